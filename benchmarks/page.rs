@@ -1,4 +1,5 @@
-//! Times a review page in Chromium: until it is drawn, and until a search and a step have shown their results.
+//! Times a review page in Chromium: until it is drawn, and until a search and a step have shown
+//! their results.
 //!
 //! Usage: cargo run --example page -- gca-report/index.html
 
@@ -8,11 +9,11 @@
 mod chromium;
 
 use serde_json::json;
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 fn main() {
-    let page = std::fs::canonicalize(std::env::args().nth(1).expect("name a page")).expect("the page exists");
+    let page = std::fs::canonicalize(std::env::args().nth(1).expect("name a page"))
+        .expect("the page exists");
     let round = |_| {
         let mut browser = chromium::Browser::start();
         let start = Instant::now();
@@ -27,5 +28,8 @@ fn main() {
     };
     let mut rounds: Vec<(Duration, Duration)> = (0..5).map(round).collect();
     rounds.sort();
-    println!("the median of 5: drawn after {:.2?}, searched and stepped after {:.2?}", rounds[2].1, rounds[2].0);
+    println!(
+        "the median of 5: drawn after {:.2?}, searched and stepped after {:.2?}",
+        rounds[2].1, rounds[2].0
+    );
 }

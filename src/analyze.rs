@@ -41,14 +41,17 @@ pub struct Arguments {
 impl Arguments {
     pub fn plan(&self) -> Plan {
         let exports: Vec<PathBuf> = self.exports.paths().into_iter().map(PathBuf::from).collect();
-        let plan = self.destinations.plan_with(!exports.is_empty() || self.message_format == "json", exports);
+        let plan = self
+            .destinations
+            .plan_with(!exports.is_empty() || self.message_format == "json", exports);
         plan.with_baseline(self.baseline.as_deref()).reading(self.coverage.as_deref())
     }
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum FailOn {
-    /// An alarm or a mandatory rule's finding without a review that holds, or an objective that is not met
+    /// An alarm or a mandatory rule's finding without a review that holds, or an objective that is
+    /// not met
     Open,
     /// The same, but no finding that the baseline has unchanged, unless it is to be fixed
     New,
@@ -63,12 +66,16 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let baseline = arguments.baseline.as_deref().map(read_evidence).transpose()?;
     let measured = arguments.coverage.as_deref().map(read_evidence).transpose()?;
     let cache = arguments.cache.as_deref().map(Folder::open).transpose()?;
-    let (mut evidence, inputs) =
-        analyze::evidence(&source, &config, &arguments.settings.get(), cache.as_ref().map(|folder| folder as _))?;
+    let (mut evidence, inputs) = analyze::evidence(
+        &source,
+        &config,
+        &arguments.settings.get(),
+        cache.as_ref().map(|folder| folder as _),
+    )?;
     if let Some((path, report)) = arguments.baseline.as_ref().zip(baseline) {
-        let earlier = report
-            .analysis()
-            .ok_or_else(|| Error::input(format!("{}: this is no report of `gca analyze`", path.display())))?;
+        let earlier = report.analysis().ok_or_else(|| {
+            Error::input(format!("{}: this is no report of `gca analyze`", path.display()))
+        })?;
         gca_review::compare_with(&mut evidence, earlier);
     }
     let fail_on = match arguments.fail_on {
@@ -76,7 +83,12 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         FailOn::New => analyze::FailOn::New,
         FailOn::Objectives => analyze::FailOn::Objectives,
     };
-    analyze::conclude(&mut evidence, &config, measured.as_ref().and_then(Report::coverage), fail_on)?;
+    analyze::conclude(
+        &mut evidence,
+        &config,
+        measured.as_ref().and_then(Report::coverage),
+        fail_on,
+    )?;
     let base = base_of(&source.path);
     let passed = evidence.passed;
     let is_for_editor = arguments.message_format == "json";
@@ -86,8 +98,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     };
     let report = Report::Analysis(Box::new(evidence));
     let mut output = Output::new(inputs);
-    let written = (arguments.exports.write(&mut output, &report, &base))
-        .and_then(|is_elsewhere| output.json_and_html(&arguments.destinations, is_elsewhere || is_for_editor, &report));
+    let written = (arguments.exports.write(&mut output, &report, &base)).and_then(|is_elsewhere| {
+        output.json_and_html(&arguments.destinations, is_elsewhere || is_for_editor, &report)
+    });
     crate::console::print(&if is_for_editor { text } else { text + &output.written() })?;
     written.map(|()| passed)
 }

@@ -29,15 +29,22 @@ impl Arguments {
     pub fn plan(&self) -> Plan {
         match self.verify {
             Some(_) => Plan::default(),
-            None => self.destinations.plan_document(self.pdf.as_deref(), &["audit.pdf", "audit.html"]),
+            None => {
+                self.destinations.plan_document(self.pdf.as_deref(), &["audit.pdf", "audit.html"])
+            }
         }
     }
 }
 
 fn in_words(Verification { audit, changes }: &Verification) -> String {
     let record = &audit.audit;
-    let lines: String = changes.iter().map(|(change, path)| format!("{change:<9}{path}\n")).collect();
-    let result = format!("That audit {}. {}", if audit.holds() { "passed" } else { "did not pass" }, audit.result());
+    let lines: String =
+        changes.iter().map(|(change, path)| format!("{change:<9}{path}\n")).collect();
+    let result = format!(
+        "That audit {}. {}",
+        if audit.holds() { "passed" } else { "did not pass" },
+        audit.result()
+    );
     match changes.len() {
         0 => format!(
             "All {} inputs are as in the audit of {}, whose digest is {}. {result}\n",
@@ -45,11 +52,15 @@ fn in_words(Verification { audit, changes }: &Verification) -> String {
             record.date,
             record.digest
         ),
-        count => format!("{lines}\nInputs that differ from the audit of {}: {count}. {result}\n", record.date),
+        count => format!(
+            "{lines}\nInputs that differ from the audit of {}: {count}. {result}\n",
+            record.date
+        ),
     }
 }
 
-/// Tells whether each part that is configured passes, or with `--verify` whether all inputs are the same.
+/// Tells whether each part that is configured passes, or with `--verify` whether all inputs are the
+/// same.
 pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let request = gca_audit::Request {
         source: arguments.input.source.get(),
@@ -62,7 +73,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         return Ok(verification.changes.is_empty());
     }
     let (audit, inputs) = gca_audit::run(&request)?;
-    let stopped = audit.audit.conclusion.iter().find(|standing| standing.result == Grade::Stopped).cloned();
+    let stopped =
+        audit.audit.conclusion.iter().find(|standing| standing.result == Grade::Stopped).cloned();
     let text = gca_reports::audit::terminal(&audit);
     let passed = audit.holds();
     let mut output = Output::new(inputs);
@@ -75,7 +87,9 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     crate::console::print(&(text + &output.written()))?;
     written?;
     match stopped {
-        Some(standing) => Err(Error::input(format!("a configured part could not run: {}", standing.detail))),
+        Some(standing) => {
+            Err(Error::input(format!("a configured part could not run: {}", standing.detail)))
+        }
         None => Ok(passed),
     }
 }

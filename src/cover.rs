@@ -19,7 +19,8 @@ pub struct Arguments {
     destinations: Destinations,
     #[command(flatten)]
     exports: OfCoverage,
-    /// Exit with 1 under these percentages, as in `branch=100,mcdc=90`. A bare number is for every metric
+    /// Exit with 1 under these percentages, as in `branch=100,mcdc=90`. A bare number is for every
+    /// metric
     #[arg(long, value_name = "METRIC=PERCENT", value_delimiter = ',', value_parser = thresholds::parse)]
     fail_under: Vec<thresholds::Threshold>,
     /// The form of MC/DC
@@ -32,7 +33,8 @@ pub struct Arguments {
     /// Run the code's own tests, even if there are vectors or saved counts
     #[arg(long)]
     tests: bool,
-    /// Add the counts that a target has dumped, or that `--save-counts` has written. By itself, it runs nothing
+    /// Add the counts that a target has dumped, or that `--save-counts` has written. By itself, it
+    /// runs nothing
     #[arg(long, value_name = "FILE")]
     counts: Vec<PathBuf>,
     /// Save the counts here, for a later `--counts`
@@ -44,7 +46,8 @@ pub struct Arguments {
     /// For those proofs, as for `gca analyze` [default: 2, or 1 if much is uncovered]
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
     precision: Option<u8>,
-    /// Keep the copy and its build in this folder, so that the next run builds less [default: a temporary folder]
+    /// Keep the copy and its build in this folder, so that the next run builds less [default: a
+    /// temporary folder]
     #[arg(long, value_name = "FOLDER")]
     work: Option<PathBuf>,
     /// Run this in the copy, instead of the vectors or the tests
@@ -75,7 +78,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         precision: arguments.precision,
         work: arguments.work.clone(),
     };
-    let cover::Outcome { evidence, inputs, saved_counts } = cover::evidence(&request, &arguments.input.config()?)?;
+    let cover::Outcome { evidence, inputs, saved_counts } =
+        cover::evidence(&request, &arguments.input.config()?)?;
     let mut output = Output::new(inputs);
     if let Some((path, counts)) = arguments.save_counts.as_ref().zip(saved_counts) {
         output.file("Counts", path, Content::Data, |out| out.write_all(&counts))?;
@@ -84,7 +88,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let passed = evidence.coverage.failures().is_empty();
     let report = Report::Coverage(Box::new(evidence));
     let base = base_of(&request.source.path);
-    output
-        .deliver(&text, &arguments.destinations, &report, |output| arguments.exports.write(output, &report, &base))?;
+    output.deliver(&text, &arguments.destinations, &report, |output| {
+        arguments.exports.write(output, &report, &base)
+    })?;
     Ok(passed)
 }

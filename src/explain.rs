@@ -17,7 +17,11 @@ pub struct Arguments {
 
 fn explanation(check: &Check) -> String {
     let Check { id, kind, verdict, file, line, column, .. } = check;
-    let mut text = format!("{}[{kind}] {id}: {}\n  at {file}:{line}:{column}\n", verdict.name(), check.headline());
+    let mut text = format!(
+        "{}[{kind}] {id}: {}\n  at {file}:{line}:{column}\n",
+        verdict.name(),
+        check.headline()
+    );
     let mut section = |title: &str, lines: Vec<String>| {
         if lines.iter().any(|line| !line.is_empty()) {
             text += &format!("\n{title}:\n  {}\n", lines.join("\n  "));
@@ -34,33 +38,48 @@ fn explanation(check: &Check) -> String {
         .chain([&here])
         .chain(&check.inside)
         .map(|Call { function, file, line }| format!("{function}  ({file}:{line})"));
-    section(if verdict.is_alarm() { "Call path, from the entry point" } else { "Function" }, path.collect());
-    section("Inputs without a range that it depends on", check.inputs.iter().map(|&input| input.to_owned()).collect());
+    section(
+        if verdict.is_alarm() { "Call path, from the entry point" } else { "Function" },
+        path.collect(),
+    );
+    section(
+        "Inputs without a range that it depends on",
+        check.inputs.iter().map(|&input| input.to_owned()).collect(),
+    );
     if let Some(input) = check.inputs.first() {
         text += &format!(
-            "\nIf the application bounds an input, say so in gca.toml:\n  [[input]]\n  name = {input:?}\n  min = ...\n  max = ...\n"
+            "\nIf the application bounds an input, say so in gca.toml:\n  [[input]]\n  \
+             name = {input:?}\n  min = ...\n  max = ...\n"
         );
     } else if *verdict == Verdict::Unproven && !matches!(*kind, "call" | "unsupported") {
-        text += "\ngca traced no input without a range to it. It may come from state that grows with each step, which a\n\
-                 `[mission]` bounds, from a range that is too wide, or from a relation that gca does not keep.\n";
+        text += "\ngca traced no input without a range to it. It may come from state that grows \
+            with each step, which a\n`[mission]` bounds, from a range that is too wide, or \
+            from a relation that gca does not keep.\n";
     }
     text
 }
 
 pub fn run(Arguments { id, report: path }: &Arguments) -> Result<(), Error> {
-    let report = gca_project::reports::read_evidence(path).map_err(|error| match path.exists() {
-        true => error,
-        false => Error::input(format!("{error}\nhelp: run `gca analyze` first, or name a report with `--report`")),
-    })?;
+    let report =
+        gca_project::reports::read_evidence(path).map_err(|error| match path.exists() {
+            true => error,
+            false => Error::input(format!(
+                "{error}\nhelp: run `gca analyze` first, or name a report with `--report`"
+            )),
+        })?;
     let id = id.trim();
     let is_meant = |check: &&Check| match id.rsplit_once(':') {
-        Some((file, line)) => line.parse() == Ok(check.line) && std::path::Path::new(&check.file).ends_with(file),
+        Some((file, line)) => {
+            line.parse() == Ok(check.line) && std::path::Path::new(&check.file).ends_with(file)
+        }
         None => check.id == id || !id.is_empty() && !id.contains('-') && check.id.starts_with(id),
     };
     let found: Vec<String> = report.checks().iter().filter(is_meant).map(explanation).collect();
     if found.is_empty() {
-        let nearest =
-            suggestion(id, report.checks().iter().map(|check| check.id.as_str()).filter(|_| !id.contains(':')));
+        let nearest = suggestion(
+            id,
+            report.checks().iter().map(|check| check.id.as_str()).filter(|_| !id.contains(':')),
+        );
         return Err(Error::input(format!("{} has no check `{id}`{nearest}", path.display())));
     }
     crate::console::print(&gca_base::printable(&found.join("\n")))

@@ -41,13 +41,19 @@ pub struct OfGate {
 }
 
 /// Each flag's title, its path and its writer.
-type Format<'a, T> = (&'a str, &'a Option<PathBuf>, &'a dyn Fn(&T, &mut dyn std::io::Write) -> std::io::Result<()>);
+type Format<'a, T> =
+    (&'a str, &'a Option<PathBuf>, &'a dyn Fn(&T, &mut dyn std::io::Write) -> std::io::Result<()>);
 
 /// Tells whether any was asked for.
-fn write<T>(output: &mut Output, part: Option<&T>, formats: &[Format<'_, T>]) -> Result<bool, Error> {
+fn write<T>(
+    output: &mut Output,
+    part: Option<&T>,
+    formats: &[Format<'_, T>],
+) -> Result<bool, Error> {
     for (title, path, writer) in formats {
         let Some(path) = path else { continue };
-        let part = part.ok_or_else(|| Error::input(format!("this report holds nothing for a {title}")))?;
+        let part =
+            part.ok_or_else(|| Error::input(format!("this report holds nothing for a {title}")))?;
         output.file(title, path, Content::Report, |out| writer(part, out))?;
     }
     Ok(formats.iter().any(|&(_, path, _)| path.is_some()))
@@ -76,7 +82,10 @@ impl OfFindings {
                     Ok(serde_json::to_writer_pretty(out, &exchange::sarif(evidence, &folder))?)
                 }),
                 ("Code quality report", &self.code_quality, &|evidence, out| {
-                    Ok(serde_json::to_writer_pretty(out, &exchange::code_quality(evidence, &folder))?)
+                    Ok(serde_json::to_writer_pretty(
+                        out,
+                        &exchange::code_quality(evidence, &folder),
+                    )?)
                 }),
                 ("CSV report", &self.csv, &|evidence, out| exchange::csv(evidence, out)),
             ],
@@ -97,7 +106,9 @@ impl OfCoverage {
                     out.write_all(gca_reports::coverage::lcov(coverage, base).as_bytes())
                 }),
                 ("Cobertura report", &self.cobertura, &|coverage, out| {
-                    out.write_all(gca_reports::coverage::cobertura(coverage, report.tool(), base)?.as_bytes())
+                    out.write_all(
+                        gca_reports::coverage::cobertura(coverage, report.tool(), base)?.as_bytes(),
+                    )
                 }),
             ],
         )
@@ -113,7 +124,9 @@ impl OfGate {
             output,
             report.gate(),
             &[
-                ("JUnit report", &self.junit, &|gate, out| out.write_all(gca_reports::gate::junit(gate)?.as_bytes())),
+                ("JUnit report", &self.junit, &|gate, out| {
+                    out.write_all(gca_reports::gate::junit(gate)?.as_bytes())
+                }),
                 ("Markdown summary", &self.markdown, &|gate, out| {
                     out.write_all(gca_reports::gate::markdown(gate).as_bytes())
                 }),

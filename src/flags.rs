@@ -21,7 +21,8 @@ pub struct Source {
     /// Take the build with this profile of Cargo's [default: release]
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
-    /// Run no build script and no procedural macro. What gca then cannot see is an alarm or an error
+    /// Run no build script and no procedural macro. What gca then cannot see is an alarm or an
+    /// error
     #[arg(long)]
     no_build: bool,
     /// Give up on one call of a procedural macro after this long
@@ -33,7 +34,8 @@ pub struct Source {
     /// Leave out the package's default features
     #[arg(long)]
     no_default_features: bool,
-    /// Where a build script wrote the files that are included from OUT_DIR [default: gca runs the script]
+    /// Where a build script wrote the files that are included from OUT_DIR [default: gca runs the
+    /// script]
     #[arg(long, value_name = "FOLDER")]
     out_dir: Option<PathBuf>,
 }
@@ -71,7 +73,8 @@ impl Configured {
 
 #[derive(clap::Args)]
 pub struct Limits {
-    /// The solver's budget for each search, which gives the same results on every machine [default: 1000000]
+    /// The solver's budget for each search, which gives the same results on every machine [default:
+    /// 1000000]
     #[arg(long, value_name = "COUNT")]
     conflicts: Option<NonZeroU32>,
     /// The cap on each search's time, as in `30s` [default: 2min]
@@ -91,10 +94,12 @@ impl Limits {
 
 #[derive(clap::Args)]
 pub struct Settings {
-    /// Set each rule's level for this safety integrity level [default: as in gca.toml, or else all advisory]
+    /// Set each rule's level for this safety integrity level [default: as in gca.toml, or else all
+    /// advisory]
     #[arg(long, value_name = "0-4", value_parser = clap::value_parser!(u8).range(0..=i64::from(HIGHEST_SIL)))]
     pub sil: Option<u8>,
-    /// 0: functions apart; 1: calls in context; 2: then more work on what is unproven; 3: ten times as much [default: 2]
+    /// 0: functions apart; 1: calls in context; 2: then more work on what is unproven; 3: ten times
+    /// as much [default: 2]
     #[arg(long, value_name = "LEVEL", value_parser = clap::value_parser!(u8).range(0..=3))]
     precision: Option<u8>,
     /// Work on this many threads [default: one for each core]
@@ -103,7 +108,8 @@ pub struct Settings {
     /// Compare gca's checks, callees and types with rustc's MIR [default: only in an audit]
     #[arg(long)]
     cross_check: bool,
-    /// Look for a failing test of each alarm, or else for a proof by the solver. This compiles and runs the code
+    /// Look for a failing test of each alarm, or else for a proof by the solver. This compiles and
+    /// runs the code
     #[arg(long)]
     witness: bool,
     #[command(flatten)]
@@ -145,7 +151,8 @@ pub struct Probes {
     /// What is counted [default: mcdc]
     #[arg(long)]
     level: Option<Level>,
-    /// Which `const fn` lose their `const` to be measured, unless a constant may call them [default: all for `cover`, private for `instrument`]
+    /// Which `const fn` lose their `const` to be measured, unless a constant may call them
+    /// [default: all for `cover`, private for `instrument`]
     #[arg(long, value_name = "WHICH")]
     const_fn: Option<ConstFunctions>,
 }
@@ -161,7 +168,10 @@ impl Probes {
             ConstFunctions::Private => gca_instrument::ConstFunctions::Private,
             ConstFunctions::All => gca_instrument::ConstFunctions::All,
         };
-        gca_harness::copy::Probes { level: self.level.map(level), const_functions: self.const_fn.map(const_functions) }
+        gca_harness::copy::Probes {
+            level: self.level.map(level),
+            const_functions: self.const_fn.map(const_functions),
+        }
     }
 }
 
@@ -188,7 +198,8 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 #[derive(clap::Args)]
 #[group(id = "vector-arguments")]
 pub struct Vectors {
-    /// Run the vectors in this file or folder [default: those that gca.toml names, or the folder `vectors` beside it]
+    /// Run the vectors in this file or folder [default: those that gca.toml names, or the folder
+    /// `vectors` beside it]
     #[arg(long, value_name = "PATH")]
     vectors: Vec<PathBuf>,
     /// Run the vectors of the component with this step only

@@ -17,10 +17,12 @@ pub struct Arguments {
     exports: OfGate,
     #[command(flatten)]
     vectors: flags::Vectors,
-    /// Also compare the outputs that a target has recorded, in this file or folder. Each table is named as its vector
+    /// Also compare the outputs that a target has recorded, in this file or folder. Each table is
+    /// named as its vector
     #[arg(long, value_name = "PATH")]
     recorded: Vec<PathBuf>,
-    /// Also prove that the code gives the model's outputs for all inputs, prove the requirements, and let the solver refute uncovered branches
+    /// Also prove that the code gives the model's outputs for all inputs, prove the requirements,
+    /// and let the solver refute uncovered branches
     #[arg(long)]
     prove: bool,
     #[command(flatten)]
@@ -54,7 +56,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let text = gca_reports::gate::terminal(&evidence);
     let passed = evidence.gate.passed;
     let report = Report::Gate(Box::new(evidence));
-    Output::new(inputs)
-        .deliver(&text, &arguments.destinations, &report, |output| arguments.exports.write(output, &report))?;
+    Output::new(inputs).deliver(&text, &arguments.destinations, &report, |output| {
+        arguments.exports.write(output, &report)
+    })?;
     Ok(passed)
 }

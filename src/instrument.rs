@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 pub struct Arguments {
     #[command(flatten)]
     input: flags::Configured,
-    /// Write the copy into this folder, which must be empty or an earlier copy. Your own files in it stay
+    /// Write the copy into this folder, which must be empty or an earlier copy. Your own files in
+    /// it stay
     #[arg(long, short, value_name = "FOLDER", default_value = "gca-instrumented")]
     out: PathBuf,
     #[command(flatten)]
@@ -24,7 +25,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let options = source.options(&config);
     let subject = Subject::read(&source.path, &options, false)?;
     // Code outside the copy may use a public `const fn` in a constant.
-    let usual = Settings { level: Level::Mcdc, const_functions: ConstFunctions::Private, is_for_target: true };
+    let usual = Settings {
+        level: Level::Mcdc,
+        const_functions: ConstFunctions::Private,
+        is_for_target: true,
+    };
     let mut copy = subject.instrument(&arguments.probes.get().settings(usual))?;
     let scratch = gca_base::scratch::Scratch::new()?;
     let tree = Tree { top: copy.top(), root: scratch.path().to_owned(), is_linked: false };
@@ -36,5 +41,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         arguments.out.display(),
         copy.instrumented.counters()
     );
-    crate::console::print(&(gca_reports::coverage::not_measured(&judged.not_measured) + &gca_base::printable(&place)))
+    crate::console::print(
+        &(gca_reports::coverage::not_measured(&judged.not_measured) + &gca_base::printable(&place)),
+    )
 }

@@ -10,7 +10,8 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 pub struct Arguments {
     path: PathBuf,
-    /// Show the functions whose paths end in this, those of libraries too [default: all of the user's]
+    /// Show the functions whose paths end in this, those of libraries too [default: all of the
+    /// user's]
     #[arg(long, value_name = "NAME")]
     function: Option<String>,
 }

@@ -13,7 +13,8 @@ pub struct Arguments {
     /// JSON reports of `gca analyze`. FOLDER goes before the names of that report's files
     #[arg(value_name = "[FOLDER=]REPORT", required = true)]
     reports: Vec<String>,
-    /// Refuse the parts unless together they have every `.rs` file under this folder. Each FOLDER then starts from it
+    /// Refuse the parts unless together they have every `.rs` file under this folder. Each FOLDER
+    /// then starts from it
     #[arg(long, value_name = "FOLDER")]
     whole: Option<PathBuf>,
     #[command(flatten)]
@@ -23,7 +24,10 @@ pub struct Arguments {
 }
 
 fn split(argument: &str) -> (&str, &Path) {
-    let (folder, file) = argument.split_once('=').filter(|_| !Path::new(argument).is_file()).unwrap_or(("", argument));
+    let (folder, file) = argument
+        .split_once('=')
+        .filter(|_| !Path::new(argument).is_file())
+        .unwrap_or(("", argument));
     (folder.trim_start_matches("./").trim_end_matches('/'), Path::new(file))
 }
 
@@ -31,7 +35,8 @@ fn read_part(argument: &str) -> Result<Part, Error> {
     let (folder, path) = split(argument);
     match read_evidence(path)? {
         Report::Analysis(evidence) => {
-            let name = if folder.is_empty() { path.display().to_string() } else { folder.to_owned() };
+            let name =
+                if folder.is_empty() { path.display().to_string() } else { folder.to_owned() };
             Ok(Part { name, folder: folder.to_owned(), evidence: *evidence })
         }
         _ => Err(Error::input(format!("{}: this is no report of `gca analyze`", path.display()))),
@@ -40,13 +45,16 @@ fn read_part(argument: &str) -> Result<Part, Error> {
 
 impl Arguments {
     pub fn plan(&self) -> Plan {
-        self.destinations.plan(&self.exports.paths()).reading(self.reports.iter().map(|argument| split(argument).1))
+        self.destinations
+            .plan(&self.exports.paths())
+            .reading(self.reports.iter().map(|argument| split(argument).1))
     }
 }
 
 /// Tells whether every part has passed.
 pub fn run(arguments: &Arguments) -> Result<bool, Error> {
-    let parts: Vec<Part> = arguments.reports.iter().map(|argument| read_part(argument)).collect::<Result<_, _>>()?;
+    let parts: Vec<Part> =
+        arguments.reports.iter().map(|argument| read_part(argument)).collect::<Result<_, _>>()?;
     let checked = gca_verify::parts::check(&parts, arguments.whole.as_deref());
     let mut evidence: Evidence = merge(parts)?;
     evidence.warnings.extend(checked?);
@@ -54,7 +62,8 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let passed: bool = evidence.passed;
     let report: Report = Report::Analysis(Box::new(evidence));
     let base: PathBuf = gca_base::paths::base_of(Path::new("."));
-    let mut output: Output = Output::new(arguments.reports.iter().flat_map(|report| split(report).1.canonicalize()));
+    let mut output: Output =
+        Output::new(arguments.reports.iter().flat_map(|report| split(report).1.canonicalize()));
     let is_elsewhere: bool = arguments.exports.write(&mut output, &report, &base)?;
     output.json_and_html(&arguments.destinations, is_elsewhere, &report)?;
     crate::console::print(&(text + &output.written())).map(|()| passed)

@@ -5,8 +5,6 @@ use crate::output::{Destinations, Output, Plan};
 use gca_base::writing::Content;
 use gca_base::{Error, printable};
 use gca_evidence::Report;
-use gca_evidence::guidelines::Compliance;
-use gca_evidence::model::Evidence;
 use gca_verify::cover::thresholds;
 use gca_verify::models::{self, Subject, runs};
 use std::path::{Path, PathBuf};
@@ -42,19 +40,23 @@ impl Choice {
 pub struct Runs {
     #[command(flatten)]
     choice: Choice,
-    /// Execute this often after the initial states are entered. Without `--vectors`, every input is zero
+    /// Execute this often after the initial states are entered. Without `--vectors`, every input is
+    /// zero
     #[arg(long, value_name = "N")]
     steps: Option<u32>,
-    /// Run the vectors in this file or folder [default: those that gca.toml names, or the folder `vectors` beside it]
+    /// Run the vectors in this file or folder [default: those that gca.toml names, or the folder
+    /// `vectors` beside it]
     #[arg(long, value_name = "PATH")]
     vectors: Vec<PathBuf>,
-    /// Write the inputs and outputs as a vector into this CSV file, or of several runs into this folder
+    /// Write the inputs and outputs as a vector into this CSV file, or of several runs into this
+    /// folder
     #[arg(long, value_name = "PATH")]
     record: Option<PathBuf>,
     /// The seed of `rand`, `randi` and `unidrnd`, as for MATLAB's `rng`
     #[arg(long, default_value = "0")]
     seed: u32,
-    /// Exit with 1 under these percentages, as in `decision=100,mcdc=90`. A bare number is for every metric
+    /// Exit with 1 under these percentages, as in `decision=100,mcdc=90`. A bare number is for
+    /// every metric
     #[arg(long, value_name = "METRIC=PERCENT", value_delimiter = ',', value_parser = thresholds::parse_for_model)]
     fail_under: Vec<thresholds::Threshold>,
     /// The form of MC/DC
@@ -105,19 +107,29 @@ pub fn run(command: &Command) -> Result<bool, Error> {
         Command::Run(arguments) => simulate(arguments, true),
         Command::Cover(arguments) => simulate(arguments, false),
         Command::Check { choice, destinations } => check(&choice.get().open()?, destinations),
-        Command::Translate { choice, out } => translate(&choice.get().open()?, out.as_ref()).map(|()| true),
+        Command::Translate { choice, out } => {
+            translate(&choice.get().open()?, out.as_ref()).map(|()| true)
+        }
     }
 }
 
 fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| crate::console::print_aside(&format!("warning: {warning}\n")));
+    warnings
+        .iter()
+        .for_each(|warning| crate::console::print_aside(&format!("warning: {warning}\n")));
 }
 
 fn list(choice: &Choice) -> Result<(), Error> {
     let line = |entry: gca_charts::Entry| {
-        format!("{}\n    {}\n", entry.path, entry.summary.unwrap_or_else(|fault| format!("cannot run: {fault}")))
+        format!(
+            "{}\n    {}\n",
+            entry.path,
+            entry.summary.unwrap_or_else(|fault| format!("cannot run: {fault}"))
+        )
     };
-    crate::console::print(&printable(&choice.get().model()?.entries().into_iter().map(line).collect::<String>()))
+    crate::console::print(&printable(
+        &choice.get().model()?.entries().into_iter().map(line).collect::<String>(),
+    ))
 }
 
 fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, Error> {
@@ -125,14 +137,16 @@ fn check(subject: &Subject, destinations: &Destinations) -> Result<bool, Error> 
     let mut output = output_for(subject, Vec::new());
     let text = gca_reports::guidelines::terminal(&evidence.model);
     let passed = evidence.model.failures().is_empty();
-    let written = output.json_and_html(destinations, false, &Report::Guidelines(Box::new(evidence)));
+    let written =
+        output.json_and_html(destinations, false, &Report::Guidelines(Box::new(evidence)));
     crate::console::print(&(text + &output.written()))?;
     written.map(|()| passed)
 }
 
 fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), Error> {
     let code = gca_charts::translate(&subject.system)?;
-    let failures = gca_charts::guidelines::check(&subject.system, &subject.stated.deviations).failures();
+    let failures =
+        gca_charts::guidelines::check(&subject.system, &subject.stated.deviations).failures();
     warn(&subject.system.warnings);
     warn(
         &failures
@@ -141,24 +155,38 @@ fn translate(subject: &Subject, out: Option<&PathBuf>) -> Result<(), Error> {
             .collect::<Vec<String>>(),
     );
     let Some(path) = out else { return crate::console::print(&code) };
-    gca_base::writing::write(path, Content::Translation, &subject.system.files, |out| out.write_all(code.as_bytes()))
-        .map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))
+    gca_base::writing::write(path, Content::Translation, &subject.system.files, |out| {
+        out.write_all(code.as_bytes())
+    })
+    .map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))
 }
 
 /// It overwrites neither the model nor these files.
 fn output_for(subject: &Subject, others: Vec<PathBuf>) -> Output {
-    Output::new(subject.system.files.iter().cloned().chain(others.iter().flat_map(|path| path.canonicalize())))
+    Output::new(
+        subject
+            .system
+            .files
+            .iter()
+            .cloned()
+            .chain(others.iter().flat_map(|path| path.canonicalize())),
+    )
 }
 
 /// Where each of the runs with these names is recorded.
 fn record_paths(record: &Path, names: &[&str]) -> Vec<PathBuf> {
     let stem = |name: &str| {
         let file = name.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
-        file.replace(".csv", "").replace(|character: char| !character.is_alphanumeric() && character != '-', "_")
+        file.replace(".csv", "")
+            .replace(|character: char| !character.is_alphanumeric() && character != '-', "_")
     };
     let path = |(index, name): (usize, &&str)| {
         let is_repeated = names.iter().filter(|other| stem(other) == stem(name)).count() > 1;
-        let file = if is_repeated { format!("{}.{}.csv", stem(name), index + 1) } else { stem(name) + ".csv" };
+        let file = if is_repeated {
+            format!("{}.{}.csv", stem(name), index + 1)
+        } else {
+            stem(name) + ".csv"
+        };
         if names.len() == 1 && !record.is_dir() { record.to_owned() } else { record.join(file) }
     };
     names.iter().enumerate().map(path).collect()
@@ -176,19 +204,28 @@ fn simulate(arguments: &Runs, is_printing: bool) -> Result<bool, Error> {
     };
     let subject = arguments.choice.get().open()?;
     let print = |text: &str| if is_printing { crate::console::print(text) } else { Ok(()) };
-    let runs::Outcome { evidence, inputs, recordings } = runs::evidence(&request, &subject, &print)?;
+    let runs::Outcome { evidence, inputs, recordings } =
+        runs::evidence(&request, &subject, &print)?;
     let mut output = output_for(&subject, inputs);
     let names: Vec<&str> = evidence.model.runs.iter().map(|run| run.name.as_str()).collect();
-    for (path, recording) in arguments.record.iter().flat_map(|record| record_paths(record, &names)).zip(recordings) {
+    for (path, recording) in
+        arguments.record.iter().flat_map(|record| record_paths(record, &names)).zip(recordings)
+    {
         output.file("Recorded", &path, Content::Data, |out| out.write_all(&recording))?;
     }
     let failures = evidence.model.failures();
     let text = gca_reports::model::terminal(&evidence.model);
     if is_printing {
         warn(&evidence.model.warnings);
-        failures.iter().for_each(|failure| crate::console::print_aside(&format!("error: {failure}\n")));
+        failures
+            .iter()
+            .for_each(|failure| crate::console::print_aside(&format!("error: {failure}\n")));
     }
-    let written = output.json_and_html(&arguments.destinations, false, &Report::ModelCoverage(Box::new(evidence)));
+    let written = output.json_and_html(
+        &arguments.destinations,
+        false,
+        &Report::ModelCoverage(Box::new(evidence)),
+    );
     match is_printing {
         true => crate::console::print_aside(&output.written()),
         false => crate::console::print(&(text + &output.written()))?,

@@ -12,7 +12,8 @@ use std::path::PathBuf;
 pub struct Arguments {
     #[command(flatten)]
     input: flags::Configured,
-    /// Read the scenarios from this file [default: as in gca.toml, or requirements.feature beside it]
+    /// Read the scenarios from this file [default: as in gca.toml, or requirements.feature beside
+    /// it]
     #[arg(long, value_name = "FILE")]
     requirements: Option<PathBuf>,
     /// Prove only the scenarios with these ids, separated by commas
@@ -57,6 +58,11 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     let (evidence, inputs) = prove::evidence(&request, &arguments.input.config()?)?;
     let text = gca_reports::proofs::terminal(&evidence);
     let passed = evidence.proofs.passed;
-    Output::new(inputs).deliver(&text, &arguments.destinations, &Report::Proofs(Box::new(evidence)), |_| Ok(false))?;
+    Output::new(inputs).deliver(
+        &text,
+        &arguments.destinations,
+        &Report::Proofs(Box::new(evidence)),
+        |_| Ok(false),
+    )?;
     Ok(passed)
 }

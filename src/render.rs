@@ -3,7 +3,6 @@
 use crate::exports::{OfCoverage, OfFindings, OfGate};
 use crate::output::{Destinations, Output, Plan};
 use gca_base::Error;
-use gca_evidence::Report;
 use gca_project::reports::read_evidence;
 use std::path::PathBuf;
 
@@ -33,8 +32,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn plan(&self) -> Plan {
-        let exports =
-            [self.findings.paths(), self.coverage.paths(), self.gate.paths(), Vec::from_iter(self.pdf.as_deref())];
+        let exports = [
+            self.findings.paths(),
+            self.coverage.paths(),
+            self.gate.paths(),
+            Vec::from_iter(self.pdf.as_deref()),
+        ];
         let exports: Vec<PathBuf> = exports.concat().into_iter().map(PathBuf::from).collect();
         let plan = match exports.is_empty() && !self.destinations.are_stated() {
             _ if self.schema => Plan::default(),
@@ -59,7 +62,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         | arguments.gate.write(&mut output, &report)?;
     let usual = Destinations::only_html();
     output.json_and_html(
-        if is_elsewhere || arguments.destinations.are_stated() { &arguments.destinations } else { &usual },
+        if is_elsewhere || arguments.destinations.are_stated() {
+            &arguments.destinations
+        } else {
+            &usual
+        },
         true,
         &report,
     )?;

@@ -11,8 +11,9 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     all: [T; N],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(all.map(name))
-        .try_map(move |chosen| all.into_iter().find(|&value| name(value) == chosen).ok_or("there is no such value"))
+    PossibleValuesParser::new(all.map(name)).try_map(move |chosen| {
+        all.into_iter().find(|&value| name(value) == chosen).ok_or("there is no such value")
+    })
 }
 
 #[derive(clap::Args)]
@@ -63,13 +64,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    let action = match (arguments.reason.clone(), arguments.approve.clone(), arguments.import.clone()) {
-        (Some(reason), ..) => Action::Judge { status: arguments.status, severity: arguments.severity, reason },
-        (_, Some(approver), _) => Action::Approve(approver),
-        (.., Some(file)) => Action::Import(file),
-        _ if arguments.reconfirm => Action::Reconfirm,
-        _ => Action::List,
-    };
+    let action =
+        match (arguments.reason.clone(), arguments.approve.clone(), arguments.import.clone()) {
+            (Some(reason), ..) => {
+                Action::Judge { status: arguments.status, severity: arguments.severity, reason }
+            }
+            (_, Some(approver), _) => Action::Approve(approver),
+            (.., Some(file)) => Action::Import(file),
+            _ if arguments.reconfirm => Action::Reconfirm,
+            _ => Action::List,
+        };
     let request = gca_review::Request {
         path: arguments.path.clone(),
         config: arguments.config.clone(),

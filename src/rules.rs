@@ -2,7 +2,6 @@
 
 use gca_base::Error;
 use gca_base::spelling::suggestion;
-use gca_evidence::rules::Level;
 use gca_project::config::Config;
 use gca_project::config::standard::{HIGHEST_SIL, Profile, RuleSetting};
 use gca_rules::{ALL, Rule, Standards};
@@ -35,8 +34,9 @@ fn wrapped(text: &str) -> String {
 
 fn page(rule: &Rule) -> String {
     let Standards { railway, rust, misra, power_of_ten } = rule.standards;
-    let level: String =
-        rule.mandatory_from.map_or_else(|| "advisory".to_owned(), |sil| format!("mandatory from SIL {sil}"));
+    let level: String = rule
+        .mandatory_from
+        .map_or_else(|| "advisory".to_owned(), |sil| format!("mandatory from SIL {sil}"));
     let facts: [(&str, &str); 7] = [
         ("Level", &level),
         ("Limit", &rule.limit.map(|limit| limit.to_string()).unwrap_or_default()),
@@ -46,8 +46,11 @@ fn page(rule: &Rule) -> String {
         ("MISRA C", misra),
         ("Power of Ten", power_of_ten),
     ];
-    let facts: String =
-        facts.iter().filter(|&&(_, text)| !text.is_empty()).map(|(name, text)| format!("- {name}: {text}\n")).collect();
+    let facts: String = facts
+        .iter()
+        .filter(|&&(_, text)| !text.is_empty())
+        .map(|(name, text)| format!("- {name}: {text}\n"))
+        .collect();
     let text: String = wrapped(&format!("**{}** {}", rule.title, rule.rationale));
     format!(
         "## `{}`\n\n{text}\n\n{facts}\n```rust\n// Bad\n{}\n```\n\n```rust\n// Good\n{}\n```\n",
@@ -70,12 +73,17 @@ fn list(profile: &Profile) -> String {
 
 pub fn run(Arguments { ids, sil, all }: &Arguments) -> Result<(), Error> {
     let named = |id: &String| {
-        let unknown =
-            || Error::input(format!("there is no rule `{id}`{}", suggestion(id, ALL.iter().map(|rule| rule.id))));
+        let unknown = || {
+            Error::input(format!(
+                "there is no rule `{id}`{}",
+                suggestion(id, ALL.iter().map(|rule| rule.id))
+            ))
+        };
         ALL.iter().find(|rule| rule.id == id).map(page).ok_or_else(unknown)
     };
     crate::console::print(&if *all {
-        let head = "# The rules\n\nThis page is the output of `gca rules --all`. [rules.md](rules.md) says how they are applied.\n\n";
+        let head = "# The rules\n\nThis page is the output of `gca rules --all`. \
+            [rules.md](rules.md) says how they are applied.\n\n";
         head.to_owned() + &ALL.iter().map(page).collect::<Vec<String>>().join("\n")
     } else if ids.is_empty() {
         list(&Config::find(Path::new("."))?.profile(*sil))

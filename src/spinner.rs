@@ -14,10 +14,13 @@ pub static SPINNERS: Spinners = Spinners(Mutex::new(None));
 
 impl Display for Spinners {
     fn start(&self) -> Box<dyn Fn(&str) + Send + Sync> {
-        let spinner =
-            ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear).with_message("reading the source");
-        spinner
-            .set_style(ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}").expect("the template is valid"));
+        let spinner = ProgressBar::new_spinner()
+            .with_finish(ProgressFinish::AndClear)
+            .with_message("reading the source");
+        spinner.set_style(
+            ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}")
+                .expect("the template is valid"),
+        );
         spinner.enable_steady_tick(Duration::from_millis(200));
         *self.0.lock().unwrap_or_else(PoisonError::into_inner) = Some(spinner.downgrade());
         Box::new(move |message| spinner.set_message(printable(message)))
@@ -25,7 +28,13 @@ impl Display for Spinners {
 
     fn print(&self, line: &str) {
         let print = || _ = writeln!(std::io::stderr(), "{}", printable(line));
-        match self.0.lock().unwrap_or_else(PoisonError::into_inner).as_ref().and_then(WeakProgressBar::upgrade) {
+        match self
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .as_ref()
+            .and_then(WeakProgressBar::upgrade)
+        {
             Some(spinner) => spinner.suspend(print),
             None => print(),
         }

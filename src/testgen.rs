@@ -40,10 +40,16 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         limits: arguments.limits.get(),
         vectors: arguments.vectors.get(),
     };
-    let testgen::Outcome { evidence, passed, inputs, written } = testgen::run(&request, &arguments.input.config()?)?;
+    let testgen::Outcome { evidence, passed, inputs, written } =
+        testgen::run(&request, &arguments.input.config()?)?;
     let mut output = Output::new(inputs);
     written.iter().for_each(|path| output.mention("Vector", path));
     let text = gca_reports::coverage::terminal(&evidence);
-    output.deliver(&text, &arguments.destinations, &Report::Coverage(Box::new(evidence)), |_| Ok(false))?;
+    output.deliver(
+        &text,
+        &arguments.destinations,
+        &Report::Coverage(Box::new(evidence)),
+        |_| Ok(false),
+    )?;
     Ok(passed)
 }

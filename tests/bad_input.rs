@@ -28,7 +28,10 @@ fn syntax_errors() {
     assert_source_refused("pub fn f() {\n    let = 1;\n}\n", &["a.rs:2:9", "syntax error"]);
     assert_source_refused("pub fn f() {}\npub fn g() {\n", &["a.rs:2:12", "never closed"]);
     assert_source_refused("pub fn f() {}\npub struct", &["a.rs:2:5", "syntax error"]);
-    assert_source_refused("const A: &str = \u{201C}a\u{201D};\n", &["a.rs:1:17", "typographic quote"]);
+    assert_source_refused(
+        "const A: &str = \u{201C}a\u{201D};\n",
+        &["a.rs:1:17", "typographic quote"],
+    );
     assert_source_refused("// one\rpub fn f() {}\r", &["a.rs:1:7", "carriage return"]);
 }
 
@@ -76,7 +79,10 @@ fn an_undefined_name_is_given_once_with_advice() {
 
 #[test]
 fn input_without_end() {
-    assert_source_refused("macro_rules! m { () => { m!() } }\npub fn f() { m!() }\n", &["a.rs:2:14", "does not end"]);
+    assert_source_refused(
+        "macro_rules! m { () => { m!() } }\npub fn f() { m!() }\n",
+        &["a.rs:2:14", "does not end"],
+    );
     assert_source_refused(
         &format!("pub fn f() -> u8 {{ {}1{} }}", "(".repeat(50_000), ")".repeat(50_000)),
         &["a.rs:1:", "nest"],
@@ -100,17 +106,28 @@ fn input_past_a_limit_is_refused_and_input_just_within_it_is_not() {
         (format!("pub fn f(x: u8) -> u8 {{ x{} }}", " as u8".repeat(60_000)), too_long),
         (format!("pub fn f(x: bool) {{ {}{{}} }}", "if x {} else ".repeat(30_000)), too_long),
         (
-            "macro_rules! m { ($($t:tt)*) => { m!($($t)*, $($t)*) } } pub fn f() { m!(a) }".to_owned(),
+            "macro_rules! m { ($($t:tt)*) => { m!($($t)*, $($t)*) } } pub fn f() { m!(a) }"
+                .to_owned(),
             "more than 2000000 tokens",
         ),
-        ("fn f<T>(x: T) { f((x,)) } pub fn g() { f(1u8) }".to_owned(), "lib.rs:1:4: `f` has more than"),
-        ("fn f<T: Copy>(x: T) { f(&x); f([x; 2]) } pub fn g() { f(1u8) }".to_owned(), "lib.rs:1:4: `f` has more than"),
+        (
+            "fn f<T>(x: T) { f((x,)) } pub fn g() { f(1u8) }".to_owned(),
+            "lib.rs:1:4: `f` has more than",
+        ),
+        (
+            "fn f<T: Copy>(x: T) { f(&x); f([x; 2]) } pub fn g() { f(1u8) }".to_owned(),
+            "lib.rs:1:4: `f` has more than",
+        ),
     ] {
         support::assert_says(&analysed(&code), 2, message);
     }
     let items = "/// A line.\n".repeat(30_000)
         + &(0..20_000).map(|number| format!("struct S{number} {{}}\n")).collect::<String>();
-    assert_eq!(analysed(&format!("{items} pub fn f(x: bool) -> bool {{ {}x }}", "!".repeat(49_000))).status, 0);
+    assert_eq!(
+        analysed(&format!("{items} pub fn f(x: bool) -> bool {{ {}x }}", "!".repeat(49_000)))
+            .status,
+        0
+    );
 
     let folder = support::project(&[]);
     std::fs::File::create(folder.path().join("lib.rs")).unwrap().set_len(600 << 20).unwrap();

@@ -49,7 +49,8 @@ fn mistakes_are_refused_with_their_place_and_the_nearest_name() {
         ("[build]\noverflow = \u{201C}wrap\u{201D}".into(), "a typographic quote"),
         (
             input("Trip::stpe.bus.speed", "max = 1"),
-            "gca.toml:2:8: there is no function, struct, constant or static `Trip::stpe`; the nearest is `Trip::step`",
+            "gca.toml:2:8: there is no function, struct, constant or static `Trip::stpe`; \
+             the nearest is `Trip::step`",
         ),
         (input("step.buss.speed", "max = 1"), "has no parameter `buss`; the nearest is `bus`"),
         (input("Bus.sped", "max = 1"), "there is no field `sped`; the nearest is `speed`"),
@@ -60,10 +61,16 @@ fn mistakes_are_refused_with_their_place_and_the_nearest_name() {
         (input("Bus.speed", ""), "neither `min` nor `max`"),
         (input("Bus.speed", "min = 5\nmax = 4"), "the range of `Bus.speed` is empty"),
         (input("Bus.slope", "min = 0.5\nmax = -0.5"), "is empty"),
-        (input("Bus.speed", "max = 70000"), "gca.toml:3:7: `Bus.speed` is a `u16`, which cannot be 70000"),
+        (
+            input("Bus.speed", "max = 70000"),
+            "gca.toml:3:7: `Bus.speed` is a `u16`, which cannot be 70000",
+        ),
         (input("Bus.speed", "max = 1.5"), "is no whole number"),
         (input("Bus.speed", "max = 1") + &input("Bus.speed", "min = 2"), "contradicts"),
-        (input("Bus.speed", "max = 1") + &input("step.bus.speed", "min = 2"), "make `crate::Trip::step` unreachable"),
+        (
+            input("Bus.speed", "max = 1") + &input("step.bus.speed", "min = 2"),
+            "make `crate::Trip::step` unreachable",
+        ),
         (
             input("new.limit", "min = 9") + component,
             "gca.toml:6:8: the assumptions make `crate::Trip::step` unreachable",
@@ -71,12 +78,24 @@ fn mistakes_are_refused_with_their_place_and_the_nearest_name() {
         (input("step.return", "max = 1"), "is an output"),
         ("[[calibration]]\nname = 'LANES'\nmax = 4".into(), "decides the length of an array"),
         ("[[component]]\nstep = 'Trip::setp'".into(), "the nearest is `Trip::step`"),
-        ("[[component]]\ninit = 'left::scale'\nstep = 'Trip::step'".into(), "takes no reference to what"),
+        (
+            "[[component]]\ninit = 'left::scale'\nstep = 'Trip::step'".into(),
+            "takes no reference to what",
+        ),
         ("[mission]\nsteps = 5".into(), "and there is none"),
         (format!("[mission]\nsteps = 0\n{component}"), "no steps"),
-        (format!("[mission]\nperiod = '5 ms'\n{component}"), "either `steps`, or a `period` and a `duration`"),
-        (format!("[mission]\nperiod = '5 ms'\nduration = '2 huors'\n{component}"), "the nearest is `hours`"),
-        ("[[contract]]\nfunction = 'step'".into(), "there is no call of a function without source named `step`"),
+        (
+            format!("[mission]\nperiod = '5 ms'\n{component}"),
+            "either `steps`, or a `period` and a `duration`",
+        ),
+        (
+            format!("[mission]\nperiod = '5 ms'\nduration = '2 huors'\n{component}"),
+            "the nearest is `hours`",
+        ),
+        (
+            "[[contract]]\nfunction = 'step'".into(),
+            "there is no call of a function without source named `step`",
+        ),
         ("[[interrupt]]\nstatic = 'LANES'".into(), "there is no mutable static `LANES`"),
         ("[[signals]]\nfile = 'none.csv'".into(), "gca.toml:2:8: there is no file"),
     ];
@@ -92,8 +111,9 @@ fn mistakes_are_refused_with_their_place_and_the_nearest_name() {
 
 #[test]
 fn every_report_prints_the_assumptions_with_their_reasons() {
-    let config = "[mission]\nperiod = '12.5 ms'\nduration = '1 h'\nreason = 'Restarts <hourly>.'\n\
-        [[component]]\ninit = 'new'\nstep = 'step'\n[[input]]\nname = 'Bus.speed'\nmax = 400\nreason = 'Line speed.'";
+    let config = "[mission]\nperiod = '12.5 ms'\nduration = '1 h'\nreason = 'Restarts \
+        <hourly>.'\n[[component]]\ninit = 'new'\nstep = 'step'\n[[input]]\nname = \
+        'Bus.speed'\nmax = 400\nreason = 'Line speed.'";
     let folder = project(&[("generated/lib.rs", CODE), ("gca.toml", config)]);
     let run = support::gca(folder.path(), &["analyze", "generated"]);
     assert_eq!(
@@ -104,12 +124,15 @@ fn every_report_prints_the_assumptions_with_their_reasons() {
     for text in [assumptions(&run), run.stdout, page.replace("&#60;", "<").replace("&#62;", ">")] {
         assert!(
             text.contains(
-                "`crate::Bus.speed` must lie in 0..=400 whenever outside code supplies it. Reason: Line speed."
+                "`crate::Bus.speed` must lie in 0..=400 whenever outside code supplies \
+                 it. Reason: Line speed."
             ),
             "{text}"
         );
         assert!(
-            text.contains("at most 288001 times (one every 12.5 ms for 1 h). Reason: Restarts <hourly>."),
+            text.contains(
+                "at most 288001 times (one every 12.5 ms for 1 h). Reason: Restarts <hourly>."
+            ),
             "{text}"
         );
     }
@@ -118,18 +141,26 @@ fn every_report_prints_the_assumptions_with_their_reasons() {
 
 #[test]
 fn a_contract_gives_a_dependency_its_result() {
-    let manifest = "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\nboard = { path = 'board' }";
+    let manifest =
+        "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\nboard = { path = 'board' }";
     let files = [
         ("Cargo.toml", manifest),
         ("src/lib.rs", "pub fn read() -> u16 {\nboard::adc(3) * 16 }"),
         ("board/Cargo.toml", "[package]\nname = 'board'\nedition = '2021'"),
-        ("board/src/lib.rs", "mod pins { pub fn adc(pin: usize) -> u16 { [1, 2][pin] } }\npub use pins::adc;"),
+        (
+            "board/src/lib.rs",
+            "mod pins { pub fn adc(pin: usize) -> u16 { [1, 2][pin] } }\npub use pins::adc;",
+        ),
     ];
     let analyze = |config: &str| {
-        support::analyze(&project(&[&files[..], &[("gca.toml", config)]].concat()).path().join("src")).alarms()
+        support::analyze(
+            &project(&[&files[..], &[("gca.toml", config)]].concat()).path().join("src"),
+        )
+        .alarms()
     };
     assert_eq!(analyze(""), ["lib.rs:2 out-of-bounds"]);
-    for (name, most, alarms) in [("board::adc", 4095, 0), ("board::adc", 4096, 1), ("adc", 4095, 0)] {
+    for (name, most, alarms) in [("board::adc", 4095, 0), ("board::adc", 4096, 1), ("adc", 4095, 0)]
+    {
         let config = format!(
             "[[contract]]\nfunction = '{name}'\nreturns = 'u16'\n{}",
             input(&format!("{name}.return"), &format!("max = {most}"))
@@ -144,37 +175,50 @@ fn a_contract_for_a_method_of_any_type_is_refused() {
     let folder = project(&[("lib.rs", code)]);
     assert_eq!(support::gca(folder.path(), &["init", "."]).status, 0);
     assert!(!std::fs::read_to_string(folder.path().join("gca.toml")).unwrap().contains("<_>"));
-    let folder = project(&[("lib.rs", code), ("gca.toml", "[[contract]]\nfunction = '<_>::unwrap'")]);
-    support::assert_says(&support::analyze(folder.path()), 2, "gca.toml:2:12: a contract must name one function");
+    let folder =
+        project(&[("lib.rs", code), ("gca.toml", "[[contract]]\nfunction = '<_>::unwrap'")]);
+    support::assert_says(
+        &support::analyze(folder.path()),
+        2,
+        "gca.toml:2:12: a contract must name one function",
+    );
 }
 
 fn with_list(name: &str, bytes: &[u8]) -> Run {
-    let folder = project(&[("lib.rs", CODE), ("gca.toml", &format!("[[signals]]\nfile = '{name}'"))]);
+    let folder =
+        project(&[("lib.rs", CODE), ("gca.toml", &format!("[[signals]]\nfile = '{name}'"))]);
     std::fs::write(folder.path().join(name), bytes).unwrap();
     support::analyze(folder.path())
 }
 
 #[test]
 fn a_signal_list_means_the_same_however_it_is_saved() {
-    let clean = "name,min,max,reason\nBus.speed,0,1000,Größe\nBus.slope,-0.25,0.5,\nstep.return,0,5,\n";
+    let clean =
+        "name,min,max,reason\nBus.speed,0,1000,Größe\nBus.slope,-0.25,0.5,\nstep.return,0,5,\n";
     let expected = with_list("a.csv", clean.as_bytes());
     assert!(assumptions(&expected).contains(
-        "0..=1000 whenever outside code supplies it. Reason: Größe\n`crate::Bus.slope` must lie in -0.25..=0.5"
+        "0..=1000 whenever outside code supplies it. Reason: Größe\n`crate::Bus.slope` \
+         must lie in -0.25..=0.5"
     ));
     assert!(expected.alarms().contains(&"lib.rs:6 range".to_owned()));
-    let german = "Signalliste;;\r\n\r\nMax [km/h];Signal Name;Einheit;Minimum;Reason\r\n1.000,0;Bus.speed;km/h;0;Größe\r\n;;;;\r\n\
-        0,5; Bus.slope ;;\u{2212}0,25;\r\n;Bus.lanes[0];;;\r\n5;step.return;;0;\r\n";
-    let utf16: Vec<u8> =
-        format!("\u{FEFF}{}", clean.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let german = "Signalliste;;\r\n\r\nMax [km/h];Signal \
+        Name;Einheit;Minimum;Reason\r\n1.000,0;Bus.speed;km/h;0;Größe\r\n;;;;\r\n0,5; \
+        Bus.slope ;;\u{2212}0,25;\r\n;Bus.lanes[0];;;\r\n5;step.return;;0;\r\n";
+    let utf16: Vec<u8> = format!("\u{FEFF}{}", clean.replace(',', "\t"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
     let windows: Vec<u8> = clean.chars().map(|character| character as u8).collect();
 
     let mut workbook = rust_xlsxwriter::Workbook::new();
     workbook.add_worksheet().write(0, 0, "Cover").unwrap();
     let sheet = workbook.add_worksheet();
     sheet.write_row(2, 1, ["Name", "Min", "Max", "Reason"]).unwrap();
-    for (row, (name, min, max)) in
-        (3..).zip([("Bus.speed", 0.0, 1000.0), ("Bus.slope", -0.25, 0.5), ("step.return", 0.0, 5.0)])
-    {
+    for (row, (name, min, max)) in (3..).zip([
+        ("Bus.speed", 0.0, 1000.0),
+        ("Bus.slope", -0.25, 0.5),
+        ("step.return", 0.0, 5.0),
+    ]) {
         sheet.write(row, 1, name).unwrap().write_row(row, 2, [min, max]).unwrap();
     }
     sheet.write(3, 4, "Größe").unwrap();
@@ -193,9 +237,18 @@ fn a_signal_list_means_the_same_however_it_is_saved() {
 #[test]
 fn a_bad_signal_list_is_refused_at_its_cell() {
     for (list, message) in [
-        ("name,min,max\n\nBus.speed,0,fast", "a.csv:3:3: `Bus.speed` is a `u16`, and `fast` is no whole number"),
-        ("name,min,max\nBus.sped,0,1", "a.csv:2:1: `Bus.sped`: there is no field `sped`; the nearest is `speed`"),
-        ("name;min;max\nBus.speed;0;1.000", "a.csv:2:3: `1.000` may have a decimal mark or a separator of thousands"),
+        (
+            "name,min,max\n\nBus.speed,0,fast",
+            "a.csv:3:3: `Bus.speed` is a `u16`, and `fast` is no whole number",
+        ),
+        (
+            "name,min,max\nBus.sped,0,1",
+            "a.csv:2:1: `Bus.sped`: there is no field `sped`; the nearest is `speed`",
+        ),
+        (
+            "name;min;max\nBus.speed;0;1.000",
+            "a.csv:2:3: `1.000` may have a decimal mark or a separator of thousands",
+        ),
         ("name,min,max\nBus.slope,0,5,1,5", "more cells than the header"),
         ("name,min,max\n,0,5", "has a limit, but no name"),
         ("name,min,max,dir\nBus.speed,0,5,inptu", "the nearest is `input`"),
@@ -209,8 +262,15 @@ fn a_bad_signal_list_is_refused_at_its_cell() {
 
 #[test]
 fn what_init_writes_assumes_nothing_and_is_valid_once_uncommented() {
-    for case in ["configured/components.rs", "configured/inputs.rs", "configured/outside.rs", "precise/machines.rs"] {
-        let code = std::fs::read_to_string(format!("{}/tests/cases/{case}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    for case in [
+        "configured/components.rs",
+        "configured/inputs.rs",
+        "configured/outside.rs",
+        "precise/machines.rs",
+    ] {
+        let code =
+            std::fs::read_to_string(format!("{}/tests/cases/{case}", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
         let folder = project(&[("lib.rs", &code)]);
         let before = support::analyze(folder.path());
         let path = folder.path().join("gca.toml");
@@ -221,7 +281,10 @@ fn what_init_writes_assumes_nothing_and_is_valid_once_uncommented() {
 
         let uncommented = written.replace("\n# ", "\n");
         std::fs::write(&path, &uncommented).unwrap();
-        assert!(assumptions(&support::analyze(folder.path())).contains("The configuration narrows"), "{uncommented}");
+        assert!(
+            assumptions(&support::analyze(folder.path())).contains("The configuration narrows"),
+            "{uncommented}"
+        );
         assert_eq!(support::gca(folder.path(), &["init", "."]).status, 2);
         assert_eq!(std::fs::read_to_string(&path).unwrap(), uncommented);
     }
@@ -233,8 +296,8 @@ fn the_precision_dial_trades_proofs_for_work() {
         pub fn end(entry: u8) -> u8 { let entry = usize::from(entry & 3); STARTS[entry] + LENGTHS[entry] }";
     let folder = project(&[("lib.rs", code), ("gca.toml", "[analysis]\nprecision = 1")]);
     assert_eq!(support::analyze(folder.path()).status, 1);
-    let statuses =
-        ["0", "1", "2", "3", "4"].map(|level| support::analyze_with(folder.path(), &["--precision", level]).status);
+    let statuses = ["0", "1", "2", "3", "4"]
+        .map(|level| support::analyze_with(folder.path(), &["--precision", level]).status);
     assert_eq!(statuses, [1, 1, 0, 0, 2]);
 }
 
@@ -264,7 +327,12 @@ pub fn look(app: &App) -> u8 { app.0.limit }";
     ] {
         let config = format!("[[component]]\nstep = 'Unit::step'\nstate = ['Unit.gain']\n{keys}");
         let run = analyze(project(&[("lib.rs", code), ("gca.toml", &config)]).path());
-        assert_eq!(run.stderr.contains("other than through a plain reference"), is_refused, "{keys}: {}", run.stderr);
+        assert_eq!(
+            run.stderr.contains("other than through a plain reference"),
+            is_refused,
+            "{keys}: {}",
+            run.stderr
+        );
         assert_eq!(run.status, if is_refused { 2 } else { 0 });
     }
 }

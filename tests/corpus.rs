@@ -9,10 +9,14 @@ fn study(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(name)
 }
 
-const RAILWAY: [&str; 6] = ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors"];
+const RAILWAY: [&str; 6] =
+    ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors"];
 
 fn model(command: &str, name: &str, flags: &[&str]) -> support::Run {
-    support::gca(support::project(&[]).path(), &[&["model", command, study(name).to_str().unwrap()], flags].concat())
+    support::gca(
+        support::project(&[]).path(),
+        &[&["model", command, study(name).to_str().unwrap()], flags].concat(),
+    )
 }
 
 /// The rows that the model records for one of its vectors.
@@ -21,7 +25,12 @@ fn rows(name: &str, vector: &str) -> Vec<HashMap<String, String>> {
     let vector = study(name).join(format!("vectors/{vector}.csv"));
     let record = folder.path().join("out.csv");
     assert_eq!(
-        model("run", name, &["--vectors", vector.to_str().unwrap(), "--record", record.to_str().unwrap()]).status,
+        model(
+            "run",
+            name,
+            &["--vectors", vector.to_str().unwrap(), "--record", record.to_str().unwrap()]
+        )
+        .status,
         0
     );
     csv::Reader::from_path(record).unwrap().deserialize().map(Result::unwrap).collect()
@@ -30,7 +39,8 @@ fn rows(name: &str, vector: &str) -> Vec<HashMap<String, String>> {
 /// Each value that a signal takes, after the step from which it has it. Steps count from 0.
 fn changes(name: &str, vector: &str, signal: &str) -> String {
     let rows = rows(name, vector);
-    let changed = (0..rows.len()).filter(|&step| step == 0 || rows[step][signal] != rows[step - 1][signal]);
+    let changed =
+        (0..rows.len()).filter(|&step| step == 0 || rows[step][signal] != rows[step - 1][signal]);
     changed.map(|step| format!("{step}:{}", rows[step][signal])).collect::<Vec<_>>().join(" ")
 }
 
@@ -39,10 +49,21 @@ fn each_railway_system_is_compliant_covered_translated_and_clean() {
     for name in RAILWAY {
         let check = model("check", name, &[]);
         let cover = model("cover", name, &["--fail-under", "decision=100"]);
-        assert_eq!((check.status, &check.report["model"]["findings"]), (0, &serde_json::json!([])), "{name}");
-        assert_eq!((cover.status, &cover.report["model"]["warnings"]), (0, &serde_json::json!([])), "{name}");
+        assert_eq!(
+            (check.status, &check.report["model"]["findings"]),
+            (0, &serde_json::json!([])),
+            "{name}"
+        );
+        assert_eq!(
+            (cover.status, &cover.report["model"]["warnings"]),
+            (0, &serde_json::json!([])),
+            "{name}"
+        );
         let generated = std::fs::read_to_string(study(name).join("generated/lib.rs")).unwrap();
-        assert!(model("translate", name, &[]).stdout == generated, "{name}/generated is not the translator's output");
+        assert!(
+            model("translate", name, &[]).stdout == generated,
+            "{name}/generated is not the translator's output"
+        );
         let run = support::analyze(&study(name).join("generated"));
         assert_eq!((run.status, run.alarms()), (0, vec![]), "{name}");
     }
@@ -51,7 +72,8 @@ fn each_railway_system_is_compliant_covered_translated_and_clean() {
 #[test]
 fn the_gate_passes_on_each_railway_system_and_on_code_of_another_shape() {
     for name in RAILWAY.into_iter().chain(["fan-flat"]) {
-        let run = support::gca(support::project(&[]).path(), &["gate", study(name).to_str().unwrap()]);
+        let run =
+            support::gca(support::project(&[]).path(), &["gate", study(name).to_str().unwrap()]);
         let gate = &run.report["gate"];
         assert_eq!(
             (run.status, &gate["warnings"], &gate["model_coverage"]["uncovered"]),
@@ -70,9 +92,13 @@ fn the_gate_passes_on_each_railway_system_and_on_code_of_another_shape() {
 fn every_study_keeps_the_rules_of_sil_4_with_its_deviations() {
     for name in RAILWAY.into_iter().chain(["fan-flat", "track-receiver", "balise-lexer"]) {
         let run = support::analyze_with(&study(name).join("generated"), &["--sil", "4"]);
-        let rules =
-            run.report["rules"]["summary"].as_array().unwrap().iter().filter(|summary| summary["level"] == "mandatory");
-        let count = |key: &str| rules.clone().map(|summary| summary[key].as_u64().unwrap()).sum::<u64>();
+        let rules = run.report["rules"]["summary"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .filter(|summary| summary["level"] == "mandatory");
+        let count =
+            |key: &str| rules.clone().map(|summary| summary[key].as_u64().unwrap()).sum::<u64>();
         assert_eq!(
             (count("violations"), count("undecided"), &run.report["warnings"]),
             (0, 0, &serde_json::json!([])),
@@ -93,7 +119,10 @@ fn the_fans_switch_above_their_thresholds() {
 
 #[test]
 fn a_trip_brakes_until_the_icon_is_pressed_for_84_steps() {
-    assert_eq!(changes("train-trip", "trip-and-release", "icon"), "0:Invisible 11:Blinking 50:Steady 143:Invisible");
+    assert_eq!(
+        changes("train-trip", "trip-and-release", "icon"),
+        "0:Invisible 11:Blinking 50:Steady 143:Invisible"
+    );
     assert_eq!(changes("train-trip", "trip-and-release", "brake"), "0:0 10:1 143:0");
     assert_eq!(changes("train-trip", "press-too-short", "brake"), "0:1");
     assert_eq!(changes("train-trip", "trip-during-press", "brake"), "0:1");
@@ -112,16 +141,22 @@ fn vigilance_brakes_without_an_answer_and_asks_again_after_the_maximum() {
 fn the_monitor_drops_spikes_and_masks_for_a_second() {
     assert_eq!(changes("signal-monitor", "spikes", "reading"), "0:Invalid 21:High");
     // The sample at 525 ms is debounced at 630 ms.
-    assert_eq!(changes("signal-monitor", "stuck", "reading"), "0:Invalid 21:Low 326:Invalid 525:High");
+    assert_eq!(
+        changes("signal-monitor", "stuck", "reading"),
+        "0:Invalid 21:Low 326:Invalid 525:High"
+    );
 }
 
 #[test]
 fn doors_are_locked_while_the_train_runs_and_the_livelock_is_real() {
-    let all = ["two-stations", "livelock", "passenger-gives-up"].map(|vector| rows("doors", vector));
+    let all =
+        ["two-stations", "livelock", "passenger-gives-up"].map(|vector| rows("doors", vector));
     let locked = |row: &HashMap<String, String>| {
         ["left_door", "right_door"].iter().filter(|door| row[**door] == "IsLocked").count()
     };
-    assert!(all.iter().flatten().all(|row| locked(row) >= if row["running"] == "1" { 2 } else { 1 }));
+    assert!(
+        all.iter().flatten().all(|row| locked(row) >= if row["running"] == "1" { 2 } else { 1 })
+    );
     assert_eq!(all.map(|rows| rows.iter().any(|row| row["running"] == "1")), [true, false, true]);
 }
 
@@ -129,8 +164,13 @@ fn doors_are_locked_while_the_train_runs_and_the_livelock_is_real() {
 fn the_metro_follows_the_continuous_curve_and_its_telegram_checks() {
     // From step 50: 200 m to a restriction of 40 km/h, at 15 m/s, with a deceleration of 1 m/s^2.
     for (step, row) in rows("metro-atp", "concurrent-targets")[50..150].iter().enumerate() {
-        let curve = ((40.0f64 / 3.6).powi(2) + 2.0 * (200.0 - 1.5 * step as f64)).sqrt().min(80.0 / 3.6) * 100.0;
-        assert!((0.0..1.5).contains(&(curve - row["limit"].parse::<f64>().unwrap())), "{step}: {curve} {row:?}");
+        let curve =
+            ((40.0f64 / 3.6).powi(2) + 2.0 * (200.0 - 1.5 * step as f64)).sqrt().min(80.0 / 3.6)
+                * 100.0;
+        assert!(
+            (0.0..1.5).contains(&(curve - row["limit"].parse::<f64>().unwrap())),
+            "{step}: {curve} {row:?}"
+        );
     }
     assert_eq!(
         changes("metro-atp", "bad-telegrams", "telegram_fault"),
@@ -138,7 +178,10 @@ fn the_metro_follows_the_continuous_curve_and_its_telegram_checks() {
     );
     assert_eq!(changes("metro-atp", "at-the-limit", "brake"), "0:Released 15:Service 20:Released");
     assert_eq!(changes("metro-atp", "rain", "rain_icon"), "0:0 70:1 260:0");
-    assert_eq!([150, 230].map(|step| rows("metro-atp", "rain")[step]["limit"].clone()), ["1666", "1111"]);
+    assert_eq!(
+        [150, 230].map(|step| rows("metro-atp", "rain")[step]["limit"].clone()),
+        ["1666", "1111"]
+    );
 }
 
 #[test]
@@ -157,19 +200,32 @@ fn the_balise_lexer_really_overflows_where_gca_says() {
         std::panic::set_hook(Box::new(|panic| println!("{}", panic.location().unwrap().line())));
         for input in ["65535", "65536", "70000"] { let _ = std::panic::catch_unwind(|| next_token(input.as_bytes())); }
     }"#;
-    assert_eq!(support::compile_and_run(&(std::fs::read_to_string(file).unwrap() + main)), "17\n17\n");
+    assert_eq!(
+        support::compile_and_run(&(std::fs::read_to_string(file).unwrap() + main)),
+        "17\n17\n"
+    );
 }
 
 #[test]
 fn the_firmware_has_one_fault_and_it_lies_in_a_dependency() {
     let folder = support::study("brake-firmware");
-    let fetch = std::process::Command::new("cargo").current_dir(folder.path()).args(["fetch", "--locked"]).output();
-    if !support::is_available(fetch.unwrap().status.success(), "its crates cannot be fetched", "brake-firmware") {
+    let fetch = std::process::Command::new("cargo")
+        .current_dir(folder.path())
+        .args(["fetch", "--locked"])
+        .output();
+    if !support::is_available(
+        fetch.unwrap().status.success(),
+        "its crates cannot be fetched",
+        "brake-firmware",
+    ) {
         return;
     }
     let run = support::analyze(folder.path());
     assert_eq!(run.alarms(), ["src/lib.rs:75 division-by-zero"]);
-    let shown = include_str!("../README.md").split("```text\n").find(|block| block.contains("set_duty_cycle")).unwrap();
+    let shown = include_str!("../README.md")
+        .split("```text\n")
+        .find(|block| block.contains("set_duty_cycle"))
+        .unwrap();
     assert!(run.stdout.contains(shown.split("```").next().unwrap()), "{}", run.stdout);
     support::edit(&folder, "src/lib.rs", "u16::from(supply)", "u16::from(supply.max(1))");
     assert_eq!(support::analyze(folder.path()).status, 0);
@@ -182,7 +238,11 @@ fn the_tutorial_works_as_it_is_written() {
     let gca = |line: &str| {
         let script = line.replacen("gca", "\"$0\"", 1);
         let mut shell = std::process::Command::new("sh");
-        shell.current_dir(folder.path()).args(["-c", &script, env!("CARGO_BIN_EXE_gca")]).output().unwrap()
+        shell
+            .current_dir(folder.path())
+            .args(["-c", &script, env!("CARGO_BIN_EXE_gca")])
+            .output()
+            .unwrap()
     };
     for block in include_str!("../docs/tutorial.md").split("```").skip(1).step_by(2) {
         let (head, body) = block.split_once('\n').unwrap();
@@ -191,10 +251,16 @@ fn the_tutorial_works_as_it_is_written() {
             std::fs::write(folder.path().join(name), body).unwrap();
             continue;
         }
-        for (line, shown) in body.split("$ ").skip(1).map(|example| example.split_once('\n').unwrap()) {
+        for (line, shown) in
+            body.split("$ ").skip(1).map(|example| example.split_once('\n').unwrap())
+        {
             let output = last.insert(gca(line));
             let printed = String::from_utf8_lossy(&output.stdout);
-            assert!(printed.contains(shown.trim()), "{line}:\n{printed}{}", String::from_utf8_lossy(&output.stderr));
+            assert!(
+                printed.contains(shown.trim()),
+                "{line}:\n{printed}{}",
+                String::from_utf8_lossy(&output.stderr)
+            );
         }
     }
     assert!(last.unwrap().status.success());

@@ -8,15 +8,18 @@ use support::{analyze_with, project, text};
 #[test]
 fn no_marked_case_lacks_a_check() {
     for folder in ["language", "sound"] {
-        let run =
-            analyze_with(format!("{}/tests/cases/{folder}", env!("CARGO_MANIFEST_DIR")).as_ref(), &["--cross-check"]);
+        let run = analyze_with(
+            format!("{}/tests/cases/{folder}", env!("CARGO_MANIFEST_DIR")).as_ref(),
+            &["--cross-check"],
+        );
         assert_eq!(run.report["cross_check"]["missing"], json!([]), "{}", run.stderr);
         assert!(run.report["cross_check"]["matched"].as_u64() > Some(40));
         assert!(run.report["cross_check"]["matched_calls"].as_u64() > Some(50));
     }
 }
 
-/// gca is told of 16-bit pointers, and rustc builds for this machine, so that they see different code.
+/// gca is told of 16-bit pointers, and rustc builds for this machine, so that they see different
+/// code.
 fn with_other_code(code: &str) -> tempfile::TempDir {
     let code = code
         .replace("#[gca]", "#[cfg(target_pointer_width = \"16\")]")
@@ -25,8 +28,12 @@ fn with_other_code(code: &str) -> tempfile::TempDir {
 }
 
 fn differences(run: &support::Run) -> Vec<String> {
-    let missing = run.report["cross_check"]["missing"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
-    missing.iter().map(|item| format!("{} {}: {}", item["line"], text(item, "kind"), text(item, "detail"))).collect()
+    let missing =
+        run.report["cross_check"]["missing"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
+    missing
+        .iter()
+        .map(|item| format!("{} {}: {}", item["line"], text(item, "kind"), text(item, "detail")))
+        .collect()
 }
 
 #[test]
@@ -41,10 +48,16 @@ pub fn next(a: u8) -> Count { (a as Count + 1) >> 1u8 }
     assert_eq!(support::analyze(folder.path()).status, 0);
     let run = analyze_with(folder.path(), &["--cross-check"]);
     let compared = &run.report["cross_check"];
-    assert_eq!((run.status, &compared["matched"], &compared["at_compile_time"]), (1, &json!(1), &json!(1)));
+    assert_eq!(
+        (run.status, &compared["matched"], &compared["at_compile_time"]),
+        (1, &json!(1), &json!(1))
+    );
     assert_eq!(
         differences(&run),
-        ["4 overflow: rustc checks a `u16`, and gca a `u64`", "5 out-of-bounds: gca has no such check"]
+        [
+            "4 overflow: rustc checks a `u16`, and gca a `u64`",
+            "5 out-of-bounds: gca has no such check"
+        ]
     );
     assert!(run.stdout.contains("missing out-of-bounds at lib.rs:5:"));
 }
@@ -89,7 +102,8 @@ pub fn half(a: u8) -> u8 { a / 2 }",
 
 #[test]
 fn rustc_gets_the_build_that_ships() {
-    let manifest = "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\nboard = { path = 'board' }";
+    let manifest =
+        "[package]\nname = 'unit'\nedition = '2021'\n[dependencies]\nboard = { path = 'board' }";
     let code = "#[cfg(not(all(fast, not(debug_assertions))))] compile_error!(\"another build\");
 pub fn half(a: u8) -> u8 { board::read(a).pow(1) / 2 }
 pub static SCALE: fn(u8) -> u8 = |a| a >> 1;";
@@ -100,7 +114,8 @@ pub static SCALE: fn(u8) -> u8 = |a| a >> 1;";
         ("board/Cargo.toml", "[package]\nname = 'board'\nedition = '2021'"),
         (
             "board/src/lib.rs",
-            "mod pins { pub fn sample(a: u8) -> u8 { a } }\npub use pins::sample as read; pub extern crate core;",
+            "mod pins { pub fn sample(a: u8) -> u8 { a } }\npub use pins::sample as read; \
+             pub extern crate core;",
         ),
     ]);
     for _ in 0..2 {
@@ -112,15 +127,23 @@ pub static SCALE: fn(u8) -> u8 = |a| a >> 1;";
 
 #[test]
 fn an_audit_asks_rustc_or_says_why_not() {
-    let files =
-        [("Cargo.toml", "[package]\nname = 'unit'"), ("src/lib.rs", "#![no_std] pub fn f(a: u8) -> u8 { a / 2 }")];
+    let files = [
+        ("Cargo.toml", "[package]\nname = 'unit'"),
+        ("src/lib.rs", "#![no_std] pub fn f(a: u8) -> u8 { a / 2 }"),
+    ];
     let audit = |target: &str| {
         let config = format!("[build]\ntarget = '{target}'");
-        support::gca(project(&[&files[..], &[("gca.toml", &config)]].concat()).path(), &["audit", "."])
+        support::gca(
+            project(&[&files[..], &[("gca.toml", &config)]].concat()).path(),
+            &["audit", "."],
+        )
     };
     assert_eq!(audit("host-tuple").report["cross_check"]["matched"], 1);
     let run = audit("msp430-none-elf");
-    assert!(run.status == 0 && run.report["warnings"].to_string().contains("needs the target's standard library"));
+    assert!(
+        run.status == 0
+            && run.report["warnings"].to_string().contains("needs the target's standard library")
+    );
 }
 
 #[test]
@@ -131,7 +154,12 @@ fn a_package_is_built_elsewhere_and_left_as_it_was() {
         ("src/main.rs", "fn main() { let a = std::hint::black_box(1u8); let _ = a + 1; }"),
     ]);
     let run = analyze_with(folder.path(), &["--cross-check", "--features", "brake"]);
-    assert_eq!((run.status, &run.report["cross_check"]["matched"]), (0, &json!(2)), "{}", run.stderr);
+    assert_eq!(
+        (run.status, &run.report["cross_check"]["matched"]),
+        (0, &json!(2)),
+        "{}",
+        run.stderr
+    );
     assert!(!folder.path().join("target").exists());
 }
 

@@ -51,7 +51,9 @@ fn inputs_are_ranked_by_their_alarms_until_they_have_a_range() {
         json!([input("Bus.speed", 3), input("step.offset", 2), input("step.table.len", 1)])
     );
     assert!(run.stdout.contains("       3  crate::Bus.speed\n       2  crate::step.offset\n"));
-    let run =
-        support::analyze(project(&[("lib.rs", CODE), ("gca.toml", "[[input]]\nname = 'Bus.speed'\nmax = 400")]).path());
+    let run = support::analyze(
+        project(&[("lib.rs", CODE), ("gca.toml", "[[input]]\nname = 'Bus.speed'\nmax = 400")])
+            .path(),
+    );
     assert_eq!(run.report["inputs"], json!([input("step.offset", 2), input("step.table.len", 1)]));
 }

@@ -23,13 +23,20 @@ fn each_loose_file_that_no_other_uses_is_a_crate() {
 #[test]
 fn follows_mod_path_and_include() {
     let folder = project(&[
-        ("lib.rs", "pub mod outer;\n#[path = \"other/place.rs\"] pub mod moved;\ninclude!(\"part.in\");\n"),
+        (
+            "lib.rs",
+            "pub mod outer;\n#[path = \"other/place.rs\"] pub mod moved;\ninclude!(\"part.in\");\n",
+        ),
         ("outer.rs", "pub mod inner;\npub mod inline { pub mod deep; }\n"),
         ("outer/inner/mod.rs", RISKY),
         ("outer/inline/deep.rs", RISKY),
         ("other/place.rs", "pub mod beside;\n"),
         ("other/beside.rs", RISKY),
-        ("part.in", "pub fn first(i: usize) -> u8 { include!(\"table.in\")[i & 1] / include!(\"zero.in\") }"),
+        (
+            "part.in",
+            "pub fn first(i: usize) -> u8 \
+             { include!(\"table.in\")[i & 1] / include!(\"zero.in\") }",
+        ),
         ("table.in", "[1, 2]"),
         ("zero.in", "1 - 1"),
     ]);
@@ -48,11 +55,13 @@ fn a_module_is_resolved_against_its_crate_and_reported_alone() {
         ("Cargo.toml", PACKAGE),
         (
             "src/lib.rs",
-            "mod generated;\ntype Word = u8;\npub fn run(a: u8) -> u8 { generated::add(1) + generated::less(a) }\n",
+            "mod generated;\ntype Word = u8;\npub fn run(a: u8) -> u8 \
+             { generated::add(1) + generated::less(a) }\n",
         ),
         (
             "src/generated/mod.rs",
-            "use crate::Word;\npub fn add(a: Word) -> Word { a + 1 }\npub fn less(a: Word) -> Word { a - 1 }\n",
+            "use crate::Word;\npub fn add(a: Word) -> Word { a + 1 }\npub fn less(a: \
+             Word) -> Word { a - 1 }\n",
         ),
     ]);
     assert_eq!(analyze(&folder.path().join("src/generated")).alarms(), ["mod.rs:3 overflow"]);
@@ -60,7 +69,11 @@ fn a_module_is_resolved_against_its_crate_and_reported_alone() {
 
 #[test]
 fn a_package_that_does_not_use_the_path_has_no_bearing() {
-    let folder = project(&[("Cargo.toml", PACKAGE), ("src/lib.rs", "this is not Rust"), ("samples/one.rs", RISKY)]);
+    let folder = project(&[
+        ("Cargo.toml", PACKAGE),
+        ("src/lib.rs", "this is not Rust"),
+        ("samples/one.rs", RISKY),
+    ]);
     let run = analyze(&folder.path().join("samples"));
     assert_eq!(run.alarms(), ["one.rs:1 overflow"]);
     assert!(run.stdout.contains("must make overflow panic."));
@@ -69,10 +82,14 @@ fn a_package_that_does_not_use_the_path_has_no_bearing() {
 #[test]
 fn features_select_code() {
     let folder = project(&[
-        ("Cargo.toml", &format!("{PACKAGE}[features]\ndefault = [\"a\"]\na = [\"b\"]\nb = []\nc = []\n")),
+        (
+            "Cargo.toml",
+            &format!("{PACKAGE}[features]\ndefault = [\"a\"]\na = [\"b\"]\nb = []\nc = []\n"),
+        ),
         (
             "src/lib.rs",
-            "#[cfg(feature = \"b\")] pub fn b(x: u8) -> u8 { x + 1 }\n#[cfg(feature = \"c\")] pub fn c(x: u8) -> u8 { x + 1 }\npub fn d() {}",
+            "#[cfg(feature = \"b\")] pub fn b(x: u8) -> u8 { x + 1 }\n#[cfg(feature = \
+             \"c\")] pub fn c(x: u8) -> u8 { x + 1 }\npub fn d() {}",
         ),
     ]);
     assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:1 overflow"]);
@@ -89,7 +106,10 @@ fn the_release_profile_decides_whether_overflow_goes_on() {
     let source = "pub fn f(a: u8) -> u8 {\n let b = a + 1;\n 10 / b\n}\n";
     let manifest = format!("{PACKAGE}[profile.release]\ndebug-assertions = true\n");
     let wrapping = project(&[("Cargo.toml", &manifest), ("src/lib.rs", source)]);
-    assert_eq!(analyze(wrapping.path()).alarms(), ["src/lib.rs:2 overflow", "src/lib.rs:3 division-by-zero"]);
+    assert_eq!(
+        analyze(wrapping.path()).alarms(),
+        ["src/lib.rs:2 overflow", "src/lib.rs:3 division-by-zero"]
+    );
     let checked = project(&[
         ("Cargo.toml", &format!("{PACKAGE}[profile.release]\noverflow-checks = true\n")),
         ("src/lib.rs", source),
@@ -99,8 +119,10 @@ fn the_release_profile_decides_whether_overflow_goes_on() {
 
 #[test]
 fn the_edition_decides_what_an_array_iterates() {
-    let source = "pub fn f() -> u8 { let mut n = 0; for x in [1u8].into_iter() { n = *x; } 1 / n }\n";
-    let folder = project(&[("Cargo.toml", &PACKAGE.replace("2021", "2018")), ("src/lib.rs", source)]);
+    let source =
+        "pub fn f() -> u8 { let mut n = 0; for x in [1u8].into_iter() { n = *x; } 1 / n }\n";
+    let folder =
+        project(&[("Cargo.toml", &PACKAGE.replace("2021", "2018")), ("src/lib.rs", source)]);
     assert_eq!(analyze(folder.path()).status, 0);
 }
 
@@ -109,18 +131,27 @@ fn a_path_dependency_is_analysed_as_its_user_calls_it() {
     let folder = project(&[
         (
             "Cargo.toml",
-            "[workspace]\nmembers = [\"crates/*\"]\n[workspace.package]\nedition = \"2024\"\n[workspace.dependencies]\nmy-maths = { path = \"crates/maths\" }\n",
+            "[workspace]\nmembers = [\"crates/*\"]\n[workspace.package]\nedition = \
+             \"2024\"\n[workspace.dependencies]\nmy-maths = { path = \"crates/maths\" }\n",
         ),
         (
             "crates/app/Cargo.toml",
-            "[package]\nname = \"app\"\nedition.workspace = true\n[dependencies]\nmy-maths = { workspace = true, features = [\"on\"] }\n",
+            "[package]\nname = \"app\"\nedition.workspace = \
+             true\n[dependencies]\nmy-maths = { workspace = true, features = [\"on\"] }\n",
         ),
-        ("crates/app/src/main.rs", "fn main() { let _ = 10 / my_maths::add(my_maths::two!()); my_maths::less(0); }\n"),
-        ("crates/maths/Cargo.toml", "[package]\nname = \"my-maths\"\nedition = \"2021\"\n[features]\non = []\n"),
+        (
+            "crates/app/src/main.rs",
+            "fn main() { let _ = 10 / my_maths::add(my_maths::two!()); my_maths::less(0); }\n",
+        ),
+        (
+            "crates/maths/Cargo.toml",
+            "[package]\nname = \"my-maths\"\nedition = \"2021\"\n[features]\non = []\n",
+        ),
         (
             "crates/maths/src/lib.rs",
             &format!(
-                "#[cfg(feature = \"on\")] {RISKY}pub fn less(a: u8) -> u8 {{ a - 1 }}\n#[macro_export] macro_rules! two {{ () => {{ 2 }} }}"
+                "#[cfg(feature = \"on\")] {RISKY}pub fn less(a: u8) -> u8 \
+                 {{ a - 1 }}\n#[macro_export] macro_rules! two {{ () => {{ 2 }} }}"
             ),
         ),
     ]);
@@ -134,10 +165,18 @@ fn a_path_dependency_is_analysed_as_its_user_calls_it() {
 #[test]
 fn out_dir_can_be_named() {
     let code = "include!(concat!(env!(\"OUT_DIR\"), \"/made.rs\"));\n";
-    let folder = project(&[("Cargo.toml", PACKAGE), ("src/lib.rs", code), ("elsewhere/made.rs", RISKY)]);
+    let folder =
+        project(&[("Cargo.toml", PACKAGE), ("src/lib.rs", code), ("elsewhere/made.rs", RISKY)]);
     let run = analyze(folder.path());
-    assert!(run.status == 2 && run.stderr.contains("lib.rs:1:1") && run.stderr.contains("--out-dir"), "{}", run.stderr);
-    let named = analyze_with(folder.path(), &["--out-dir", folder.path().join("elsewhere").to_str().unwrap()]);
+    assert!(
+        run.status == 2 && run.stderr.contains("lib.rs:1:1") && run.stderr.contains("--out-dir"),
+        "{}",
+        run.stderr
+    );
+    let named = analyze_with(
+        folder.path(),
+        &["--out-dir", folder.path().join("elsewhere").to_str().unwrap()],
+    );
     assert_eq!(named.alarms(), ["OUT_DIR/made.rs:1 overflow"]);
 }
 
@@ -152,9 +191,10 @@ fn a_byte_order_mark_and_crlf_change_nothing() {
 
 #[test]
 fn linker_symbols_and_foreign_calls_are_open_to_anything() {
-    let source = "pub fn unrelated() {}\nstruct State { n: u8 }\nextern \"C\" { fn poll(state: &mut State); }\n\
-        #[unsafe(no_mangle)] extern \"C\" fn step(a: u8) -> u8 {\n\
-        let mut state = State { n: 0 };\nunsafe { poll(&mut state) };\nstate.n + 1;\na + 1 }\n";
+    let source = "pub fn unrelated() {}\nstruct State { n: u8 }\nextern \"C\" \
+        { fn poll(state: &mut State); }\n#[unsafe(no_mangle)] extern \"C\" fn step(a: \
+        u8) -> u8 {\nlet mut state = State { n: 0 };\nunsafe \
+        { poll(&mut state) };\nstate.n + 1;\na + 1 }\n";
     assert_eq!(
         analyze(project(&[("a.rs", source)]).path()).alarms(),
         ["a.rs:6 call", "a.rs:7 overflow", "a.rs:8 overflow"]
@@ -163,8 +203,9 @@ fn linker_symbols_and_foreign_calls_are_open_to_anything() {
 
 #[test]
 fn an_unexpanded_derive_may_build_any_value() {
-    let source = "#[derive(serde::Deserialize)]\npub struct Gain { by: u8 }\n\
-        impl Gain { pub fn new() -> Gain { Gain { by: 1 } }\npub fn apply(&self) -> u8 { 10 / self.by } }\n";
+    let source = "#[derive(serde::Deserialize)]\npub struct Gain { by: u8 }\nimpl Gain { pub fn \
+        new() -> Gain { Gain { by: 1 } }\npub fn apply(&self) -> u8 { 10 / self.by } \
+        }\n";
     assert_eq!(
         analyze(project(&[("a.rs", source)]).path()).alarms(),
         ["a.rs:1 unsupported", "a.rs:4 division-by-zero"]
@@ -179,7 +220,8 @@ fn a_macro_without_source_may_never_return() {
 
 #[test]
 fn unchecked_access_is_a_bounds_check() {
-    let source = "pub unsafe fn f(t: &[u8; 2], i: usize) -> u8 {\n*t.get_unchecked(i & 1) ^\n*t.get_unchecked(i) }\n";
+    let source = "pub unsafe fn f(t: &[u8; 2], i: usize) -> u8 \
+        {\n*t.get_unchecked(i & 1) ^\n*t.get_unchecked(i) }\n";
     assert_eq!(analyze(project(&[("a.rs", source)]).path()).alarms(), ["a.rs:3 out-of-bounds"]);
 }
 
@@ -192,16 +234,23 @@ fn a_sum_of_ten_thousand_terms_is_analysed() {
 
 #[test]
 fn a_call_tree_of_exponential_size_is_analysed() {
-    let levels: String =
-        (1..100).map(|n| format!("fn f{n}(x: u8) -> u8 {{ f{0}(x) ^ f{0}(x / 2) }}\n", n - 1)).collect();
-    let source = format!("fn f0(x: u8) -> u8 {{ x + 1 }}\n{levels}pub fn top(x: u8) -> u8 {{ f99(x) }}");
+    let levels: String = (1..100)
+        .map(|n| format!("fn f{n}(x: u8) -> u8 {{ f{0}(x) ^ f{0}(x / 2) }}\n", n - 1))
+        .collect();
+    let source =
+        format!("fn f0(x: u8) -> u8 {{ x + 1 }}\n{levels}pub fn top(x: u8) -> u8 {{ f99(x) }}");
     assert_eq!(analyze(project(&[("a.rs", &source)]).path()).alarms(), ["a.rs:1 overflow"]);
 }
 
 #[test]
 fn a_glob_of_a_name_from_another_glob_without_source() {
-    let source = "use self::Unseen::*;\nuse other::*;\npub fn f(x: u8) -> u8 { let _ = Variant; x + 1 }";
-    assert!(analyze(project(&[("lib.rs", source)]).path()).alarms().contains(&"lib.rs:3 overflow".to_owned()));
+    let source =
+        "use self::Unseen::*;\nuse other::*;\npub fn f(x: u8) -> u8 { let _ = Variant; x + 1 }";
+    assert!(
+        analyze(project(&[("lib.rs", source)]).path())
+            .alarms()
+            .contains(&"lib.rs:3 overflow".to_owned())
+    );
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! Holds the stand-in for the standard library to the real one, with the calls in `stdlib_calls.txt`.
+//! Holds the stand-in for the standard library to the real one, with the calls in
+//! `stdlib_calls.txt`.
 
 mod support;
 
@@ -15,12 +16,24 @@ const SAMPLES: usize = 6;
 
 /// One path a line, in which `*` stands for anything. Each group is under its reason.
 const NOT_CALLED: &str = include_str!("stdlib_not_called.txt");
-/// Ends a call that the prover cannot follow for some input. On every other call it must give the real result.
+/// Ends a call that the prover cannot follow for some input. On every other call it must give the
+/// real result.
 const PROVER_GIVES_UP: &str = " # the prover gives up";
 
 fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
     let choices: &[&str] = match &ty[..1] {
-        "f" => &["0.0", "-0.0", "1.0", "-1.0", "2.5", "-0.3", "1e30", "T::INFINITY", "T::NEG_INFINITY", "T::NAN"],
+        "f" => &[
+            "0.0",
+            "-0.0",
+            "1.0",
+            "-1.0",
+            "2.5",
+            "-0.3",
+            "1e30",
+            "T::INFINITY",
+            "T::NEG_INFINITY",
+            "T::NAN",
+        ],
         "i" => &["0", "1", "-1", "-2", "5", "-7", "100", "T::MAX", "T::MIN"],
         _ => &["0", "1", "2", "5", "32", "55", "70", "102", "128", "T::MAX"],
     };
@@ -31,7 +44,8 @@ fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
 struct Case {
     /// Its line of `CALLS`.
     call: &'static str,
-    /// A function of two lines: the call, and a check whose ranges show its result. A flag picks one of two inputs.
+    /// A function of two lines: the call, and a check whose ranges show its result. A flag picks
+    /// one of two inputs.
     function: String,
 }
 
@@ -40,8 +54,10 @@ fn cases() -> Vec<Case> {
     let mut types = Vec::new();
     let mut cases = Vec::new();
     for call in CALLS.lines().filter(|line| !line.starts_with('#')) {
-        if let Some(list) =
-            call.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).filter(|list| !list.contains(['[', '(']))
+        if let Some(list) = call
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'))
+            .filter(|list| !list.contains(['[', '(']))
         {
             types = list.split(' ').collect();
             continue;
@@ -53,8 +69,10 @@ fn cases() -> Vec<Case> {
             let other = if round % 2 == 0 { &a } else { &other };
             let expression = call.trim_end_matches(PROVER_GIVES_UP);
             let function = format!(
-                "pub fn f{}(flag: bool) -> i128 {{ type T = {ty}; let (a, b, n, m): (T, T, usize, usize) = (if flag {{ {a} }} else {{ {other} }}, {b}, {n}, {m}); \
-                 let (mut list, mut maybe) = ([a, b, a, 1 as T], (n > 0).then_some(a)); let result = ({expression}) as i128;\nresult - 0 }}\n",
+                "pub fn f{}(flag: bool) -> i128 {{ type T = {ty}; let (a, b, n, m): (T, \
+                 T, usize, usize) = (if flag {{ {a} }} else {{ {other} }}, {b}, {n}, {m}); \
+                 let (mut list, mut maybe) = ([a, b, a, 1 as T], (n > 0).then_some(a)); \
+                 let result = ({expression}) as i128;\nresult - 0 }}\n",
                 cases.len()
             );
             cases.push(Case { call, function });
@@ -64,7 +82,9 @@ fn cases() -> Vec<Case> {
 }
 
 fn source_of(cases: &[Case]) -> String {
-    cases.iter().fold("use core::sync::atomic::{*, Ordering::*};\n".to_owned(), |source, case| source + &case.function)
+    cases.iter().fold("use core::sync::atomic::{*, Ordering::*};\n".to_owned(), |source, case| {
+        source + &case.function
+    })
 }
 
 fn load(folder: &Path) -> Program {
@@ -94,7 +114,9 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
         .and_then(|value| value.term());
     let ways = match (real, result) {
         (None, _) => vec![machine.fails(|_| true)],
-        (Some(real), Some(term)) => vec![machine.reached(&state), machine.terms.equal(term, term.like(real as u128))],
+        (Some(real), Some(term)) => {
+            vec![machine.reached(&state), machine.terms.equal(term, term.like(real as u128))]
+        }
         _ => vec![Term::FALSE],
     };
     let agrees = machine.terms.all(ways);
@@ -103,7 +125,10 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
         Some(truth) => truth == 1,
         None => {
             let system = gca_prover::System::new(&machine.terms, &Default::default(), [claim]);
-            matches!(system.check(claim, Budget { conflicts: 20_000, ..Budget::default() }).0, Answer::Reached(_))
+            matches!(
+                system.check(claim, Budget { conflicts: 20_000, ..Budget::default() }).0,
+                Answer::Reached(_)
+            )
         }
     };
     if is_possible(agrees) {
@@ -130,8 +155,10 @@ fn compare_with_the_real_library() {
         program.function_ids().map(|id| (program[id].name, id)).collect();
     let list: String = (0..cases.len()).map(|index| format!("f{index},")).collect();
     let main = format!(
-        "fn main() {{ std::panic::set_hook(Box::new(|_| ())); for f in [{list}] as [fn(bool) -> i128; _] {{ for flag in [false, true] {{ \
-         std::panic::catch_unwind(|| f(flag)).map_or_else(|_| println!(\"panic\"), |value| println!(\"{{value}}\")) }} }} }}"
+        "fn main() {{ std::panic::set_hook(Box::new(|_| ())); for f in [{list}] as \
+         [fn(bool) -> i128; _] {{ for flag in [false, true] {{ std::panic::catch_unwind(|| \
+         f(flag)).map_or_else(|_| println!(\"panic\"), |value| println!(\"{{value}}\")) }} \
+         }} }}"
     );
     let output = support::compile_and_run(&(source + &main));
     let mut faults = Vec::new();
@@ -141,28 +168,44 @@ fn compare_with_the_real_library() {
         let on_line = |line: usize| run.checks().iter().filter(move |check| check["line"] == line);
         let mut in_call = on_line(position / 2 * 2 + 2);
         let probe = on_line(position / 2 * 2 + 3).next().unwrap();
-        let is_modelled = in_call.clone().all(|check| !matches!(text(check, "kind"), "call" | "unsupported"));
+        let is_modelled =
+            in_call.clone().all(|check| !matches!(text(check, "kind"), "call" | "unsupported"));
         let agrees = match real.parse() {
-            Ok(value) => text(probe, "verdict") == "proven" && support::result_covers(probe, value, value),
+            Ok(value) => {
+                text(probe, "verdict") == "proven" && support::result_covers(probe, value, value)
+            }
             Err(_) => in_call.any(is_alarm),
         };
         let Case { call, function } = &cases[position / 2];
-        match proved(&program, ids[&*format!("crate::f{}", position / 2)], position % 2 == 1, real.parse().ok()) {
+        match proved(
+            &program,
+            ids[&*format!("crate::f{}", position / 2)],
+            position % 2 == 1,
+            real.parse().ok(),
+        ) {
             Proved::Agrees => {}
             Proved::GivesUp => _ = given_up.insert(*call),
-            Proved::Disagrees => faults.push(format!("really {real}, but not for the prover: {function}")),
+            Proved::Disagrees => {
+                faults.push(format!("really {real}, but not for the prover: {function}"))
+            }
         }
         if !is_modelled || !agrees {
             faults.push(format!("really {real}, but {}: {function}", probe["ranges"]));
         }
     }
-    let marked: BTreeSet<&str> = CALLS.lines().filter(|call| call.ends_with(PROVER_GIVES_UP)).collect();
-    faults.extend(given_up.difference(&marked).map(|call| format!("the prover gives up on {call}\n")));
-    faults.extend(marked.difference(&given_up).map(|call| format!("the prover can now follow {call}\n")));
+    let marked: BTreeSet<&str> =
+        CALLS.lines().filter(|call| call.ends_with(PROVER_GIVES_UP)).collect();
+    faults.extend(
+        given_up.difference(&marked).map(|call| format!("the prover gives up on {call}\n")),
+    );
+    faults.extend(
+        marked.difference(&given_up).map(|call| format!("the prover can now follow {call}\n")),
+    );
     assert!(faults.is_empty(), "{}", faults.concat());
 }
 
-/// A macro writes one body for every width of number, so `u8::pow` vouches for `u64::pow`, but not for `i8::pow`.
+/// A macro writes one body for every width of number, so `u8::pow` vouches for `u64::pow`, but not
+/// for `i8::pow`.
 fn for_any_width(path: &str) -> String {
     ["size", "128", "64", "32", "16", "8"].iter().fold(path.to_owned(), |path, width| {
         ["u", "i", "f", "U", "I"]
@@ -175,8 +218,11 @@ fn for_any_width(path: &str) -> String {
 fn every_function_of_the_stand_in_is_called() {
     on_large_stack(|| {
         let folder = support::project(&[("lib.rs", &source_of(&cases()))]);
-        let called: BTreeSet<String> =
-            load(folder.path()).functions.iter().map(|function| for_any_width(function.name)).collect();
+        let called: BTreeSet<String> = load(folder.path())
+            .functions
+            .iter()
+            .map(|function| for_any_width(function.name))
+            .collect();
         let all: BTreeSet<String> = gca_frontend::standard_functions(gca_analyzer::evaluate)
             .unwrap()
             .iter()
@@ -189,8 +235,10 @@ fn every_function_of_the_stand_in_is_called() {
             .filter(|line| !line.is_empty() && !line.starts_with('#'))
             .map(|line| line.parse().unwrap())
             .collect();
-        let unexcused: Vec<_> =
-            uncalled.iter().filter(|path| !excuses.iter().any(|excuse| excuse.matches(path))).collect();
+        let unexcused: Vec<_> = uncalled
+            .iter()
+            .filter(|path| !excuses.iter().any(|excuse| excuse.matches(path)))
+            .collect();
         assert!(unexcused.is_empty(), "no call reaches {unexcused:#?}");
         let idle: Vec<_> = excuses
             .iter()

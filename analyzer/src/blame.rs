@@ -1,7 +1,9 @@
-//! Finds the place that answers for a failure in library code which no call by the user's code has led to.
+//! Finds the place that answers for a failure in library code which no call by the user's code has
+//! led to.
 //!
-//! Such code runs as an entry point: it was handed out as a function pointer, behind `dyn` or in an iterator, or a call
-//! of it was not followed. Only a dependency's function that another crate calls for itself has no such place.
+//! Such code runs as an entry point: it was handed out as a function pointer, behind `dyn` or in an
+//! iterator, or a call of it was not followed. Only a dependency's function that another crate
+//! calls for itself has no such place.
 
 use crate::Analysis;
 use gca_ir::*;
@@ -69,12 +71,17 @@ impl Analysis<'_> {
     }
 
     pub(crate) fn note_hand_out(&mut self, function: FunctionId) {
-        let in_source = self.stack.frames().rev().filter(|frame| self.program[frame.function].origin == Origin::Source);
-        let mut places = in_source.filter_map(|frame| frame.calling_at.or(self.program[frame.function].site));
+        let in_source = self
+            .stack
+            .frames()
+            .rev()
+            .filter(|frame| self.program[frame.function].origin == Origin::Source);
+        let mut places =
+            in_source.filter_map(|frame| frame.calling_at.or(self.program[frame.function].site));
         let returning = self.handover.leaving.filter(|_| !self.recorder.charges.is_empty());
-        let site = places
-            .next()
-            .or_else(|| returning.map(|name| self.program[self.entries.running].result_site.unwrap_or(name)));
+        let site = places.next().or_else(|| {
+            returning.map(|name| self.program[self.entries.running].result_site.unwrap_or(name))
+        });
         self.add_cause(function, site.map(Cause::HandOut));
     }
 
@@ -91,7 +98,12 @@ impl Analysis<'_> {
             Callee::Virtual(key) => Indirection::Method(key),
             _ => Indirection::Pointer { result, parameters: call.arguments.len() },
         };
-        let site = self.recorder.charges.last().and_then(|charge| charge.site).filter(|_| self.recorder.judges());
+        let site = self
+            .recorder
+            .charges
+            .last()
+            .and_then(|charge| charge.site)
+            .filter(|_| self.recorder.judges());
         self.recorder.blame.indirect_calls.extend(site.map(|site| (indirection, site)));
     }
 
@@ -105,11 +117,14 @@ impl Analysis<'_> {
             let declared = program[function].site.or(program[function].written_for);
             let calls = self.recorder.blame.indirect_calls.iter().filter(|_| declared.is_none());
             let calls = calls.filter(|(indirection, _)| may_mean(program, *indirection, function));
-            let better: Vec<SiteId> = declared.into_iter().chain(calls.map(|&(_, site)| site)).collect();
+            let better: Vec<SiteId> =
+                declared.into_iter().chain(calls.map(|&(_, site)| site)).collect();
             for &cause in self.recorder.blame.causes.get(&function).into_iter().flatten() {
                 match cause {
                     Cause::Call(site) => _ = sites.insert(site),
-                    Cause::HandOut(_) | Cause::Export if !better.is_empty() => sites.extend(&better),
+                    Cause::HandOut(_) | Cause::Export if !better.is_empty() => {
+                        sites.extend(&better)
+                    }
                     Cause::HandOut(site) => _ = sites.insert(site),
                     Cause::Export => sites.extend(program.root_site),
                     Cause::Entry(_) if declared.is_some() => sites.extend(declared),

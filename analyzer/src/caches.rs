@@ -58,7 +58,8 @@ impl Caches {
     }
 
     pub fn table_part(&self, table: &Rc<Vec<Value>>, indices: IntSet) -> Option<Value> {
-        let is_meant = |part: &&TablePart| Rc::ptr_eq(&part.table, table) && part.indices == indices;
+        let is_meant =
+            |part: &&TablePart| Rc::ptr_eq(&part.table, table) && part.indices == indices;
         self.table_parts.iter().find(is_meant).map(|part| part.covering.clone())
     }
 

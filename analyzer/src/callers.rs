@@ -24,20 +24,23 @@ pub struct EntryState {
     pub exclusive_statics: BTreeSet<GlobalId>,
 }
 
-/// The number in each value that a summary of calls keeps: a scalar itself, or the length of a slice.
+/// The number in each value that a summary of calls keeps: a scalar itself, or the length of a
+/// slice.
 pub fn signature_numbers(values: &[Value], size: IntType) -> Value {
     let number = |value: &Value| match value {
         Value::Int(..) | Value::Float(..) => value.clone(),
-        Value::Pointer(pointer) => {
-            Value::Int(pointer.length.clone().unwrap_or_else(|| Symbol::int(type_range(size))), size)
-        }
+        Value::Pointer(pointer) => Value::Int(
+            pointer.length.clone().unwrap_or_else(|| Symbol::int(type_range(size))),
+            size,
+        ),
         _ => Value::Absent,
     };
     Value::Record(TypeId(0), values.iter().map(number).collect())
 }
 
 impl Analysis<'_> {
-    /// Where the first parameter refers to a struct whose invariant is split, runs once for each part.
+    /// Where the first parameter refers to a struct whose invariant is split, runs once for each
+    /// part.
     pub(crate) fn run_in_each_mode(&mut self, id: FunctionId) {
         let program = self.program;
         let function = &self.program[id];
@@ -48,8 +51,11 @@ impl Analysis<'_> {
         {
             let paths = self.modes_of_invariant(pointee);
             let subject = Subject::Family(family);
-            choices.extend(self.invariants.keys(subject).into_iter().map(|key| Some((subject, key))));
-            self.entry_state.watched.extend((!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths)));
+            choices
+                .extend(self.invariants.keys(subject).into_iter().map(|key| Some((subject, key))));
+            self.entry_state
+                .watched
+                .extend((!paths.is_empty()).then_some((FIRST_ARGUMENT_KEY + 1, paths)));
         }
         for chosen in if choices.is_empty() { vec![None] } else { choices } {
             let mut state = State::default();
@@ -66,12 +72,19 @@ impl Analysis<'_> {
         self.entry_state = EntryState::default();
     }
 
-    /// A static that no other entry point writes starts from its initial value, and is followed from step to step.
+    /// A static that no other entry point writes starts from its initial value, and is followed
+    /// from step to step.
     fn take_statics(&mut self, driver: FunctionId, state: &mut State) {
         for global in self.references.globals_behind(driver) {
             let Global { ty, mutable, .. } = self.program[global];
             self.invariants.read.insert(Subject::Writers(global));
-            let is_alone = self.invariants.writers.get(&global).into_iter().flatten().all(|&writer| writer == driver);
+            let is_alone = self
+                .invariants
+                .writers
+                .get(&global)
+                .into_iter()
+                .flatten()
+                .all(|&writer| writer == driver);
             if is_alone
                 && mutable
                 && !self.has_cells(ty)
@@ -99,7 +112,13 @@ impl Analysis<'_> {
     }
 
     /// Any argument. What a reference leads to is put into the state under `key`.
-    fn any_argument(&mut self, state: &mut State, key: u64, ty: TypeId, maker: Maker) -> Option<Value> {
+    fn any_argument(
+        &mut self,
+        state: &mut State,
+        key: u64,
+        ty: TypeId,
+        maker: Maker,
+    ) -> Option<Value> {
         let Type::Reference { mutable, pointee } = self.program[ty] else {
             return self.spell_out(&mut state.facts, ty, maker);
         };
@@ -121,7 +140,12 @@ impl Analysis<'_> {
     }
 
     /// Narrows the numbers in these values to those of a summary of calls.
-    pub(crate) fn narrow_to_summary(&mut self, facts: &mut Facts, subject: Subject, values: &[Value]) -> Option<()> {
+    pub(crate) fn narrow_to_summary(
+        &mut self,
+        facts: &mut Facts,
+        subject: Subject,
+        values: &[Value],
+    ) -> Option<()> {
         let (Value::Record(_, known), Value::Record(_, actual)) =
             (self.invariant(facts, subject)?, signature_numbers(values, self.size_type()))
         else {
@@ -129,8 +153,12 @@ impl Analysis<'_> {
         };
         for pair in actual.iter().zip(known.iter()) {
             match pair {
-                (Value::Int(symbol, _), Value::Int(known, _)) => facts.assume(Comparison::Eq, symbol, known)?,
-                (Value::Float(symbol, _), Value::Float(known, _)) => facts.narrow_float(symbol, facts.float(known))?,
+                (Value::Int(symbol, _), Value::Int(known, _)) => {
+                    facts.assume(Comparison::Eq, symbol, known)?
+                }
+                (Value::Float(symbol, _), Value::Float(known, _)) => {
+                    facts.narrow_float(symbol, facts.float(known))?
+                }
                 _ => continue,
             }
             label_result(pair.0, &inputs_of(pair.1));
@@ -150,7 +178,9 @@ impl Analysis<'_> {
         for (local, &ty) in (1..).map(Local).zip(&function.locals[1..=function.parameters]) {
             let argument = match given.take_if(|(parameter, _)| *parameter == local) {
                 Some((_, given)) => given,
-                None => self.any_argument(state, FIRST_ARGUMENT_KEY + u64::from(local.0), ty, maker)?,
+                None => {
+                    self.any_argument(state, FIRST_ARGUMENT_KEY + u64::from(local.0), ty, maker)?
+                }
             };
             arguments.push(self.assume_ranges_in(state, Holder::Function(id, local), argument)?);
         }
@@ -160,7 +190,9 @@ impl Analysis<'_> {
         for (index, argument) in arguments.iter_mut().enumerate() {
             let key = FIRST_ARGUMENT_KEY + 1 + index as u64;
             let name = function.parameter_names.get(index);
-            let name = name.filter(|name| !name.is_empty()).map_or_else(|| index.to_string(), |&name| name.to_owned());
+            let name = name
+                .filter(|name| !name.is_empty())
+                .map_or_else(|| index.to_string(), |&name| name.to_owned());
             self.label(
                 &mut state.facts,
                 state.memory.get_mut(key).unwrap_or(argument),
@@ -170,8 +202,8 @@ impl Analysis<'_> {
         Some(arguments)
     }
 
-    /// Runs a function, and hands back what the references among its arguments lead to. A driver keeps what it has
-    /// `given`, and the result where it `keeps_result`.
+    /// Runs a function, and hands back what the references among its arguments lead to. A driver
+    /// keeps what it has `given`, and the result where it `keeps_result`.
     pub(crate) fn call_from_outside(
         &mut self,
         id: FunctionId,
@@ -185,22 +217,29 @@ impl Analysis<'_> {
         let arguments = self.arguments_from_outside(id, &mut state, given.clone(), maker);
         self.invariants.chosen = None;
         self.recorder.started.extend(arguments.is_some().then_some(id));
-        let mut returns = arguments.map_or_else(Vec::new, |arguments| self.run_function(id, arguments, state));
-        self.recorder
-            .exhausted
-            .extend((self.focus.thoroughness == Thoroughness::Quick && self.budget.is_overspent()).then_some(id));
+        let mut returns =
+            arguments.map_or_else(Vec::new, |arguments| self.run_function(id, arguments, state));
+        self.recorder.exhausted.extend(
+            (self.focus.thoroughness == Thoroughness::Quick && self.budget.is_overspent())
+                .then_some(id),
+        );
         self.budget.end_entry();
         self.handover.leaving = function.site;
-        let is_lent =
-            |&local: &usize| matches!(self.program[function.locals[local]], Type::Reference { mutable: true, .. });
-        let lent: Vec<u64> =
-            (1..=function.parameters).filter(is_lent).map(|local| FIRST_ARGUMENT_KEY + local as u64).collect();
+        let is_lent = |&local: &usize| {
+            matches!(self.program[function.locals[local]], Type::Reference { mutable: true, .. })
+        };
+        let lent: Vec<u64> = (1..=function.parameters)
+            .filter(is_lent)
+            .map(|local| FIRST_ARGUMENT_KEY + local as u64)
+            .collect();
         for (state, result) in &mut returns {
             if id == self.entries.running && self.entries.is_cut_off(id) {
                 let numbers = signature_numbers(std::slice::from_ref(result), self.size_type());
                 self.contribute(Subject::Result(id), &numbers, &state.facts);
             }
-            let may_lend_on = !lent.is_empty() && !keeps_result && self.program.holds_reference(function.locals[0]);
+            let may_lend_on = !lent.is_empty()
+                && !keeps_result
+                && self.program.holds_reference(function.locals[0]);
             let is_checked_early = may_lend_on && self.check_before_lending(state, &lent);
             // What a driver keeps must not refer to arguments, whose keys the next call uses again.
             match keeps_result {
@@ -220,23 +259,28 @@ impl Analysis<'_> {
         returns
     }
 
-    /// The result may let the caller write into an argument, which is then not the function's doing. Tells whether the
-    /// ranges have been checked before that.
+    /// The result may let the caller write into an argument, which is then not the function's
+    /// doing. Tells whether the ranges have been checked before that.
     fn check_before_lending(&mut self, state: &State, lent: &[u64]) -> bool {
         if !self.recorder.judges() || self.program.environment.ranges.is_empty() {
             return false;
         }
-        self.recording_as(Recording::CHECKS_ONLY, |analysis| analysis.take_back(&mut state.clone(), lent));
+        self.recording_as(Recording::CHECKS_ONLY, |analysis| {
+            analysis.take_back(&mut state.clone(), lent)
+        });
         true
     }
 
     fn take_back(&mut self, state: &mut State, lent: &[u64]) {
-        // One of these may hold a reference into another, which changes that one, so they are handed out twice.
+        // One of these may hold a reference into another, which changes that one, so they are
+        // handed out twice.
         let mut handed_out: Vec<Value> = Vec::new();
         for &key in lent.iter().chain(lent) {
             self.let_outside_run(state, Maker::Safe);
             let content = state.memory.get(key).cloned();
-            if let Some(content) = content.filter(|content| !handed_out.iter().any(|known| known.same(content))) {
+            if let Some(content) =
+                content.filter(|content| !handed_out.iter().any(|known| known.same(content)))
+            {
                 self.leak(state, &content, Maker::Safe);
                 handed_out.push(content);
             }
@@ -245,15 +289,17 @@ impl Analysis<'_> {
         state.release(FIRST_ARGUMENT_KEY, frame_key(0) - 1);
     }
 
-    /// A constant must lie in its calibration range, and a static that only this code writes must start in its ranges.
+    /// A constant must lie in its calibration range, and a static that only this code writes must
+    /// start in its ranges.
     pub(crate) fn check_initial_values(&mut self) -> Observations {
         let program = self.program;
         for (&holder, ranges) in &program.environment.ranges_of {
             let Holder::Global(global) = holder else { continue };
             for &id in ranges {
                 let range = &program.environment.ranges[id.index()];
-                if let Some(initializer) =
-                    program[global].initializer.filter(|_| range.is_private || range.duty == Duty::Calibration)
+                if let Some(initializer) = program[global]
+                    .initializer
+                    .filter(|_| range.is_private || range.duty == Duty::Calibration)
                     && let Some(value) = self.run_at_compile_time(initializer)
                 {
                     self.recording_as(Recording::CHECKS_ONLY, |analysis| {

@@ -1,4 +1,5 @@
-//! How much work the analysis spends, and where. Budgets count steps, so results do not depend on the machine.
+//! How much work the analysis spends, and where. Budgets count steps, so results do not depend on
+//! the machine.
 
 use crate::units::Unit;
 use gca_ir::{FunctionId, Origin, Program};
@@ -72,8 +73,12 @@ pub struct Budget {
 impl Budget {
     pub fn new(program: &Program, unit: &Unit, precision: Precision) -> Self {
         let scale = if precision == Precision::Exhaustive { 10 } else { 1 };
-        let source = unit.functions().map(|id| &program[id]).filter(|function| function.origin == Origin::Source);
-        let statements: usize = source.flat_map(|function| &function.blocks).map(|block| block.statements.len()).sum();
+        let source = unit
+            .functions()
+            .map(|id| &program[id])
+            .filter(|function| function.origin == Origin::Source);
+        let statements: usize =
+            source.flat_map(|function| &function.blocks).map(|block| block.statements.len()).sum();
         Budget {
             steps: 0,
             scale,
@@ -159,15 +164,21 @@ impl Budget {
 
     pub fn end_entry(&mut self) {
         self.overruns += u32::from(self.is_overspent() && self.void_at == u64::MAX);
-        self.costs.extend(self.spent_in_entry.iter().map(|(&function, spent)| (function, spent.steps / spent.calls)));
+        self.costs.extend(
+            self.spent_in_entry
+                .iter()
+                .map(|(&function, spent)| (function, spent.steps / spent.calls)),
+        );
         self.entry_limit = u64::MAX;
     }
 
-    /// A run may take a multiple of the entry point's quick one, if it had one, but no more than half of what is left, so that one hard
-    /// function does not starve the others.
+    /// A run may take a multiple of the entry point's quick one, if it had one, but no more than
+    /// half of what is left, so that one hard function does not starve the others.
     pub fn begin_thorough_run(&mut self, quick_steps: u64) -> u64 {
-        let fair = self.scale * (LEAST_THOROUGH_STEPS + THOROUGH_STEPS_PER_QUICK_STEP * quick_steps);
-        self.void_at = self.steps + if quick_steps == 0 { u64::MAX } else { fair }.min(self.thorough_steps / 2);
+        let fair =
+            self.scale * (LEAST_THOROUGH_STEPS + THOROUGH_STEPS_PER_QUICK_STEP * quick_steps);
+        self.void_at = self.steps
+            + if quick_steps == 0 { u64::MAX } else { fair }.min(self.thorough_steps / 2);
         self.steps
     }
 
@@ -181,11 +192,14 @@ impl Budget {
         is_complete
     }
 
-    /// Whether a call is followed in its context. A no stands for the rest of the run: only the last round of a loop
-    /// hands arguments to the callee's own analysis, whose results the earlier rounds have relied on.
+    /// Whether a call is followed in its context. A no stands for the rest of the run: only the
+    /// last round of a loop hands arguments to the callee's own analysis, whose results the earlier
+    /// rounds have relied on.
     pub fn follows(&mut self, program: &Program, function: FunctionId) -> bool {
         let spent = self.spent_in_entry.get(&function).map(|spent| spent.steps / spent.calls);
-        let is_cheap = spent.or_else(|| self.costs.get(&function).copied()).is_none_or(|cost| cost <= CHEAP_CALL);
+        let is_cheap = spent
+            .or_else(|| self.costs.get(&function).copied())
+            .is_none_or(|cost| cost <= CHEAP_CALL);
         if self.cut_off.contains(&function)
             || !is_cheap && (self.is_overspent() || self.is_coarse() && self.void_at == u64::MAX)
         {
@@ -199,8 +213,11 @@ impl Budget {
     }
 
     pub fn earn(&mut self, program: &Program, function: FunctionId) {
-        let statements: usize = program[function].blocks.iter().map(|block| block.statements.len()).sum();
-        self.entry_limit = self.entry_limit.saturating_add(self.scale * ENTRY_STEPS_PER_STATEMENT * statements as u64);
+        let statements: usize =
+            program[function].blocks.iter().map(|block| block.statements.len()).sum();
+        self.entry_limit = self
+            .entry_limit
+            .saturating_add(self.scale * ENTRY_STEPS_PER_STATEMENT * statements as u64);
     }
 
     pub fn begin_run(&mut self) {
@@ -249,7 +266,11 @@ mod tests {
     /// A thorough run that has counted 1,000 steps, with this many left.
     fn running(left: u64) -> Budget {
         let unit = Unit { roots: Vec::new(), members: Vec::new() };
-        Budget { steps: 1000, void_at: 1000 + left, ..Budget::new(&Program::default(), &unit, Precision::Adaptive) }
+        Budget {
+            steps: 1000,
+            void_at: 1000 + left,
+            ..Budget::new(&Program::default(), &unit, Precision::Adaptive)
+        }
     }
 
     fn work_aside(budget: &mut Budget, steps: u64) -> bool {

@@ -54,7 +54,9 @@ impl Default for Entries {
 
 impl Entries {
     fn entry(&mut self, function: FunctionId) -> &mut Entry {
-        self.all.entry(function).or_insert_with(|| Entry { thoroughness: self.first_thoroughness, ..Entry::default() })
+        self.all
+            .entry(function)
+            .or_insert_with(|| Entry { thoroughness: self.first_thoroughness, ..Entry::default() })
     }
 
     pub fn is_public(&self, function: FunctionId) -> bool {
@@ -73,7 +75,11 @@ impl Analysis<'_> {
             absorb(&mut all, &entry.observations);
             for (kind, seen) in &entry.uncharged {
                 for site in self.sites_to_blame(function) {
-                    absorb_one(&mut all, CheckId::new(site, *kind), Observation { may_pass: true, ..seen.clone() });
+                    absorb_one(
+                        &mut all,
+                        CheckId::new(site, *kind),
+                        Observation { may_pass: true, ..seen.clone() },
+                    );
                 }
             }
         }
@@ -86,7 +92,9 @@ impl Analysis<'_> {
     }
 
     fn make_public(&mut self, function: FunctionId) {
-        if self.recorder.publishes() && !std::mem::replace(&mut self.entries.entry(function).is_public, true) {
+        if self.recorder.publishes()
+            && !std::mem::replace(&mut self.entries.entry(function).is_public, true)
+        {
             self.entries.waiting.insert(function);
         }
     }
@@ -94,21 +102,29 @@ impl Analysis<'_> {
     /// A call is not followed, so the function must be analysed on its own.
     pub(crate) fn cut_off(&mut self, function: FunctionId) {
         self.note_cut_off(function);
-        if self.recorder.publishes() && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true) {
+        if self.recorder.publishes()
+            && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true)
+        {
             self.entries.waiting.insert(function);
         }
     }
 
     pub(crate) fn hand_out_family(&mut self, family: FamilyId) {
-        if self.recorder.publishes() && self.entries.handed_out.insert((family, self.recorder.blame.is_in_background)) {
-            let callable = self.program.entries_by_family.iter().filter(|(owner, _)| *owner == family);
+        if self.recorder.publishes()
+            && self.entries.handed_out.insert((family, self.recorder.blame.is_in_background))
+        {
+            let callable =
+                self.program.entries_by_family.iter().filter(|(owner, _)| *owner == family);
             callable.for_each(|&(_, function)| self.add_entry(function));
         }
     }
 
-    /// Returns what was observed, and the functions that nothing calls. `None` if a pass that must be thorough ran out,
-    /// or if one with memos has left anything unproven.
-    pub(crate) fn run_program(&mut self, progress: Progress<'_>) -> Option<(Observations, Vec<FunctionId>)> {
+    /// Returns what was observed, and the functions that nothing calls. `None` if a pass that must
+    /// be thorough ran out, or if one with memos has left anything unproven.
+    pub(crate) fn run_program(
+        &mut self,
+        progress: Progress<'_>,
+    ) -> Option<(Observations, Vec<FunctionId>)> {
         self.recording_as(Recording::ESCAPES_ONLY, |analysis| analysis.run_roots(progress))
     }
 
@@ -143,12 +159,15 @@ impl Analysis<'_> {
             }
         }
         // Without any public item, the uncalled functions are all the interface that there is.
-        let is_all_private = program.entries.is_empty() || program.environment.has_only_configured_entries;
-        let (together, apart) = if is_all_private { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
+        let is_all_private =
+            program.entries.is_empty() || program.environment.has_only_configured_entries;
+        let (together, apart) =
+            if is_all_private { (&uncalled[..], &[][..]) } else { (&[][..], &uncalled[..]) };
         together.iter().for_each(|&function| self.add_entry(function));
         let mut all = Observations::default();
         self.finish_entries(&mut all, progress)?;
-        // Otherwise each works on a copy of the invariants, so that its writes count for itself alone.
+        // Otherwise each works on a copy of the invariants, so that its writes count for itself
+        // alone.
         self.invariants.assumes_unknown = true;
         for &function in apart {
             let invariants = self.invariants.clone();
@@ -166,16 +185,21 @@ impl Analysis<'_> {
     fn memos_have_cost_nothing(&self, observations: &Observations) -> bool {
         let is_endless = |check: &CheckId| {
             let mut heads = self.caches.plans().flat_map(|(function, plan)| {
-                self.program[function].loops.iter().map(|&(head, site)| (site, plan.can_return[head.index()]))
+                self.program[function]
+                    .loops
+                    .iter()
+                    .map(|&(head, site)| (site, plan.can_return[head.index()]))
             });
             check.kind == CheckKind::Termination
                 && !self.program.environment.reports(check.kind)
                 && heads.any(|head| head == (Some(check.site), false))
         };
-        !self.memos.are_used() || observations.iter().all(|(check, seen)| !seen.may_fail || is_endless(check))
+        !self.memos.are_used()
+            || observations.iter().all(|(check, seen)| !seen.may_fail || is_endless(check))
     }
 
-    /// Runs the entry points, then those with an open check again more thoroughly, and adds what they observed.
+    /// Runs the entry points, then those with an open check again more thoroughly, and adds what
+    /// they observed.
     fn finish_entries(&mut self, all: &mut Observations, progress: Progress<'_>) -> Option<()> {
         self.run_to_fixpoint(progress)?;
         let program = self.program;
@@ -192,7 +216,8 @@ impl Analysis<'_> {
                 .iter()
                 .any(|(check, seen)| seen.may_fail && is_open(program, check, &observations[check]))
             {
-                self.entries.could_split |= entry.relied_on.iter().any(|subject| matches!(subject, Subject::Family(_)));
+                self.entries.could_split |=
+                    entry.relied_on.iter().any(|subject| matches!(subject, Subject::Family(_)));
                 open.push((entry.quick_steps, function));
             }
         }
@@ -203,7 +228,8 @@ impl Analysis<'_> {
             self.focus.aim_at(program, self.references, &observations);
             open.sort_unstable();
             for (steps, function) in open {
-                let is_small = steps < STEPS_IN_SMALL_ENTRY || self.focus.precision == Precision::Exhaustive;
+                let is_small =
+                    steps < STEPS_IN_SMALL_ENTRY || self.focus.precision == Precision::Exhaustive;
                 self.entries.entry(function).thoroughness =
                     if is_small { Thoroughness::Thorough } else { Thoroughness::Focused };
                 self.budget.thorough_steps += 2 * steps;
@@ -220,13 +246,16 @@ impl Analysis<'_> {
     fn run_to_fixpoint(&mut self, progress: Progress<'_>) -> Option<()> {
         loop {
             for subject in std::mem::take(&mut self.invariants.changed) {
-                let relying = self.entries.all.iter().filter(|(_, entry)| entry.relied_on.contains(&subject));
+                let relying =
+                    self.entries.all.iter().filter(|(_, entry)| entry.relied_on.contains(&subject));
                 self.entries.waiting.extend(relying.map(|(&function, _)| function));
             }
             let waiting = &mut self.entries.waiting;
             let last = self.entries.running;
             // Taking turns lets every method contribute before a bound is widened again.
-            let Some(&function) = waiting.range(last..).find(|&&next| next != last).or(waiting.first()) else {
+            let Some(&function) =
+                waiting.range(last..).find(|&&next| next != last).or(waiting.first())
+            else {
                 let missing = self.invariants.missing();
                 if missing.is_empty() {
                     return Some(());
@@ -245,9 +274,13 @@ impl Analysis<'_> {
         }
     }
 
-    /// Tells whether the run was complete. If not, the entry point goes back to the thoroughness that it started with.
+    /// Tells whether the run was complete. If not, the entry point goes back to the thoroughness
+    /// that it started with.
     fn run_entry(&mut self, function: FunctionId) -> bool {
-        assert!(self.unit.position(Item::Function(function)).is_some(), "a unit holds all that it can run");
+        assert!(
+            self.unit.position(Item::Function(function)).is_some(),
+            "a unit holds all that it can run"
+        );
         self.entries.running = function;
         self.focus.thoroughness = self.entries.entry(function).thoroughness;
         let quick_steps = self.entries.entry(function).quick_steps;
@@ -258,25 +291,32 @@ impl Analysis<'_> {
         };
         self.budget.begin_run();
         let has_background = !self.program.background_entries.is_empty();
-        self.recorder.blame.is_in_background = has_background && self.sites_to_blame(function).is_empty();
+        self.recorder.blame.is_in_background =
+            has_background && self.sites_to_blame(function).is_empty();
         self.recorder.charges.push(Charge::default());
         self.run_in_each_mode(function);
         let charge = self.recorder.charges.pop().unwrap_or_default();
-        let is_complete = self.focus.thoroughness == Thoroughness::Quick || self.budget.end_thorough_run(start);
-        // What an incomplete run hands out is kept too: it may include constants, which are evaluated only once.
+        let is_complete =
+            self.focus.thoroughness == Thoroughness::Quick || self.budget.end_thorough_run(start);
+        // What an incomplete run hands out is kept too: it may include constants, which are
+        // evaluated only once.
         self.absorb_contributions();
         let first_thoroughness = self.entries.first_thoroughness;
         let entry = self.entries.entry(function);
         entry.relied_on = std::mem::take(&mut self.invariants.read);
         entry.observations = std::mem::take(&mut self.recorder.observations);
         entry.uncharged = charge.inside.into_iter().filter(|(_, seen)| seen.may_fail).collect();
-        entry.quick_steps =
-            if self.focus.thoroughness <= Thoroughness::Split { self.budget.steps - start } else { quick_steps };
+        entry.quick_steps = if self.focus.thoroughness <= Thoroughness::Split {
+            self.budget.steps - start
+        } else {
+            quick_steps
+        };
         entry.thoroughness = if is_complete { entry.thoroughness } else { first_thoroughness };
         is_complete
     }
 
-    /// A type that no code hands out holds anything. Those with no constructor go first: the others may come from them.
+    /// A type that no code hands out holds anything. Those with no constructor go first: the others
+    /// may come from them.
     fn abandon_unmade(&mut self, missing: &[FamilyId]) {
         let program = self.program;
         let built = self.unit.functions().map(|id| &program[id]).flat_map(|function| {
@@ -290,7 +330,10 @@ impl Analysis<'_> {
             })
         });
         let built: BTreeSet<FamilyId> = built.collect();
-        let unbuilt: Vec<FamilyId> = missing.iter().copied().filter(|family| !built.contains(family)).collect();
-        if unbuilt.is_empty() { missing } else { &unbuilt }.iter().for_each(|&family| self.abandon_invariant(family));
+        let unbuilt: Vec<FamilyId> =
+            missing.iter().copied().filter(|family| !built.contains(family)).collect();
+        if unbuilt.is_empty() { missing } else { &unbuilt }
+            .iter()
+            .for_each(|&family| self.abandon_invariant(family));
     }
 }

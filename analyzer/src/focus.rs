@@ -33,8 +33,12 @@ pub struct Focus {
 
 /// Whether more work could settle a check that the user will see.
 pub fn is_open(program: &Program, check: &CheckId, seen: &Observation) -> bool {
-    let matters = program.environment.reports(check.kind) || program.environment.pursued_checks.contains(&check.kind);
-    matters && check.kind < CheckKind::Call && seen.verdict() == Verdict::Unproven && program[check.site].reported
+    let matters = program.environment.reports(check.kind)
+        || program.environment.pursued_checks.contains(&check.kind);
+    matters
+        && check.kind < CheckKind::Call
+        && seen.verdict() == Verdict::Unproven
+        && program[check.site].reported
 }
 
 impl Focus {
@@ -42,9 +46,15 @@ impl Focus {
         Focus { precision, ..Focus::default() }
     }
 
-    pub fn aim_at(&mut self, program: &Program, references: &References, observations: &Observations) {
+    pub fn aim_at(
+        &mut self,
+        program: &Program,
+        references: &References,
+        observations: &Observations,
+    ) {
         let open = observations.iter().filter(|(check, seen)| is_open(program, check, seen));
-        self.open_functions = open.filter_map(|(_, seen)| seen.path.last().map(|&(function, _)| function)).collect();
+        self.open_functions =
+            open.filter_map(|(_, seen)| seen.path.last().map(|&(function, _)| function)).collect();
         self.leading = references.callers(self.open_functions.iter().copied());
     }
 }

@@ -56,13 +56,16 @@ impl Scan<'_> {
     fn variable(&self, place: &Place) -> Variable {
         let variable = Variable::Local(self.function, place.local);
         let through_pointer = place.projections.first() == Some(&Projection::Deref);
-        let mut variable = self.sources.get(&place.local).copied().filter(|_| through_pointer).unwrap_or(variable);
+        let mut variable =
+            self.sources.get(&place.local).copied().filter(|_| through_pointer).unwrap_or(variable);
         let mut ty = self.program[self.function].locals[place.local.index()];
         for &projection in &place.projections {
             if let Projection::Field(index) = projection {
                 variable = Variable::Field(ty, index);
             }
-            let Some(next) = self.program.projected(ty, projection) else { return Variable::Nowhere };
+            let Some(next) = self.program.projected(ty, projection) else {
+                return Variable::Nowhere;
+            };
             ty = next;
         }
         variable
@@ -71,30 +74,51 @@ impl Scan<'_> {
     /// The operand's own variable, and the one that it came from.
     fn variables(&self, operand: &Operand) -> [Option<Variable>; 2] {
         let Operand::Copy(place) = operand else { return [None, None] };
-        [Some(self.variable(place)), place.as_local().and_then(|local| self.sources.get(&local).copied())]
+        [
+            Some(self.variable(place)),
+            place.as_local().and_then(|local| self.sources.get(&local).copied()),
+        ]
     }
 
     fn origin(&self, operand: &Operand) -> Option<Variable> {
         self.variables(operand).into_iter().flatten().last()
     }
 
-    /// The field that a block tests, if one of its two ways then moves that field, or sets it to what it was tested for.
-    fn guarded_field(&self, block: &Block, Condition { left, right, .. }: &Condition) -> Option<Variable> {
-        let variable = self.origin(left).filter(|variable| matches!(variable, Variable::Field(..)))?;
+    /// The field that a block tests, if one of its two ways then moves that field, or sets it to
+    /// what it was tested for.
+    fn guarded_field(
+        &self,
+        block: &Block,
+        Condition { left, right, .. }: &Condition,
+    ) -> Option<Variable> {
+        let variable =
+            self.origin(left).filter(|variable| matches!(variable, Variable::Field(..)))?;
         let moves = |statement: &Statement| match (statement, right) {
-            (Statement::Store(_, Operand::Int(value, _)), Operand::Int(limit, _)) if value != limit => false,
+            (Statement::Store(_, Operand::Int(value, _)), Operand::Int(limit, _))
+                if value != limit =>
+            {
+                false
+            }
             (Statement::Store(place, _), _) => self.variable(place) == variable,
             _ => false,
         };
         let blocks: &[Block] = &self.program[self.function].blocks;
-        block.terminator.successors().flat_map(|next| &blocks[next.index()].statements).any(moves).then_some(variable)
+        block
+            .terminator
+            .successors()
+            .flat_map(|next| &blocks[next.index()].statements)
+            .any(moves)
+            .then_some(variable)
     }
 }
 
 impl Hints {
     pub fn gather(program: &Program, unit: &Unit) -> Self {
-        let mut hints =
-            Hints { general: vec![Int::MINUS_ONE, Int::ZERO, Int::ONE], floats: vec![0.0, 1.0], ..Hints::default() };
+        let mut hints = Hints {
+            general: vec![Int::MINUS_ONE, Int::ZERO, Int::ONE],
+            floats: vec![0.0, 1.0],
+            ..Hints::default()
+        };
         let mut limited_by: Vec<(Variable, Variable)> = Vec::new();
         for (id, function) in unit.functions().map(|id| (id, &program[id])) {
             let mut scan = Scan { program, function: id, sources: FxHashMap::default() };
@@ -102,7 +126,9 @@ impl Hints {
                 block.statements.iter().for_each(|statement| hints.statement(&mut scan, statement));
                 if let Terminator::Branch { condition, .. } = &block.terminator {
                     hints.compared(&scan, &condition.left, &condition.right);
-                    hints.tested.extend(scan.origin(&condition.left).map(|variable| (scan.function, variable)));
+                    hints.tested.extend(
+                        scan.origin(&condition.left).map(|variable| (scan.function, variable)),
+                    );
                     match (scan.guarded_field(block, condition), &condition.right) {
                         (Some(variable), Operand::Int(value, _)) => {
                             hints.limits.entry(variable).or_default().push(wide(*value))
@@ -124,7 +150,12 @@ impl Hints {
             let inherited = hints.limits.get(&other).cloned().unwrap_or_default();
             hints.limits.entry(variable).or_default().extend(inherited);
         }
-        for list in hints.compared_with.values_mut().chain(hints.limits.values_mut()).chain([&mut hints.general]) {
+        for list in hints
+            .compared_with
+            .values_mut()
+            .chain(hints.limits.values_mut())
+            .chain([&mut hints.general])
+        {
             list.sort_unstable();
             list.dedup();
         }
@@ -156,7 +187,9 @@ impl Hints {
                     }
                     Rvalue::GlobalAddress(global) => Some(Variable::Global(*global)),
                     Rvalue::Length(place) | Rvalue::Tag(place) => Some(scan.variable(place)),
-                    Rvalue::Compare(Condition { left, right, .. }) => return self.compared(scan, left, right),
+                    Rvalue::Compare(Condition { left, right, .. }) => {
+                        return self.compared(scan, left, right);
+                    }
                     Rvalue::Arithmetic(Arithmetic::Add | Arithmetic::Sub, left, right, _) => {
                         self.link(scan.origin(left), scan.origin(right));
                         scan.origin(left)
@@ -175,7 +208,9 @@ impl Hints {
     fn general_constant(&mut self, scan: &Scan<'_>, operand: &Operand) {
         match operand {
             _ if scan.program[scan.function].origin == Origin::Standard => {}
-            Operand::Int(value, _) => self.general.extend([wide(*value) - 1, wide(*value), wide(*value) + 1]),
+            Operand::Int(value, _) => {
+                self.general.extend([wide(*value) - 1, wide(*value), wide(*value) + 1])
+            }
             Operand::Float(value, _) if !value.is_nan() => self.floats.push(value.abs()),
             _ => {}
         }
@@ -202,7 +237,8 @@ impl Hints {
             && ty == other
             && a != b
         {
-            let [a, b] = [a, b].map(|field| self.group(ty, field as usize).map_or(field, |leader| leader as u32));
+            let [a, b] = [a, b]
+                .map(|field| self.group(ty, field as usize).map_or(field, |leader| leader as u32));
             self.grouped.insert(ty);
             self.leaders.extend([((ty, a), a.min(b)), ((ty, b), a.min(b))]);
         }

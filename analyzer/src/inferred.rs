@@ -1,4 +1,5 @@
-//! What the runs have come across beside the checks. All runs add to it, so it can only err towards too much.
+//! What the runs have come across beside the checks. All runs add to it, so it can only err towards
+//! too much.
 
 use crate::Analysis;
 use crate::memory::{Value, current};
@@ -41,7 +42,10 @@ impl Inferred {
     pub(crate) fn absorb(&mut self, other: Inferred) {
         for (function, more) in other.entered {
             let known = self.entered.entry(function).or_insert_with(|| more.clone());
-            known.iter_mut().zip(more).for_each(|(was_entered, is_entered)| *was_entered |= is_entered);
+            known
+                .iter_mut()
+                .zip(more)
+                .for_each(|(was_entered, is_entered)| *was_entered |= is_entered);
         }
         other.operands.into_iter().for_each(|(key, ranges)| self.add_operand(key, ranges));
         other.states.into_iter().for_each(|(ty, leaves)| self.add_state(ty, leaves));
@@ -53,7 +57,9 @@ impl Inferred {
 
     fn add_state(&mut self, ty: TypeId, now: Leaves) {
         let known = self.states.entry(ty).or_insert_with(|| now.clone());
-        known.retain(|way, values| now.get(way).map(|interval| *values = values.join(interval)).is_some());
+        known.retain(|way, values| {
+            now.get(way).map(|interval| *values = values.join(interval)).is_some()
+        });
     }
 
     /// A block that is not entered is unreachable.
@@ -66,9 +72,12 @@ impl Inferred {
         self.states.get(&ty)
     }
 
-    /// The numbers that the tests before a panic have compared, or that a call without source has been given.
+    /// The numbers that the tests before a panic have compared, or that a call without source has
+    /// been given.
     pub fn operands(&self, site: SiteId) -> impl Iterator<Item = &Ranges> {
-        self.operands.range((site, BlockId(0), 0)..(SiteId(site.0 + 1), BlockId(0), 0)).map(|(_, ranges)| ranges)
+        self.operands
+            .range((site, BlockId(0), 0)..(SiteId(site.0 + 1), BlockId(0), 0))
+            .map(|(_, ranges)| ranges)
     }
 }
 
@@ -76,12 +85,16 @@ impl Analysis<'_> {
     pub(crate) fn note_block(&mut self, function: FunctionId, block: BlockId) {
         if self.recorder.judges() || self.stack.at_compile_time() {
             let none = || vec![false; self.program[function].blocks.len()];
-            self.recorder.inferred.entered.entry(function).or_insert_with(none)[block.index()] = true;
+            self.recorder.inferred.entered.entry(function).or_insert_with(none)[block.index()] =
+                true;
         }
     }
 
     pub(crate) fn note_all_blocks(&mut self, function: FunctionId) {
-        self.recorder.inferred.entered.insert(function, vec![true; self.program[function].blocks.len()]);
+        self.recorder
+            .inferred
+            .entered
+            .insert(function, vec![true; self.program[function].blocks.len()]);
     }
 
     pub(crate) fn note_state(&mut self, ty: TypeId, value: Option<&Value>, facts: &Facts) {
@@ -90,9 +103,16 @@ impl Analysis<'_> {
         self.recorder.inferred.add_state(ty, now);
     }
 
-    pub(crate) fn note_operand(&mut self, key: (SiteId, BlockId, usize), facts: &Facts, symbol: &Symbol) {
+    pub(crate) fn note_operand(
+        &mut self,
+        key: (SiteId, BlockId, usize),
+        facts: &Facts,
+        symbol: &Symbol,
+    ) {
         let ranges = match symbol.is_float() {
-            true => Ranges::FloatWithin { value: facts.float(symbol), allowed: facts.float(symbol) },
+            true => {
+                Ranges::FloatWithin { value: facts.float(symbol), allowed: facts.float(symbol) }
+            }
             false => {
                 let value = *current(facts, symbol).range();
                 Ranges::Within { value, allowed: value }

@@ -54,8 +54,9 @@ impl Invariants {
 
     /// The families that are needed but that no code hands out.
     pub fn missing(&self) -> Vec<FamilyId> {
-        let is_missing =
-            |family: &FamilyId| !self.known.contains_key(&Subject::Family(*family)) && !self.abandoned.contains(family);
+        let is_missing = |family: &FamilyId| {
+            !self.known.contains_key(&Subject::Family(*family)) && !self.abandoned.contains(family)
+        };
         self.wanted.iter().copied().filter(is_missing).collect()
     }
 }
@@ -66,7 +67,9 @@ impl Analysis<'_> {
         self.invariants.read.insert(subject);
         self.memos.contacts += 1;
         match subject {
-            Subject::Family(family) if self.invariants.abandoned.contains(&family) => return Some(Value::Absent),
+            Subject::Family(family) if self.invariants.abandoned.contains(&family) => {
+                return Some(Value::Absent);
+            }
             Subject::Global(global) if self.is_written_unseen(global) => {
                 return Some(Value::Unknown(self.program[global].ty, Maker::Unbound));
             }
@@ -80,12 +83,15 @@ impl Analysis<'_> {
             }
             Subject::Family(family) if !self.invariants.known.contains_key(&subject) => {
                 self.invariants.wanted.insert(family);
-                self.invariants.assumes_unknown.then(|| self.invariants.abandoned.insert(family))?;
+                self.invariants
+                    .assumes_unknown
+                    .then(|| self.invariants.abandoned.insert(family))?;
                 return Some(Value::Absent);
             }
             _ => {}
         }
-        let chosen = self.invariants.chosen.take_if(|(chosen, _)| *chosen == subject).map(|(_, key)| key);
+        let chosen =
+            self.invariants.chosen.take_if(|(chosen, _)| *chosen == subject).map(|(_, key)| key);
         let parts = self
             .invariants
             .known
@@ -110,21 +116,24 @@ impl Analysis<'_> {
     }
 
     pub(crate) fn is_written_unseen(&self, global: GlobalId) -> bool {
-        self.program[global].exposed || self.program.environment.interrupts.get(&global) == Some(&Writers::Unseen)
+        self.program[global].exposed
+            || self.program.environment.interrupts.get(&global) == Some(&Writers::Unseen)
     }
 
     /// What a mutable static may hold once outside code has run.
     pub(crate) fn static_value(&mut self, facts: &mut Facts, global: GlobalId) -> Option<Value> {
         let value = self.invariant(facts, Subject::Global(global))?;
-        // The first value of a public static may be out of range until the caller sets it, which must stay possible.
+        // The first value of a public static may be out of range until the caller sets it, which
+        // must stay possible.
         let mut confined = facts.clone();
-        let mut value = match self.assume_ranges(&mut confined, Holder::Global(global), value.clone()) {
-            Some(within) => {
-                *facts = confined;
-                within
-            }
-            None => value,
-        };
+        let mut value =
+            match self.assume_ranges(&mut confined, Holder::Global(global), value.clone()) {
+                Some(within) => {
+                    *facts = confined;
+                    within
+                }
+                None => value,
+            };
         if let Some(site) = self.program[global]
             .site
             .filter(|_| self.is_written_unseen(global) || self.program[global].getter.is_some())
@@ -159,8 +168,9 @@ impl Analysis<'_> {
         for facts in split(facts, value, &paths) {
             let known = self.invariants.known.get(&subject);
             // Integer modes are a guess, and may turn out to have many values.
-            let key = Some(key_of(&facts, value, &paths))
-                .filter(|key| known.is_none_or(|parts| parts.len() < MOST_PARTS || parts.contains_key(key)));
+            let key = Some(key_of(&facts, value, &paths)).filter(|key| {
+                known.is_none_or(|parts| parts.len() < MOST_PARTS || parts.contains_key(key))
+            });
             let part = (subject, key.unwrap_or_default());
             let mut state = self.isolate(value, &facts);
             if let Some(earlier) = self.invariants.contributions.remove(&part) {
@@ -173,19 +183,25 @@ impl Analysis<'_> {
     /// Widens the invariants by what an entry point has contributed.
     pub(crate) fn absorb_contributions(&mut self) {
         for ((subject, key), state) in std::mem::take(&mut self.invariants.contributions) {
-            self.invariants.widened_static = if let Subject::Global(global) = subject { Some(global) } else { None };
-            let (part, changed) = match self.invariants.known.entry(subject).or_default().remove(&key) {
-                None => ((state, self.widening_for(subject)), true),
-                Some((old, mut widening)) => {
-                    match self.join(&old, &state, Joining::Widening(Rc::make_mut(&mut widening))) {
-                        (_, false) => ((old, widening), false),
-                        (wider, true) => {
-                            Rc::make_mut(&mut widening).advance();
-                            ((wider, widening), true)
+            self.invariants.widened_static =
+                if let Subject::Global(global) = subject { Some(global) } else { None };
+            let (part, changed) =
+                match self.invariants.known.entry(subject).or_default().remove(&key) {
+                    None => ((state, self.widening_for(subject)), true),
+                    Some((old, mut widening)) => {
+                        match self.join(
+                            &old,
+                            &state,
+                            Joining::Widening(Rc::make_mut(&mut widening)),
+                        ) {
+                            (_, false) => ((old, widening), false),
+                            (wider, true) => {
+                                Rc::make_mut(&mut widening).advance();
+                                ((wider, widening), true)
+                            }
                         }
                     }
-                }
-            };
+                };
             self.invariants.known.entry(subject).or_default().insert(key, part);
             self.invariants.changed.extend(changed.then_some(subject));
         }
@@ -202,8 +218,12 @@ impl Analysis<'_> {
     /// Outside code holds a value of the type, and so can call its trait impls.
     pub(crate) fn hand_out_type(&mut self, ty: TypeId) {
         match &self.program[ty] {
-            Type::Record(record) => record.family.into_iter().for_each(|family| self.hand_out_family(family)),
-            Type::Enum(variants) => variants.iter().take(1).for_each(|variant| self.hand_out_type(variant.fields)),
+            Type::Record(record) => {
+                record.family.into_iter().for_each(|family| self.hand_out_family(family))
+            }
+            Type::Enum(variants) => {
+                variants.iter().take(1).for_each(|variant| self.hand_out_type(variant.fields))
+            }
             _ => {}
         }
     }
@@ -215,7 +235,9 @@ impl Analysis<'_> {
                 Item::Type(ty) if matches!(&self.program[ty], Type::Record(record) if record.role == Role::Unguarded) => {
                     self.unguard(ty)
                 }
-                Item::Global(global) if self.is_written_unseen(global) => self.unguard(self.program[global].ty),
+                Item::Global(global) if self.is_written_unseen(global) => {
+                    self.unguard(self.program[global].ty)
+                }
                 _ => {}
             }
         }

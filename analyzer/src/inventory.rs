@@ -6,37 +6,56 @@ use gca_ir::*;
 use rustc_hash::FxHashSet;
 
 /// The checks that a statement makes by itself, apart from those in a function that it calls.
-fn direct_checks(program: &Program, function: &Function, statement: &Statement) -> (Option<SiteId>, Vec<CheckKind>) {
+fn direct_checks(
+    program: &Program,
+    function: &Function,
+    statement: &Statement,
+) -> (Option<SiteId>, Vec<CheckKind>) {
     use CheckKind::*;
     let (site, kinds): (Option<SiteId>, &[CheckKind]) = match statement {
-        Statement::Define(local, rvalue) => match (&program[function.locals[local.index()]], rvalue) {
-            (Type::Float(FloatType::F32), Rvalue::Cast(from, site)) if is_double(program, function, from) => {
-                (*site, if site.is_some() { &[Cast, Float] } else { &[Float] })
+        Statement::Define(local, rvalue) => {
+            match (&program[function.locals[local.index()]], rvalue) {
+                (Type::Float(FloatType::F32), Rvalue::Cast(from, site))
+                    if is_double(program, function, from) =>
+                {
+                    (*site, if site.is_some() { &[Cast, Float] } else { &[Float] })
+                }
+                (_, Rvalue::Cast(_, site @ Some(_))) => (*site, &[Cast]),
+                (Type::Float(_), Rvalue::Arithmetic(.., site)) => (*site, &[Float]),
+                (Type::Int(_), Rvalue::Negate(_, site)) => (*site, &[Overflow]),
+                (Type::Int(int), Rvalue::Arithmetic(op, .., site)) => match op {
+                    Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => (*site, &[Overflow]),
+                    Arithmetic::Div | Arithmetic::Rem if int.signed => {
+                        (*site, &[DivisionByZero, Overflow])
+                    }
+                    Arithmetic::Div | Arithmetic::Rem => (*site, &[DivisionByZero]),
+                    Arithmetic::Shl | Arithmetic::Shr => (*site, &[Shift]),
+                    Arithmetic::And | Arithmetic::Or | Arithmetic::Xor => (None, &[]),
+                },
+                _ => (None, &[]),
             }
-            (_, Rvalue::Cast(_, site @ Some(_))) => (*site, &[Cast]),
-            (Type::Float(_), Rvalue::Arithmetic(.., site)) => (*site, &[Float]),
-            (Type::Int(_), Rvalue::Negate(_, site)) => (*site, &[Overflow]),
-            (Type::Int(int), Rvalue::Arithmetic(op, .., site)) => match op {
-                Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => (*site, &[Overflow]),
-                Arithmetic::Div | Arithmetic::Rem if int.signed => (*site, &[DivisionByZero, Overflow]),
-                Arithmetic::Div | Arithmetic::Rem => (*site, &[DivisionByZero]),
-                Arithmetic::Shl | Arithmetic::Shr => (*site, &[Shift]),
-                Arithmetic::And | Arithmetic::Or | Arithmetic::Xor => (None, &[]),
-            },
-            _ => (None, &[]),
-        },
+        }
         Statement::BoundsCheck { site, .. } => (*site, &[OutOfBounds]),
         Statement::Assertion { site, .. } => (*site, &[Panic]),
         Statement::Call(call) => match &call.callee {
-            _ if call.declaration.is_some_and(|callee| program.environment.contracts.contains(&callee)) => {
+            _ if call
+                .declaration
+                .is_some_and(|callee| program.environment.contracts.contains(&callee)) =>
+            {
                 (call.site, &[])
             }
-            Callee::Unseen(kind) | Callee::Unbound(kind) | Callee::Intrinsic(Intrinsic::Require(kind, _)) => {
+            Callee::Unseen(kind)
+            | Callee::Unbound(kind)
+            | Callee::Intrinsic(Intrinsic::Require(kind, _)) => {
                 (call.site, std::slice::from_ref(kind))
             }
             Callee::Intrinsic(Intrinsic::Wrapping(_)) => (call.site, &[Wrap]),
-            Callee::Intrinsic(Intrinsic::Float(function)) if !function.may_leave_finite() => (call.site, &[]),
-            Callee::Intrinsic(Intrinsic::Float(_) | Intrinsic::Power | Intrinsic::FloatArises) => (call.site, &[Float]),
+            Callee::Intrinsic(Intrinsic::Float(function)) if !function.may_leave_finite() => {
+                (call.site, &[])
+            }
+            Callee::Intrinsic(Intrinsic::Float(_) | Intrinsic::Power | Intrinsic::FloatArises) => {
+                (call.site, &[Float])
+            }
             _ => (call.site, &[]),
         },
         _ => (None, &[]),
@@ -48,7 +67,12 @@ fn is_double(program: &Program, function: &Function, operand: &Operand) -> bool 
     matches!(program.number_type(function, operand), Some(Type::Float(FloatType::F64)))
 }
 
-fn range_checks(program: &Program, holder: Holder, duty: Duty, site: SiteId) -> impl Iterator<Item = CheckId> {
+fn range_checks(
+    program: &Program,
+    holder: Holder,
+    duty: Duty,
+    site: SiteId,
+) -> impl Iterator<Item = CheckId> {
     let ranges = program.environment.ranges(holder).filter(move |(_, range)| range.duty == duty);
     ranges.map(move |(id, _)| CheckId { site, kind: CheckKind::Range, range: Some(id) })
 }
@@ -68,7 +92,9 @@ impl Analysis<'_> {
                 kinds.extend(function.loops.first().map(|_| CheckKind::Termination));
                 for statement in function.statements() {
                     kinds.extend(direct_checks(program, function, statement).1);
-                    if let Statement::Call(Call { callee: Callee::Function(callee), .. }) = statement {
+                    if let Statement::Call(Call { callee: Callee::Function(callee), .. }) =
+                        statement
+                    {
                         waiting.extend(seen.insert(*callee).then_some(*callee));
                     }
                 }
@@ -89,30 +115,53 @@ impl Analysis<'_> {
             return checks;
         }
         for statement in function.statements() {
-            let (Some(site), mut kinds) = direct_checks(program, function, statement) else { continue };
+            let (Some(site), mut kinds) = direct_checks(program, function, statement) else {
+                continue;
+            };
             if let Statement::Call(call) = statement {
                 for local in (1..=call.arguments.len()).map(Local::new) {
                     if let Callee::Function(callee) = call.callee {
-                        checks.extend(range_checks(program, Holder::Function(callee, local), Duty::Input, site));
+                        checks.extend(range_checks(
+                            program,
+                            Holder::Function(callee, local),
+                            Duty::Input,
+                            site,
+                        ));
                     }
                     let declared = call.declaration.map(|callee| Holder::Declared(callee, local));
                     checks.extend(
-                        declared.into_iter().flat_map(|holder| range_checks(program, holder, Duty::Output, site)),
+                        declared
+                            .into_iter()
+                            .flat_map(|holder| range_checks(program, holder, Duty::Output, site)),
                     );
                 }
                 if let Callee::Function(callee) = call.callee {
-                    kinds.extend(self.kinds_inside(callee).into_iter().filter(|&kind| kind < CheckKind::Call));
+                    kinds.extend(
+                        self.kinds_inside(callee)
+                            .into_iter()
+                            .filter(|&kind| kind < CheckKind::Call),
+                    );
                 }
             }
             checks.extend(kinds.into_iter().map(|kind| CheckId::new(site, kind)));
         }
-        for (site, local) in
-            function.site.iter().flat_map(|&site| (0..=function.parameters).map(move |local| (site, local)))
+        for (site, local) in function
+            .site
+            .iter()
+            .flat_map(|&site| (0..=function.parameters).map(move |local| (site, local)))
         {
-            checks.extend(range_checks(program, Holder::Function(id, Local::new(local)), Duty::Output, site));
+            checks.extend(range_checks(
+                program,
+                Holder::Function(id, Local::new(local)),
+                Duty::Output,
+                site,
+            ));
         }
-        let loops = function.loops.iter().filter(|_| program.environment.makes(CheckKind::Termination));
-        checks.extend(loops.filter_map(|(_, site)| Some(CheckId::new((*site)?, CheckKind::Termination))));
+        let loops =
+            function.loops.iter().filter(|_| program.environment.makes(CheckKind::Termination));
+        checks.extend(
+            loops.filter_map(|(_, site)| Some(CheckId::new((*site)?, CheckKind::Termination))),
+        );
         checks
     }
 
@@ -121,11 +170,18 @@ impl Analysis<'_> {
         let program = self.program;
         let mut checks = Observations::default();
         for id in program.function_ids() {
-            checks.extend(self.checks_of(id).into_iter().map(|check| (check, Observation::default())));
+            checks.extend(
+                self.checks_of(id).into_iter().map(|check| (check, Observation::default())),
+            );
         }
-        let unsupported = program.unsupported_items.iter().map(|&site| CheckId::new(site, CheckKind::Unsupported));
+        let unsupported = program
+            .unsupported_items
+            .iter()
+            .map(|&site| CheckId::new(site, CheckKind::Unsupported));
         let unknown = Observation { may_pass: true, may_fail: true, ..Observation::default() };
-        checks.extend(unsupported.chain(self.recursive_calls()).map(|check| (check, unknown.clone())));
+        checks.extend(
+            unsupported.chain(self.recursive_calls()).map(|check| (check, unknown.clone())),
+        );
         checks
     }
 
@@ -137,25 +193,33 @@ impl Analysis<'_> {
         }
         let program = self.program;
         let addressed =
-            program.functions.iter().flat_map(Function::statements).filter_map(|statement| match statement {
-                Statement::Define(_, Rvalue::FunctionAddress(function)) => Some(*function),
-                _ => None,
+            program.functions.iter().flat_map(Function::statements).filter_map(|statement| {
+                match statement {
+                    Statement::Define(_, Rvalue::FunctionAddress(function)) => Some(*function),
+                    _ => None,
+                }
             });
         let addressed: Vec<FunctionId> = addressed.collect();
         for id in program.function_ids().filter(|&id| program[id].origin == Origin::Source) {
             let leading_here = self.references.callers([id]);
             for statement in program[id].statements() {
-                let Statement::Call(Call { callee, site: Some(site), declaration, .. }) = statement else { continue };
+                let Statement::Call(Call { callee, site: Some(site), declaration, .. }) = statement
+                else {
+                    continue;
+                };
                 let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
                 let mut targets = match callee {
                     Callee::Function(callee) => vec![*callee],
                     Callee::Pointer(_) => addressed.clone(),
-                    Callee::Virtual(key) => {
-                        methods.filter(|(method_key, _)| method_key == key).map(|&(_, method)| method).collect()
-                    }
+                    Callee::Virtual(key) => methods
+                        .filter(|(method_key, _)| method_key == key)
+                        .map(|&(_, method)| method)
+                        .collect(),
                     _ => Vec::new(),
                 };
-                targets.extend(declaration.iter().flat_map(|&callee| &program[callee].implementations));
+                targets.extend(
+                    declaration.iter().flat_map(|&callee| &program[callee].implementations),
+                );
                 found.extend(
                     targets
                         .iter()

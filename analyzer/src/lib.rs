@@ -43,14 +43,16 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 use units::Unit;
 
-/// Called before each run of an entry point, with how many are done, how many there are, and its name.
+/// Called before each run of an entry point, with how many are done, how many there are, and its
+/// name.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize, &str) + Sync);
 
 pub struct Check {
     pub id: CheckId,
     pub verdict: Verdict,
     pub ranges: Option<Box<Ranges>>,
-    /// For an alarm, the unconstrained inputs that it depends on, and the calls that lead to it and on into dependencies.
+    /// For an alarm, the unconstrained inputs that it depends on, and the calls that lead to it and
+    /// on into dependencies.
     pub inputs: Vec<&'static str>,
     pub path: Box<[Hop]>,
 }
@@ -65,13 +67,15 @@ pub struct Outcome {
     pub uncalled: Vec<FunctionId>,
     /// The functions that outside code or a driver gets to call.
     pub started: BTreeSet<FunctionId>,
-    /// Structs whose private fields may hold anything all the same, as unseen code gets to make them.
+    /// Structs whose private fields may hold anything all the same, as unseen code gets to make
+    /// them.
     pub unguarded: BTreeSet<TypeId>,
     /// Whether functions were analysed apart from their callers to save time.
     pub was_coarse: bool,
     /// Those that have used up a budget, and were analysed more coarsely from there on.
     pub exhausted: BTreeSet<FunctionId>,
-    /// Functions in which the analysis lost track of a value. No verdict can be trusted if there is one.
+    /// Functions in which the analysis lost track of a value. No verdict can be trusted if there is
+    /// one.
     pub lost_in: Vec<FunctionId>,
 }
 
@@ -106,12 +110,19 @@ pub fn evaluate(program: &Program, function: FunctionId) -> Option<Integer> {
     let whole = Unit::whole(program, &references);
     let mut analysis = Analysis::new(program, &references, &whole, Precision::Quick);
     let Value::Int(symbol, _) = analysis.run_at_compile_time(function)? else { return None };
-    let value = numeric::Facts::default().constant(&symbol).filter(|_| analysis.recorder.lost_in.is_empty())?;
+    let value = numeric::Facts::default()
+        .constant(&symbol)
+        .filter(|_| analysis.recorder.lost_in.is_empty())?;
     Some(Integer { negative: value < 0, magnitude: value.unsigned_abs().as_u128() })
 }
 
 impl<'p> Analysis<'p> {
-    fn new(program: &'p Program, references: &'p References, unit: &'p Unit, precision: Precision) -> Self {
+    fn new(
+        program: &'p Program,
+        references: &'p References,
+        unit: &'p Unit,
+        precision: Precision,
+    ) -> Self {
         Analysis {
             program,
             references,
@@ -134,9 +145,11 @@ impl<'p> Analysis<'p> {
         self.caches.hints(self.program, self.unit)
     }
 
-    /// A value is missing or has the wrong shape. That is a fault in gca, so it must not pass for dead code.
+    /// A value is missing or has the wrong shape. That is a fault in gca, so it must not pass for
+    /// dead code.
     fn lose_track<T>(&mut self) -> Option<T> {
-        self.recorder.note_loss(self.stack.innermost_written(self.program).unwrap_or(FunctionId(0)));
+        self.recorder
+            .note_loss(self.stack.innermost_written(self.program).unwrap_or(FunctionId(0)));
         None
     }
 }

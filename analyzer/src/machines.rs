@@ -22,7 +22,11 @@ fn lent_types(program: &Program, function: FunctionId) -> impl Iterator<Item = T
 }
 
 /// The innermost calls that lend a large function something other than what the caller was lent.
-pub fn machine_calls(program: &Program, references: &References, unit: &Unit) -> FxHashSet<MachineCall> {
+pub fn machine_calls(
+    program: &Program,
+    references: &References,
+    unit: &Unit,
+) -> FxHashSet<MachineCall> {
     let is_source = |id: FunctionId| program[id].origin == Origin::Source;
     let mut reached: FxHashMap<FunctionId, (BTreeSet<FunctionId>, usize)> = FxHashMap::default();
     let mut calls: FxHashSet<MachineCall> = FxHashSet::default();
@@ -33,13 +37,17 @@ pub fn machine_calls(program: &Program, references: &References, unit: &Unit) ->
         for statement in program[caller].statements() {
             if let &Statement::Call(Call { callee: Callee::Function(callee), .. }) = statement
                 && is_source(callee)
-                && lent_types(program, callee).any(|ty| lent_types(program, caller).all(|lent| lent != ty))
+                && lent_types(program, callee)
+                    .any(|ty| lent_types(program, caller).all(|lent| lent != ty))
             {
                 let (_, blocks) = reached.entry(callee).or_insert_with(|| {
                     let mut all: BTreeSet<FunctionId> = BTreeSet::new();
                     references.reach(&mut all, [callee]);
-                    let blocks: usize =
-                        all.iter().filter(|&&id| is_source(id)).map(|&id| program[id].blocks.len()).sum();
+                    let blocks: usize = all
+                        .iter()
+                        .filter(|&&id| is_source(id))
+                        .map(|&id| program[id].blocks.len())
+                        .sum();
                     (all, blocks)
                 });
                 calls.extend((*blocks >= LEAST_BLOCKS).then_some((caller, callee)));

@@ -29,7 +29,8 @@ fn above(key: u64, bit: u64) -> u64 {
 }
 
 impl<V> Node<V> {
-    /// The smallest key that could be in it, and the bit that it branches on, which is zero for a leaf.
+    /// The smallest key that could be in it, and the bit that it branches on, which is zero for a
+    /// leaf.
     fn extent(&self) -> (u64, u64) {
         match *self {
             Node::Leaf(key, _) => (key, 0),
@@ -40,7 +41,9 @@ impl<V> Node<V> {
     fn for_each<'a>(&'a self, visit: &mut impl FnMut(u64, &'a V)) {
         match self {
             Node::Leaf(key, value) => visit(*key, value),
-            Node::Branch { children, .. } => children.iter().for_each(|child| child.for_each(visit)),
+            Node::Branch { children, .. } => {
+                children.iter().for_each(|child| child.for_each(visit))
+            }
         }
     }
 }
@@ -49,7 +52,11 @@ fn link<V>(a: Rc<Node<V>>, b: Rc<Node<V>>) -> Rc<Node<V>> {
     let key = a.extent().0;
     let other = b.extent().0;
     let bit = 1 << (key ^ other).ilog2();
-    Rc::new(Node::Branch { prefix: above(key, bit), bit, children: if key & bit == 0 { [a, b] } else { [b, a] } })
+    Rc::new(Node::Branch {
+        prefix: above(key, bit),
+        bit,
+        children: if key & bit == 0 { [a, b] } else { [b, a] },
+    })
 }
 
 fn insert<V: Clone>(node: &mut Rc<Node<V>>, key: u64, value: V) {
@@ -67,7 +74,8 @@ fn insert<V: Clone>(node: &mut Rc<Node<V>>, key: u64, value: V) {
     }
 }
 
-/// Removes the keys from `first` to `last`. Returns false if none is left, and the caller then drops the node.
+/// Removes the keys from `first` to `last`. Returns false if none is left, and the caller then
+/// drops the node.
 fn remove<V: Clone>(node: &mut Rc<Node<V>>, first: u64, last: u64) -> bool {
     let (lowest, bit) = node.extent();
     let highest = lowest | bit | bit.saturating_sub(1);
@@ -77,7 +85,9 @@ fn remove<V: Clone>(node: &mut Rc<Node<V>>, first: u64, last: u64) -> bool {
     if first <= lowest && highest <= last {
         return false;
     }
-    let Node::Branch { children, .. } = Rc::make_mut(node) else { unreachable!("a leaf is wholly in or out") };
+    let Node::Branch { children, .. } = Rc::make_mut(node) else {
+        unreachable!("a leaf is wholly in or out")
+    };
     match children.each_mut().map(|child| remove(child, first, last)) {
         [false, false] => return false,
         [true, true] => {}
@@ -95,7 +105,9 @@ fn diff<'a, V>(a: &'a Rc<Node<V>>, b: &'a Rc<Node<V>>, found: &mut Vec<Differenc
     let (a_key, a_bit) = a.extent();
     let (b_key, b_bit) = b.extent();
     match (&**a, &**b) {
-        (Node::Leaf(_, left), Node::Leaf(_, right)) if a_key == b_key => found.push((a_key, Some(left), Some(right))),
+        (Node::Leaf(_, left), Node::Leaf(_, right)) if a_key == b_key => {
+            found.push((a_key, Some(left), Some(right)))
+        }
         (Node::Branch { children: left, .. }, Node::Branch { children: right, .. })
             if (a_key, a_bit) == (b_key, b_bit) =>
         {
@@ -139,7 +151,9 @@ impl<V: Clone> Map<V> {
         loop {
             match Rc::make_mut(node) {
                 Node::Leaf(_, value) => return Some(value),
-                Node::Branch { bit, children, .. } => node = &mut children[usize::from(key & *bit != 0)],
+                Node::Branch { bit, children, .. } => {
+                    node = &mut children[usize::from(key & *bit != 0)]
+                }
             }
         }
     }
@@ -211,7 +225,10 @@ mod tests {
                 reference.insert(key, step);
             }
             assert_eq!(map.get(key), reference.get(&key));
-            assert_eq!(map.keys_below(1 << 33), reference.range(..1 << 33).map(|(&key, _)| key).collect::<Vec<_>>());
+            assert_eq!(
+                map.keys_below(1 << 33),
+                reference.range(..1 << 33).map(|(&key, _)| key).collect::<Vec<_>>()
+            );
             let (other, mut patched) = versions[rng.usize(..versions.len())].clone();
             for (key, old, new) in other.differences(&map) {
                 assert_eq!(old.copied(), patched.remove(&key));

@@ -1,4 +1,5 @@
-//! Splits a struct's invariant by its mode fields, so that each state of a machine has an invariant of its own.
+//! Splits a struct's invariant by its mode fields, so that each state of a machine has an invariant
+//! of its own.
 
 use crate::Analysis;
 use crate::hints::Variable;
@@ -38,7 +39,9 @@ pub fn split(facts: &Facts, value: &Value, paths: &[ModePath]) -> Vec<Facts> {
                 let mut narrowed = case.clone();
                 narrowed.assume(Comparison::Eq, mode, &Symbol::constant(value)).map(|()| narrowed)
             };
-            case.int(mode).values().map_or_else(|| vec![case.clone()], |values| values.filter_map(only).collect())
+            case.int(mode)
+                .values()
+                .map_or_else(|| vec![case.clone()], |values| values.filter_map(only).collect())
         };
         let finer: Vec<Facts> = cases.iter().flat_map(by_value).collect();
         if finer.len() <= MOST_COMBINATIONS {
@@ -58,7 +61,11 @@ struct Candidate {
 impl Analysis<'_> {
     /// Each enum, flag and integer mode.
     fn mode_candidates(&mut self, ty: TypeId, path: &mut ModePath, found: &mut Vec<Candidate>) {
-        let Type::Record(Record { fields, role: Role::Guarded | Role::Plain, .. }) = &self.program[ty] else { return };
+        let Type::Record(Record { fields, role: Role::Guarded | Role::Plain, .. }) =
+            &self.program[ty]
+        else {
+            return;
+        };
         for (index, field) in fields.iter().enumerate() {
             path.push(index);
             let hints = self.hints();
@@ -70,7 +77,11 @@ impl Analysis<'_> {
                 Type::Int(_) if thresholds.is_mode => Some(thresholds.assigned),
                 _ => None,
             };
-            let matters = self.focus.open_functions.iter().any(|&function| hints.is_tested_in(function, variable));
+            let matters = self
+                .focus
+                .open_functions
+                .iter()
+                .any(|&function| hints.is_tested_in(function, variable));
             match values {
                 Some(values) => found.push(Candidate { path: path.clone(), values, matters }),
                 None => self.mode_candidates(field.ty, path, found),
@@ -80,15 +91,23 @@ impl Analysis<'_> {
     }
 
     /// As many modes of a struct as can be told apart, those that matter first.
-    pub(crate) fn modes_of(&mut self, ty: TypeId, is_wanted: impl Fn(&ModePath) -> bool) -> Vec<ModePath> {
+    pub(crate) fn modes_of(
+        &mut self,
+        ty: TypeId,
+        is_wanted: impl Fn(&ModePath) -> bool,
+    ) -> Vec<ModePath> {
         let mut found = Vec::new();
         self.mode_candidates(ty, &mut Vec::new(), &mut found);
         found.retain(|candidate| is_wanted(&candidate.path));
-        found.sort_by_key(|candidate| (!candidate.matters, candidate.path.len(), std::cmp::Reverse(candidate.values)));
+        found.sort_by_key(|candidate| {
+            (!candidate.matters, candidate.path.len(), std::cmp::Reverse(candidate.values))
+        });
         let mut combinations = 1;
         let mut chosen = Vec::new();
         for Candidate { path, values, matters } in found {
-            if combinations * values <= if matters { MOST_COMBINATIONS } else { MOST_IDLE_COMBINATIONS } {
+            if combinations * values
+                <= if matters { MOST_COMBINATIONS } else { MOST_IDLE_COMBINATIONS }
+            {
                 combinations *= values;
                 chosen.push(path);
             } else {
@@ -101,7 +120,9 @@ impl Analysis<'_> {
     /// The private modes that split the invariant of a struct, in a pass that splits any.
     pub(crate) fn modes_of_invariant(&mut self, ty: TypeId) -> Vec<ModePath> {
         match &self.program[ty] {
-            Type::Record(record) if record.role == Role::Guarded && self.focus.splits_invariants => {
+            Type::Record(record)
+                if record.role == Role::Guarded && self.focus.splits_invariants =>
+            {
                 self.modes_of(ty, |path| !record.fields[path[0]].public)
             }
             _ => Vec::new(),

@@ -25,9 +25,11 @@ impl Analysis<'_> {
             analysis.run_program(progress).map(|found| (analysis, found))
         };
         // A waypoint that is passed counts as unproven.
-        let may_use_memos =
-            matches!(self.focus.precision, Precision::Quick | Precision::Adaptive) && self.program.waypoints.is_empty();
-        let with_memos = may_use_memos.then(|| pass(machine_calls(self.program, self.references, self.unit))).flatten();
+        let may_use_memos = matches!(self.focus.precision, Precision::Quick | Precision::Adaptive)
+            && self.program.waypoints.is_empty();
+        let with_memos = may_use_memos
+            .then(|| pass(machine_calls(self.program, self.references, self.unit)))
+            .flatten();
         let (mut first, (mut observations, uncalled)) =
             with_memos.or_else(|| pass(FxHashSet::default())).expect("a quick run never runs out");
         let was_coarse = first.budget.is_coarse();
@@ -43,11 +45,13 @@ impl Analysis<'_> {
         unit_result
     }
 
-    /// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter ones.
+    /// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter
+    /// ones.
     fn split_invariants(&mut self, observations: &mut Observations, progress: Progress<'_>) {
         let program = self.program;
-        let count_open =
-            |all: &Observations| all.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count();
+        let count_open = |all: &Observations| {
+            all.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count()
+        };
         for _ in 0..MOST_SPLITTING_PASSES {
             let open = count_open(observations);
             if open == 0 {

@@ -10,12 +10,13 @@ pub enum Selector {
     Flag,
     /// An integer that is branched on and only ever set to constants.
     Mode,
-    /// An integer that is branched on and sometimes set to a constant. It may be a counter, so only a thorough run
-    /// heeds it at the head of a loop, and only for those constants.
+    /// An integer that is branched on and sometimes set to a constant. It may be a counter, so only
+    /// a thorough run heeds it at the head of a loop, and only for those constants.
     Sentinel,
     /// Any other integer or tuple, in a thorough run and away from the heads of loops.
     Constant,
-    /// An integer that leads into a constant table or comes out of one, as in a table-driven machine.
+    /// An integer that leads into a constant table or comes out of one, as in a table-driven
+    /// machine.
     Cursor,
 }
 
@@ -60,7 +61,8 @@ fn is_flag(program: &Program, ty: TypeId) -> bool {
     }
 }
 
-/// Marks `start` and the blocks that lead to it, but does not go back through one where `stops` holds.
+/// Marks `start` and the blocks that lead to it, but does not go back through one where `stops`
+/// holds.
 fn walk_back(
     predecessors: &[Vec<BlockId>],
     start: Vec<BlockId>,
@@ -86,21 +88,36 @@ impl Plan {
         }
         for statement in function.statements() {
             if let Statement::Define(_, Rvalue::Borrow(place)) = statement {
-                borrowed[place.local.index()] |= place.projections.first() != Some(&Projection::Deref);
+                borrowed[place.local.index()] |=
+                    place.projections.first() != Some(&Projection::Deref);
             }
         }
         let mut can_return = vec![false; count];
-        let returns =
-            ids().filter(|(_, block)| matches!(block.terminator, Terminator::Return)).map(|(id, _)| id).collect();
-        walk_back(&predecessors, returns, |block| !std::mem::replace(&mut can_return[block.index()], true), |_| false);
+        let returns = ids()
+            .filter(|(_, block)| matches!(block.terminator, Terminator::Return))
+            .map(|(id, _)| id)
+            .collect();
+        walk_back(
+            &predecessors,
+            returns,
+            |block| !std::mem::replace(&mut can_return[block.index()], true),
+            |_| false,
+        );
         let mut roles = roles(program, function, detail);
-        let table_indices =
-            if detail == Detail::Tables { mark_cursors(program, function, &mut roles) } else { FxHashSet::default() };
+        let table_indices = if detail == Detail::Tables {
+            mark_cursors(program, function, &mut roles)
+        } else {
+            FxHashSet::default()
+        };
         Plan {
             order: weak_topological_order(function),
             selectors: selectors(function, &roles, &predecessors),
             roles,
-            constants: if detail == Detail::Flags { FxHashMap::default() } else { constants(function) },
+            constants: if detail == Detail::Flags {
+                FxHashMap::default()
+            } else {
+                constants(function)
+            },
             table_indices,
             borrowed,
             can_return,
@@ -126,14 +143,20 @@ fn constants(function: &Function) -> FxHashMap<Local, Vec<Integer>> {
 }
 
 /// Marks the cursors, and returns those that are used as an index.
-fn mark_cursors(program: &Program, function: &Function, roles: &mut [Selector]) -> FxHashSet<Local> {
+fn mark_cursors(
+    program: &Program,
+    function: &Function,
+    roles: &mut [Selector],
+) -> FxHashSet<Local> {
     let mut tables = FxHashSet::default();
     let mut indices = FxHashSet::default();
     let mut cursors = FxHashSet::default();
     let mut sources: FxHashMap<Local, Vec<Local>> = FxHashMap::default();
     let mut scan = |place: &Place, tables: &FxHashSet<Local>| {
         let steps = place.projections.iter().filter(|_| tables.contains(&place.local));
-        indices.extend(steps.filter_map(|step| if let Projection::Index(index) = step { Some(*index) } else { None }));
+        indices.extend(steps.filter_map(|step| {
+            if let Projection::Index(index) = step { Some(*index) } else { None }
+        }));
     };
     for statement in function.statements() {
         let mut reads_table = false;
@@ -143,15 +166,23 @@ fn mark_cursors(program: &Program, function: &Function, roles: &mut [Selector]) 
         match (&program[function.locals[local.index()]], rvalue) {
             (Type::Int(_), Rvalue::Use(_) | Rvalue::Cast(..) | Rvalue::Arithmetic(..)) => {
                 cursors.extend(reads_table.then_some(*local));
-                statement.for_each_use(|place| sources.entry(*local).or_default().extend(place.as_local()));
+                statement.for_each_use(|place| {
+                    sources.entry(*local).or_default().extend(place.as_local())
+                });
             }
-            (_, Rvalue::GlobalAddress(global)) if !program[*global].mutable => _ = tables.insert(*local),
-            (_, Rvalue::Promote(_) | Rvalue::Text(_) | Rvalue::Use(Operand::Global(_))) => _ = tables.insert(*local),
+            (_, Rvalue::GlobalAddress(global)) if !program[*global].mutable => {
+                _ = tables.insert(*local)
+            }
+            (_, Rvalue::Promote(_) | Rvalue::Text(_) | Rvalue::Use(Operand::Global(_))) => {
+                _ = tables.insert(*local)
+            }
             _ => tables.extend(reads_table.then_some(*local)),
         }
     }
     for block in &function.blocks {
-        if let Terminator::Branch { condition: Condition { left, right, .. }, .. } = &block.terminator {
+        if let Terminator::Branch { condition: Condition { left, right, .. }, .. } =
+            &block.terminator
+        {
             for side in [left, right] {
                 if let Operand::Copy(place) = side {
                     scan(place, &tables);
@@ -183,9 +214,12 @@ fn roles(program: &Program, function: &Function, detail: Detail) -> Vec<Selector
     let mut assigned: Vec<[bool; 2]> =
         (0..function.locals.len()).map(|local| [false, local <= function.parameters]).collect();
     for statement in function.statements() {
-        if let Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) = statement {
-            assigned[local.index()]
-                [usize::from(!matches!(statement, Statement::Define(_, Rvalue::Use(Operand::Int(..)))))] = true;
+        if let Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) = statement
+        {
+            assigned[local.index()][usize::from(!matches!(
+                statement,
+                Statement::Define(_, Rvalue::Use(Operand::Int(..)))
+            ))] = true;
         }
     }
     for statement in function.statements() {
@@ -201,13 +235,19 @@ fn roles(program: &Program, function: &Function, detail: Detail) -> Vec<Selector
         [true, false] if is_tested[local] => Selector::Mode,
         [true, true] if is_tested[local] => Selector::Sentinel,
         _ if detail == Detail::Flags => Selector::No,
-        _ if matches!(&program[ty], Type::Int(_) | Type::Record(Record { family: None, .. })) => Selector::Constant,
+        _ if matches!(&program[ty], Type::Int(_) | Type::Record(Record { family: None, .. })) => {
+            Selector::Constant
+        }
         _ => Selector::No,
     };
     function.locals.iter().enumerate().map(role).collect()
 }
 
-fn selectors(function: &Function, roles: &[Selector], predecessors: &[Vec<BlockId>]) -> Vec<Vec<Local>> {
+fn selectors(
+    function: &Function,
+    roles: &[Selector],
+    predecessors: &[Vec<BlockId>],
+) -> Vec<Vec<Local>> {
     // For each candidate, the blocks that read it before they set it, and those that set it.
     let mut accesses: FxHashMap<Local, (Vec<BlockId>, Vec<BlockId>)> = FxHashMap::default();
     for (id, block) in (0..).map(BlockId).zip(&function.blocks) {
@@ -221,7 +261,9 @@ fn selectors(function: &Function, roles: &[Selector], predecessors: &[Vec<BlockI
         };
         for statement in &block.statements {
             statement.for_each_use(|place| access(place.local, false));
-            if let Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) = statement {
+            if let Statement::Define(local, _) | Statement::Call(Call { result: local, .. }) =
+                statement
+            {
                 access(*local, true);
             }
         }

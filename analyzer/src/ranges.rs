@@ -1,4 +1,5 @@
-//! Configured ranges: assumed where outside code supplies a value, and checked where analysed code does.
+//! Configured ranges: assumed where outside code supplies a value, and checked where analysed code
+//! does.
 
 use crate::Analysis;
 use crate::memory::*;
@@ -26,14 +27,29 @@ struct Confinement<'p> {
 }
 
 impl<'p> Analysis<'p> {
-    pub(crate) fn assume_ranges(&mut self, facts: &mut Facts, holder: Holder, value: Value) -> Option<Value> {
-        let inputs = self.program.environment.ranges(holder).filter(|(_, range)| range.duty == Duty::Input);
-        inputs.into_iter().try_fold(value, |value, (_, range)| self.assume_range(facts, range, &range.path, value))
+    pub(crate) fn assume_ranges(
+        &mut self,
+        facts: &mut Facts,
+        holder: Holder,
+        value: Value,
+    ) -> Option<Value> {
+        let inputs =
+            self.program.environment.ranges(holder).filter(|(_, range)| range.duty == Duty::Input);
+        inputs.into_iter().try_fold(value, |value, (_, range)| {
+            self.assume_range(facts, range, &range.path, value)
+        })
     }
 
     /// Assumes the ranges of a parameter or a result, also in the memory that it refers to.
-    pub(crate) fn assume_ranges_in(&mut self, state: &mut State, holder: Holder, mut value: Value) -> Option<Value> {
-        for (_, range) in self.program.environment.ranges(holder).filter(|(_, range)| range.duty == Duty::Input) {
+    pub(crate) fn assume_ranges_in(
+        &mut self,
+        state: &mut State,
+        holder: Holder,
+        mut value: Value,
+    ) -> Option<Value> {
+        for (_, range) in
+            self.program.environment.ranges(holder).filter(|(_, range)| range.duty == Duty::Input)
+        {
             match (&value, &range.path[..]) {
                 (Value::Pointer(pointer), [Access::Deref, rest @ ..])
                     if matches!(pointer.targets[..], [Target { root: Root::Object(_), .. }]) =>
@@ -49,10 +65,18 @@ impl<'p> Analysis<'p> {
     }
 
     /// Assumes the ranges of what outside code has written through a reference.
-    pub(crate) fn assume_written(&mut self, state: &mut State, holder: Holder, argument: &Value) -> Option<()> {
-        for (_, range) in self.program.environment.ranges(holder).filter(|(_, range)| range.duty == Duty::Input) {
+    pub(crate) fn assume_written(
+        &mut self,
+        state: &mut State,
+        holder: Holder,
+        argument: &Value,
+    ) -> Option<()> {
+        for (_, range) in
+            self.program.environment.ranges(holder).filter(|(_, range)| range.duty == Duty::Input)
+        {
             // A place that is only one of several may keep its old value.
-            if let (Value::Pointer(pointer), [Access::Deref, rest @ ..]) = (argument, &range.path[..])
+            if let (Value::Pointer(pointer), [Access::Deref, rest @ ..]) =
+                (argument, &range.path[..])
                 && matches!(&pointer.targets[..], [only] if !matches!(only.root, Root::Outside(..)))
             {
                 self.change(state, pointer, &mut |analysis, facts, old| {
@@ -63,7 +87,8 @@ impl<'p> Analysis<'p> {
         Some(())
     }
 
-    /// The value with the end of `path` in range, or for a calibration replaced by any value in range.
+    /// The value with the end of `path` in range, or for a calibration replaced by any value in
+    /// range.
     pub(crate) fn assume_range(
         &mut self,
         facts: &mut Facts,
@@ -74,22 +99,35 @@ impl<'p> Analysis<'p> {
         self.confine(facts, &Confinement { range, presence: Presence::Certain }, path, value)
     }
 
-    fn confine(&mut self, facts: &mut Facts, how: &Confinement<'p>, path: &[Access], value: Value) -> Option<Value> {
+    fn confine(
+        &mut self,
+        facts: &mut Facts,
+        how: &Confinement<'p>,
+        path: &[Access],
+        value: Value,
+    ) -> Option<Value> {
         if matches!(value, Value::Absent) {
             return Some(value);
         }
         let mut value = self.opened(facts, value)?;
         let inside = Confinement { presence: Presence::Possible, ..*how };
         match (&mut value, path) {
-            (Value::Int(symbol, _) | Value::Float(symbol, _), []) => *symbol = confined(facts, how, symbol)?,
+            (Value::Int(symbol, _) | Value::Float(symbol, _), []) => {
+                *symbol = confined(facts, how, symbol)?
+            }
             (Value::Record(_, fields), [Access::Field(index), rest @ ..]) => {
                 let field = &mut Rc::make_mut(fields)[*index as usize];
                 *field = self.confine(facts, how, rest, field.clone())?;
             }
             (Value::Enum(choice), [Access::Variant(variant), rest @ ..]) => {
-                for (_, payload) in Rc::make_mut(choice).payloads.iter_mut().filter(|(possible, _)| possible == variant)
+                for (_, payload) in Rc::make_mut(choice)
+                    .payloads
+                    .iter_mut()
+                    .filter(|(possible, _)| possible == variant)
                 {
-                    *payload = self.confine(facts, &inside, rest, payload.clone()).unwrap_or_else(|| payload.clone());
+                    *payload = self
+                        .confine(facts, &inside, rest, payload.clone())
+                        .unwrap_or_else(|| payload.clone());
                 }
             }
             (Value::Array(array), [Access::Length]) => {
@@ -98,7 +136,9 @@ impl<'p> Analysis<'p> {
             (Value::Array(array), &[Access::Elements(first, last), ref rest @ ..]) => {
                 self.confine_elements(facts, &inside, (first, last), rest, Rc::make_mut(array))
             }
-            (Value::Pointer(pointer), [Access::Deref, Access::Length]) if let Some(length) = &pointer.length => {
+            (Value::Pointer(pointer), [Access::Deref, Access::Length])
+                if let Some(length) = &pointer.length =>
+            {
                 Rc::make_mut(pointer).length = Some(confined(facts, how, length)?)
             }
             (Value::Pointer(pointer), [Access::Deref, rest @ ..]) => {
@@ -118,16 +158,23 @@ impl<'p> Analysis<'p> {
         array: &mut Array,
     ) {
         let is_all = first == 0 && facts.int(&array.length).hi() <= i128::from(last) + 1;
-        let count = facts.constant(&array.length).filter(|&count| !is_all && count <= MOST_LISTED_FOR_A_RANGE);
+        let count = facts
+            .constant(&array.length)
+            .filter(|&count| !is_all && count <= MOST_LISTED_FOR_A_RANGE);
         if let (Items::Summary(summary), Some(count)) = (&array.items, count) {
-            array.items = Items::Each(Rc::new((0..count.as_usize()).map(|_| self.blend(facts, [summary])).collect()));
+            array.items = Items::Each(Rc::new(
+                (0..count.as_usize()).map(|_| self.blend(facts, [summary])).collect(),
+            ));
         }
         let confine = |analysis: &mut Self, facts: &mut Facts, item: &mut Value| {
-            *item = analysis.confine(facts, how, rest, item.clone()).unwrap_or_else(|| item.clone());
+            *item =
+                analysis.confine(facts, how, rest, item.clone()).unwrap_or_else(|| item.clone());
         };
         match &mut array.items {
             Items::Each(items) => {
-                let chosen = (0u64..).zip(Rc::make_mut(items)).filter(|(index, _)| (first..=last).contains(index));
+                let chosen = (0u64..)
+                    .zip(Rc::make_mut(items))
+                    .filter(|(index, _)| (first..=last).contains(index));
                 chosen.for_each(|(_, item)| confine(self, facts, item));
             }
             Items::Summary(summary) if is_all => confine(self, facts, summary),
@@ -143,18 +190,27 @@ impl<'p> Analysis<'p> {
     }
 
     /// An array behind a shared reference becomes a constant whose every reading is a fresh copy.
-    fn confine_pointee(&mut self, facts: &mut Facts, how: &Confinement<'p>, rest: &[Access], pointer: &mut Pointer) {
+    fn confine_pointee(
+        &mut self,
+        facts: &mut Facts,
+        how: &Confinement<'p>,
+        rest: &[Access],
+        pointer: &mut Pointer,
+    ) {
         let Type::Array { element, length } = self.program[pointer.pointee] else { return };
         let content = match &pointer.targets[..] {
             _ if pointer.mutable || self.has_cells(element) => return,
             [Target { root: Root::Constant(_, content), .. }] => content.clone(),
-            &[Target { root: Root::Outside(_, maker), .. }] => {
-                Value::array(element, self.length_of(element, length), Items::Summary(Value::Unknown(element, maker)))
-            }
+            &[Target { root: Root::Outside(_, maker), .. }] => Value::array(
+                element,
+                self.length_of(element, length),
+                Items::Summary(Value::Unknown(element, maker)),
+            ),
             _ => return,
         };
         let Some(content) = self.confine(facts, how, rest, content) else { return };
-        let is_shared_by_readings = |array: &Array| !array.recent.is_empty() || matches!(array.items, Items::Each(_));
+        let is_shared_by_readings =
+            |array: &Array| !array.recent.is_empty() || matches!(array.items, Items::Each(_));
         if how.range.duty == Duty::Calibration
             || matches!(&content, Value::Array(array) if !is_shared_by_readings(array))
         {
@@ -170,21 +226,33 @@ impl<'p> Analysis<'p> {
     /// Checks the ranges of a value that outside code gets to see, at the function that it leaves.
     pub(crate) fn check_handed_out(&mut self, state: &State, holder: Holder, value: &Value) {
         let program = self.program;
-        for (id, range) in program.environment.ranges(holder).filter(|(_, range)| range.duty != Duty::Calibration) {
-            let blamed =
-                self.stack.frames().rev().find_map(|frame| program[frame.function].site).or(self.handover.leaving);
-            // The caller answers for the inputs that it can set, and for what it does with a derived `default`.
-            let is_for_the_caller = blamed.is_none() || range.duty == Duty::Input && self.handover.spares_inputs;
+        for (id, range) in
+            program.environment.ranges(holder).filter(|(_, range)| range.duty != Duty::Calibration)
+        {
+            let blamed = self
+                .stack
+                .frames()
+                .rev()
+                .find_map(|frame| program[frame.function].site)
+                .or(self.handover.leaving);
+            // The caller answers for the inputs that it can set, and for what it does with a
+            // derived `default`.
+            let is_for_the_caller =
+                blamed.is_none() || range.duty == Duty::Input && self.handover.spares_inputs;
             if range.is_private || self.handover.is_hidden || !is_for_the_caller {
                 self.check_range(state, id, blamed.unwrap_or(range.site), value);
             }
         }
     }
 
-    /// A value that was never looked into may hold structs with an output range, which nothing has made it keep.
+    /// A value that was never looked into may hold structs with an output range, which nothing has
+    /// made it keep.
     pub(crate) fn check_unknown_handed_out(&mut self, state: &State, ty: TypeId, maker: Maker) {
         let program = self.program;
-        let structs = program.environment.ranges_of.range(Holder::Type(TypeId(0))..Holder::Global(GlobalId(0)));
+        let structs = program
+            .environment
+            .ranges_of
+            .range(Holder::Type(TypeId(0))..Holder::Global(GlobalId(0)));
         for (&holder, _) in structs.filter(|_| self.recorder.judges()).collect::<Vec<_>>() {
             let Holder::Type(inner) = holder else { continue };
             if program.environment.ranges(holder).any(|(_, range)| range.duty == Duty::Output)
@@ -205,12 +273,15 @@ impl<'p> Analysis<'p> {
         site: Option<SiteId>,
         value: &Value,
     ) {
-        for (id, range) in self.program.environment.ranges(holder).filter(|(_, range)| range.duty == duty) {
+        for (id, range) in
+            self.program.environment.ranges(holder).filter(|(_, range)| range.duty == duty)
+        {
             self.check_range(state, id, site.unwrap_or(range.site), value);
         }
     }
 
-    /// Checks the input ranges of the structs in an argument, as far as it holds them or refers to them directly.
+    /// Checks the input ranges of the structs in an argument, as far as it holds them or refers to
+    /// them directly.
     pub(crate) fn check_supplied(
         &mut self,
         state: &State,
@@ -226,12 +297,13 @@ impl<'p> Analysis<'p> {
             }
             Value::Record(ty, fields) => {
                 self.check_ranges(state, Holder::Type(*ty), Duty::Input, site, value);
-                fields.iter().for_each(|field| self.check_supplied(state, site, field, follows_references));
+                fields
+                    .iter()
+                    .for_each(|field| self.check_supplied(state, site, field, follows_references));
             }
-            Value::Enum(choice) => choice
-                .payloads
-                .iter()
-                .for_each(|(_, payload)| self.check_supplied(state, site, payload, follows_references)),
+            Value::Enum(choice) => choice.payloads.iter().for_each(|(_, payload)| {
+                self.check_supplied(state, site, payload, follows_references)
+            }),
             Value::Array(array) => {
                 let summary = self.summary(&state.facts, array);
                 self.check_supplied(state, site, &summary, follows_references);
@@ -243,7 +315,8 @@ impl<'p> Analysis<'p> {
     /// Reads with no effect on the state, on the invariants or on any check.
     fn peek_behind(&mut self, state: &State, pointer: &Pointer) -> Option<(State, Value)> {
         let mut state = state.clone();
-        let content = self.recording_as(Recording::NOTHING, |analysis| analysis.read(&mut state, pointer));
+        let content =
+            self.recording_as(Recording::NOTHING, |analysis| analysis.read(&mut state, pointer));
         Some((state, content?))
     }
 
@@ -262,7 +335,14 @@ impl<'p> Analysis<'p> {
         }
     }
 
-    fn check_at(&mut self, state: &mut State, check: CheckId, how: &Confinement<'p>, path: &[Access], value: &Value) {
+    fn check_at(
+        &mut self,
+        state: &mut State,
+        check: CheckId,
+        how: &Confinement<'p>,
+        path: &[Access],
+        value: &Value,
+    ) {
         let Some(value) = self.opened(&mut state.facts, value.clone()) else { return };
         let inside = Confinement { presence: Presence::Possible, ..*how };
         let size = |length: &Symbol| Value::Int(length.clone(), self.size_type());
@@ -278,15 +358,20 @@ impl<'p> Analysis<'p> {
                     self.check_at(state, check, &inside, rest, payload);
                 }
             }
-            (Value::Array(array), [Access::Length]) => self.check_at(state, check, how, &[], &size(&array.length)),
+            (Value::Array(array), [Access::Length]) => {
+                self.check_at(state, check, how, &[], &size(&array.length))
+            }
             (Value::Array(array), &[Access::Elements(first, last), ref rest @ ..]) => {
                 self.record(check, Evaluation::PASSES);
-                let element = self.some_element(&state.facts, array, Interval::new(first, last).into());
+                let element =
+                    self.some_element(&state.facts, array, Interval::new(first, last).into());
                 if state.facts.int(&array.length).hi() > i128::from(first) {
                     self.check_at(state, check, &inside, rest, &element);
                 }
             }
-            (Value::Pointer(pointer), [Access::Deref, Access::Length]) if let Some(length) = &pointer.length => {
+            (Value::Pointer(pointer), [Access::Deref, Access::Length])
+                if let Some(length) = &pointer.length =>
+            {
                 self.check_at(state, check, how, &[], &size(length))
             }
             (Value::Pointer(pointer), [Access::Deref, rest @ ..]) => {
@@ -321,7 +406,9 @@ fn confined(facts: &mut Facts, how: &Confinement<'_>, symbol: &Symbol) -> Option
                 (true, _) => return Some(Symbol::float(bounds)),
                 (false, true) => facts.narrow_float(symbol, bounds)?,
                 (false, false) => {
-                    return Some(facts.float(symbol).meet(&bounds)).filter(|set| !set.is_bottom()).map(Symbol::float);
+                    return Some(facts.float(symbol).meet(&bounds))
+                        .filter(|set| !set.is_bottom())
+                        .map(Symbol::float);
                 }
             }
         }
@@ -336,7 +423,12 @@ fn judge(facts: &Facts, how: &Confinement<'_>, value: &Value) -> Evaluation {
             let values = current(facts, symbol);
             let allowed = Interval::new(wide(lo), wide(hi));
             let ranges = Ranges::Within { value: *values.range(), allowed };
-            (!values.within(&allowed).is_bottom(), facts.may_exceed(symbol, &allowed), ranges, symbol.inputs())
+            (
+                !values.within(&allowed).is_bottom(),
+                facts.may_exceed(symbol, &allowed),
+                ranges,
+                symbol.inputs(),
+            )
         }
         (Value::Float(symbol, ty), Bounds::Float(lo, hi)) => {
             let value = representable(facts.float(symbol), *ty);
@@ -350,5 +442,10 @@ fn judge(facts: &Facts, how: &Confinement<'_>, value: &Value) -> Evaluation {
         }
         _ => return Evaluation::UNKNOWN,
     };
-    Evaluation { may_pass: may_pass || how.presence == Presence::Possible, may_fail, ranges: Some(ranges), inputs }
+    Evaluation {
+        may_pass: may_pass || how.presence == Presence::Possible,
+        may_fail,
+        ranges: Some(ranges),
+        inputs,
+    }
 }

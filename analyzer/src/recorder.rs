@@ -1,8 +1,8 @@
 //! What a pass has found so far, and whether the code that is running now may add to it.
 //!
-//! The rounds that search for a fixpoint see states that are too few or too many, so nothing may be recorded in them.
-//! The last round, which starts from the fixpoint, must record everything. `Analysis::recording_as` is the only way
-//! to switch, and it always switches back.
+//! The rounds that search for a fixpoint see states that are too few or too many, so nothing may be
+//! recorded in them. The last round, which starts from the fixpoint, must record everything.
+//! `Analysis::recording_as` is the only way to switch, and it always switches back.
 
 use crate::blame::Blame;
 use crate::verdicts::{Charge, Observations};
@@ -61,7 +61,11 @@ impl Recorder {
 }
 
 impl Analysis<'_> {
-    pub(crate) fn recording_as<T>(&mut self, recording: Recording, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn recording_as<T>(
+        &mut self,
+        recording: Recording,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let outer = std::mem::replace(&mut self.recorder.recording, recording);
         let result = work(self);
         self.recorder.recording = outer;

@@ -30,7 +30,8 @@ impl Frame {
 }
 
 impl CallStack {
-    /// An empty stack for the evaluation of a constant, whose keys differ from all that this one has used.
+    /// An empty stack for the evaluation of a constant, whose keys differ from all that this one
+    /// has used.
     pub fn for_compile_time(&self) -> Self {
         CallStack { frames: Vec::new(), calls_made: self.calls_made, at_compile_time: true }
     }

@@ -31,7 +31,10 @@ pub struct UnitResult {
 
 impl UnitResult {
     pub(crate) fn of(analysis: Analysis<'_>, observations: Observations) -> Self {
-        let detached = |(id, Observation { may_pass, may_fail, ranges, inputs, path }): (CheckId, Observation)| {
+        let detached = |(id, Observation { may_pass, may_fail, ranges, inputs, path }): (
+            CheckId,
+            Observation,
+        )| {
             let inputs: Vec<String> = inputs.names().iter().map(|&name| name.to_owned()).collect();
             (id, Seen { may_pass, may_fail, ranges, inputs, path })
         };
@@ -67,7 +70,10 @@ impl UnitResult {
 
     pub(crate) fn restored(stored: &[u8], listing: &Listing) -> Option<Self> {
         let (bytes, places): (Vec<u8>, Vec<usize>) = postcard::from_bytes(stored).ok()?;
-        let mentions = places.into_iter().map(|place| listing.items.get(place).copied()).collect::<Option<_>>()?;
+        let mentions = places
+            .into_iter()
+            .map(|place| listing.items.get(place).copied())
+            .collect::<Option<_>>()?;
         Detached { bytes, mentions }.attach()
     }
 }
@@ -76,11 +82,17 @@ impl UnitResult {
 pub fn outcome(program: &Program, parts: Vec<UnitResult>) -> Outcome {
     let mut all = UnitResult::default();
     let mut observations = Observations::default();
-    observations.reserve(parts.iter().map(|unit_result| unit_result.checks.len()).max().unwrap_or(0));
+    observations
+        .reserve(parts.iter().map(|unit_result| unit_result.checks.len()).max().unwrap_or(0));
     for part in parts {
         for (id, Seen { may_pass, may_fail, ranges, inputs, path }) in part.checks {
-            let inputs = inputs.iter().fold(Inputs::NONE, |all, name| all.with(&Inputs::named(name)));
-            absorb_one(&mut observations, id, Observation { may_pass, may_fail, ranges, inputs, path });
+            let inputs =
+                inputs.iter().fold(Inputs::NONE, |all, name| all.with(&Inputs::named(name)));
+            absorb_one(
+                &mut observations,
+                id,
+                Observation { may_pass, may_fail, ranges, inputs, path },
+            );
         }
         all.inferred.absorb(part.inferred);
         all.uncalled.extend(part.uncalled);
@@ -101,6 +113,18 @@ pub fn outcome(program: &Program, parts: Vec<UnitResult>) -> Outcome {
     checks.sort_unstable_by_key(|check| check.id);
     let (checks, rule_checks): (Vec<Check>, Vec<Check>) =
         checks.into_iter().partition(|check| program.environment.reports(check.id.kind));
-    let UnitResult { inferred, uncalled, started, unguarded, was_coarse, exhausted, lost_in, .. } = all;
-    Outcome { checks, rule_checks, inferred, uncalled, started, unguarded, was_coarse, exhausted, lost_in }
+    let UnitResult {
+        inferred, uncalled, started, unguarded, was_coarse, exhausted, lost_in, ..
+    } = all;
+    Outcome {
+        checks,
+        rule_checks,
+        inferred,
+        uncalled,
+        started,
+        unguarded,
+        was_coarse,
+        exhausted,
+        lost_in,
+    }
 }

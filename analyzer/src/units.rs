@@ -1,4 +1,5 @@
-//! Cuts a program into units that share no state, so that each can be analysed, and remembered, by itself.
+//! Cuts a program into units that share no state, so that each can be analysed, and remembered, by
+//! itself.
 
 use gca_ir::*;
 use petgraph::unionfind::UnionFind;
@@ -20,16 +21,24 @@ impl Unit {
         let globals = (0..program.globals.len()).map(GlobalId::new).map(Item::Global);
         let ranges = (0..program.environment.ranges.len()).map(RangeId::new).map(Item::Range);
         let families = program.named_families.iter().copied().map(Item::Family);
-        let roots: Vec<Item> = functions.chain(types).chain(globals).chain(families).chain(ranges).collect();
-        Unit { members: roots.iter().copied().collect::<BTreeSet<Item>>().into_iter().collect(), roots }
+        let roots: Vec<Item> =
+            functions.chain(types).chain(globals).chain(families).chain(ranges).collect();
+        Unit {
+            members: roots.iter().copied().collect::<BTreeSet<Item>>().into_iter().collect(),
+            roots,
+        }
     }
 
     pub fn functions(&self) -> impl Iterator<Item = FunctionId> {
-        self.members.iter().map_while(|member| if let Item::Function(id) = member { Some(*id) } else { None })
+        self.members
+            .iter()
+            .map_while(|member| if let Item::Function(id) = member { Some(*id) } else { None })
     }
 
     pub fn root_functions(&self) -> impl Iterator<Item = FunctionId> {
-        self.roots.iter().filter_map(|root| if let Item::Function(id) = root { Some(*id) } else { None })
+        self.roots
+            .iter()
+            .filter_map(|root| if let Item::Function(id) = root { Some(*id) } else { None })
     }
 
     pub fn position(&self, item: Item) -> Option<usize> {
@@ -37,7 +46,9 @@ impl Unit {
     }
 
     pub fn has_reported_site(&self, program: &Program) -> bool {
-        self.members.iter().any(|member| matches!(member, Item::Site(site) if program[*site].reported))
+        self.members
+            .iter()
+            .any(|member| matches!(member, Item::Site(site) if program[*site].reported))
     }
 }
 
@@ -60,8 +71,10 @@ impl Listing {
 /// A unit is made of whole files and whole components.
 pub fn may_have_several(program: &Program) -> bool {
     let source = program.functions.iter().filter(|function| function.origin == Origin::Source);
-    let files: FxHashSet<FileId> = source.filter_map(|function| Some(function.span?.file)).collect();
-    files.len() > 1 || program.functions.iter().filter(|function| function.origin == Origin::Driver).count() > 1
+    let files: FxHashSet<FileId> =
+        source.filter_map(|function| Some(function.span?.file)).collect();
+    files.len() > 1
+        || program.functions.iter().filter(|function| function.origin == Origin::Driver).count() > 1
 }
 
 /// What each item says, and which others it mentions.
@@ -71,7 +84,8 @@ pub struct Graph<'p> {
     items: FxHashMap<Item, Detached>,
 }
 
-/// What keeps roots together although they share no state: one unit for each would be too many to pay.
+/// What keeps roots together although they share no state: one unit for each would be too many to
+/// pay.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Home {
     Component(usize),
@@ -107,14 +121,16 @@ impl<'p> Graph<'p> {
         Unit { roots, members }
     }
 
-    /// The items through which one run can change what another finds. Among them is each function that the entry points
-    /// do not name, as only runs show whether it is handed out or uncalled.
+    /// The items through which one run can change what another finds. Among them is each function
+    /// that the entry points do not name, as only runs show whether it is handed out or uncalled.
     fn binding(&self, references: &References) -> Vec<Item> {
         let program = self.program;
         let mut named: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut named, program.entries.iter().copied());
         let binds = |&item: &Item| match item {
-            Item::Function(id) => (program[id].origin == Origin::Source && !named.contains(&id)).then_some(item),
+            Item::Function(id) => {
+                (program[id].origin == Origin::Source && !named.contains(&id)).then_some(item)
+            }
             Item::Type(id) => match &program[id] {
                 Type::Record(record) if matches!(record.role, Role::Guarded | Role::Unguarded) => {
                     Some(record.family.map_or(item, Item::Family))
@@ -135,7 +151,8 @@ impl<'p> Graph<'p> {
     fn classes(&self, binding: &[Item], roots: &[Item]) -> Vec<usize> {
         let mut users: FxHashMap<Item, Vec<Item>> = FxHashMap::default();
         for (&user, description) in &self.items {
-            let used = description.mentions.iter().filter(|mention| !matches!(mention, Item::Site(_)));
+            let used =
+                description.mentions.iter().filter(|mention| !matches!(mention, Item::Site(_)));
             used.for_each(|&used| users.entry(used).or_default().push(user));
         }
         let numbers: FxHashMap<Item, usize> = self.items.keys().copied().zip(0..).collect();
@@ -156,7 +173,9 @@ impl<'p> Graph<'p> {
         let is_binding: FxHashSet<Item> = binding.iter().copied().collect();
         let is_root = |item: &Item| match *item {
             Item::Function(id) => is_binding.contains(item) || self.descriptions.is_entry(id),
-            Item::Type(id) => matches!(&program[id], Type::Record(record) if record.role == Role::Unguarded),
+            Item::Type(id) => {
+                matches!(&program[id], Type::Record(record) if record.role == Role::Unguarded)
+            }
             Item::Global(_) => is_binding.contains(item),
             _ => matches!(item, Item::Family(_)),
         };
@@ -165,7 +184,9 @@ impl<'p> Graph<'p> {
         let mut homes: FxHashMap<usize, Home> = FxHashMap::default();
         for (root, &class) in roots.iter().zip(&classes) {
             let home = match root {
-                Item::Function(id) if program[*id].origin == Origin::Driver => Home::Component(id.index()),
+                Item::Function(id) if program[*id].origin == Origin::Driver => {
+                    Home::Component(id.index())
+                }
                 Item::Function(id) if let Some(span) = program[*id].span => Home::File(span.file),
                 _ => Home::Nowhere,
             };
@@ -173,22 +194,30 @@ impl<'p> Graph<'p> {
             homes.insert(class, least);
         }
         let mut groups: BTreeMap<&Home, Vec<Item>> = BTreeMap::new();
-        roots.into_iter().zip(&classes).for_each(|(root, class)| groups.entry(&homes[class]).or_default().push(root));
+        roots
+            .into_iter()
+            .zip(&classes)
+            .for_each(|(root, class)| groups.entry(&homes[class]).or_default().push(root));
         if groups.keys().filter(|&&home| *home != Home::Nowhere).count() < 2 {
             return vec![self.closed(whole.roots)];
         }
         groups.into_values().map(|roots| self.closed(roots)).collect()
     }
 
-    /// Types are numbered where any code first uses them, and only those with ranges are ever taken in that order. The
-    /// others go by their first mention in the unit, which no change outside it can shift.
+    /// Types are numbered where any code first uses them, and only those with ranges are ever taken
+    /// in that order. The others go by their first mention in the unit, which no change outside it
+    /// can shift.
     pub fn listing(&self, unit: &Unit) -> Listing {
         let keeps_order = |item: &Item| match *item {
             Item::Type(id) => self.program.environment.ranges_of.contains_key(&Holder::Type(id)),
             _ => true,
         };
         let mut listing = Listing::default();
-        unit.members.iter().filter(|member| keeps_order(member)).chain(&unit.roots).for_each(|&item| listing.add(item));
+        unit.members
+            .iter()
+            .filter(|member| keeps_order(member))
+            .chain(&unit.roots)
+            .for_each(|&item| listing.add(item));
         let mut done = 0;
         while let Some(item) = listing.items.get(done) {
             self.items[item].mentions.iter().for_each(|&mention| listing.add(mention));
@@ -211,7 +240,10 @@ impl<'p> Graph<'p> {
             bytes.extend(description);
         };
         add(&[], &unit.roots);
-        listing.items.iter().for_each(|item| add(&self.items[item].bytes, &self.items[item].mentions));
+        listing
+            .items
+            .iter()
+            .for_each(|item| add(&self.items[item].bytes, &self.items[item].mentions));
         bytes
     }
 }

@@ -65,9 +65,10 @@ impl Ranges {
                 *result = result.join(next);
             }
             (Ranges::Divisor(interval), Ranges::Divisor(more))
-            | (Ranges::ShiftAmount { amount: interval, .. }, Ranges::ShiftAmount { amount: more, .. }) => {
-                *interval = interval.join(more)
-            }
+            | (
+                Ranges::ShiftAmount { amount: interval, .. },
+                Ranges::ShiftAmount { amount: more, .. },
+            ) => *interval = interval.join(more),
             (
                 Ranges::Bound { left, comparison, right },
                 Ranges::Bound { left: more_left, comparison: same, right: more_right },
@@ -75,9 +76,16 @@ impl Ranges {
                 *left = left.join(more_left);
                 *right = right.join(more_right);
             }
-            (Ranges::Within { value, .. }, Ranges::Within { value: more, .. }) => *value = value.join(more),
-            (Ranges::FloatWithin { value, .. }, Ranges::FloatWithin { value: more, .. }) => *value = value.join(more),
-            (Ranges::FloatResult { operands, result }, Ranges::FloatResult { operands: more, result: next }) => {
+            (Ranges::Within { value, .. }, Ranges::Within { value: more, .. }) => {
+                *value = value.join(more)
+            }
+            (Ranges::FloatWithin { value, .. }, Ranges::FloatWithin { value: more, .. }) => {
+                *value = value.join(more)
+            }
+            (
+                Ranges::FloatResult { operands, result },
+                Ranges::FloatResult { operands: more, result: next },
+            ) => {
                 *operands = [operands[0].join(&more[0]), operands[1].join(&more[1])];
                 *result = result.join(next);
             }
@@ -109,10 +117,17 @@ pub struct Evaluation {
 }
 
 impl Evaluation {
-    pub const PASSES: Evaluation = Evaluation { may_pass: true, may_fail: false, ranges: None, inputs: Inputs::NONE };
-    pub const UNKNOWN: Evaluation = Evaluation { may_pass: true, may_fail: true, ranges: None, inputs: Inputs::NONE };
+    pub const PASSES: Evaluation =
+        Evaluation { may_pass: true, may_fail: false, ranges: None, inputs: Inputs::NONE };
+    pub const UNKNOWN: Evaluation =
+        Evaluation { may_pass: true, may_fail: true, ranges: None, inputs: Inputs::NONE };
 
-    pub fn of(may_pass: bool, may_fail: bool, ranges: Option<Ranges>, [a, b]: [&Symbol; 2]) -> Self {
+    pub fn of(
+        may_pass: bool,
+        may_fail: bool,
+        ranges: Option<Ranges>,
+        [a, b]: [&Symbol; 2],
+    ) -> Self {
         Evaluation {
             may_pass,
             may_fail,
@@ -157,7 +172,12 @@ impl Observation {
 
     fn summed_up(&self) -> Evaluation {
         let Observation { may_pass, may_fail, .. } = *self;
-        Evaluation { may_pass, may_fail, ranges: self.ranges.as_deref().copied(), inputs: self.inputs.clone() }
+        Evaluation {
+            may_pass,
+            may_fail,
+            ranges: self.ranges.as_deref().copied(),
+            inputs: self.inputs.clone(),
+        }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -173,19 +193,28 @@ impl Observation {
 pub type Observations = FxHashMap<CheckId, Observation>;
 
 pub fn absorb(all: &mut Observations, more: &Observations) {
-    more.iter().for_each(|(check, seen)| all.entry(*check).or_default().add(&seen.summed_up(), || seen.path.clone()));
+    more.iter().for_each(|(check, seen)| {
+        all.entry(*check).or_default().add(&seen.summed_up(), || seen.path.clone())
+    });
 }
 
 pub fn absorb_one(all: &mut Observations, check: CheckId, seen: Observation) {
     let known = all.entry(check).or_default();
-    if known.may_pass || known.may_fail { known.add(&seen.summed_up(), || seen.path) } else { *known = seen }
+    if known.may_pass || known.may_fail {
+        known.add(&seen.summed_up(), || seen.path)
+    } else {
+        *known = seen
+    }
 }
 
 /// Both cover every execution, so the finer may settle what the first has left unproven.
 pub fn refine(first: &mut Observations, mut finer: Observations) {
-    // A range is assumed because it is checked where this very run hands values out, so two runs cannot share that.
+    // A range is assumed because it is checked where this very run hands values out, so two runs
+    // cannot share that.
     let settles = |(check, seen): (&CheckId, &Observation)| {
-        check.kind == CheckKind::Range && seen.may_fail && finer.get(check).is_none_or(|finer| !finer.may_fail)
+        check.kind == CheckKind::Range
+            && seen.may_fail
+            && finer.get(check).is_none_or(|finer| !finer.may_fail)
     };
     if first.iter().any(settles) {
         *first = finer;
@@ -196,7 +225,8 @@ pub fn refine(first: &mut Observations, mut finer: Observations) {
     }
 }
 
-/// What has happened inside libraries during one call from the user's code, or one run of an entry point.
+/// What has happened inside libraries during one call from the user's code, or one run of an entry
+/// point.
 #[derive(Default)]
 pub struct Charge {
     /// That of the call.
@@ -206,7 +236,8 @@ pub struct Charge {
 }
 
 impl Analysis<'_> {
-    /// Records one evaluation of a check. Without a site it is inside a library, and is charged to the user's call.
+    /// Records one evaluation of a check. Without a site it is inside a library, and is charged to
+    /// the user's call.
     pub(crate) fn observe(&mut self, site: Option<SiteId>, kind: CheckKind, seen: Evaluation) {
         if !self.recorder.judges() || !self.program.environment.makes(kind) {
             return;
@@ -214,18 +245,32 @@ impl Analysis<'_> {
         if let Some(site) = site {
             return self.record(CheckId::new(site, kind), seen);
         }
-        let charge = self.recorder.charges.last_mut().expect("each run of an entry point has a charge");
+        let charge =
+            self.recorder.charges.last_mut().expect("each run of an entry point has a charge");
         charge.inside.entry(kind).or_default().add(&seen, || self.stack.call_path(self.program));
     }
 
     pub(crate) fn record(&mut self, check: CheckId, seen: Evaluation) {
-        self.recorder.observations.entry(check).or_default().add(&seen, || self.stack.call_path(self.program));
+        self.recorder
+            .observations
+            .entry(check)
+            .or_default()
+            .add(&seen, || self.stack.call_path(self.program));
     }
 
     /// Turns what happened inside a call into one evaluation of each of its checks.
-    pub(crate) fn settle(&mut self, site: SiteId, callees: &[FunctionId], charge: Charge, returned: bool) {
-        let mut kinds: Vec<CheckKind> =
-            callees.iter().flat_map(|&callee| self.kinds_inside(callee)).chain(charge.inside.keys().copied()).collect();
+    pub(crate) fn settle(
+        &mut self,
+        site: SiteId,
+        callees: &[FunctionId],
+        charge: Charge,
+        returned: bool,
+    ) {
+        let mut kinds: Vec<CheckKind> = callees
+            .iter()
+            .flat_map(|&callee| self.kinds_inside(callee))
+            .chain(charge.inside.keys().copied())
+            .collect();
         kinds.sort();
         kinds.dedup();
         // Like a bare `panic!`, a function that never returns is orange rather than red.
@@ -236,11 +281,19 @@ impl Analysis<'_> {
         for kind in kinds {
             let inside = charge.inside.get(&kind);
             let may_fail = inside.is_some_and(|seen| seen.may_fail);
-            let may_fail_otherwise = charge.inside.iter().any(|(other, seen)| *other != kind && seen.may_fail);
+            let may_fail_otherwise =
+                charge.inside.iter().any(|(other, seen)| *other != kind && seen.may_fail);
             let may_pass = returned || charge.ran_source || may_fail_otherwise || !may_fail;
-            let seen = Evaluation { may_pass, ..inside.map_or(Evaluation::PASSES, Observation::summed_up) };
+            let seen = Evaluation {
+                may_pass,
+                ..inside.map_or(Evaluation::PASSES, Observation::summed_up)
+            };
             let path = || inside.map(|seen| seen.path.clone()).unwrap_or_default();
-            self.recorder.observations.entry(CheckId::new(site, kind)).or_default().add(&seen, path);
+            self.recorder
+                .observations
+                .entry(CheckId::new(site, kind))
+                .or_default()
+                .add(&seen, path);
         }
     }
 }

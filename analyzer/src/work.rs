@@ -35,20 +35,30 @@ impl From<Precision> for Work<'_> {
 }
 
 /// The results, in the order of the jobs, of which the largest go first.
-fn on_threads(threads: usize, units: &[Unit], job: impl Fn(&Unit) -> UnitResult + Sync) -> Vec<UnitResult> {
+fn on_threads(
+    threads: usize,
+    units: &[Unit],
+    job: impl Fn(&Unit) -> UnitResult + Sync,
+) -> Vec<UnitResult> {
     let mut waiting: Vec<usize> = (0..units.len()).collect();
     waiting.sort_by_key(|&index| (units[index].members.len(), Reverse(index)));
     let waiting = Mutex::new(waiting);
     let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).pop();
-    let work =
-        || std::iter::from_fn(next).map(|index| (index, job(&units[index]))).collect::<Vec<(usize, UnitResult)>>();
+    let work = || {
+        std::iter::from_fn(next)
+            .map(|index| (index, job(&units[index])))
+            .collect::<Vec<(usize, UnitResult)>>()
+    };
     let mut done: Vec<(usize, UnitResult)> = std::thread::scope(|scope| {
         // A thread that the system refuses leaves its share to the others.
-        let start = |_: usize| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+        let start = |_: usize| {
+            std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok()
+        };
         let helpers: Vec<_> = (1..threads.min(units.len())).filter_map(start).collect();
         let done_here = work();
-        let joined =
-            helpers.into_iter().map(|helper| helper.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
+        let joined = helpers
+            .into_iter()
+            .map(|helper| helper.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
         joined.flatten().chain(done_here).collect()
     });
     done.sort_by_key(|&(index, _)| index);
@@ -56,7 +66,11 @@ fn on_threads(threads: usize, units: &[Unit], job: impl Fn(&Unit) -> UnitResult 
 }
 
 /// Judges every check of the program. The calling thread needs a stack of `STACK_BYTES`.
-pub fn analyze<'a>(program: &Program, work: impl Into<Work<'a>>, progress: Progress<'_>) -> Outcome {
+pub fn analyze<'a>(
+    program: &Program,
+    work: impl Into<Work<'a>>,
+    progress: Progress<'_>,
+) -> Outcome {
     let work: Work<'a> = work.into();
     let references = References::of(program);
     let whole = Unit::whole(program, &references);
@@ -77,16 +91,25 @@ pub fn analyze<'a>(program: &Program, work: impl Into<Work<'a>>, progress: Progr
         if work.skips_unreported && units.len() > 1 && !unit.has_reported_site(program) {
             return UnitResult::unknown(analysis);
         }
-        let Some((cache, graph)) = work.cache.zip(graph.as_ref()) else { return analysis.run_passes(progress) };
+        let Some((cache, graph)) = work.cache.zip(graph.as_ref()) else {
+            return analysis.run_passes(progress);
+        };
         let items = graph.listing(unit);
         let mut question = graph.question(unit, &items);
         question.push(work.precision as u8);
-        cache.load(&question).and_then(|stored| UnitResult::restored(&stored, &items)).unwrap_or_else(|| {
-            let unit_result = analysis.run_passes(progress);
-            unit_result.stored(&items).inspect(|answer| cache.store(&question, answer));
-            unit_result
-        })
+        cache
+            .load(&question)
+            .and_then(|stored| UnitResult::restored(&stored, &items))
+            .unwrap_or_else(|| {
+                let unit_result = analysis.run_passes(progress);
+                unit_result.stored(&items).inspect(|answer| cache.store(&question, answer));
+                unit_result
+            })
     };
-    let threads = work.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
-    unit_result::outcome(program, [listed].into_iter().chain(on_threads(threads, &units, judge)).collect())
+    let threads =
+        work.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    unit_result::outcome(
+        program,
+        [listed].into_iter().chain(on_threads(threads, &units, judge)).collect(),
+    )
 }

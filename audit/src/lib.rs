@@ -5,7 +5,6 @@ mod inputs;
 pub use inputs::{Verification, verify};
 
 use gca_base::Error;
-use gca_base::ledger::Ledger;
 use gca_base::paths::{base_of, shown};
 use gca_evidence::audit::{Audit, Record};
 use gca_evidence::coverage::Metric;
@@ -58,16 +57,18 @@ impl Auditor<'_> {
                 .replace(&format!("{}/", self.base.display()), "")
                 .replace(&*self.work.to_string_lossy(), "…")
         };
-        let stopped =
-            |&part: &Part| Some(Standing { part, result: Grade::Stopped, detail: cause(result.as_ref().err()?) });
+        let stopped = |&part: &Part| {
+            Some(Standing { part, result: Grade::Stopped, detail: cause(result.as_ref().err()?) })
+        };
         let stopped: Vec<Standing> = parts.iter().filter_map(stopped).collect();
         self.audit.audit.conclusion.extend(stopped);
         result.ok()
     }
 
     fn assume(&mut self, assumptions: Vec<String>) {
-        for assumption in
-            assumptions.into_iter().filter(|assumption| !self.audit.analysis.assumptions.contains(assumption))
+        for assumption in assumptions
+            .into_iter()
+            .filter(|assumption| !self.audit.analysis.assumptions.contains(assumption))
         {
             let known = &mut self.audit.audit.assumptions_of_tests;
             known.extend((!known.contains(&assumption)).then_some(assumption));
@@ -76,14 +77,17 @@ impl Auditor<'_> {
 
     fn run_model(&mut self) {
         if self.config.has_model()
-            && let Some(guidelines) = self.attempt(&[Part::Guidelines], model::guidelines_of(self.config, self.base))
+            && let Some(guidelines) =
+                self.attempt(&[Part::Guidelines], model::guidelines_of(self.config, self.base))
         {
             self.assume(guidelines.assumptions);
             self.audit.guidelines = Some(guidelines.model);
         }
-        let is_wanted = self.config.has_model() && self.config.has_model_vectors() && !self.config.has_gate();
+        let is_wanted =
+            self.config.has_model() && self.config.has_model_vectors() && !self.config.has_gate();
         if is_wanted
-            && let Some(coverage) = self.attempt(&[Part::ModelCoverage], model::coverage_of(self.config, self.base))
+            && let Some(coverage) =
+                self.attempt(&[Part::ModelCoverage], model::coverage_of(self.config, self.base))
         {
             self.assume(coverage.assumptions);
             self.audit.model_coverage = Some(coverage.model);
@@ -98,7 +102,8 @@ impl Auditor<'_> {
             ..prove::Request::default()
         };
         if self.config.feature_file().is_some()
-            && let Some((proofs, _)) = self.attempt(&[Part::Proofs], prove::evidence(&request, self.config))
+            && let Some((proofs, _)) =
+                self.attempt(&[Part::Proofs], prove::evidence(&request, self.config))
         {
             self.assume(proofs.assumptions);
             self.audit.proofs = Some(proofs.proofs);
@@ -109,7 +114,8 @@ impl Auditor<'_> {
     fn run_tests(&mut self) {
         let config = self.config;
         let counts = self.config.saved_counts().map_err(Error::from);
-        let has_more = config.audit().tests || counts.as_ref().map_or(true, |files| !files.is_empty());
+        let has_more =
+            config.audit().tests || counts.as_ref().map_or(true, |files| !files.is_empty());
         if config.has_gate() {
             let request = gate::Request {
                 source: self.source.clone(),
@@ -117,14 +123,19 @@ impl Auditor<'_> {
                 work: Some(self.work.join("gate")),
                 ..gate::Request::default()
             };
-            let result = gate::evidence(&request, config, Some(&mut self.audit.analysis), &mut self.audit.proofs);
+            let result = gate::evidence(
+                &request,
+                config,
+                Some(&mut self.audit.analysis),
+                &mut self.audit.proofs,
+            );
             let is_of_gate = |part: &Part| {
                 (part.runs_tests() || *part == Part::Proofs && config.gate().prove)
                     && (*part != Part::CodeCoverage || !has_more)
                     && (*part != Part::Requirements || config.gate().requirements.is_some())
             };
-            if let Some((gate, _)) =
-                self.attempt(&Part::ALL.into_iter().filter(is_of_gate).collect::<Vec<Part>>(), result)
+            if let Some((gate, _)) = self
+                .attempt(&Part::ALL.into_iter().filter(is_of_gate).collect::<Vec<Part>>(), result)
             {
                 self.assume(gate.assumptions);
                 self.audit.gate = Some(gate.gate);
@@ -142,7 +153,9 @@ impl Auditor<'_> {
                 ..cover::Request::default()
             };
             let result = counts.and_then(|files| cover::evidence(&request(files), config));
-            if let Some(cover::Outcome { evidence, .. }) = self.attempt(&[Part::CodeCoverage], result) {
+            if let Some(cover::Outcome { evidence, .. }) =
+                self.attempt(&[Part::CodeCoverage], result)
+            {
                 self.assume(evidence.assumptions);
                 self.audit.coverage = Some(evidence.coverage);
             }
@@ -153,14 +166,16 @@ impl Auditor<'_> {
         let audit = &mut self.audit;
         let objectives = self.config.objectives();
         if let Some(coverage) = &mut audit.coverage {
-            let least = |metric: Metric| Some((metric, *objectives.coverage.get(metric.name())?.get_ref()));
+            let least =
+                |metric: Metric| Some((metric, *objectives.coverage.get(metric.name())?.get_ref()));
             coverage.thresholds = Metric::ALL.into_iter().filter_map(least).collect();
         }
         let proofs = audit.proofs.iter_mut().flat_map(|proofs| &mut proofs.requirements);
         proofs
             .chain(audit.gate.iter_mut().flat_map(|gate| &mut gate.equivalence))
             .for_each(|proof| proof.seconds = None);
-        audit.analysis.objectives = gca_verify::objectives::judge(objectives, &audit.analysis, audit.coverage.as_ref());
+        audit.analysis.objectives =
+            gca_verify::objectives::judge(objectives, &audit.analysis, audit.coverage.as_ref());
         audit.audit.conclusion = Part::ALL.map(|part| audit.parts().standing(part)).into();
         audit.analysis.passed = audit.holds();
         self.audit
@@ -176,15 +191,17 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
     let (crates, _) = gca_frontend::find_crates(&source.path, &options)?;
     let target = config.target(&options, &crates).ok_or_else(|| {
         Error::input(format!(
-            "an audit needs the overflow mode and the target to be stated in {FILE_NAME}, which `gca init` writes:\n\n\
-             [build]\noverflow = \"panic\"  # or \"wrap\"\npointer-width = 32  # or `target = \"thumbv7em-none-eabihf\"`"
+            "an audit needs the overflow mode and the target to be stated in {FILE_NAME}, \
+             which `gca init` writes:\n\n[build]\noverflow = \"panic\"  # or \
+             \"wrap\"\npointer-width = 32  # or `target = \"thumbv7em-none-eabihf\"`"
         ))
     })?;
     let date = gca_base::clock::now()?;
     let (analysis, _) = analyze::evidence(source, &config, &settings, None)?;
     if gca_project::assumptions::guess_the_target(&analysis.assumptions) {
         return Err(Error::input(format!(
-            "the code differs by target, so an audit needs `target`, or the target's options as `cfg`, under `[build]` in {FILE_NAME}"
+            "the code differs by target, so an audit needs `target`, or the target's \
+             options as `cfg`, under `[build]` in {FILE_NAME}"
         )));
     }
     let record = Record {
@@ -193,7 +210,9 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
         version: filled(&config.audit().version),
         date,
         roles: config.audit().roles.clone().unwrap_or_else(|| ROLES.map(str::to_owned).into()),
-        code: Some(shown(&source.path, base)).filter(|name| !name.is_empty()).unwrap_or_else(|| ".".to_owned()),
+        code: Some(shown(&source.path, base))
+            .filter(|name| !name.is_empty())
+            .unwrap_or_else(|| ".".to_owned()),
         rustc: gca_verify::cross_check::rustc_version(),
         generator: config.generator(),
         target,
@@ -212,7 +231,8 @@ fn gather(request: &Request, base: &Path, work: &Path) -> Result<Audit, Error> {
         gate: None,
         proofs: None,
     };
-    let mut auditor = Auditor { source, config: &config, base, work, limits: &request.settings.limits, audit };
+    let mut auditor =
+        Auditor { source, config: &config, base, work, limits: &request.settings.limits, audit };
     auditor.run_model();
     auditor.run_proofs();
     auditor.run_tests();

@@ -24,7 +24,11 @@ impl InputError {
     /// An error just after `before`, which is the start of the file's text.
     pub fn after(path: &Path, before: &str, message: impl fmt::Display) -> Self {
         let last_line = before.rsplit('\n').next().unwrap_or_default();
-        Self::at(path, (before.matches('\n').count() as u32 + 1, last_line.chars().count() as u32 + 1), message)
+        Self::at(
+            path,
+            (before.matches('\n').count() as u32 + 1, last_line.chars().count() as u32 + 1),
+            message,
+        )
     }
 }
 
@@ -95,7 +99,9 @@ impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Error::Placed(error) => error.fmt(out),
-            Error::Input(message) | Error::System(message) | Error::Fault(message) => out.write_str(message),
+            Error::Input(message) | Error::System(message) | Error::Fault(message) => {
+                out.write_str(message)
+            }
         }
     }
 }

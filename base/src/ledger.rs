@@ -19,12 +19,17 @@ pub fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
     let file = std::fs::File::open(path)?;
     let mut bytes: Vec<u8> = Vec::new();
     // A pipe or a device does not tell its length.
-    if file.metadata()?.len() > MOST_BYTES || file.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES {
+    if file.metadata()?.len() > MOST_BYTES
+        || file.take(MOST_BYTES + 1).read_to_end(&mut bytes)? as u64 > MOST_BYTES
+    {
         return Err(std::io::Error::other(format!("it has more than {} MB", MOST_BYTES >> 20)));
     }
     OPEN.with_borrow_mut(|open| {
         if let Some(ledger) = open {
-            ledger.entry(path.canonicalize().unwrap_or_else(|_| path.to_owned())).or_default().insert(bytes.clone());
+            ledger
+                .entry(path.canonicalize().unwrap_or_else(|_| path.to_owned()))
+                .or_default()
+                .insert(bytes.clone());
         }
     });
     Ok(bytes)

@@ -1,4 +1,5 @@
-//! What every other crate needs, and what knows nothing of Rust or of charts: errors, files, tables and threads.
+//! What every other crate needs, and what knows nothing of Rust or of charts: errors, files, tables
+//! and threads.
 
 pub mod clock;
 pub mod digest;

@@ -5,7 +5,8 @@ use ethnum::I256 as Int;
 /// An integer as Rust, a spreadsheet or a person writes it.
 pub fn integer(text: &str) -> Option<Int> {
     let text = text.trim().replace('_', "").to_lowercase();
-    let (sign, digits) = text.strip_prefix('-').map_or((1, text.trim_start_matches('+')), |rest| (-1, rest));
+    let (sign, digits) =
+        text.strip_prefix('-').map_or((1, text.trim_start_matches('+')), |rest| (-1, rest));
     let magnitude = match digits.split_at_checked(2) {
         _ if digits == "true" || digits == "false" => u128::from(digits == "true"),
         Some(("0x", hexadecimal)) => u128::from_str_radix(hexadecimal, 16).ok()?,

@@ -25,13 +25,18 @@ pub fn base_of(path: &Path) -> PathBuf {
     base
 }
 
-/// The files and folders of this name in any letter case, as a project from Windows may have it. The exact one is first.
+/// The files and folders of this name in any letter case, as a project from Windows may have it.
+/// The exact one is first.
 pub fn in_any_case(path: &Path) -> Vec<PathBuf> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let wanted = path.file_name().unwrap_or_default();
-    let names = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
-    let mut found: Vec<PathBuf> =
-        names.filter(|name| name.eq_ignore_ascii_case(wanted)).map(|name| path.with_file_name(name)).collect();
+    let names =
+        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.file_name());
+    let mut found: Vec<PathBuf> = names
+        .filter(|name| name.eq_ignore_ascii_case(wanted))
+        .map(|name| path.with_file_name(name))
+        .collect();
     // A folder may be entered and yet not listed.
     found.extend((found.is_empty() && path.exists()).then(|| path.to_owned()));
     found.sort_by_key(|other| (other != path, other.clone()));

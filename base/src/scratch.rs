@@ -5,7 +5,8 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Marks a folder that holds a copy of the user's code, which must never be read as the code itself.
+/// Marks a folder that holds a copy of the user's code, which must never be read as the code
+/// itself.
 pub const COPY_MARK: &str = ".gca-copy";
 
 pub const CACHE_VARIABLE: &str = "GCA_BUILD_DIR";
@@ -19,10 +20,13 @@ pub fn is_working_copy(folder: &Path) -> bool {
 
 pub fn cache_folder() -> PathBuf {
     let usual = || dirs::cache_dir().unwrap_or_else(std::env::temp_dir).join("gca").join("builds");
-    std::env::var_os(CACHE_VARIABLE).filter(|stated| !stated.is_empty()).map_or_else(usual, PathBuf::from)
+    std::env::var_os(CACHE_VARIABLE)
+        .filter(|stated| !stated.is_empty())
+        .map_or_else(usual, PathBuf::from)
 }
 
-/// An empty temporary folder. It is removed with this value, or by the next run if this one is killed.
+/// An empty temporary folder. It is removed with this value, or by the next run if this one is
+/// killed.
 pub struct Scratch {
     path: PathBuf,
     _outer: tempfile::TempDir,
@@ -35,8 +39,9 @@ impl Scratch {
     }
 
     pub fn inside(parent: &Path) -> Result<Self, Error> {
-        Self::make(parent)
-            .map_err(|error| Error::system(format!("cannot make a folder in {}: {error}", parent.display())))
+        Self::make(parent).map_err(|error| {
+            Error::system(format!("cannot make a folder in {}: {error}", parent.display()))
+        })
     }
 
     /// Clears what killed runs have left.
@@ -44,7 +49,10 @@ impl Scratch {
         for entry in std::fs::read_dir(parent).into_iter().flatten().flatten() {
             let is_ours = entry.file_name().to_string_lossy().starts_with(PREFIX)
                 && entry.file_type().is_ok_and(|kind| kind.is_dir());
-            if is_ours && File::open(entry.path().join(LOCK_FILE)).is_ok_and(|lock| lock.try_lock().is_ok()) {
+            if is_ours
+                && File::open(entry.path().join(LOCK_FILE))
+                    .is_ok_and(|lock| lock.try_lock().is_ok())
+            {
                 _ = std::fs::remove_dir_all(entry.path());
             }
         }
@@ -53,7 +61,8 @@ impl Scratch {
     fn make(parent: &Path) -> io::Result<Self> {
         std::fs::create_dir_all(parent)?;
         let outer = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent)?;
-        // The file gets its name only once it is locked, or another run could take the folder for abandoned.
+        // The file gets its name only once it is locked, or another run could take the folder for
+        // abandoned.
         let unnamed = tempfile::NamedTempFile::new_in(outer.path())?;
         _ = unnamed.as_file().lock();
         let lock = unnamed.persist(outer.path().join(LOCK_FILE))?;

@@ -3,8 +3,9 @@
 /// The end of a message that names the candidate nearest to `word`. Empty if there is no candidate.
 pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let word = word.to_lowercase();
-    let nearest =
-        candidates.into_iter().min_by_key(|candidate| strsim::damerau_levenshtein(&word, &candidate.to_lowercase()));
+    let nearest = candidates
+        .into_iter()
+        .min_by_key(|candidate| strsim::damerau_levenshtein(&word, &candidate.to_lowercase()));
     nearest.map(|nearest| format!("; the nearest is `{nearest}`")).unwrap_or_default()
 }
 

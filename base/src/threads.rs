@@ -14,18 +14,25 @@ pub fn limit(count: NonZero<usize>) {
 }
 
 pub fn count() -> NonZero<usize> {
-    LIMIT.get().copied().or_else(|| std::thread::available_parallelism().ok()).unwrap_or(NonZero::<usize>::MIN)
+    LIMIT
+        .get()
+        .copied()
+        .or_else(|| std::thread::available_parallelism().ok())
+        .unwrap_or(NonZero::<usize>::MIN)
 }
 
 /// The second runs on the calling thread, and so does the first if there is no other to be had.
 pub fn both<A: Send, B>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> (A, B) {
     let first = Mutex::new(Some(first));
-    let run_first = || first.lock().unwrap_or_else(PoisonError::into_inner).take().expect("it runs once")();
+    let run_first =
+        || first.lock().unwrap_or_else(PoisonError::into_inner).take().expect("it runs once")();
     std::thread::scope(|scope| {
-        let start = || std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run_first);
+        let start =
+            || std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run_first);
         let helper = (count().get() > 1).then(start).and_then(Result::ok);
         let of_second = second();
-        let joined = helper.map(|helper| helper.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
+        let joined = helper
+            .map(|helper| helper.join().unwrap_or_else(|fault| std::panic::resume_unwind(fault)));
         (joined.unwrap_or_else(run_first), of_second)
     })
 }

@@ -189,10 +189,15 @@ pub enum Statement {
 impl Expr {
     pub fn children(&self) -> Vec<&Expr> {
         match &self.kind {
-            Kind::Field(inner, _) | Kind::Unary(_, inner) | Kind::Cast(_, inner) | Kind::Temporal(_, inner, _) => {
+            Kind::Field(inner, _)
+            | Kind::Unary(_, inner)
+            | Kind::Cast(_, inner)
+            | Kind::Temporal(_, inner, _) => {
                 vec![inner]
             }
-            Kind::Index(base, subscripts, _) => std::iter::once(&**base).chain(subscripts).collect(),
+            Kind::Index(base, subscripts, _) => {
+                std::iter::once(&**base).chain(subscripts).collect()
+            }
             Kind::Matrix(rows) => rows.iter().flatten().collect(),
             Kind::Range(all) | Kind::BuiltIn(_, all) | Kind::Call(_, all) => all.iter().collect(),
             Kind::Binary(_, left, right) => vec![left, right],
@@ -221,7 +226,8 @@ impl Expr {
         }
     }
 
-    /// The operands of its `&&`, `||` and `!`, from the left. The negation of a single condition is a condition.
+    /// The operands of its `&&`, `||` and `!`, from the left. The negation of a single condition is
+    /// a condition.
     pub fn conditions(&self) -> Vec<&Expr> {
         match &self.kind {
             Kind::Binary(Binary::And | Binary::Or, left, right) => {
@@ -245,7 +251,11 @@ impl Expr {
     /// Whether evaluating it may change something, or give another value each time.
     pub fn has_effects(&self) -> bool {
         self.parts().iter().any(|part| {
-            matches!(part.kind, Kind::Call(..) | Kind::BuiltIn("rand" | "randi" | "unidrnd" | "fprintf" | "disp", _))
+            matches!(
+                part.kind,
+                Kind::Call(..)
+                    | Kind::BuiltIn("rand" | "randi" | "unidrnd" | "fprintf" | "disp", _)
+            )
         })
     }
 }
@@ -259,16 +269,18 @@ impl Statement {
             Statement::Evaluate(expr) => vec![expr],
             Statement::If(test, ..) | Statement::While(test, _) => vec![&test.expr],
             Statement::For(variable, test, _) => vec![&test.expr, variable],
-            Statement::Switch(test, cases, _) => {
-                std::iter::once(&test.expr).chain(cases.iter().flat_map(|(values, _)| values)).collect()
-            }
+            Statement::Switch(test, cases, _) => std::iter::once(&test.expr)
+                .chain(cases.iter().flat_map(|(values, _)| values))
+                .collect(),
             _ => Vec::new(),
         }
     }
 
     pub fn targets(&self) -> &[Expr] {
         match self {
-            Statement::Assign(target, ..) | Statement::For(target, ..) => std::slice::from_ref(target),
+            Statement::Assign(target, ..) | Statement::For(target, ..) => {
+                std::slice::from_ref(target)
+            }
             Statement::AssignAll(targets, _) => targets,
             _ => &[],
         }
@@ -281,10 +293,14 @@ pub fn statements_in(block: &[Statement]) -> Vec<&Statement> {
         let blocks = match statement {
             Statement::If(_, then, otherwise) => vec![then, otherwise],
             Statement::While(_, body) | Statement::For(.., body) => vec![body],
-            Statement::Switch(_, cases, otherwise) => cases.iter().map(|(_, body)| body).chain([otherwise]).collect(),
+            Statement::Switch(_, cases, otherwise) => {
+                cases.iter().map(|(_, body)| body).chain([otherwise]).collect()
+            }
             _ => Vec::new(),
         };
-        std::iter::once(statement).chain(blocks.into_iter().flat_map(|block| statements_in(block))).collect()
+        std::iter::once(statement)
+            .chain(blocks.into_iter().flat_map(|block| statements_in(block)))
+            .collect()
     }
     block.iter().flat_map(with_inner).collect()
 }

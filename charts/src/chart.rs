@@ -1,4 +1,5 @@
-//! A chart as it is drawn and labelled. What it does is for the simulator and the translator to say, each by itself.
+//! A chart as it is drawn and labelled. What it does is for the simulator and the translator to
+//! say, each by itself.
 
 use crate::ast::{Block, Expr, Statement, Test, statements_in};
 use crate::place::{Label, Place, Snippet};
@@ -210,7 +211,13 @@ pub struct Decision {
 }
 
 impl Node {
-    pub fn new(kind: NodeKind, name: &str, id: String, label: Rc<Label>, container: Option<NodeId>) -> Self {
+    pub fn new(
+        kind: NodeKind,
+        name: &str,
+        id: String,
+        label: Rc<Label>,
+        container: Option<NodeId>,
+    ) -> Self {
         Node {
             name: name.to_owned(),
             id,
@@ -237,10 +244,25 @@ impl Node {
 }
 
 impl Transition {
-    pub fn new(id: String, label: Rc<Label>, container: NodeId, source: Option<End>, target: End) -> Self {
+    pub fn new(
+        id: String,
+        label: Rc<Label>,
+        container: NodeId,
+        source: Option<End>,
+        target: End,
+    ) -> Self {
         let condition_action = Block::default();
         let transition_action = Block::default();
-        Transition { id, label, container, source, target, guard: None, condition_action, transition_action }
+        Transition {
+            id,
+            label,
+            container,
+            source,
+            target,
+            guard: None,
+            condition_action,
+            transition_action,
+        }
     }
 }
 
@@ -263,7 +285,8 @@ impl Data {
     }
 
     pub fn start_value(&self) -> Value {
-        let zero = || Value::zero(self.ty.as_ref().or(self.element.as_ref()).unwrap_or(&Type::Double));
+        let zero =
+            || Value::zero(self.ty.as_ref().or(self.element.as_ref()).unwrap_or(&Type::Double));
         self.initial.clone().unwrap_or_else(zero)
     }
 }
@@ -278,7 +301,13 @@ impl Chart {
             executes_at_initialization: false,
             initializes_outputs: false,
             period: None,
-            nodes: vec![Node::new(NodeKind::State, name, String::new(), Label::new("", place), None)],
+            nodes: vec![Node::new(
+                NodeKind::State,
+                name,
+                String::new(),
+                Label::new("", place),
+                None,
+            )],
             junctions: Vec::new(),
             transitions: Vec::new(),
             data: Vec::new(),
@@ -332,7 +361,8 @@ impl Chart {
     /// Such as `On.Fan1`.
     pub fn path_of(&self, node: NodeId) -> String {
         let below_top = self.containers(node).filter(|&container| container != TOP || node == TOP);
-        let mut names: Vec<&str> = below_top.map(|container| self.nodes[container].name.as_str()).collect();
+        let mut names: Vec<&str> =
+            below_top.map(|container| self.nodes[container].name.as_str()).collect();
         names.reverse();
         names.join(".")
     }
@@ -353,7 +383,8 @@ impl Chart {
             Owner::Node(node) => self.path_of(node),
             Owner::Transition(transition) => {
                 let Transition { source, target, .. } = self.transitions[transition];
-                let source = source.map_or_else(|| "default".to_owned(), |source| self.end_name(source));
+                let source =
+                    source.map_or_else(|| "default".to_owned(), |source| self.end_name(source));
                 format!("{source} -> {}", self.end_name(target))
             }
         }
@@ -385,23 +416,29 @@ impl Chart {
     /// Every statement, those in others included.
     pub fn statements(&self) -> Vec<(Owner, &Statement)> {
         let of_nodes = self.nodes.iter().enumerate().flat_map(|(index, node)| {
-            [&node.entry, &node.during, &node.exit, &node.function.script].map(|block| (Owner::Node(index), block))
+            [&node.entry, &node.during, &node.exit, &node.function.script]
+                .map(|block| (Owner::Node(index), block))
         });
         let of_transitions = self.transitions.iter().enumerate().flat_map(|(index, transition)| {
-            [&transition.condition_action, &transition.transition_action].map(|block| (Owner::Transition(index), block))
+            [&transition.condition_action, &transition.transition_action]
+                .map(|block| (Owner::Transition(index), block))
         });
         (of_nodes.chain(of_transitions))
-            .flat_map(|(owner, block)| statements_in(block).into_iter().map(move |statement| (owner, statement)))
+            .flat_map(|(owner, block)| {
+                statements_in(block).into_iter().map(move |statement| (owner, statement))
+            })
             .collect()
     }
 
     /// Every expression, those in others included.
     pub fn expressions(&self) -> Vec<(Owner, &Expr)> {
         let guards = self.transitions.iter().enumerate();
-        let guards =
-            guards.filter_map(|(index, transition)| Some((Owner::Transition(index), &transition.guard.as_ref()?.expr)));
-        let of_statements = (self.statements().into_iter())
-            .flat_map(|(owner, statement)| statement.expressions().into_iter().map(move |expr| (owner, expr)));
+        let guards = guards.filter_map(|(index, transition)| {
+            Some((Owner::Transition(index), &transition.guard.as_ref()?.expr))
+        });
+        let of_statements = (self.statements().into_iter()).flat_map(|(owner, statement)| {
+            statement.expressions().into_iter().map(move |expr| (owner, expr))
+        });
         let of_durations = self.durations.iter().map(|(state, expr)| (Owner::Node(*state), expr));
         (guards.chain(of_statements).chain(of_durations))
             .flat_map(|(owner, expr)| expr.parts().into_iter().map(move |part| (owner, part)))

@@ -28,8 +28,13 @@ impl Place {
     }
 
     pub fn fault(&self, message: impl std::fmt::Display) -> Fault {
-        let element = self.element.as_ref().map(|element| format!("{element}: ")).unwrap_or_default();
-        InputError { path: self.file.to_path_buf(), position: self.position, message: format!("{element}{message}") }
+        let element =
+            self.element.as_ref().map(|element| format!("{element}: ")).unwrap_or_default();
+        InputError {
+            path: self.file.to_path_buf(),
+            position: self.position,
+            message: format!("{element}{message}"),
+        }
     }
 
     /// Something that Stateflow has and gca lacks.
@@ -78,7 +83,10 @@ impl Snippet {
     }
 
     pub(crate) fn through(&self, last: &Snippet) -> Self {
-        Snippet { label: self.label.clone(), range: self.range.start..last.range.end.max(self.range.start) }
+        Snippet {
+            label: self.label.clone(),
+            range: self.range.start..last.range.end.max(self.range.start),
+        }
     }
 
     /// On one line.
@@ -93,7 +101,9 @@ impl Snippet {
         let lines = before.matches('\n').count() as u32;
         let characters = before.rsplit('\n').next().unwrap_or_default().chars().count() as u32;
         match (place.position, &place.element) {
-            (Some((line, column)), _) => place.at(line + lines, characters + if lines == 0 { column } else { 1 }),
+            (Some((line, column)), _) => {
+                place.at(line + lines, characters + if lines == 0 { column } else { 1 })
+            }
             (None, Some(element)) if self.label.text.trim().contains('\n') => {
                 place.in_element(format!("{element}, line {}", lines + 1))
             }

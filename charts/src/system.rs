@@ -7,7 +7,8 @@ use crate::types::Type;
 use crate::value::Value;
 use std::path::PathBuf;
 
-pub(crate) const NO_PERIOD: &str = "this counts time, and the chart has no sample time; state one, or give `--period`";
+pub(crate) const NO_PERIOD: &str =
+    "this counts time, and the chart has no sample time; state one, or give `--period`";
 
 pub struct System {
     pub name: String,
@@ -74,7 +75,10 @@ impl System {
 
     pub(crate) fn of_chart(chart: Chart) -> Self {
         let mut system = System::new(chart.name(), chart.period, false);
-        let port = |data: DataId| Port { name: chart.data[data].name.clone(), ty: chart.data[data].start_value().ty() };
+        let port = |data: DataId| Port {
+            name: chart.data[data].name.clone(),
+            ty: chart.data[data].start_value().ty(),
+        };
         let wire = |data: DataId, source: Source| Wire {
             source,
             fields: Vec::new(),
@@ -83,9 +87,14 @@ impl System {
         };
         system.inputs = chart.ports(Scope::Input).map(port).collect();
         system.outputs = chart.ports(Scope::Output).map(port).collect();
-        system.output_wires = chart.ports(Scope::Output).map(|data| wire(data, Source::Output(0, data))).collect();
-        let wires = chart.ports(Scope::Input).enumerate().map(|(index, data)| (data, wire(data, Source::Input(index))));
-        system.instances = vec![Instance { name: chart.name().to_owned(), chart: 0, wires: wires.collect() }];
+        system.output_wires =
+            chart.ports(Scope::Output).map(|data| wire(data, Source::Output(0, data))).collect();
+        let wires = chart
+            .ports(Scope::Input)
+            .enumerate()
+            .map(|(index, data)| (data, wire(data, Source::Input(index))));
+        system.instances =
+            vec![Instance { name: chart.name().to_owned(), chart: 0, wires: wires.collect() }];
         system.charts = vec![chart];
         system
     }
@@ -99,10 +108,18 @@ impl System {
         let counts_time = |(_, expr): &(Owner, &Expr)| {
             matches!(
                 expr.kind,
-                Kind::Temporal(.., Base::Time(_)) | Kind::TemporalCount(Base::Time(_)) | Kind::Duration(_)
+                Kind::Temporal(.., Base::Time(_))
+                    | Kind::TemporalCount(Base::Time(_))
+                    | Kind::Duration(_)
             )
         };
-        match self.charts.iter().flat_map(Chart::expressions).find(counts_time).filter(|_| self.period.is_none()) {
+        match self
+            .charts
+            .iter()
+            .flat_map(Chart::expressions)
+            .find(counts_time)
+            .filter(|_| self.period.is_none())
+        {
             Some((_, expr)) => Err(expr.snippet.fault(NO_PERIOD)),
             None => Ok(()),
         }

@@ -54,7 +54,8 @@ pub struct Bus {
 impl Bus {
     pub(crate) fn field(&self, name: &str) -> Result<usize, Error> {
         let position = self.fields.iter().position(|(field_name, _)| field_name == name);
-        position.ok_or_else(|| Error::input(format!("the bus `{}` has no field `{name}`", self.name)))
+        position
+            .ok_or_else(|| Error::input(format!("the bus `{}` has no field `{name}`", self.name)))
     }
 }
 
@@ -80,7 +81,8 @@ impl Type {
             "string" => Type::Text,
             _ => {
                 let digits = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?;
-                let bits = [8, 16, 32, 64].into_iter().find(|bits: &u32| bits.to_string() == digits)?;
+                let bits =
+                    [8, 16, 32, 64].into_iter().find(|bits: &u32| bits.to_string() == digits)?;
                 Type::Int(IntType { bits, is_signed: !name.starts_with('u') })
             }
         })
@@ -103,7 +105,9 @@ impl Type {
     pub(crate) fn leaf_count(&self) -> usize {
         match self {
             Type::Bus(bus) => bus.fields.iter().map(|(_, ty)| ty.leaf_count()).sum(),
-            Type::Array(element, dimensions) => element.leaf_count() * dimensions.iter().product::<usize>(),
+            Type::Array(element, dimensions) => {
+                element.leaf_count() * dimensions.iter().product::<usize>()
+            }
             _ => 1,
         }
     }
@@ -119,7 +123,11 @@ impl Type {
     /// The scalars in it, named as `bus.raw(2,1)` is, in the order of `Value::leaves`.
     pub fn leaves(&self, name: &str) -> Vec<(String, Type)> {
         match self {
-            Type::Bus(bus) => bus.fields.iter().flat_map(|(field, ty)| ty.leaves(&format!("{name}.{field}"))).collect(),
+            Type::Bus(bus) => bus
+                .fields
+                .iter()
+                .flat_map(|(field, ty)| ty.leaves(&format!("{name}.{field}")))
+                .collect(),
             Type::Array(element, dimensions) => {
                 let subscripts = |mut rest: usize| -> Vec<String> {
                     let subscript = |size: &usize| {
@@ -130,7 +138,9 @@ impl Type {
                     dimensions.iter().map(subscript).collect()
                 };
                 (0..dimensions.iter().product())
-                    .flat_map(|index: usize| element.leaves(&format!("{name}({})", subscripts(index).join(","))))
+                    .flat_map(|index: usize| {
+                        element.leaves(&format!("{name}({})", subscripts(index).join(",")))
+                    })
                     .collect()
             }
             _ => vec![(name.to_owned(), self.clone())],
@@ -142,7 +152,9 @@ impl fmt::Display for Type {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Type::Bool => write!(out, "boolean"),
-            Type::Int(int) => write!(out, "{}int{}", if int.is_signed { "" } else { "u" }, int.bits),
+            Type::Int(int) => {
+                write!(out, "{}int{}", if int.is_signed { "" } else { "u" }, int.bits)
+            }
             Type::Single => write!(out, "single"),
             Type::Double => write!(out, "double"),
             Type::Text => write!(out, "string"),

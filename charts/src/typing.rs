@@ -15,7 +15,9 @@ pub fn promoted(ty: &Type, language: Language) -> Type {
     match ty {
         Type::Enum(_) => Type::Int(IntType::INT32),
         Type::Bool if language == Language::Matlab => Type::Double,
-        Type::Bool | Type::Int(IntType { bits: ..32, .. }) if language != Language::Matlab => Type::Int(IntType::INT32),
+        Type::Bool | Type::Int(IntType { bits: ..32, .. }) if language != Language::Matlab => {
+            Type::Int(IntType::INT32)
+        }
         other => other.clone(),
     }
 }
@@ -60,7 +62,11 @@ fn flows(chart: &Chart) -> Vec<(DataId, Flow<'_>)> {
             }
             Statement::AssignAll(targets, Expr { kind: Kind::Call(function, _), .. }) => {
                 let pairs = targets.iter().zip(&chart.nodes[*function].function.outputs);
-                all.extend(pairs.filter_map(|(target, &output)| Some((whole(target)?, Flow::Output(output)))));
+                all.extend(
+                    pairs.filter_map(|(target, &output)| {
+                        Some((whole(target)?, Flow::Output(output)))
+                    }),
+                );
             }
             _ => {}
         }
@@ -88,7 +94,10 @@ impl<'a> Types<'a> {
         loop {
             let types = Types::inferred(chart, &flows, &is_mixed);
             // With a stated element, an assignment converts to that.
-            let disagrees = |(data, flow): &&(DataId, Flow<'_>)| match (&types.data[*data], types.given(*data, flow)) {
+            let disagrees = |(data, flow): &&(DataId, Flow<'_>)| match (
+                &types.data[*data],
+                types.given(*data, flow),
+            ) {
                 (None, _) => false,
                 (Some(_), None) => chart.data[*data].element.is_none(),
                 (Some(declared), Some(given)) => *declared != given,
@@ -101,7 +110,8 @@ impl<'a> Types<'a> {
     }
 
     fn inferred(chart: &'a Chart, flows: &[(DataId, Flow<'_>)], is_mixed: &[bool]) -> Self {
-        let mut types = Types { chart, data: chart.data.iter().map(|data| data.ty.clone()).collect() };
+        let mut types =
+            Types { chart, data: chart.data.iter().map(|data| data.ty.clone()).collect() };
         loop {
             let is_open = |data: DataId| types.data[data].is_none() && !is_mixed[data];
             let assigned = flows
@@ -116,7 +126,9 @@ impl<'a> Types<'a> {
                         || flows.iter().all(|(target, flow)| *target != data || reads_itself(flow)))
             };
             match assigned.or_else(|| {
-                (0..chart.data.len()).find(is_unaided).map(|data| (data, chart.data[data].start_value().ty()))
+                (0..chart.data.len())
+                    .find(is_unaided)
+                    .map(|data| (data, chart.data[data].start_value().ty()))
             }) {
                 Some((data, ty)) => types.data[data] = Some(ty),
                 None => return types,
@@ -127,10 +139,15 @@ impl<'a> Types<'a> {
     fn given(&self, data: DataId, flow: &Flow<'_>) -> Option<Type> {
         let assigned = match *flow {
             Flow::Value(value, owner) => self.of_expr(value, self.chart.language_of(owner))?,
-            Flow::Element(values, owner) => self.of_expr(values, self.chart.language_of(owner))?.element().clone(),
+            Flow::Element(values, owner) => {
+                self.of_expr(values, self.chart.language_of(owner))?.element().clone()
+            }
             Flow::Output(output) => self.data[output].clone()?,
         };
-        with_shape(self.chart.data[data].element.clone().unwrap_or_else(|| assigned.element().clone()), [&assigned])
+        with_shape(
+            self.chart.data[data].element.clone().unwrap_or_else(|| assigned.element().clone()),
+            [&assigned],
+        )
     }
 
     pub fn of_expr(&self, expr: &Expr, language: Language) -> Option<Type> {
@@ -149,8 +166,8 @@ impl<'a> Types<'a> {
                 let element = (all.iter().find(|ty| !matches!(ty, Type::Double | Type::Bool)))
                     .or(all.iter().find(|ty| ty.is_float()))
                     .or(all.first())?;
-                let is_flat =
-                    all.iter().all(|ty| ty.element() == ty) && rows.iter().all(|row| row.len() == rows[0].len());
+                let is_flat = all.iter().all(|ty| ty.element() == ty)
+                    && rows.iter().all(|row| row.len() == rows[0].len());
                 element.clone().array(&[rows.len(), rows[0].len()]).ok().filter(|_| is_flat)
             }
             // Only the type of its elements is known.
@@ -165,7 +182,8 @@ impl<'a> Types<'a> {
                 let ty = of(operand)?;
                 let element: Type = match (operator, ty.element()) {
                     (Unary::Transpose, _) => {
-                        return Some(ty).filter(|ty| !matches!(ty, Type::Array(_, sizes) if sizes.len() > 1));
+                        return Some(ty)
+                            .filter(|ty| !matches!(ty, Type::Array(_, sizes) if sizes.len() > 1));
                     }
                     (Unary::Not, _) => Type::Bool,
                     (Unary::Negate, element) => promoted(element, language),
@@ -178,11 +196,18 @@ impl<'a> Types<'a> {
             Kind::Binary(operator, left, right) => {
                 let left: Type = of(left)?;
                 let right: Type = of(right)?;
-                let whole =
-                    |ty: &Type| if ty.element().is_float() { Type::Int(IntType::INT32) } else { ty.element().clone() };
+                let whole = |ty: &Type| {
+                    if ty.element().is_float() {
+                        Type::Int(IntType::INT32)
+                    } else {
+                        ty.element().clone()
+                    }
+                };
                 let element: Type = match operator {
                     Binary::Compare(_) | Binary::EagerAnd | Binary::EagerOr => Type::Bool,
-                    Binary::Add if left == Type::Text || right == Type::Text => return Some(Type::Text),
+                    Binary::Add if left == Type::Text || right == Type::Text => {
+                        return Some(Type::Text);
+                    }
                     Binary::Power if is_c => Type::Double,
                     Binary::ShiftLeft | Binary::ShiftRight => promoted(&whole(&left), language),
                     Binary::Remainder | Binary::BitAnd | Binary::BitOr | Binary::BitXor => {
@@ -195,17 +220,29 @@ impl<'a> Types<'a> {
             Kind::Cast(ty, operand) => with_shape(ty.clone(), [&of(operand)?]),
             Kind::BuiltIn(name @ ("zeros" | "ones"), arguments) => {
                 let literal = |argument: &Expr| {
-                    if let Kind::Literal(value) = &argument.kind { Some(value.clone()) } else { None }
+                    if let Kind::Literal(value) = &argument.kind {
+                        Some(value.clone())
+                    } else {
+                        None
+                    }
                 };
                 let arguments: Vec<_> = arguments.iter().map(literal).collect::<Option<_>>()?;
                 Some(crate::arithmetic::Arithmetic::matlab().built_in(name, &arguments).ok()?.ty())
             }
-            Kind::BuiltIn(name, arguments) => {
-                of_built_in(name, &arguments.iter().map(of).collect::<Option<Vec<Type>>>()?, language)
+            Kind::BuiltIn(name, arguments) => of_built_in(
+                name,
+                &arguments.iter().map(of).collect::<Option<Vec<Type>>>()?,
+                language,
+            ),
+            Kind::Call(function, _) => {
+                self.data[*self.chart.nodes[*function].function.outputs.first()?].clone()
             }
-            Kind::Call(function, _) => self.data[*self.chart.nodes[*function].function.outputs.first()?].clone(),
-            Kind::In(_) | Kind::Event(_) | Kind::Temporal(..) | Kind::Changed(..) => Some(Type::Bool),
-            Kind::TemporalCount(Base::Tick | Base::Event(_)) if is_c => Some(Type::Int(IntType::UINT32)),
+            Kind::In(_) | Kind::Event(_) | Kind::Temporal(..) | Kind::Changed(..) => {
+                Some(Type::Bool)
+            }
+            Kind::TemporalCount(Base::Tick | Base::Event(_)) if is_c => {
+                Some(Type::Int(IntType::UINT32))
+            }
             Kind::TemporalCount(_) | Kind::Duration(_) => Some(Type::Double),
         }
     }
@@ -213,7 +250,9 @@ impl<'a> Types<'a> {
 
 /// An array if one of the operands is.
 fn with_shape<const N: usize>(element: Type, operands: [&Type; N]) -> Option<Type> {
-    match operands.into_iter().find_map(|ty| if let Type::Array(_, dimensions) = ty { Some(dimensions) } else { None })
+    match operands
+        .into_iter()
+        .find_map(|ty| if let Type::Array(_, dimensions) = ty { Some(dimensions) } else { None })
     {
         Some(dimensions) if dimensions.is_empty() => None,
         Some(dimensions) => element.array(dimensions).ok(),
@@ -222,7 +261,9 @@ fn with_shape<const N: usize>(element: Type, operands: [&Type; N]) -> Option<Typ
 }
 
 fn of_built_in(name: &str, arguments: &[Type], language: Language) -> Option<Type> {
-    let Some((first, last)) = arguments.first().zip(arguments.last()) else { return Some(Type::Double) };
+    let Some((first, last)) = arguments.first().zip(arguments.last()) else {
+        return Some(Type::Double);
+    };
     let common = of_arithmetic(first.element(), last.element(), language);
     let element = match name {
         "fprintf" | "disp" => return None,

@@ -34,12 +34,14 @@ impl Value {
             Type::Double => Value::Double(0.0),
             Type::Text => Value::text(""),
             Type::Enum(enumeration) => Value::Enum(enumeration.clone(), enumeration.default),
-            Type::Bus(bus) => {
-                Value::Bus(bus.clone(), Rc::new(bus.fields.iter().map(|(_, ty)| Value::zero(ty)).collect()))
-            }
-            Type::Array(element, dimensions) => {
-                Value::array(dimensions.clone(), vec![Value::zero(element); dimensions.iter().product()])
-            }
+            Type::Bus(bus) => Value::Bus(
+                bus.clone(),
+                Rc::new(bus.fields.iter().map(|(_, ty)| Value::zero(ty)).collect()),
+            ),
+            Type::Array(element, dimensions) => Value::array(
+                dimensions.clone(),
+                vec![Value::zero(element); dimensions.iter().product()],
+            ),
         }
     }
 
@@ -49,7 +51,11 @@ impl Value {
 
     /// A single item is a scalar.
     pub(crate) fn array(dimensions: Vec<usize>, mut items: Vec<Value>) -> Value {
-        if items.len() == 1 { items.remove(0) } else { Value::Array(Rc::new(Array { dimensions, items })) }
+        if items.len() == 1 {
+            items.remove(0)
+        } else {
+            Value::Array(Rc::new(Array { dimensions, items }))
+        }
     }
 
     pub(crate) fn row(items: Vec<Value>) -> Value {
@@ -68,14 +74,16 @@ impl Value {
 
     pub(crate) fn transposed(&self) -> Value {
         let (rows, columns) = self.shape();
-        let items = (0..rows * columns).map(|index| self.items()[index % columns * rows + index / columns].clone());
+        let items = (0..rows * columns)
+            .map(|index| self.items()[index % columns * rows + index / columns].clone());
         Value::array(vec![columns, rows], items.collect())
     }
 
     /// Joins values side by side, and those rows from top to bottom.
     pub(crate) fn matrix(rows: Vec<Vec<Value>>) -> Result<Value, Error> {
         let beside = |parts: Vec<Value>| -> Result<Value, Error> {
-            let parts: Vec<Value> = parts.into_iter().filter(|part| !part.items().is_empty()).collect();
+            let parts: Vec<Value> =
+                parts.into_iter().filter(|part| !part.items().is_empty()).collect();
             let height = parts.first().map_or(0, |first| first.shape().0);
             if parts.iter().any(|part| part.shape().0 != height) {
                 return Err(Error::input("the parts of this array differ in size"));
@@ -86,7 +94,10 @@ impl Value {
             let items: Vec<Value> = parts.iter().flat_map(Value::items).cloned().collect();
             Ok(Value::array(vec![height, items.len() / height.max(1)], items))
         };
-        let rows = rows.into_iter().map(|row| Ok(beside(row)?.transposed())).collect::<Result<_, Error>>()?;
+        let rows = rows
+            .into_iter()
+            .map(|row| Ok(beside(row)?.transposed()))
+            .collect::<Result<_, Error>>()?;
         Ok(beside(rows)?.transposed())
     }
 
@@ -101,7 +112,10 @@ impl Value {
             Value::Bus(bus, _) => Type::Bus(bus.clone()),
             Value::Array(array) => {
                 let element = array.items.first().map_or(Type::Double, Value::ty);
-                element.clone().array(&array.dimensions).unwrap_or_else(|_| Type::Array(element.into(), vec![0]))
+                element
+                    .clone()
+                    .array(&array.dimensions)
+                    .unwrap_or_else(|_| Type::Array(element.into(), vec![0]))
             }
         }
     }
@@ -112,7 +126,11 @@ impl Value {
             &Value::Bool(truth) => Some(truth.into()),
             &Value::Int(number, _) => Some(number),
             Value::Enum(enumeration, index) => Some(enumeration.members[*index].1),
-            _ => self.real().ok().filter(|real| real.fract() == 0.0 && real.abs() < 2e19).map(|real| real as i128),
+            _ => self
+                .real()
+                .ok()
+                .filter(|real| real.fract() == 0.0 && real.abs() < 2e19)
+                .map(|real| real as i128),
         }
     }
 
@@ -123,7 +141,10 @@ impl Value {
             &Value::Single(real) => Ok(real.into()),
             &Value::Double(real) => Ok(real),
             Value::Enum(enumeration, index) => Ok(enumeration.members[*index].1 as f64),
-            _ => Err(Error::input(format!("expected a number, and found a value of the type `{}`", self.ty()))),
+            _ => Err(Error::input(format!(
+                "expected a number, and found a value of the type `{}`",
+                self.ty()
+            ))),
         }
     }
 
@@ -145,8 +166,9 @@ impl Value {
     pub fn leaf_mut(&mut self, mut index: usize) -> &mut Value {
         match self {
             Value::Bus(bus, fields) => {
-                let is_in =
-                    |(_, ty): &(String, Type)| index.checked_sub(ty.leaf_count()).map(|rest| index = rest).is_none();
+                let is_in = |(_, ty): &(String, Type)| {
+                    index.checked_sub(ty.leaf_count()).map(|rest| index = rest).is_none()
+                };
                 let field = bus.fields.iter().position(is_in).expect("the index is that of a leaf");
                 Rc::make_mut(fields)[field].leaf_mut(index)
             }
@@ -162,15 +184,18 @@ impl Value {
 /// As a label would say it. A float reads back as the same number.
 impl fmt::Display for Value {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list =
-            |values: &mut dyn Iterator<Item = &Value>| values.map(Value::to_string).collect::<Vec<_>>().join(", ");
+        let list = |values: &mut dyn Iterator<Item = &Value>| {
+            values.map(Value::to_string).collect::<Vec<_>>().join(", ")
+        };
         match self {
             Value::Bool(truth) => write!(out, "{truth}"),
             Value::Int(number, _) => write!(out, "{number}"),
             Value::Single(real) => write!(out, "{}", format!("{real:?}").trim_end_matches(".0")),
             Value::Double(real) => write!(out, "{}", format!("{real:?}").trim_end_matches(".0")),
             Value::Text(text) => write!(out, "{text}"),
-            Value::Enum(enumeration, index) => write!(out, "{}.{}", enumeration.name, enumeration.members[*index].0),
+            Value::Enum(enumeration, index) => {
+                write!(out, "{}.{}", enumeration.name, enumeration.members[*index].0)
+            }
             Value::Bus(_, fields) => write!(out, "{{{}}}", list(&mut fields.iter())),
             Value::Array(array) => {
                 let rows = self.shape().0;

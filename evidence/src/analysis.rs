@@ -90,7 +90,8 @@ impl Verdict {
     }
 }
 
-/// Lines and columns count from 1, columns in characters. The end is one past the expression's last character.
+/// Lines and columns count from 1, columns in characters. The end is one past the expression's last
+/// character.
 #[derive(Serialize, Deserialize, JsonSchema)]
 pub struct Check {
     pub id: String,
@@ -117,7 +118,8 @@ pub struct Check {
     /// For an alarm, the calls that lead to its function, from the entry point on.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub callers: Vec<Call>,
-    /// For an alarm that arises in a dependency, the rest of the call path. The last place is where it may fail.
+    /// For an alarm that arises in a dependency, the rest of the call path. The last place is where
+    /// it may fail.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub inside: Vec<Call>,
     /// For an alarm, the unconstrained inputs that it depends on.
@@ -164,7 +166,8 @@ pub struct Call {
 pub struct CrossCheck {
     pub rustc: String,
     pub matched: usize,
-    /// Those in code that gca reports as `unsupported`, or as a `call` on a type that it cannot see.
+    /// Those in code that gca reports as `unsupported`, or as a `call` on a type that it cannot
+    /// see.
     pub in_unsupported_code: usize,
     /// Those in constants and statics, where a failure is an error of the compiler.
     pub at_compile_time: usize,
@@ -177,11 +180,19 @@ pub struct CrossCheck {
 
 impl CrossCheck {
     pub fn summary(&self) -> String {
-        let CrossCheck { rustc, matched, in_unsupported_code, at_compile_time, matched_calls, missing } = self;
+        let CrossCheck {
+            rustc,
+            matched,
+            in_unsupported_code,
+            at_compile_time,
+            matched_calls,
+            missing,
+        } = self;
         let differing_calls = missing.iter().filter(|missing| missing.kind == "call").count();
         format!(
-            "Assertions of {rustc}: {matched} matched, {} missing, {in_unsupported_code} in unsupported code, \
-            {at_compile_time} at compile time. Calls: {matched_calls} matched, {differing_calls} different.",
+            "Assertions of {rustc}: {matched} matched, {} missing, {in_unsupported_code} \
+             in unsupported code, {at_compile_time} at compile time. Calls: \
+             {matched_calls} matched, {differing_calls} different.",
             missing.len() - differing_calls
         )
     }
@@ -207,10 +218,15 @@ pub struct Input {
 
 pub fn rank_inputs(checks: &[Check]) -> Vec<Input> {
     let mut counts = std::collections::BTreeMap::<&'static str, usize>::new();
-    for name in checks.iter().filter(|check| check.verdict == Verdict::Unproven).flat_map(|check| &check.inputs) {
+    for name in checks
+        .iter()
+        .filter(|check| check.verdict == Verdict::Unproven)
+        .flat_map(|check| &check.inputs)
+    {
         *counts.entry(name).or_default() += 1;
     }
-    let mut inputs: Vec<Input> = counts.into_iter().map(|(name, unproven)| Input { name, unproven }).collect();
+    let mut inputs: Vec<Input> =
+        counts.into_iter().map(|(name, unproven)| Input { name, unproven }).collect();
     inputs.sort_by_key(|input| std::cmp::Reverse(input.unproven));
     inputs
 }
@@ -253,7 +269,11 @@ impl Verdict {
 
 /// Code goes in backticks, and a description stays as it is.
 fn quoted(operation: &str) -> String {
-    if operation.contains(' ') && !operation.starts_with('<') { operation.to_owned() } else { format!("`{operation}`") }
+    if operation.contains(' ') && !operation.starts_with('<') {
+        operation.to_owned()
+    } else {
+        format!("`{operation}`")
+    }
 }
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize, JsonSchema)]
@@ -300,7 +320,8 @@ impl Evidence {
     }
 
     pub fn by_kind(&self) -> Vec<(&'static str, Summary)> {
-        let kinds: std::collections::BTreeSet<&str> = self.checks.iter().map(|check| check.kind).collect();
+        let kinds: std::collections::BTreeSet<&str> =
+            self.checks.iter().map(|check| check.kind).collect();
         kinds
             .into_iter()
             .map(|kind| (kind, Summary::of(self.checks.iter().filter(|check| check.kind == kind))))

@@ -106,11 +106,16 @@ impl Audit {
         };
         let is_met = self.analysis.objectives.iter().all(|objective| objective.is_met);
         let (tone, start) = match grades.into_iter().max().unwrap_or(Grade::NotRun) {
-            worst if worst >= Grade::Failed || !is_met => (Tone::Bad, "The verification has not passed."),
-            Grade::NotRun | Grade::NotJudged => {
-                (Tone::Warning, "The verification is partial: it has passed where it was run and judged.")
+            worst if worst >= Grade::Failed || !is_met => {
+                (Tone::Bad, "The verification has not passed.")
             }
-            Grade::Justified => (Tone::Warning, "The verification has passed, with recorded reasons."),
+            Grade::NotRun | Grade::NotJudged => (
+                Tone::Warning,
+                "The verification is partial: it has passed where it was run and judged.",
+            ),
+            Grade::Justified => {
+                (Tone::Warning, "The verification has passed, with recorded reasons.")
+            }
             _ => (Tone::Good, "The verification has passed."),
         };
         let rest = [
@@ -124,6 +129,9 @@ impl Audit {
     }
 
     pub fn subject(&self) -> String {
-        self.audit.version.iter().fold(self.audit.project.clone(), |name, version| format!("{name} {version}"))
+        self.audit
+            .version
+            .iter()
+            .fold(self.audit.project.clone(), |name, version| format!("{name} {version}"))
     }
 }

@@ -1,5 +1,6 @@
-//! The one type of finding. Each part of a report stores its own kind of record, in the form that the JSON format fixes,
-//! and whatever lists, counts, reviews or exports findings sees them through this.
+//! The one type of finding. Each part of a report stores its own kind of record, in the form that
+//! the JSON format fixes, and whatever lists, counts, reviews or exports findings sees them through
+//! this.
 
 use crate::coverage::{self, Gap, Span};
 use crate::gate::{GateRecord, Kind};
@@ -62,7 +63,13 @@ fn untracked(status: Status) -> Cow<'static, Tracking> {
 
 impl<'a> Finding<'a> {
     /// An open one, with no place.
-    fn new(record: Record<'a>, id: Cow<'a, str>, kind: &'a str, result: &'static str, headline: String) -> Self {
+    fn new(
+        record: Record<'a>,
+        id: Cow<'a, str>,
+        kind: &'a str,
+        result: &'static str,
+        headline: String,
+    ) -> Self {
         Finding {
             record,
             id,
@@ -82,7 +89,12 @@ impl<'a> Finding<'a> {
     }
 
     fn at(self, file: &'a str, span: Span) -> Self {
-        Finding { file, start: (span.line, span.column), end: (span.end_line, span.end_column), ..self }
+        Finding {
+            file,
+            start: (span.line, span.column),
+            end: (span.end_line, span.end_column),
+            ..self
+        }
     }
 
     pub fn of_check(check: &'a Check) -> Self {
@@ -100,7 +112,10 @@ impl<'a> Finding<'a> {
             function: check.function,
             detail: Cow::Borrowed(&check.ranges),
             origin: check.origin.as_deref(),
-            tracking: check.tracking.as_deref().map_or_else(|| untracked(Status::Proven), Cow::Borrowed),
+            tracking: check
+                .tracking
+                .as_deref()
+                .map_or_else(|| untracked(Status::Proven), Cow::Borrowed),
             ..Finding::new(
                 Record::Check(check),
                 Cow::Borrowed(&check.id),
@@ -129,7 +144,10 @@ impl<'a> Finding<'a> {
             end: (record.end_line, record.end_column),
             function: &record.function,
             origin: record.origin.as_deref(),
-            tracking: record.tracking.as_deref().map_or_else(|| untracked(Status::Proven), Cow::Borrowed),
+            tracking: record
+                .tracking
+                .as_deref()
+                .map_or_else(|| untracked(Status::Proven), Cow::Borrowed),
             ..Finding::new(
                 Record::Rule(record),
                 Cow::Borrowed(&record.id),
@@ -147,8 +165,11 @@ impl<'a> Finding<'a> {
             ..Identity::default()
         };
         let is_confirmation = record.kind == Kind::Requirement && !record.status.fails();
-        let headline =
-            if record.kind == Kind::Output { format!("{} differs", record.subject) } else { record.subject.clone() };
+        let headline = if record.kind == Kind::Output {
+            format!("{} differs", record.subject)
+        } else {
+            record.subject.clone()
+        };
         let finding = Finding {
             tone: if is_confirmation { Tone::Neutral } else { record.status.tone() },
             detail: Cow::Borrowed(&record.detail),
@@ -191,8 +212,9 @@ impl<'a> Finding<'a> {
 
     fn of_guideline(number: usize, record: &'a GuidelineRecord, compliance: &Compliance) -> Self {
         let mut guidelines = compliance.guidelines.iter();
-        let is_mandatory =
-            guidelines.any(|guideline| guideline.id == record.guideline && guideline.priority == Priority::Mandatory);
+        let is_mandatory = guidelines.any(|guideline| {
+            guideline.id == record.guideline && guideline.priority == Priority::Mandatory
+        });
         let standing = if record.deviation.is_some() { Standing::Deviated } else { record.status };
         let id = format!("{}-{number}", record.guideline);
         let headline = format!("{}, {}", record.chart, record.element);
@@ -200,8 +222,18 @@ impl<'a> Finding<'a> {
             weight: if is_mandatory { Weight::Error } else { Weight::Advice },
             tone: standing.tone(),
             detail: Cow::Borrowed(&record.message),
-            tracking: untracked(if record.deviation.is_some() { Status::Justified } else { Status::Open }),
-            ..Finding::new(Record::Guideline(record), id.into(), record.guideline, standing.name(), headline)
+            tracking: untracked(if record.deviation.is_some() {
+                Status::Justified
+            } else {
+                Status::Open
+            }),
+            ..Finding::new(
+                Record::Guideline(record),
+                id.into(),
+                record.guideline,
+                standing.name(),
+                headline,
+            )
         }
     }
 
@@ -209,7 +241,11 @@ impl<'a> Finding<'a> {
         let id = format!("{}:{}:{}-{}", file.path, gap.span.line, gap.span.column, gap.kind);
         let finding = Finding {
             weight: Weight::Advice,
-            tone: if gap.status == coverage::Status::Unreachable { Tone::Neutral } else { Tone::Warning },
+            tone: if gap.status == coverage::Status::Unreachable {
+                Tone::Neutral
+            } else {
+                Tone::Warning
+            },
             detail: gap.details.join("\n").into(),
             ..Finding::new(Record::Gap, id.into(), gap.kind, gap.status.name(), gap.headline)
         };
@@ -239,14 +275,18 @@ impl<'a> Finding<'a> {
     }
 
     pub fn message(&self) -> String {
-        let origin = self.origin.map(|element| format!("generated from {element}")).unwrap_or_default();
+        let origin =
+            self.origin.map(|element| format!("generated from {element}")).unwrap_or_default();
         let parts = [&self.headline, &*self.detail, &origin];
         parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<&str>>().join("; ")
     }
 }
 
 /// The alarms, then what breaks a rule or may.
-pub(crate) fn of_code<'a>(checks: &'a [Check], of_rules: &'a [RuleRecord]) -> impl Iterator<Item = Finding<'a>> {
+pub(crate) fn of_code<'a>(
+    checks: &'a [Check],
+    of_rules: &'a [RuleRecord],
+) -> impl Iterator<Item = Finding<'a>> {
     let alarms = checks.iter().filter(|check| check.tracking.is_some()).map(Finding::of_check);
     alarms.chain(of_rules.iter().filter(|record| record.tracking.is_some()).map(Finding::of_rule))
 }
@@ -263,7 +303,9 @@ impl<'a> Parts<'a> {
         let mut all: Vec<Finding<'a>> =
             self.gate.into_iter().flat_map(|gate| &gate.findings).map(Finding::of_gate).collect();
         all.extend(
-            (1..).zip(self.all_proofs()).map(|(number, proof)| Finding::of_proof(number, proof, self.gate.is_some())),
+            (1..)
+                .zip(self.all_proofs())
+                .map(|(number, proof)| Finding::of_proof(number, proof, self.gate.is_some())),
         );
         if let Some(compliance) = self.guidelines {
             all.extend(

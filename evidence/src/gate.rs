@@ -49,7 +49,8 @@ pub struct Gate {
     pub links: Vec<Link>,
     pub requirements: Vec<Requirement>,
     pub equivalence: Option<crate::proofs::Proof>,
-    /// Inputs on which the code parts from the model, as CSV, if a search has found some that no test has.
+    /// Inputs on which the code parts from the model, as CSV, if a search has found some that no
+    /// test has.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub separating_vector: Option<String>,
     pub warnings: Vec<String>,
@@ -165,7 +166,8 @@ impl Kind {
     }
 
     pub fn name(self) -> &'static str {
-        let names = "run oracle output not-compared no-origin no-code one-sided other-steps ambiguous not-measured model-gap requirement no-evidence proof";
+        let names = "run oracle output not-compared no-origin no-code one-sided other-steps \
+            ambiguous not-measured model-gap requirement no-evidence proof";
         names.split(' ').nth(self as usize).unwrap_or_default()
     }
 }
@@ -175,7 +177,8 @@ pub struct Plot {
     /// Steps count from 1.
     pub first_step: u64,
     pub mismatch: u64,
-    /// The expected signal, then the one that is held to it. A value is absent where there is no finite one.
+    /// The expected signal, then the one that is held to it. A value is absent where there is no
+    /// finite one.
     pub names: [String; 2],
     pub values: [Vec<Option<f64>>; 2],
 }
@@ -194,7 +197,9 @@ impl Gate {
     }
 
     pub fn figures(&self) -> Vec<(&'static str, String)> {
-        let share = |tally: &Tally| format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total());
+        let share = |tally: &Tally| {
+            format!("{} ({} of {})", tally.percentage(), tally.covered, tally.total())
+        };
         let links = |basis: &str| self.links.iter().filter(|link| link.basis == basis).count();
         let map = match self.totals_only {
             true => "none; only the percentages are compared".to_owned(),
@@ -205,13 +210,23 @@ impl Gate {
                 links("ambiguous")
             ),
         };
-        let passed =
-            |all: Vec<bool>| format!("{} of {} pass", all.iter().filter(|has_passed| **has_passed).count(), all.len());
+        let passed = |all: Vec<bool>| {
+            format!(
+                "{} of {} pass",
+                all.iter().filter(|has_passed| **has_passed).count(),
+                all.len()
+            )
+        };
         let mut all = vec![
             ("Tests", passed(self.tests.iter().map(|test| test.passed).collect())),
             (
                 "Model decisions",
-                format!("{}, {}; the floor is {}%", share(&self.model_coverage), self.model_results, self.floor),
+                format!(
+                    "{}, {}; the floor is {}%",
+                    share(&self.model_coverage),
+                    self.model_results,
+                    self.floor
+                ),
             ),
             ("Code branches", share(&self.code_coverage)),
             ("Map", map),
@@ -223,19 +238,25 @@ impl Gate {
                 .filter(|tally| tally.total() > 0)
                 .map(|tally| ("Model conditions", share(tally))),
         );
-        all.extend(
-            (!self.requirements.is_empty())
-                .then(|| ("Requirements", passed(self.requirements.iter().map(Requirement::has_passed).collect()))),
-        );
-        all.extend(
-            self.equivalence.as_ref().map(|proof| {
-                ("Equivalence", format!("{}: {} ({})", proof.result.name(), proof.outcome(), proof.cost()))
-            }),
-        );
+        all.extend((!self.requirements.is_empty()).then(|| {
+            (
+                "Requirements",
+                passed(self.requirements.iter().map(Requirement::has_passed).collect()),
+            )
+        }));
+        all.extend(self.equivalence.as_ref().map(|proof| {
+            (
+                "Equivalence",
+                format!("{}: {} ({})", proof.result.name(), proof.outcome(), proof.cost()),
+            )
+        }));
         all
     }
 
     pub fn failing_in(&self, test: Option<&Test>) -> Vec<&GateRecord> {
-        self.failing().into_iter().filter(|finding| finding.test.as_ref() == test.map(|test| &test.name)).collect()
+        self.failing()
+            .into_iter()
+            .filter(|finding| finding.test.as_ref() == test.map(|test| &test.name))
+            .collect()
     }
 }

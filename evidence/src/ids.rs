@@ -3,7 +3,8 @@ use std::collections::HashMap;
 /// How much of each end of an expression goes into its id. A generated sum may be megabytes long.
 const CONTEXT: usize = 120;
 
-/// Names checks and decisions by their function, their kind and their text, but not by lines or spacing.
+/// Names checks and decisions by their function, their kind and their text, but not by lines or
+/// spacing.
 #[derive(Default)]
 pub struct Ids {
     occurrences: HashMap<u64, u32>,

@@ -16,14 +16,22 @@ pub struct Part {
 impl Part {
     fn move_files(&mut self) {
         let Part { folder, evidence, name } = self;
-        let place = |file: &str| if folder.is_empty() { file.to_owned() } else { format!("{folder}/{file}") };
+        let place = |file: &str| {
+            if folder.is_empty() { file.to_owned() } else { format!("{folder}/{file}") }
+        };
         let mut lasting: HashMap<&str, &'static str> = HashMap::new();
         let mut files: Vec<&mut String> = Vec::new();
         for check in &mut evidence.checks {
             check.file = lasting.entry(check.file).or_insert_with(|| place(check.file).leak());
             files.extend(check.callers.iter_mut().map(|call| &mut call.file));
         }
-        files.extend(evidence.files.iter_mut().chain(&mut evidence.unused_files).chain(&mut evidence.configuration));
+        files.extend(
+            evidence
+                .files
+                .iter_mut()
+                .chain(&mut evidence.unused_files)
+                .chain(&mut evidence.configuration),
+        );
         files.extend(evidence.read.iter_mut().map(|file| &mut file.path));
         files.extend(evidence.rests_on.iter_mut().map(|file| &mut file.path));
         files.extend(evidence.sources.iter_mut().map(|source| &mut source.path));
@@ -37,8 +45,10 @@ impl Part {
                 .map(|missing| &mut missing.file),
         );
         files.into_iter().for_each(|file| *file = place(file));
-        let remarks =
-            evidence.warnings.iter_mut().chain(evidence.objectives.iter_mut().map(|objective| &mut objective.name));
+        let remarks = evidence
+            .warnings
+            .iter_mut()
+            .chain(evidence.objectives.iter_mut().map(|objective| &mut objective.name));
         remarks.for_each(|remark| *remark = format!("{name}: {remark}"));
     }
 }
@@ -49,22 +59,42 @@ fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
     let profile = |evidence: &Evidence| {
         (
             evidence.rules.sil,
-            evidence.rules.summary.iter().map(|rule| (rule.id.clone(), rule.level, rule.limit)).collect::<Vec<_>>(),
+            evidence
+                .rules
+                .summary
+                .iter()
+                .map(|rule| (rule.id.clone(), rule.level, rule.limit))
+                .collect::<Vec<_>>(),
         )
     };
     for Part { name, evidence, .. } in parts {
         let differing = [
             ("version of gca", evidence.tool != first.evidence.tool),
-            ("SIL, or other levels or limits of the rules,", profile(evidence) != profile(&first.evidence)),
-            ("use of `--cross-check`", evidence.cross_check.is_some() != first.evidence.cross_check.is_some()),
-            ("use of `--baseline`", evidence.baseline.is_some() != first.evidence.baseline.is_some()),
+            (
+                "SIL, or other levels or limits of the rules,",
+                profile(evidence) != profile(&first.evidence),
+            ),
+            (
+                "use of `--cross-check`",
+                evidence.cross_check.is_some() != first.evidence.cross_check.is_some(),
+            ),
+            (
+                "use of `--baseline`",
+                evidence.baseline.is_some() != first.evidence.baseline.is_some(),
+            ),
         ];
         if let Some((what, _)) = differing.into_iter().find(|&(_, differs)| differs) {
-            return Err(Error::input(format!("{name}: it was made with another {what} than {}", first.name)));
-        }
-        if let Some((file, other)) = evidence.files.iter().find_map(|file| Some((file, owners.insert(file, name)?))) {
             return Err(Error::input(format!(
-                "{name}: {other} has a file `{file}` too; if they are two files, say where each part lies, as in `FOLDER=REPORT`"
+                "{name}: it was made with another {what} than {}",
+                first.name
+            )));
+        }
+        if let Some((file, other)) =
+            evidence.files.iter().find_map(|file| Some((file, owners.insert(file, name)?)))
+        {
+            return Err(Error::input(format!(
+                "{name}: {other} has a file `{file}` too; if they are two files, say \
+                 where each part lies, as in `FOLDER=REPORT`"
             )));
         }
     }
@@ -73,7 +103,8 @@ fn refuse_misfits(parts: &[Part]) -> Result<(), Error> {
 
 /// What all parts assume, then what only some do.
 fn assumptions(parts: &[Part]) -> Vec<String> {
-    let is_shared = |text: &&String| parts.iter().all(|part| part.evidence.assumptions.contains(text));
+    let is_shared =
+        |text: &&String| parts.iter().all(|part| part.evidence.assumptions.contains(text));
     let particular = parts.iter().flat_map(|part| {
         part.evidence
             .assumptions
@@ -107,10 +138,13 @@ fn add_cross_check(all: &mut CrossCheck, cross_check: CrossCheck) {
 fn add(mut all: Evidence, evidence: Evidence) -> Evidence {
     all.passed &= evidence.passed;
     all.coarse |= evidence.coarse;
-    all.configuration = all.configuration.filter(|first| evidence.configuration.as_ref() == Some(first));
-    let unknown: Vec<FileRead> = evidence.read.into_iter().filter(|file| !all.read.contains(file)).collect();
+    all.configuration =
+        all.configuration.filter(|first| evidence.configuration.as_ref() == Some(first));
+    let unknown: Vec<FileRead> =
+        evidence.read.into_iter().filter(|file| !all.read.contains(file)).collect();
     all.read.extend(unknown);
-    let is_new = |input: &crate::audit::Input| all.rests_on.iter().all(|known| known.path != input.path);
+    let is_new =
+        |input: &crate::audit::Input| all.rests_on.iter().all(|known| known.path != input.path);
     let further: Vec<crate::audit::Input> = evidence.rests_on.into_iter().filter(is_new).collect();
     all.rests_on.extend(further);
     all.cross_check
@@ -122,7 +156,11 @@ fn add(mut all: Evidence, evidence: Evidence) -> Evidence {
     all.unused_files.extend(evidence.unused_files);
     all.uncalled.extend(evidence.uncalled);
     all.checks.extend(evidence.checks);
-    all.rules.summary.iter_mut().zip(&evidence.rules.summary).for_each(|(all, rule)| add_rule(all, rule));
+    all.rules
+        .summary
+        .iter_mut()
+        .zip(&evidence.rules.summary)
+        .for_each(|(all, rule)| add_rule(all, rule));
     all.rules.findings.extend(evidence.rules.findings);
     all.metrics.functions.extend(evidence.metrics.functions);
     all.metrics.variables.extend(evidence.metrics.variables);
@@ -130,9 +168,9 @@ fn add(mut all: Evidence, evidence: Evidence) -> Evidence {
     all.metrics.stack = std::cmp::max_by_key(evidence.metrics.stack, all.metrics.stack, depth);
     all.objectives.extend(evidence.objectives);
     if let Some((all, baseline)) = all.baseline.as_mut().zip(evidence.baseline) {
-        all.new = all.new + baseline.new;
-        all.changed = all.changed + baseline.changed;
-        all.unchanged = all.unchanged + baseline.unchanged;
+        all.new += baseline.new;
+        all.changed += baseline.changed;
+        all.unchanged += baseline.unchanged;
         all.fixed.extend(baseline.fixed);
     }
     all.warnings.extend(evidence.warnings);
@@ -140,7 +178,8 @@ fn add(mut all: Evidence, evidence: Evidence) -> Evidence {
     all
 }
 
-/// Two parts may have equal functions of one name. Their ids are numbered on, as those of equal expressions are.
+/// Two parts may have equal functions of one name. Their ids are numbered on, as those of equal
+/// expressions are.
 fn renumber<'a>(ids: impl Iterator<Item = &'a mut String>) {
     let mut counts: HashMap<String, u32> = HashMap::new();
     for id in ids {
@@ -199,7 +238,11 @@ pub fn overlay(mut all: Evidence, mut other: Evidence) -> Evidence {
     };
     // A macro's call may have several checks of one kind.
     let mut known: HashMap<_, Vec<usize>> = HashMap::new();
-    all.checks.iter().enumerate().rev().for_each(|(index, check)| known.entry(key(check)).or_default().push(index));
+    all.checks
+        .iter()
+        .enumerate()
+        .rev()
+        .for_each(|(index, check)| known.entry(key(check)).or_default().push(index));
     for check in std::mem::take(&mut other.checks) {
         match known.get_mut(&key(&check)).and_then(Vec::pop) {
             Some(index) => join(&mut all.checks[index], check),
@@ -207,12 +250,24 @@ pub fn overlay(mut all: Evidence, mut other: Evidence) -> Evidence {
         }
     }
     let place = |finding: &crate::rules::RuleRecord| {
-        (finding.file.clone(), finding.line, finding.column, finding.rule.clone(), finding.outcome.name())
+        (
+            finding.file.clone(),
+            finding.line,
+            finding.column,
+            finding.rule.clone(),
+            finding.outcome.name(),
+        )
     };
     let found: HashSet<_> = all.rules.findings.iter().map(place).collect();
     other.rules.findings.retain(|finding| !found.contains(&place(finding)));
-    other.metrics.functions.retain(|function| all.metrics.functions.iter().all(|known| known.name != function.name));
-    other.metrics.variables.retain(|variable| all.metrics.variables.iter().all(|known| known.name != variable.name));
+    other
+        .metrics
+        .functions
+        .retain(|function| all.metrics.functions.iter().all(|known| known.name != function.name));
+    other
+        .metrics
+        .variables
+        .retain(|variable| all.metrics.variables.iter().all(|known| known.name != variable.name));
     other.files.retain(|file| !all.files.contains(file));
     other.sources.retain(|source| !all.files.contains(&source.path));
     other.exhausted.retain(|name| !all.exhausted.contains(name));
@@ -227,7 +282,9 @@ pub fn overlay(mut all: Evidence, mut other: Evidence) -> Evidence {
     let mut all = add(all, other);
     all.files.sort();
     all.sources.sort_by(|a, b| a.path.cmp(&b.path));
-    all.checks.sort_by_key(|check| (check.file, check.line, check.column, check.end_line, check.end_column));
+    all.checks.sort_by_key(|check| {
+        (check.file, check.line, check.column, check.end_line, check.end_column)
+    });
     all.rules.findings.sort_by(|a, b| a.file.cmp(&b.file));
     renumber(all.checks.iter_mut().map(|check| &mut check.id));
     renumber(all.rules.findings.iter_mut().map(|finding| &mut finding.id));

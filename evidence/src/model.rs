@@ -125,7 +125,9 @@ impl Element {
 
     /// How it is coloured: `covered`, `partly` or `uncovered`.
     pub fn standing(&self) -> &'static str {
-        let has = |is_covered: bool| self.objectives().any(|(_, status)| (status == Status::Covered) == is_covered);
+        let has = |is_covered: bool| {
+            self.objectives().any(|(_, status)| (status == Status::Covered) == is_covered)
+        };
         match (self.count > 0 || has(true), self.count == 0 || has(false)) {
             (true, false) => "covered",
             (true, true) => "partly",
@@ -135,7 +137,8 @@ impl Element {
 }
 
 pub fn sum<'a>(elements: impl IntoIterator<Item = &'a Element>) -> Summary {
-    let mut summary: Summary = Metric::OF_MODELS.into_iter().map(|metric| (metric, Tally::default())).collect();
+    let mut summary: Summary =
+        Metric::OF_MODELS.into_iter().map(|metric| (metric, Tally::default())).collect();
     elements
         .into_iter()
         .flat_map(Element::objectives)
@@ -151,7 +154,8 @@ impl Coverage {
 
 impl Element {
     pub fn title(&self) -> String {
-        let kinds = ["chart", "state", "state", "box", "function", "junction", "junction", "transition"];
+        let kinds =
+            ["chart", "state", "state", "box", "function", "junction", "junction", "transition"];
         format!("{} {}", kinds[self.kind as usize], self.name)
     }
 
@@ -171,15 +175,17 @@ impl Element {
 
 fn gaps(decision: &Decision) -> Vec<String> {
     let missed = decision.outcomes.iter().filter(|outcome| outcome.hits.status != Status::Covered);
-    let mut gaps: Vec<String> =
-        missed.map(|outcome| format!("`{}`: no run takes the outcome \"{}\"", decision.text, outcome.name)).collect();
-    for condition in decision.conditions.iter().filter(|condition| condition.hits.mcdc.status != Status::Covered) {
-        let needs = condition
-            .hits
-            .mcdc
-            .missing
-            .iter()
-            .map(|values| spelt_out(decision.conditions.iter().map(|condition| &condition.text), values));
+    let mut gaps: Vec<String> = missed
+        .map(|outcome| {
+            format!("`{}`: no run takes the outcome \"{}\"", decision.text, outcome.name)
+        })
+        .collect();
+    for condition in
+        decision.conditions.iter().filter(|condition| condition.hits.mcdc.status != Status::Covered)
+    {
+        let needs = condition.hits.mcdc.missing.iter().map(|values| {
+            spelt_out(decision.conditions.iter().map(|condition| &condition.text), values)
+        });
         gaps.push(match needs.collect::<Vec<String>>().join("; and ") {
             needs if needs.is_empty() => format!("MC/DC of `{}` is not measured", condition.text),
             needs => format!("MC/DC of `{}` needs {needs}", condition.text),
@@ -191,7 +197,10 @@ fn gaps(decision: &Decision) -> Vec<String> {
 impl Coverage {
     /// Each element that has any, with what it lacks.
     pub fn gaps(&self) -> Vec<(String, Vec<String>)> {
-        let elements = self.charts.iter().flat_map(|chart| chart.elements.iter().map(move |element| (chart, element)));
+        let elements = self
+            .charts
+            .iter()
+            .flat_map(|chart| chart.elements.iter().map(move |element| (chart, element)));
         let of_element = |(chart, element): (&Chart, &Element)| {
             (
                 format!("{}: {}", chart.name, element.title()),

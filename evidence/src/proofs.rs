@@ -31,7 +31,9 @@ pub struct Proofs {
 }
 
 /// In order of severity.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[derive(
+    Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 #[schemars(rename = "ProofVerdict")]
 pub enum Verdict {
@@ -108,7 +110,8 @@ impl Proof {
         format!("{time}{:.1} MB, {} conflicts", self.bytes as f64 / 1e6, self.conflicts)
     }
 
-    /// Where its counterexample goes in a report's folder. The number tells scenarios of one id apart.
+    /// Where its counterexample goes in a report's folder. The number tells scenarios of one id
+    /// apart.
     pub fn vector_name(&self, number: usize) -> String {
         format!(
             "counterexamples/{number}-{}.csv",

@@ -73,12 +73,17 @@ impl Record {
 
     pub fn verdict(&self) -> (Tone, String) {
         let count = |grade: Grade| self.cases.iter().filter(|case| case.result == grade).count();
-        let [cases, requirements] =
-            [counted(self.cases.len(), "case"), counted(self.requirements.len(), "operational requirement")];
+        let [cases, requirements] = [
+            counted(self.cases.len(), "case"),
+            counted(self.requirements.len(), "operational requirement"),
+        ];
         match self.holds() {
-            true => {
-                (Tone::Good, format!("On this machine, all {cases} for the {requirements} give their known answers."))
-            }
+            true => (
+                Tone::Good,
+                format!(
+                    "On this machine, all {cases} for the {requirements} give their known answers."
+                ),
+            ),
             false => (
                 Tone::Bad,
                 format!(

@@ -29,7 +29,15 @@ pub fn schema() -> Value {
 impl Report {
     /// The kind is told by its fields first, so that an error names what a damaged report lacks.
     pub fn read(json: Value) -> serde_json::Result<Report> {
-        let kinds = ["/audit", "/qualification", "/gate", "/coverage", "/model/charts", "/proofs", "/model"];
+        let kinds = [
+            "/audit",
+            "/qualification",
+            "/gate",
+            "/coverage",
+            "/model/charts",
+            "/proofs",
+            "/model",
+        ];
         match kinds.iter().position(|pointer| json.pointer(pointer).is_some()) {
             Some(0) => serde_json::from_value(json).map(Report::Audit),
             Some(1) => serde_json::from_value(json).map(Report::Qualification),
@@ -83,8 +91,12 @@ impl Report {
     /// The name and the text of each file of code that it holds.
     pub fn sources(&self) -> Vec<(&str, &str)> {
         match (self.analysis(), self.coverage()) {
-            (Some(analysis), _) => analysis.sources.iter().map(|file| (file.path.as_str(), file.text)).collect(),
-            (_, Some(coverage)) => coverage.files.iter().map(|file| (file.path.as_str(), file.text.as_str())).collect(),
+            (Some(analysis), _) => {
+                analysis.sources.iter().map(|file| (file.path.as_str(), file.text)).collect()
+            }
+            (_, Some(coverage)) => {
+                coverage.files.iter().map(|file| (file.path.as_str(), file.text.as_str())).collect()
+            }
             _ => Vec::new(),
         }
     }

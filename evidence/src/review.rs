@@ -33,7 +33,8 @@ impl Status {
     }
 
     pub fn name(self) -> &'static str {
-        ["open", "stale", "to fix", "unapproved", "justified", "proven unreachable", "tolerated"][self as usize]
+        ["open", "stale", "to fix", "unapproved", "justified", "proven unreachable", "tolerated"]
+            [self as usize]
     }
 }
 
@@ -142,7 +143,8 @@ impl Tracking {
     /// What its review says, if it has one.
     pub fn in_words(&self) -> Option<String> {
         let review = self.review.as_ref()?;
-        let change = review.change.as_ref().map(|change| format!(", as {change}")).unwrap_or_default();
+        let change =
+            review.change.as_ref().map(|change| format!(", as {change}")).unwrap_or_default();
         Some(format!("{}{change}: {}", self.status.name(), review.in_words()))
     }
 }

@@ -146,7 +146,8 @@ impl Outcome {
 
 impl Compliance {
     pub fn name(self) -> &'static str {
-        ["compliant", "none found", "deviations", "undecided", "violations", "disapplied"][self as usize]
+        ["compliant", "none found", "deviations", "undecided", "violations", "disapplied"]
+            [self as usize]
     }
 }
 
@@ -183,15 +184,28 @@ impl Metrics {
             labelled_jumps,
             recursion,
         } = *self;
-        [complexity, paths, statements, nesting, parameters, callers, callees, returns, labelled_jumps, recursion]
+        [
+            complexity,
+            paths,
+            statements,
+            nesting,
+            parameters,
+            callers,
+            callees,
+            returns,
+            labelled_jumps,
+            recursion,
+        ]
     }
 }
 
 impl Stack {
     pub fn in_words(&self) -> String {
-        let bound = if self.is_unbounded { ", for one round of a recursion that has no bound" } else { "" };
+        let bound =
+            if self.is_unbounded { ", for one round of a recursion that has no bound" } else { "" };
         format!(
-            "The deepest call chain has {} of the code's functions. The stack is estimated at {} bytes{bound}.",
+            "The deepest call chain has {} of the code's functions. The stack is \
+             estimated at {} bytes{bound}.",
             self.deepest_chain.len(),
             self.estimated_bytes
         )

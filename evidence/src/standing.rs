@@ -108,8 +108,12 @@ impl Part {
             Part::Guidelines => "It needs a model.",
             Part::ModelCoverage => "It needs a model and test vectors.",
             Part::CodeCoverage => "It needs test vectors, tests or counts from a target.",
-            Part::BackToBack | Part::Differences => "It needs a model, a component and test vectors.",
-            Part::Proofs => "It needs requirements as scenarios, or a gate that proves equivalence.",
+            Part::BackToBack | Part::Differences => {
+                "It needs a model, a component and test vectors."
+            }
+            Part::Proofs => {
+                "It needs requirements as scenarios, or a gate that proves equivalence."
+            }
             Part::Requirements => "It needs a list of requirements, and back-to-back tests.",
         }
     }
@@ -117,11 +121,13 @@ impl Part {
 
 impl Grade {
     pub fn name(self) -> &'static str {
-        ["passed", "passed with reasons", "not judged", "not run", "failed", "could not run"][self as usize]
+        ["passed", "passed with reasons", "not judged", "not run", "failed", "could not run"]
+            [self as usize]
     }
 
     pub fn tone(self) -> Tone {
-        [Tone::Good, Tone::Warning, Tone::Neutral, Tone::Neutral, Tone::Bad, Tone::Bad][self as usize]
+        [Tone::Good, Tone::Warning, Tone::Neutral, Tone::Neutral, Tone::Bad, Tone::Bad]
+            [self as usize]
     }
 
     fn of(open: usize, excused: usize) -> Grade {
@@ -142,7 +148,9 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 fn percentages(summary: &Summary) -> String {
     let measured = summary.iter().filter(|&(_, tally)| tally.percent().is_some());
-    match measured.map(|(metric, tally)| format!("{} {}", metric.title(), tally.percentage())).collect::<Vec<String>>()
+    match measured
+        .map(|(metric, tally)| format!("{} {}", metric.title(), tally.percentage()))
+        .collect::<Vec<String>>()
     {
         all if all.is_empty() => "There is nothing to cover.".to_owned(),
         all => format!("Covered: {}.", all.join(", ")),
@@ -162,11 +170,16 @@ fn of_checks(analysis: &Evidence) -> (Grade, String) {
     let crate::Summary { proven, unreachable, unproven, fails } = analysis.summary;
     let excused = analysis.summary.alarms() - open;
     let all = counted(analysis.summary.total(), "check");
-    let missing = if analysis.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
+    let missing = if analysis.lacks_checks() {
+        " rustc has assertions or calls that gca has not."
+    } else {
+        ""
+    };
     (
         Grade::of(open + missing.len(), excused),
         format!(
-            "{all}: {proven} proven, {unreachable} unreachable, {unproven} orange, {fails} red.{}{missing}",
+            "{all}: {proven} proven, {unreachable} unreachable, {unproven} orange, \
+             {fails} red.{}{missing}",
             reviewed(open, excused)
         ),
     )
@@ -177,10 +190,15 @@ fn of_rules(analysis: &Evidence) -> (Grade, String) {
     let advice = entries().filter(|finding| finding.weight == Weight::Advice).count();
     let open = entries().filter(|finding| finding.fails()).count();
     let deviations = entries().count() - advice - open;
-    let at = |level: Level| analysis.rules.summary.iter().filter(|rule| rule.level == level).count();
+    let at =
+        |level: Level| analysis.rules.summary.iter().filter(|rule| rule.level == level).count();
     let rest = match at(Level::Off) {
         0 => format!("{}.", counted(advice, "advisory finding")),
-        off => format!("{}. Disapplied: {}.", counted(advice, "advisory finding"), counted(off, "rule")),
+        off => format!(
+            "{}. Disapplied: {}.",
+            counted(advice, "advisory finding"),
+            counted(off, "rule")
+        ),
     };
     match at(Level::Mandatory) {
         0 => (Grade::NotJudged, format!("No rule is mandatory. {rest}")),
@@ -197,7 +215,8 @@ fn of_rules(analysis: &Evidence) -> (Grade, String) {
 }
 
 fn of_guidelines(compliance: &Compliance) -> (Grade, String) {
-    let deviations = compliance.findings.iter().filter(|finding| finding.deviation.is_some()).count();
+    let deviations =
+        compliance.findings.iter().filter(|finding| finding.deviation.is_some()).count();
     let in_part = compliance
         .guidelines
         .iter()
@@ -213,8 +232,14 @@ fn of_guidelines(compliance: &Compliance) -> (Grade, String) {
 }
 
 impl<'a> Parts<'a> {
-    pub fn gate_findings(&self, part: Part) -> impl Iterator<Item = &'a gate::GateRecord> + Clone + use<'a> {
-        self.gate.into_iter().flat_map(|gate| &gate.findings).filter(move |finding| Part::of(finding.kind) == part)
+    pub fn gate_findings(
+        &self,
+        part: Part,
+    ) -> impl Iterator<Item = &'a gate::GateRecord> + Clone + use<'a> {
+        self.gate
+            .into_iter()
+            .flat_map(|gate| &gate.findings)
+            .filter(move |finding| Part::of(finding.kind) == part)
     }
 
     /// That a requirement's links are confirmed excuses nothing.
@@ -227,7 +252,11 @@ impl<'a> Parts<'a> {
         };
         let justified = with(Status::Justified);
         let tolerated = with(Status::Tolerated);
-        let rest = if tolerated > 0 { format!(" Tolerated, with no reason: {tolerated}.") } else { String::new() };
+        let rest = if tolerated > 0 {
+            format!(" Tolerated, with no reason: {tolerated}.")
+        } else {
+            String::new()
+        };
         (Grade::of(open, justified + tolerated), facts + &reviewed(open, justified) + &rest)
     }
 
@@ -241,14 +270,18 @@ impl<'a> Parts<'a> {
     /// Only the gate has reviews of them.
     fn of_proofs(&self) -> Option<(Grade, String)> {
         self.all_proofs().next()?;
-        let excused = self.gate_findings(Part::Proofs).filter(|finding| !finding.status.fails()).count();
+        let excused =
+            self.gate_findings(Part::Proofs).filter(|finding| !finding.status.fails()).count();
         let open = self.all_proofs().filter(|proof| !proof.holds()).count().saturating_sub(excused);
-        let of_equivalence = self
-            .gate
-            .and_then(|gate| gate.equivalence.as_ref())
-            .map(|proof| format!("Equivalence with the reference translation: {}.", proof.result.name()));
-        let facts: Vec<String> = self.proofs.map(Proofs::verdict).into_iter().chain(of_equivalence).collect();
-        Some((Grade::of(open, excused), facts.join(" ") + &reviewed(if excused > 0 { open } else { 0 }, excused)))
+        let of_equivalence = self.gate.and_then(|gate| gate.equivalence.as_ref()).map(|proof| {
+            format!("Equivalence with the reference translation: {}.", proof.result.name())
+        });
+        let facts: Vec<String> =
+            self.proofs.map(Proofs::verdict).into_iter().chain(of_equivalence).collect();
+        Some((
+            Grade::of(open, excused),
+            facts.join(" ") + &reviewed(if excused > 0 { open } else { 0 }, excused),
+        ))
     }
 
     fn of_model(&self) -> Option<(Grade, String)> {
@@ -263,13 +296,22 @@ impl<'a> Parts<'a> {
                 );
                 Some(self.by_gate(
                     Part::ModelCoverage,
-                    format!("{} Only decisions are judged, against a floor of {}%.", percentages(&summary), gate.floor),
+                    format!(
+                        "{} Only decisions are judged, against a floor of {}%.",
+                        percentages(&summary),
+                        gate.floor
+                    ),
                 ))
             }
             (None, model) => {
                 let summary = &model?.summary;
-                let is_whole = summary.get(&Metric::Decision).is_some_and(|tally| tally.covered == tally.total());
-                Some((if is_whole { Grade::Passed } else { Grade::NotJudged }, percentages(summary)))
+                let is_whole = summary
+                    .get(&Metric::Decision)
+                    .is_some_and(|tally| tally.covered == tally.total());
+                Some((
+                    if is_whole { Grade::Passed } else { Grade::NotJudged },
+                    percentages(summary),
+                ))
             }
         }
     }
@@ -278,9 +320,13 @@ impl<'a> Parts<'a> {
         let coverage = self.coverage?;
         let failures = coverage.failures();
         let figures = percentages(&coverage.summary);
-        let is_whole = coverage.summary.values().all(|tally| tally.uncovered + tally.not_measured == 0);
-        let goals: Vec<String> =
-            coverage.thresholds.iter().map(|(metric, least)| format!("{} {least}%", metric.title())).collect();
+        let is_whole =
+            coverage.summary.values().all(|tally| tally.uncovered + tally.not_measured == 0);
+        let goals: Vec<String> = coverage
+            .thresholds
+            .iter()
+            .map(|(metric, least)| format!("{} {least}%", metric.title()))
+            .collect();
         let goals = if goals.is_empty() {
             "No objective is stated.".to_owned()
         } else {
@@ -331,23 +377,33 @@ impl<'a> Parts<'a> {
                 Some(self.by_gate(part, format!("{how}, with {}.", counted(count, "difference"))))
             }
             Part::Requirements => {
-                let all: &[gate::Requirement] =
-                    Some(&self.gate?.requirements).filter(|requirements| !requirements.is_empty())?;
+                let all: &[gate::Requirement] = Some(&self.gate?.requirements)
+                    .filter(|requirements| !requirements.is_empty())?;
                 let passed = all.iter().filter(|requirement| requirement.has_passed()).count();
-                let with_reasons = passed - all.iter().filter(|requirement| requirement.result == "passed").count();
-                let reasons =
-                    if with_reasons > 0 { format!(", {with_reasons} of them with reasons") } else { String::new() };
-                let (grade, detail) =
-                    self.by_gate(part, format!("{passed} of {} passed{reasons}.", counted(all.len(), "requirement")));
+                let with_reasons = passed
+                    - all.iter().filter(|requirement| requirement.result == "passed").count();
+                let reasons = if with_reasons > 0 {
+                    format!(", {with_reasons} of them with reasons")
+                } else {
+                    String::new()
+                };
+                let (grade, detail) = self.by_gate(
+                    part,
+                    format!("{passed} of {} passed{reasons}.", counted(all.len(), "requirement")),
+                );
                 Some((grade.max(Grade::of(all.len() - passed, with_reasons)), detail))
             }
         }
     }
 
     pub fn standing(&self, part: Part) -> Standing {
-        let stopped = self.recorded.iter().find(|standing| standing.part == part && standing.result == Grade::Stopped);
+        let stopped = self
+            .recorded
+            .iter()
+            .find(|standing| standing.part == part && standing.result == Grade::Stopped);
         stopped.cloned().unwrap_or_else(|| {
-            let (result, detail) = self.judge(part).unwrap_or((Grade::NotRun, part.needs().to_owned()));
+            let (result, detail) =
+                self.judge(part).unwrap_or((Grade::NotRun, part.needs().to_owned()));
             Standing { part, result, detail }
         })
     }

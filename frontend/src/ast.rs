@@ -7,7 +7,8 @@ use gca_ir::{Arithmetic, Comparison, Span};
 /// Numbers expressions and patterns in the order in which they are read.
 pub type NodeId = u32;
 
-/// Tells apart equal names from different macro expansions. Names that the user wrote have `NO_MARK`.
+/// Tells apart equal names from different macro expansions. Names that the user wrote have
+/// `NO_MARK`.
 pub type Mark = u32;
 pub const NO_MARK: Mark = 0;
 
@@ -197,7 +198,12 @@ pub struct Block {
 
 #[derive(Debug)]
 pub enum Statement {
-    Let { pattern: Pattern, ty: Option<Box<Type>>, value: Option<Expr>, otherwise: Option<Box<Expr>> },
+    Let {
+        pattern: Pattern,
+        ty: Option<Box<Type>>,
+        value: Option<Expr>,
+        otherwise: Option<Box<Expr>>,
+    },
     Expr(Expr),
 }
 
@@ -227,7 +233,8 @@ pub struct Pattern {
 pub enum PatternKind {
     Wild,
     Rest,
-    /// A new variable, or a constant or unit variant of that name. `by_reference` tells whether a `ref` is `mut`.
+    /// A new variable, or a constant or unit variant of that name. `by_reference` tells whether a
+    /// `ref` is `mut`.
     Binding {
         ident: Ident,
         by_reference: Option<bool>,
@@ -261,7 +268,9 @@ impl Pattern {
 
     pub fn children(&self) -> Vec<&Pattern> {
         match &self.kind {
-            PatternKind::Binding { inner: Some(inner), .. } | PatternKind::Reference(inner) => vec![inner],
+            PatternKind::Binding { inner: Some(inner), .. } | PatternKind::Reference(inner) => {
+                vec![inner]
+            }
             PatternKind::Tuple(parts)
             | PatternKind::TupleStruct(_, parts)
             | PatternKind::Slice(parts)

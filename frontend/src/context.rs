@@ -74,11 +74,13 @@ pub struct Context {
     pub excess: RefCell<Option<(gca_ir::Span, String)>>,
     /// Names that nothing defines or could define, with their first use.
     pub unresolved: RefCell<Vec<(Name, Span)>>,
-    /// Names used on values of unknown type, which may therefore mean any method or field of that name.
+    /// Names used on values of unknown type, which may therefore mean any method or field of that
+    /// name.
     loose_names: RefCell<FxHashSet<(Option<CrateId>, Name)>>,
     /// Whether the user's code names a type whose `Drop` may have no source.
     pub has_sourceless_types: Cell<bool>,
-    /// Types and traits that are generic arguments of something without source, which can call their impls.
+    /// Types and traits that are generic arguments of something without source, which can call
+    /// their impls.
     pub lent_types: RefCell<FxHashSet<DefId>>,
 }
 
@@ -141,14 +143,17 @@ impl Context {
         self.body(id).map_or(2024..=2024, |body| body.editions.clone())
     }
 
-    /// The crate in which names from this definition can mean something. The user's crates count as one.
+    /// The crate in which names from this definition can mean something. The user's crates count as
+    /// one.
     fn realm_of(&self, id: DefId) -> Option<CrateId> {
         self.defs.is_of_dependency(id).then(|| self.defs[id].krate)
     }
 
     /// Notes that code in `user` may mean any method, field or item with one of these names.
     pub fn loosen(&self, user: DefId, names: impl IntoIterator<Item = Name>) {
-        self.loose_names.borrow_mut().extend(names.into_iter().map(|name| (self.realm_of(user), name)));
+        self.loose_names
+            .borrow_mut()
+            .extend(names.into_iter().map(|name| (self.realm_of(user), name)));
     }
 
     /// Grows whenever more may be reached from code that gca cannot see.
@@ -159,11 +164,14 @@ impl Context {
     /// An item of the stand-in for `core`.
     pub fn core(&self, module: Name, name: Name) -> DefId {
         *self.core_items.borrow_mut().entry((module, name)).or_insert_with(|| {
-            let found = self.defs.item_in(self.defs.crates[STDLIB].root, module, Namespace::Types).and_then(|module| {
-                self.defs
-                    .item_in(module, name, Namespace::Types)
-                    .or_else(|| self.defs.item_in(module, name, Namespace::Values))
-            });
+            let found = self
+                .defs
+                .item_in(self.defs.crates[STDLIB].root, module, Namespace::Types)
+                .and_then(|module| {
+                    self.defs
+                        .item_in(module, name, Namespace::Types)
+                        .or_else(|| self.defs.item_in(module, name, Namespace::Values))
+                });
             found.unwrap_or_else(|| panic!("the stand-in for core lacks {module}::{name}"))
         })
     }
@@ -192,7 +200,11 @@ impl Context {
                     DefKind::Impl { of_trait: None, items, .. } => {
                         let head = self.outline(id).0;
                         items.iter().for_each(|&item| {
-                            index.inherent.entry((self.defs[item].name, head)).or_default().push(item)
+                            index
+                                .inherent
+                                .entry((self.defs[item].name, head))
+                                .or_default()
+                                .push(item)
                         });
                     }
                     DefKind::Impl { .. } => {
@@ -227,10 +239,14 @@ impl Context {
         let outer = def.parent.unwrap_or(def.scope);
         let last = match &def.kind {
             DefKind::Impl { .. } => match self.type_of(id).head {
-                Head::Data(data) if self.defs[data].krate == def.krate => return self.path_of(data),
+                Head::Data(data) if self.defs[data].krate == def.krate => {
+                    return self.path_of(data);
+                }
                 _ => self.show(self.type_of(id)),
             },
-            _ if outer == id => return if def.krate == STDLIB { "core".to_owned() } else { def.name.to_owned() },
+            _ if outer == id => {
+                return if def.krate == STDLIB { "core".to_owned() } else { def.name.to_owned() };
+            }
             DefKind::Module(Module { is_block: true, .. }) if self.defs[outer].name == def.name => {
                 return self.path_of(outer);
             }
@@ -254,18 +270,32 @@ impl Context {
             Head::Never => "!".to_owned(),
             Head::Tuple => format!("({})", list().join(", ")),
             Head::Array | Head::Slice => format!("[{}]", list().join("; ")),
-            Head::Reference(mutable) => format!("&{}{}", if mutable { "mut " } else { "" }, list()[0]),
-            Head::RawPointer(mutable) => format!("*{} {}", if mutable { "mut" } else { "const" }, list()[0]),
-            Head::Data(id) if !ty.arguments.is_empty() => format!("{}<{}>", self.defs[id].name, list().join(", ")),
-            Head::Data(id) | Head::Function(id) | Head::Projection(id) => self.defs[id].name.to_owned(),
-            Head::Dyn(id) => format!("dyn {}", self.defs[id].name),
-            Head::Parameter(owner, index) => {
-                self.parameters(owner).get(index as usize).map_or("_", |parameter| parameter.name).to_owned()
+            Head::Reference(mutable) => {
+                format!("&{}{}", if mutable { "mut " } else { "" }, list()[0])
             }
-            Head::Number(number) => format!("{}{}", if number.negative { "-" } else { "" }, number.magnitude),
+            Head::RawPointer(mutable) => {
+                format!("*{} {}", if mutable { "mut" } else { "const" }, list()[0])
+            }
+            Head::Data(id) if !ty.arguments.is_empty() => {
+                format!("{}<{}>", self.defs[id].name, list().join(", "))
+            }
+            Head::Data(id) | Head::Function(id) | Head::Projection(id) => {
+                self.defs[id].name.to_owned()
+            }
+            Head::Dyn(id) => format!("dyn {}", self.defs[id].name),
+            Head::Parameter(owner, index) => self
+                .parameters(owner)
+                .get(index as usize)
+                .map_or("_", |parameter| parameter.name)
+                .to_owned(),
+            Head::Number(number) => {
+                format!("{}{}", if number.negative { "-" } else { "" }, number.magnitude)
+            }
             Head::FunctionPointer => "fn".to_owned(),
             Head::Closure(..) => "{closure}".to_owned(),
-            Head::Binding(_) | Head::Variable(_) | Head::Opaque(_) | Head::Unknown => "_".to_owned(),
+            Head::Binding(_) | Head::Variable(_) | Head::Opaque(_) | Head::Unknown => {
+                "_".to_owned()
+            }
         }
     }
 }

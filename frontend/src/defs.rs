@@ -66,7 +66,8 @@ pub struct Crate {
     pub edition: u32,
     /// A dependency that has no source here maps to `None`.
     pub dependencies: FxHashMap<Name, Option<CrateId>>,
-    /// If not, an unknown first segment may be a dependency: there is no manifest, or one cannot be seen.
+    /// If not, an unknown first segment may be a dependency: there is no manifest, or one cannot be
+    /// seen.
     pub knows_all_crates: bool,
     /// Whether its public items are entry points. Those of a mere dependency are not.
     pub analysed: bool,
@@ -255,7 +256,9 @@ impl Def {
     /// The variants of an enum, or the items of a trait or impl.
     pub fn members(&self) -> &[DefId] {
         match &self.kind {
-            DefKind::Enum(members) | DefKind::Trait(members) | DefKind::Impl { items: members, .. } => members,
+            DefKind::Enum(members)
+            | DefKind::Trait(members)
+            | DefKind::Impl { items: members, .. } => members,
             _ => &[],
         }
     }
@@ -267,9 +270,9 @@ impl Def {
     /// `Context::body` has the deferred ones too.
     pub fn body(&self) -> Option<&Body> {
         match &self.kind {
-            DefKind::Function(Function { body, .. }) | DefKind::Const { body, .. } | DefKind::Static { body, .. } => {
-                body.as_ref()
-            }
+            DefKind::Function(Function { body, .. })
+            | DefKind::Const { body, .. }
+            | DefKind::Static { body, .. } => body.as_ref(),
             _ => None,
         }
     }
@@ -315,10 +318,13 @@ impl Definitions {
 
     /// The scope and those around it, up to the crate's root.
     pub fn enclosing(&self, scope: DefId) -> impl Iterator<Item = DefId> {
-        std::iter::successors(Some(scope), |&scope| Some(self[scope].scope).filter(|&outer| outer != scope))
+        std::iter::successors(Some(scope), |&scope| {
+            Some(self[scope].scope).filter(|&outer| outer != scope)
+        })
     }
 
-    /// The scopes whose names are visible without a path: the blocks around `scope`, and their module.
+    /// The scopes whose names are visible without a path: the blocks around `scope`, and their
+    /// module.
     pub fn lexical_scopes(&self, scope: DefId) -> impl Iterator<Item = DefId> {
         let is_block = |id: DefId| self[id].module().is_some_and(|module| module.is_block);
         std::iter::successors(Some(scope), move |&id| is_block(id).then(|| self[id].scope))
@@ -328,7 +334,8 @@ impl Definitions {
         mark.checked_sub(1).map(|index| &self.marks[index as usize])
     }
 
-    /// The marks under which a name is looked for, in turn, each with the node before which it must be declared.
+    /// The marks under which a name is looked for, in turn, each with the node before which it must
+    /// be declared.
     pub fn marks_seen_from(&self, mark: Mark) -> impl Iterator<Item = (Mark, NodeId)> {
         let outer = |&(outer_mark, _): &(Mark, NodeId)| {
             self.origin_of(outer_mark).map(|origin| (origin.outer, origin.defined_at))
@@ -338,7 +345,9 @@ impl Definitions {
 
     /// The nearest module that is not a block.
     pub fn named_module(&self, scope: DefId) -> DefId {
-        self.enclosing(scope).find(|&id| self[id].module().is_some_and(|module| !module.is_block)).unwrap_or(scope)
+        self.enclosing(scope)
+            .find(|&id| self[id].module().is_some_and(|module| !module.is_block))
+            .unwrap_or(scope)
     }
 
     pub fn is_visible(&self, visibility: Visibility, from: DefId) -> bool {
@@ -369,7 +378,8 @@ impl Definitions {
 
     /// That of the crate in which a name was written.
     pub fn edition_of(&self, mark: Mark, krate: CrateId) -> u32 {
-        let origins = self.marks_seen_from(mark).filter_map(|(outer_mark, _)| self.origin_of(outer_mark));
+        let origins =
+            self.marks_seen_from(mark).filter_map(|(outer_mark, _)| self.origin_of(outer_mark));
         self.crates[origins.last().map_or(krate, |origin| origin.krate)].edition
     }
 

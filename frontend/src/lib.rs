@@ -1,4 +1,5 @@
-//! Turns Rust source into `gca_ir`: files, macros, names, types, instances, and the stand-in for `core`.
+//! Turns Rust source into `gca_ir`: files, macros, names, types, instances, and the stand-in for
+//! `core`.
 
 mod ast;
 mod context;
@@ -34,7 +35,8 @@ use gca_base::InputError;
 use gca_ir::{FunctionId, Integer, Program, SourceFile, Span};
 use std::path::{Path, PathBuf};
 
-/// Computes the one integer that a function without parameters returns, if there is one. Array lengths need it.
+/// Computes the one integer that a function without parameters returns, if there is one. Array
+/// lengths need it.
 pub type Evaluator = fn(&Program, FunctionId) -> Option<Integer>;
 
 pub struct Loaded {
@@ -73,7 +75,10 @@ impl PendingTree {
 }
 
 /// The crates that `load` would read, and the Rust files under the path.
-pub fn find_crates(path: &Path, options: &Options) -> Result<(Vec<CrateSource>, Vec<PathBuf>), InputError> {
+pub fn find_crates(
+    path: &Path,
+    options: &Options,
+) -> Result<(Vec<CrateSource>, Vec<PathBuf>), InputError> {
     let (plan, files) = input::plan(path, options)?;
     Ok((plan.analysed().cloned().collect(), files.into_iter().collect()))
 }
@@ -81,8 +86,11 @@ pub fn find_crates(path: &Path, options: &Options) -> Result<(Vec<CrateSource>, 
 /// The folders of downloaded dependencies, and those in which gca has had build scripts write.
 pub fn derived_folders(path: &Path, options: &Options) -> Result<Vec<PathBuf>, InputError> {
     let (plan, _) = input::plan(path, options)?;
-    let downloaded =
-        plan.crates.iter().filter(|source| source.published_as.is_some()).filter_map(|source| source.package.clone());
+    let downloaded = plan
+        .crates
+        .iter()
+        .filter(|source| source.published_as.is_some())
+        .filter_map(|source| source.package.clone());
     let generated = plan
         .crates
         .iter()
@@ -97,7 +105,8 @@ pub fn standard_functions(evaluator: Evaluator) -> Result<Vec<String>, InputErro
     let context = Context::new(library, Options::default(), evaluator);
     let defs = context.defs;
     let is_callable = |&id: &defs::DefId| {
-        let is_of_trait = defs[id].parent.is_some_and(|parent| context.impl_trait(parent).is_some());
+        let is_of_trait =
+            defs[id].parent.is_some_and(|parent| context.impl_trait(parent).is_some());
         let is_public = is_of_trait || defs[id].visibility == defs::Visibility::Public;
         is_public && defs[id].function().is_some() && defs[id].has_body() && !defs[id].derived
     };
@@ -109,20 +118,38 @@ pub fn check_syntax(path: &Path) -> Result<(), InputError> {
     syntax::check_file(path)
 }
 
-/// Reads a `.rs` file, a folder of them, or a Cargo package or workspace. Deep expressions need a large stack.
-pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<(Loaded, PendingTree), InputError> {
+/// Reads a `.rs` file, a folder of them, or a Cargo package or workspace. Deep expressions need a
+/// large stack.
+pub fn load(
+    path: &Path,
+    options: &Options,
+    evaluator: Evaluator,
+) -> Result<(Loaded, PendingTree), InputError> {
     let input::Input { library, plan, width_count, unused_files } = input::read(path, options)?;
     let context = Context::new(library, options.clone(), evaluator);
     let folder_name = |manifest: &Path| {
-        manifest.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned()
+        manifest
+            .parent()
+            .and_then(Path::file_name)
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     };
     let unbuilt = plan.broken_packages.iter().map(|(manifest, _)| {
-        name::intern(&format!("the package in `{}`, which Cargo cannot build", folder_name(manifest)))
+        name::intern(&format!(
+            "the package in `{}`, which Cargo cannot build",
+            folder_name(manifest)
+        ))
     });
-    let wrapper = plan.has_unseen_wrapper.then_some("what Cargo's wrapper of rustc makes of the build");
+    let wrapper =
+        plan.has_unseen_wrapper.then_some("what Cargo's wrapper of rustc makes of the build");
     let program = lower::program(&context, unbuilt.chain(wrapper));
     if let Some((span, message)) = context.excess.take() {
-        return Err(InputError::at(&context.defs.files[span.file.index()].path, span.start, message));
+        return Err(InputError::at(
+            &context.defs.files[span.file.index()].path,
+            span.start,
+            message,
+        ));
     }
 
     report_unresolved(&context)?;
@@ -140,7 +167,13 @@ pub fn load(path: &Path, options: &Options, evaluator: Evaluator) -> Result<(Loa
         departures: plan.departures.into_iter().filter(bears_on_code).collect(),
         broken_packages: plan.broken_packages,
         settings_files: plan.settings_files.into_iter().collect(),
-        left_out: context.defs.crates.iter().filter(|krate| krate.analysed).map(|krate| krate.left_out).collect(),
+        left_out: context
+            .defs
+            .crates
+            .iter()
+            .filter(|krate| krate.analysed)
+            .map(|krate| krate.left_out)
+            .collect(),
         macros: &context.defs.macros,
         tested_options: context.defs.tested_options.iter().copied().collect(),
     };
@@ -157,9 +190,11 @@ fn report_unresolved(context: &Context) -> Result<(), InputError> {
     let path_of = |span: &Span| &context.defs.files[span.file.index()].path;
     let mut message = format!("cannot find `{name}`");
     for (name, span) in others {
-        message += &format!("\n  {}", InputError::at(path_of(span), span.start, format!("nor `{name}`")));
+        message +=
+            &format!("\n  {}", InputError::at(path_of(span), span.start, format!("nor `{name}`")));
     }
-    message += "\nhelp: generated code often relies on definitions around it. Give gca the crate that holds them, or \
-        add a `lib.rs` beside this file that defines them and then has `include!` or `mod` for it";
+    message += "\nhelp: generated code often relies on definitions around it. Give gca the \
+        crate that holds them, or add a `lib.rs` beside this file that defines them and \
+        then has `include!` or `mod` for it";
     Err(InputError::at(path_of(span), span.start, message))
 }

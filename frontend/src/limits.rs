@@ -1,4 +1,5 @@
-//! Bounds on the input, far above what generators write. Past them gca would run out of stack, memory or time.
+//! Bounds on the input, far above what generators write. Past them gca would run out of stack,
+//! memory or time.
 
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 
@@ -26,16 +27,21 @@ fn measure(tokens: TokenStream, depth: usize, around: usize) -> Result<usize, (S
         operators = match &token {
             TokenTree::Punct(punct) if follows_equals && punct.as_char() == '>' => around,
             TokenTree::Punct(punct) if [',', ';'].contains(&punct.as_char()) => around,
-            TokenTree::Ident(ident) if OPERATOR_WORDS.iter().any(|word| ident == word) => operators + 1,
+            TokenTree::Ident(ident) if OPERATOR_WORDS.iter().any(|word| ident == word) => {
+                operators + 1
+            }
             // After a block, these start another item, statement or arm.
             TokenTree::Ident(_) | TokenTree::Literal(_) if follows_block => around,
             TokenTree::Punct(punct) if follows_block && punct.as_char() == '#' => around,
             TokenTree::Ident(_) | TokenTree::Literal(_) => operators,
             // An attribute is no operand, and each line of a doc comment is one.
-            TokenTree::Punct(punct) if punct.as_char() == '#' => operators.saturating_sub(2).max(around),
+            TokenTree::Punct(punct) if punct.as_char() == '#' => {
+                operators.saturating_sub(2).max(around)
+            }
             TokenTree::Punct(_) | TokenTree::Group(_) => operators + 1,
         };
-        follows_block = matches!(&token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+        follows_block =
+            matches!(&token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
         follows_equals = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '=');
         count += match token {
             _ if operators > MOST_OPERATORS => {
@@ -45,7 +51,10 @@ fn measure(tokens: TokenStream, depth: usize, around: usize) -> Result<usize, (S
                 ));
             }
             TokenTree::Group(group) if depth == DEEPEST_NESTING => {
-                return Err((group.span_open(), format!("brackets nest more than {DEEPEST_NESTING} deep")));
+                return Err((
+                    group.span_open(),
+                    format!("brackets nest more than {DEEPEST_NESTING} deep"),
+                ));
             }
             TokenTree::Group(group) => 1 + measure(group.stream(), depth + 1, operators)?,
             _ => 1,

@@ -53,14 +53,18 @@ impl Context {
         }
         trail.push((owner, name, space));
         let mut named = module.imports.iter().filter(|import| import.name == Some(name));
-        let found = match named.find_map(|import| Some((self.import_target(owner, import, space, trail)?, import))) {
+        let found = match named
+            .find_map(|import| Some((self.import_target(owner, import, space, trail)?, import)))
+        {
             Some((found, import)) => defs.covers(import.visibility, needed).then_some(found),
             None => module
                 .imports
                 .iter()
                 .filter(|import| import.name.is_none() && defs.covers(import.visibility, needed))
                 .find_map(|glob| {
-                    let Resolution::Def(source) = self.import_target(owner, glob, Namespace::Types, trail)? else {
+                    let Resolution::Def(source) =
+                        self.import_target(owner, glob, Namespace::Types, trail)?
+                    else {
                         return None;
                     };
                     self.lookup_in(source, name, space, defs.widened(needed, owner), trail)
@@ -70,7 +74,13 @@ impl Context {
         found
     }
 
-    fn lookup_inside(&self, owner: DefId, name: Name, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
+    fn lookup_inside(
+        &self,
+        owner: DefId,
+        name: Name,
+        space: Namespace,
+        trail: &mut Trail,
+    ) -> Option<Resolution> {
         self.lookup_in(owner, name, space, Visibility::Within(owner), trail)
     }
 
@@ -81,14 +91,34 @@ impl Context {
     }
 
     pub fn type_imported_by(&self, module: DefId, import: &Import) -> Option<Resolution> {
-        self.import_target(module, import, Namespace::Types, &mut vec![(module, "", Namespace::Types)])
+        self.import_target(
+            module,
+            import,
+            Namespace::Types,
+            &mut vec![(module, "", Namespace::Types)],
+        )
     }
 
     pub fn start_of_import(&self, module: DefId, import: &Import) -> Option<Resolution> {
-        Some(self.walk_path(module, &import.path, 1, Namespace::Types, &mut vec![(module, "", Namespace::Types)])?.0)
+        Some(
+            self.walk_path(
+                module,
+                &import.path,
+                1,
+                Namespace::Types,
+                &mut vec![(module, "", Namespace::Types)],
+            )?
+            .0,
+        )
     }
 
-    fn import_target(&self, scope: DefId, import: &Import, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
+    fn import_target(
+        &self,
+        scope: DefId,
+        import: &Import,
+        space: Namespace,
+        trail: &mut Trail,
+    ) -> Option<Resolution> {
         if import.is_of_types && space != Namespace::Types {
             return None;
         }
@@ -105,8 +135,8 @@ impl Context {
             None => {
                 let first = path.segments.first()?.name;
                 let krate = &self.defs.crates[self.defs[scope].krate];
-                let may_be_crate =
-                    !krate.knows_all_crates && self.walk_path(scope, path, 1, Namespace::Types, trail).is_none();
+                let may_be_crate = !krate.knows_all_crates
+                    && self.walk_path(scope, path, 1, Namespace::Types, trail).is_none();
                 (may_be_crate && path.segments.len() > 1 && first != "crate")
                     .then(|| Resolution::Foreign(intern(&path.text())))
             }
@@ -121,8 +151,14 @@ impl Context {
         if outer.contains(&asked) {
             return true;
         }
-        let trail: Trail = outer.iter().copied().filter(|&(_, name, _)| name == "*").chain([asked]).collect();
-        let opaque_glob = |import: &Import| match self.import_target(id, import, Namespace::Types, &mut trail.clone()) {
+        let trail: Trail =
+            outer.iter().copied().filter(|&(_, name, _)| name == "*").chain([asked]).collect();
+        let opaque_glob = |import: &Import| match self.import_target(
+            id,
+            import,
+            Namespace::Types,
+            &mut trail.clone(),
+        ) {
             Some(Resolution::Def(source)) => self.may_define_more(source, seen, outer),
             _ => true,
         };
@@ -152,8 +188,16 @@ impl Context {
         })
     }
 
-    fn lookup_lexically(&self, scope: DefId, name: Name, space: Namespace, trail: &mut Trail) -> Option<Resolution> {
-        if let Some(&known) = self.lookups.borrow().get(&(scope, name, space)).filter(|_| trail.is_empty()) {
+    fn lookup_lexically(
+        &self,
+        scope: DefId,
+        name: Name,
+        space: Namespace,
+        trail: &mut Trail,
+    ) -> Option<Resolution> {
+        if let Some(&known) =
+            self.lookups.borrow().get(&(scope, name, space)).filter(|_| trail.is_empty())
+        {
             return known;
         }
         let is_type = space == Namespace::Types;
@@ -169,11 +213,14 @@ impl Context {
             is_in_doubt |= may_be_hidden
                 && match found {
                     None => self.hidden_in(id).items.may_have(name),
-                    Some(_) => self.defs[id].module().is_some_and(|module| module.incomplete && is_of_glob(module)),
+                    Some(_) => self.defs[id]
+                        .module()
+                        .is_some_and(|module| module.incomplete && is_of_glob(module)),
                 };
             found
         });
-        let doubted = |found: Resolution| if is_in_doubt { Resolution::Foreign(name) } else { found };
+        let doubted =
+            |found: Resolution| if is_in_doubt { Resolution::Foreign(name) } else { found };
         let found = in_scope
             .map(doubted)
             .or_else(|| self.external_crate(scope, name).filter(|_| is_type))
@@ -194,7 +241,8 @@ impl Context {
         self.lookup_lexically(scope, name, space, &mut Trail::new())
     }
 
-    /// Follows the first `count` segments as far as modules and enums lead. Also returns how many it used.
+    /// Follows the first `count` segments as far as modules and enums lead. Also returns how many
+    /// it used.
     fn walk_path(
         &self,
         scope: DefId,
@@ -205,72 +253,103 @@ impl Context {
     ) -> Option<(Resolution, usize)> {
         let space_at = |index: usize| if index + 1 == count { space } else { Namespace::Types };
         let root_of = |krate: CrateId| Resolution::Def(self.defs.crates[krate].root);
-        let above = |module: DefId| Resolution::Def(self.defs.named_module(self.defs[module].scope));
+        let above =
+            |module: DefId| Resolution::Def(self.defs.named_module(self.defs[module].scope));
         let krate = &self.defs.crates[self.defs[scope].krate];
-        // An import takes a name in each namespace in which it is visible. The stand-in keeps no privacy.
+        // An import takes a name in each namespace in which it is visible. The stand-in keeps no
+        // privacy.
         let is_import = !trail.is_empty() && self.defs[scope].krate != STDLIB;
-        let needed_in =
-            |module: DefId| self.defs.widened(Visibility::Within(module), if is_import { scope } else { module });
+        let needed_in = |module: DefId| {
+            self.defs.widened(Visibility::Within(module), if is_import { scope } else { module })
+        };
         let mut current = match path.segments.first()?.name {
             CORE => root_of(STDLIB),
             "crate" => Resolution::Def(krate.root),
             "self" => Resolution::Def(self.defs.named_module(scope)),
             "super" => above(self.defs.named_module(scope)),
-            name if let Some(number) = name.strip_prefix(CRATE_PREFIX) => root_of(number.parse().ok()?),
+            name if let Some(number) = name.strip_prefix(CRATE_PREFIX) => {
+                root_of(number.parse().ok()?)
+            }
             name if path.global => {
-                let external = self.external_crate(scope, name).filter(|_| space_at(0) == Namespace::Types);
+                let external =
+                    self.external_crate(scope, name).filter(|_| space_at(0) == Namespace::Types);
                 match self.defs.edition_of(path.mark, self.defs[scope].krate) {
-                    2015 => self.lookup_inside(krate.root, name, space_at(0), trail).or(external)?,
-                    _ => external.or_else(|| self.lookup_inside(krate.root, name, space_at(0), trail))?,
+                    2015 => {
+                        self.lookup_inside(krate.root, name, space_at(0), trail).or(external)?
+                    }
+                    _ => external
+                        .or_else(|| self.lookup_inside(krate.root, name, space_at(0), trail))?,
                 }
             }
             name => self.lookup_lexically(scope, name, space_at(0), trail)?,
         };
         for (index, segment) in path.segments[..count].iter().enumerate().skip(1) {
-            let foreign = |base: &str| Resolution::Foreign(intern(&format!("{base}::{}", segment.name)));
+            let foreign =
+                |base: &str| Resolution::Foreign(intern(&format!("{base}::{}", segment.name)));
             current = match current {
                 Resolution::Foreign(base) => foreign(base),
                 Resolution::Def(id) if segment.name == "super" => above(id),
-                Resolution::Def(id) => match self.lookup_in(id, segment.name, space_at(index), needed_in(id), trail) {
-                    Some(found) => found,
-                    None if self.defs[id].module().is_none() => return Some((current, index)),
-                    // `use std::f64;` hides the type behind the module, and rustc falls back on the type.
-                    None if let Some(ty) =
-                        Ty::primitive(path.segments[0].name).filter(|_| index == 1 && trail.is_empty()) =>
-                    {
-                        return Some((Resolution::Primitive(ty), index));
+                Resolution::Def(id) => {
+                    match self.lookup_in(id, segment.name, space_at(index), needed_in(id), trail) {
+                        Some(found) => found,
+                        None if self.defs[id].module().is_none() => return Some((current, index)),
+                        // `use std::f64;` hides the type behind the module, and rustc falls back on
+                        // the type.
+                        None if let Some(ty) = Ty::primitive(path.segments[0].name)
+                            .filter(|_| index == 1 && trail.is_empty()) =>
+                        {
+                            return Some((Resolution::Primitive(ty), index));
+                        }
+                        None if let Some(found) =
+                            self.external_crate(id, segment.name).filter(|_| id == krate.root) =>
+                        {
+                            found
+                        }
+                        None if self.may_define_more(id, &mut FxHashSet::default(), trail) => {
+                            foreign(&self.path_of(id))
+                        }
+                        None => return None,
                     }
-                    None if let Some(found) = self.external_crate(id, segment.name).filter(|_| id == krate.root) => {
-                        found
-                    }
-                    None if self.may_define_more(id, &mut FxHashSet::default(), trail) => foreign(&self.path_of(id)),
-                    None => return None,
-                },
+                }
                 Resolution::Primitive(_) => return Some((current, index)),
             };
         }
         match current {
-            Resolution::Def(id) if self.defs[id].module().is_some() && trail.is_empty() && count == 1 => {
-                Some((Ty::primitive(path.segments[0].name).map_or(current, Resolution::Primitive), 1))
+            Resolution::Def(id)
+                if self.defs[id].module().is_some() && trail.is_empty() && count == 1 =>
+            {
+                Some((
+                    Ty::primitive(path.segments[0].name).map_or(current, Resolution::Primitive),
+                    1,
+                ))
             }
             _ => Some((current, count)),
         }
     }
 
-    /// Like `walk_path`. A name that nothing can define is noted for the user, and is foreign meanwhile.
-    pub fn resolve(&self, scope: DefId, path: &Path, count: usize, space: Namespace) -> (Resolution, usize) {
+    /// Like `walk_path`. A name that nothing can define is noted for the user, and is foreign
+    /// meanwhile.
+    pub fn resolve(
+        &self,
+        scope: DefId,
+        path: &Path,
+        count: usize,
+        space: Namespace,
+    ) -> (Resolution, usize) {
         self.walk_path(scope, path, count, space, &mut Trail::new()).unwrap_or_else(|| {
             let first = path.segments[0].name;
-            let first_is_known =
-                count > 1 && self.walk_path(scope, path, 1, Namespace::Types, &mut Trail::new()).is_some();
+            let first_is_known = count > 1
+                && self.walk_path(scope, path, 1, Namespace::Types, &mut Trail::new()).is_some();
             let imports = self
                 .defs
                 .lexical_scopes(scope)
                 .filter_map(|id| self.defs[id].module())
                 .flat_map(|module| &module.imports);
-            let import = imports.into_iter().find(|import| import.name == Some(first) && !first_is_known);
+            let import =
+                imports.into_iter().find(|import| import.name == Some(first) && !first_is_known);
             let looks_like_crate = count > 1 && first.starts_with(char::is_lowercase);
-            let may_be_crate = looks_like_crate && !self.defs.crates[self.defs[scope].krate].knows_all_crates;
+            let may_be_crate =
+                looks_like_crate && !self.defs.crates[self.defs[scope].krate].knows_all_crates;
             if !self.defs.is_of_dependency(scope)
                 && (first_is_known || !(may_be_crate || self.scope_is_incomplete(scope)))
             {
@@ -290,20 +369,38 @@ impl Context {
     }
 
     /// `importers` are the modules whose globs have led here.
-    fn bindings_through(&self, id: DefId, importers: &mut Vec<DefId>) -> Vec<(DefId, Name, Visibility)> {
+    fn bindings_through(
+        &self,
+        id: DefId,
+        importers: &mut Vec<DefId>,
+    ) -> Vec<(DefId, Name, Visibility)> {
         let defs = self.defs;
-        let Some(module) = defs[id].module().filter(|_| !importers.contains(&id)) else { return Vec::new() };
-        let mut found: Vec<_> =
-            module.items.iter().map(|(&(name, _), &item)| (item, name, defs[item].visibility)).collect();
-        let target =
-            |import: &Import, space: Namespace| self.import_target(id, import, space, &mut vec![(id, "", space)]);
+        let Some(module) = defs[id].module().filter(|_| !importers.contains(&id)) else {
+            return Vec::new();
+        };
+        let mut found: Vec<_> = module
+            .items
+            .iter()
+            .map(|(&(name, _), &item)| (item, name, defs[item].visibility))
+            .collect();
+        let target = |import: &Import, space: Namespace| {
+            self.import_target(id, import, space, &mut vec![(id, "", space)])
+        };
         let hides = |name: Name| {
-            let is_named = |import: &Import| import.name == Some(name) && target(import, Namespace::Types).is_some();
-            name != "_" && (module.items.contains_key(&(name, Namespace::Types)) || module.imports.iter().any(is_named))
+            let is_named = |import: &Import| {
+                import.name == Some(name) && target(import, Namespace::Types).is_some()
+            };
+            name != "_"
+                && (module.items.contains_key(&(name, Namespace::Types))
+                    || module.imports.iter().any(is_named))
         };
         for import in &module.imports {
-            // Modules often import each other's names, and to follow every way among them would never end.
-            if importers.last().is_some_and(|&importer| !defs.is_visible(import.visibility, importer)) {
+            // Modules often import each other's names, and to follow every way among them would
+            // never end.
+            if importers
+                .last()
+                .is_some_and(|&importer| !defs.is_visible(import.visibility, importer))
+            {
                 continue;
             }
             for space in [Namespace::Types, Namespace::Values] {
@@ -316,8 +413,9 @@ impl Context {
                 for (item, name, visibility) in self.bindings_through(target, importers) {
                     let narrower = defs.narrower(visibility, import.visibility);
                     found.extend(
-                        (defs.is_visible(visibility, id) && !(defs[item].is_trait() && hides(name)))
-                            .then_some((item, name, narrower)),
+                        (defs.is_visible(visibility, id)
+                            && !(defs[item].is_trait() && hides(name)))
+                        .then_some((item, name, narrower)),
                     );
                 }
                 importers.pop();

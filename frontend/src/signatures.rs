@@ -13,30 +13,38 @@ use std::rc::Rc;
 impl Context {
     /// The definition and those whose generics it inherits, the outermost first.
     pub fn generic_owners(&self, id: DefId) -> Vec<DefId> {
-        let mut owners: Vec<DefId> = std::iter::successors(Some(id), |&id| self.defs[id].parent).collect();
+        let mut owners: Vec<DefId> =
+            std::iter::successors(Some(id), |&id| self.defs[id].parent).collect();
         owners.reverse();
         owners
     }
 
     pub fn parameters(&self, id: DefId) -> Vec<&'static GenericParameter> {
         let defs = self.defs;
-        self.generic_owners(id).into_iter().flat_map(|owner| &defs[owner].generics.parameters).collect()
+        self.generic_owners(id)
+            .into_iter()
+            .flat_map(|owner| &defs[owner].generics.parameters)
+            .collect()
     }
 
     pub fn parameter_count(&self, id: DefId) -> usize {
-        self.defs[id].generics.parameters.len() + self.defs[id].parent.map_or(0, |parent| self.parameter_count(parent))
+        self.defs[id].generics.parameters.len()
+            + self.defs[id].parent.map_or(0, |parent| self.parameter_count(parent))
     }
 
     /// The definition's own parameters as its arguments.
     pub fn identity(&self, id: DefId) -> Vec<Ty> {
-        (0..self.parameter_count(id) as u32).map(|index| Head::Parameter(id, index).into()).collect()
+        (0..self.parameter_count(id) as u32)
+            .map(|index| Head::Parameter(id, index).into())
+            .collect()
     }
 
     fn read<T>(&self, id: DefId, read: impl FnOnce(&mut TypeReader<'_>) -> T) -> T {
         read(&mut TypeReader { context: self, owner: id, scope: self.defs[id].scope, table: None })
     }
 
-    /// The type of a constant or static, the signature of a function, or the type that an impl, alias or struct names.
+    /// The type of a constant or static, the signature of a function, or the type that an impl,
+    /// alias or struct names.
     pub fn type_of(&self, id: DefId) -> Ty {
         self.types.get(id, Ty::unknown, || match &self.defs[id].kind {
             DefKind::Const { ty: Type::Infer, .. } => {
@@ -54,7 +62,9 @@ impl Context {
                 )
             }
             DefKind::Struct(_) | DefKind::Enum(_) => Ty::new(Head::Data(id), &self.identity(id)),
-            DefKind::Variant { .. } => self.defs[id].parent.map_or_else(Ty::unknown, |parent| self.type_of(parent)),
+            DefKind::Variant { .. } => {
+                self.defs[id].parent.map_or_else(Ty::unknown, |parent| self.type_of(parent))
+            }
             _ => Ty::unknown(),
         })
     }
@@ -62,26 +72,34 @@ impl Context {
     pub fn field_types(&self, id: DefId) -> Rc<[Ty]> {
         let fields = self.defs[id].fields();
         let unknown = || fields.iter().map(|_| Ty::unknown()).collect();
-        self.field_types
-            .get(id, unknown, || self.read(id, |reader| fields.iter().map(|field| reader.ty(&field.ty)).collect()))
+        self.field_types.get(id, unknown, || {
+            self.read(id, |reader| fields.iter().map(|field| reader.ty(&field.ty)).collect())
+        })
     }
 
     /// The signature of a function or of a tuple constructor, as a function pointer type.
     pub fn signature(&self, id: DefId) -> Ty {
         match self.defs[id].kind {
             DefKind::Function(_) => self.type_of(id),
-            _ => Ty::new(Head::FunctionPointer, &[&self.field_types(id)[..], &[self.type_of(id)]].concat()),
+            _ => Ty::new(
+                Head::FunctionPointer,
+                &[&self.field_types(id)[..], &[self.type_of(id)]].concat(),
+            ),
         }
     }
 
     pub fn const_parameter_type(&self, owner: DefId, index: usize) -> Ty {
-        let declared = self.parameters(owner).get(index).and_then(|parameter| parameter.const_type.as_ref());
+        let declared =
+            self.parameters(owner).get(index).and_then(|parameter| parameter.const_type.as_ref());
         declared.map_or_else(Ty::usize, |ty| self.read(owner, |reader| reader.ty(ty)))
     }
 
-    /// The head of an impl's type, and its trait. It evaluates no constant, because that needs the index of impls.
+    /// The head of an impl's type, and its trait. It evaluates no constant, because that needs the
+    /// index of impls.
     pub fn outline(&self, id: DefId) -> (Head, Option<DefId>) {
-        let DefKind::Impl { of_trait, self_type, .. } = &self.defs[id].kind else { return (Head::Unknown, None) };
+        let DefKind::Impl { of_trait, self_type, .. } = &self.defs[id].kind else {
+            return (Head::Unknown, None);
+        };
         (
             self.head_of(id, self_type, 0),
             of_trait.as_ref().and_then(|path| self.read(id, |reader| reader.trait_named(path))),
@@ -96,19 +114,27 @@ impl Context {
             Type::Array(..) => Head::Array,
             Type::Slice(_) => Head::Slice,
             Type::Tuple(_) => Head::Tuple,
-            Type::Dyn(bounds) => {
-                self.read(owner, |reader| reader.principal(bounds)).map_or(Head::Unknown, |(id, _)| Head::Dyn(id))
-            }
+            Type::Dyn(bounds) => self
+                .read(owner, |reader| reader.principal(bounds))
+                .map_or(Head::Unknown, |(id, _)| Head::Dyn(id)),
             Type::Path(path)
-                if path.qualifier.is_none() && self.read(owner, |reader| reader.parameter(path)).is_none() =>
+                if path.qualifier.is_none()
+                    && self.read(owner, |reader| reader.parameter(path)).is_none() =>
             {
-                match self.resolve(self.defs[owner].scope, path, path.segments.len(), Namespace::Types) {
+                match self.resolve(
+                    self.defs[owner].scope,
+                    path,
+                    path.segments.len(),
+                    Namespace::Types,
+                ) {
                     (_, used) if used < path.segments.len() => Head::Unknown,
                     (Resolution::Primitive(ty), _) => ty.head,
                     (Resolution::Def(id), _) => match &self.defs[id].kind {
                         DefKind::Struct(_) | DefKind::Enum(_) => Head::Data(id),
                         DefKind::Trait(_) => Head::Dyn(id),
-                        DefKind::Alias { ty: Some(ty), .. } if depth < 64 => self.head_of(id, ty, depth + 1),
+                        DefKind::Alias { ty: Some(ty), .. } if depth < 64 => {
+                            self.head_of(id, ty, depth + 1)
+                        }
                         _ => Head::Unknown,
                     },
                     (Resolution::Foreign(_), _) => Head::Unknown,
@@ -123,9 +149,9 @@ impl Context {
             id,
             || None,
             || match &self.defs[id].kind {
-                DefKind::Impl { of_trait: Some(path), .. } => {
-                    self.read(id, |reader| reader.trait_ref(path, path.segments.len(), self.type_of(id)))
-                }
+                DefKind::Impl { of_trait: Some(path), .. } => self.read(id, |reader| {
+                    reader.trait_ref(path, path.segments.len(), self.type_of(id))
+                }),
                 DefKind::Trait(_) => Some(TraitRef { def: id, arguments: self.identity(id) }),
                 _ => None,
             },
@@ -160,10 +186,14 @@ impl Context {
     /// What an associated or opaque type promises of itself.
     pub fn promises(&self, ty: Ty) -> Vec<Predicate> {
         let (Head::Projection(id) | Head::Opaque(id)) = ty.head else { return Vec::new() };
-        let (DefKind::Alias { bounds, .. } | DefKind::Opaque(bounds)) = &self.defs[id].kind else { return Vec::new() };
+        let (DefKind::Alias { bounds, .. } | DefKind::Opaque(bounds)) = &self.defs[id].kind else {
+            return Vec::new();
+        };
         let opaque = Ty::new(ty.head, &self.identity(id));
         let mut all = Vec::new();
-        self.read(id, |reader| bounds.iter().for_each(|bound| reader.bound(opaque, bound, &mut all)));
+        self.read(id, |reader| {
+            bounds.iter().for_each(|bound| reader.bound(opaque, bound, &mut all))
+        });
         all.iter().map(|predicate| predicate.substitute(ty.arguments)).collect()
     }
 
@@ -173,7 +203,11 @@ impl Context {
         while let Some(predicate) = predicates.get(next).filter(|_| next < 256).cloned() {
             next += 1;
             let Predicate::Implements(bound) = predicate else { continue };
-            for implied in self.predicates(bound.def).iter().map(|implied| implied.substitute(&bound.arguments)) {
+            for implied in self
+                .predicates(bound.def)
+                .iter()
+                .map(|implied| implied.substitute(&bound.arguments))
+            {
                 if !predicates.contains(&implied) {
                     predicates.push(implied);
                 }
@@ -189,8 +223,13 @@ impl Context {
             || Rc::from([]),
             || {
                 let identity = self.identity(id);
-                self.elaborate(self.predicates(id).iter().map(|predicate| predicate.substitute(&identity)).collect())
-                    .into()
+                self.elaborate(
+                    self.predicates(id)
+                        .iter()
+                        .map(|predicate| predicate.substitute(&identity))
+                        .collect(),
+                )
+                .into()
             },
         )
     }
@@ -201,25 +240,38 @@ impl Context {
     }
 
     fn projection_within(&self, bound: &TraitRef, name: Name, depth: usize) -> Option<Ty> {
-        if let Some(&alias) =
-            self.defs[bound.def].members().iter().find(|&&id| self.defs[id].is_alias() && self.defs[id].name == name)
+        if let Some(&alias) = self.defs[bound.def]
+            .members()
+            .iter()
+            .find(|&&id| self.defs[id].is_alias() && self.defs[id].name == name)
         {
             return Some(Ty::new(Head::Projection(alias), &bound.arguments));
         }
         let self_type = Head::Parameter(bound.def, 0).into();
-        let supertraits =
-            self.read(bound.def, |reader| reader.bounds_declaring("Self", self_type, name, depth.checked_sub(1)?))?;
-        let inherited = supertraits.arguments.iter().map(|argument| argument.substitute(&bound.arguments)).collect();
-        self.projection_within(&TraitRef { def: supertraits.def, arguments: inherited }, name, depth - 1)
+        let supertraits = self.read(bound.def, |reader| {
+            reader.bounds_declaring("Self", self_type, name, depth.checked_sub(1)?)
+        })?;
+        let inherited = supertraits
+            .arguments
+            .iter()
+            .map(|argument| argument.substitute(&bound.arguments))
+            .collect();
+        self.projection_within(
+            &TraitRef { def: supertraits.def, arguments: inherited },
+            name,
+            depth - 1,
+        )
     }
 
     /// Whether the trait or one of its supertraits has an associated type of this name.
     pub fn declares_type(&self, id: DefId, name: Name, depth: usize) -> bool {
-        let is_own = |&member: &DefId| self.defs[member].is_alias() && self.defs[member].name == name;
-        let on_self =
-            |ty: &Type| matches!(ty, Type::Path(path) if path.as_ident().is_some_and(|ident| ident.name == "Self"));
-        let supertraits = self.defs[id].generics.bounds.iter().filter(|(ty, _)| depth > 0 && on_self(ty));
-        let mut supertraits = supertraits.filter_map(|(_, path)| self.read(id, |reader| reader.trait_named(path)));
+        let is_own =
+            |&member: &DefId| self.defs[member].is_alias() && self.defs[member].name == name;
+        let on_self = |ty: &Type| matches!(ty, Type::Path(path) if path.as_ident().is_some_and(|ident| ident.name == "Self"));
+        let supertraits =
+            self.defs[id].generics.bounds.iter().filter(|(ty, _)| depth > 0 && on_self(ty));
+        let mut supertraits =
+            supertraits.filter_map(|(_, path)| self.read(id, |reader| reader.trait_named(path)));
         self.defs[id].members().iter().any(is_own)
             || supertraits.any(|supertrait| self.declares_type(supertrait, name, depth - 1))
     }

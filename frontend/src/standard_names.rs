@@ -1,4 +1,5 @@
-//! What the real standard library of Rust 1.95 has, whether or not the stand-in does. `stdlib/list_names.py` lists it.
+//! What the real standard library of Rust 1.95 has, whether or not the stand-in does.
+//! `stdlib/list_names.py` lists it.
 
 use crate::name::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,7 +33,8 @@ pub fn is_method(name: &str) -> bool {
 /// The library that gives a primitive type an inherent item of this name.
 pub fn layer_of(primitive: Name, item: Name) -> Option<Layer> {
     let layers = [("core", Layer::Core), ("alloc", Layer::Alloc), ("std", Layer::Std)];
-    let has_item = |library: Name| LISTS.get(&[library, primitive]).is_some_and(|items| items.contains(item));
+    let has_item =
+        |library: Name| LISTS.get(&[library, primitive]).is_some_and(|items| items.contains(item));
     layers.into_iter().find(|(library, _)| has_item(library)).map(|(_, layer)| layer)
 }
 

@@ -1,4 +1,5 @@
-//! The stand-in for `core`: Rust source that is embedded in the binary and read like any other crate.
+//! The stand-in for `core`: Rust source that is embedded in the binary and read like any other
+//! crate.
 
 use std::path::Path;
 
@@ -28,14 +29,20 @@ mod tests {
     #[test]
     fn every_body_has_known_types() {
         let library = crate::syntax::read_crates(&Default::default(), &Default::default()).unwrap();
-        // The analyzer is not at hand here, and the only length that needs it is the size of a pointer.
-        let context =
-            Context::new(library, Default::default(), |_, _| Some(gca_ir::Integer { negative: false, magnitude: 8 }));
+        // The analyzer is not at hand here, and the only length that needs it is the size of a
+        // pointer.
+        let context = Context::new(library, Default::default(), |_, _| {
+            Some(gca_ir::Integer { negative: false, magnitude: 8 })
+        });
         let definitions = context.defs;
         let mut faults = Vec::new();
         for (id, body) in definitions.ids().filter_map(|id| Some((id, definitions[id].body()?))) {
             let typed = context.typed_body(id).unwrap();
-            let unknown = body.nodes.clone().any(|node| typed[node].ty.has(HAS_UNKNOWN)).then_some("an unknown type");
+            let unknown = body
+                .nodes
+                .clone()
+                .any(|node| typed[node].ty.has(HAS_UNKNOWN))
+                .then_some("an unknown type");
             let line = typed.failure.map_or(definitions[id].span, |(span, _)| span).start.0;
             faults.extend(
                 typed
@@ -45,7 +52,9 @@ mod tests {
                     .map(|fault| format!("{} (line {line}): {fault}", context.path_of(id))),
             );
         }
-        faults.extend(context.unresolved.take().iter().map(|(name, _)| format!("cannot find {name}")));
+        faults.extend(
+            context.unresolved.take().iter().map(|(name, _)| format!("cannot find {name}")),
+        );
         faults.extend(definitions.unsupported_items.iter().map(|item| item.construct.to_string()));
         assert!(faults.is_empty(), "{}", faults.join("\n"));
     }

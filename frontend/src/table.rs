@@ -1,4 +1,5 @@
-//! A list that can still grow once it is shared, as a dependency's function is read only when something calls it.
+//! A list that can still grow once it is shared, as a dependency's function is read only when
+//! something calls it.
 
 use std::cell::RefCell;
 use std::rc::Rc;

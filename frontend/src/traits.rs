@@ -29,7 +29,8 @@ pub enum Certainty {
 pub struct Solver<'a> {
     pub context: &'a Context,
     pub table: Table,
-    /// How many answers about standard traits may differ from rustc's, which shows only where they pick a method.
+    /// How many answers about standard traits may differ from rustc's, which shows only where they
+    /// pick a method.
     pub doubts: usize,
     /// What must still be shown.
     pub pending: Vec<Predicate>,
@@ -40,7 +41,14 @@ pub struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn for_body(context: &'a Context) -> Self {
-        Solver { context, table: Table::default(), doubts: 0, pending: Vec::new(), reveals: false, depth: 0 }
+        Solver {
+            context,
+            table: Table::default(),
+            doubts: 0,
+            pending: Vec::new(),
+            reveals: false,
+            depth: 0,
+        }
     }
 
     pub fn for_instance(context: &'a Context) -> Self {
@@ -74,10 +82,14 @@ impl<'a> Solver<'a> {
                 value
             }),
             Head::Opaque(id) if self.reveals => {
-                let body = self.context.defs[id].parent.and_then(|function| self.context.typed_body(function));
+                let body = self.context.defs[id]
+                    .parent
+                    .and_then(|function| self.context.typed_body(function));
                 let hidden = body.and_then(|body| body.hidden_types.get(&id).copied());
                 hidden.map_or_else(Ty::unknown, |hidden| {
-                    self.nested(Ty::unknown(), |solver| solver.normalize(hidden.substitute(ty.arguments)))
+                    self.nested(Ty::unknown(), |solver| {
+                        solver.normalize(hidden.substitute(ty.arguments))
+                    })
                 })
             }
             _ => ty,
@@ -100,7 +112,10 @@ impl<'a> Solver<'a> {
     }
 
     pub fn require_bounds_of(&mut self, id: DefId, arguments: &[Ty]) {
-        self.context.predicates(id).iter().for_each(|predicate| self.require(&predicate.substitute(arguments)));
+        self.context
+            .predicates(id)
+            .iter()
+            .for_each(|predicate| self.require(&predicate.substitute(arguments)));
     }
 
     /// What bounds, `dyn` and `impl Trait` say about these types, the first of which is `Self`.
@@ -109,7 +124,8 @@ impl<'a> Solver<'a> {
         let self_type = self.table.shallow(types[0]);
         let mut stated = context.promises(self_type);
         if let Head::Dyn(def) = self_type.head {
-            let (arguments, bindings) = self_type.arguments.split_at(context.parameter_count(def) - 1);
+            let (arguments, bindings) =
+                self_type.arguments.split_at(context.parameter_count(def) - 1);
             let bound = TraitRef { def, arguments: [&[self_type], arguments].concat() };
             for binding in bindings {
                 let Head::Binding(name) = binding.head else { continue };
@@ -124,7 +140,9 @@ impl<'a> Solver<'a> {
         let mut givens = context.elaborate(stated);
         let mut owner = None;
         for ty in types.iter().map(|&ty| self.table.deep(ty)).filter(|ty| ty.has(HAS_PARAMETER)) {
-            ty.walk(&mut |part| owner = if let Head::Parameter(id, _) = part.head { Some(id) } else { owner });
+            ty.walk(&mut |part| {
+                owner = if let Head::Parameter(id, _) = part.head { Some(id) } else { owner }
+            });
         }
         givens.extend(owner.iter().flat_map(|&owner| context.environment(owner).to_vec()));
         givens
@@ -136,7 +154,9 @@ impl<'a> Solver<'a> {
         match ty.head {
             Head::FunctionPointer => Some(ty),
             Head::Closure(..) => ty.arguments.last().copied(),
-            Head::Function(id) => Some(self.normalize(self.context.signature(id).substitute(ty.arguments))),
+            Head::Function(id) => {
+                Some(self.normalize(self.context.signature(id).substitute(ty.arguments)))
+            }
             _ => None,
         }
     }
@@ -178,8 +198,13 @@ impl<'a> Solver<'a> {
         if self.is_call_trait(goal.def)
             && let Some(signature) = self.signature_of(self_type)
         {
-            let parameters = Ty::new(Head::Tuple, &signature.arguments[..signature.arguments.len() - 1]);
-            return if self.table.unify(goal.arguments[1], parameters) { Selection::Given } else { Selection::No };
+            let parameters =
+                Ty::new(Head::Tuple, &signature.arguments[..signature.arguments.len() - 1]);
+            return if self.table.unify(goal.arguments[1], parameters) {
+                Selection::Given
+            } else {
+                Selection::No
+            };
         }
         let givens = self.givens(&goal.arguments).into_iter().filter_map(|given| match given {
             Predicate::Implements(given) if given.def == goal.def => Some(given.arguments),
@@ -188,15 +213,19 @@ impl<'a> Solver<'a> {
         let mut givens: Vec<Vec<Ty>> = givens.collect();
         givens.dedup();
         let matches = |solver: &mut Self, given: &[Ty]| {
-            let given: Vec<Ty> =
-                given.iter().map(|&ty| solver.nested(ty, |solver| solver.normalize_given(ty, self_type))).collect();
+            let given: Vec<Ty> = given
+                .iter()
+                .map(|&ty| solver.nested(ty, |solver| solver.normalize_given(ty, self_type)))
+                .collect();
             solver.table.unify_all(&given, &goal.arguments)
         };
         givens.retain(|given| self.probe(|solver| matches(solver, given)));
         match &givens[..] {
             [] => self.nested(Selection::Unknown, |solver| solver.select_impl(&goal)),
             [given] if matches(self, given) => Selection::Given,
-            _ if goal.arguments.iter().any(|&ty| self.table.deep(ty).has(HAS_VARIABLE)) => Selection::Ambiguous,
+            _ if goal.arguments.iter().any(|&ty| self.table.deep(ty).has(HAS_VARIABLE)) => {
+                Selection::Ambiguous
+            }
             _ => Selection::Given,
         }
     }
@@ -214,7 +243,13 @@ impl<'a> Solver<'a> {
             (ours, head) => ours == head,
         };
         let mut candidates = Vec::new();
-        for &(id, _) in context.impls().of_trait.get(&goal.def).into_iter().flatten().filter(|(_, head)| may_fit(*head))
+        for &(id, _) in context
+            .impls()
+            .of_trait
+            .get(&goal.def)
+            .into_iter()
+            .flatten()
+            .filter(|(_, head)| may_fit(*head))
         {
             let certainty = self.probe(|solver| {
                 let before = solver.table.snapshot();
@@ -230,27 +265,35 @@ impl<'a> Solver<'a> {
         }
         // Impls do not overlap, so one that surely fits rules out those that merely might.
         let is_settled = !goal.arguments.iter().any(|&ty| self.table.deep(ty).has(HAS_VARIABLE));
-        let is_sure = |&(_, is_guess, bounds): &(DefId, bool, Certainty)| !is_guess && bounds == Certainty::Possible;
+        let is_sure = |&(_, is_guess, bounds): &(DefId, bool, Certainty)| {
+            !is_guess && bounds == Certainty::Possible
+        };
         if is_settled && candidates.iter().any(is_sure) {
             candidates.retain(is_sure);
         }
-        let is_blanket_in_model =
-            |id: DefId| context.defs[id].krate == STDLIB && matches!(context.type_of(id).head, Head::Parameter(..));
+        let is_blanket_in_model = |id: DefId| {
+            context.defs[id].krate == STDLIB
+                && matches!(context.type_of(id).head, Head::Parameter(..))
+        };
         let may_be_derived = matches!(self_type.head, Head::Data(id) if context.defs[id].exposed)
             && context.defs[goal.def].visibility == Visibility::Public;
         match candidates[..] {
             [] if may_be_derived => Selection::Unknown,
             [] => {
-                // The stand-in may lack an impl for a standard type. Other types have only what their source states.
+                // The stand-in may lack an impl for a standard type. Other types have only what
+                // their source states.
                 let has_source = match self_type.head {
                     Head::Data(id) => context.defs[id].krate != STDLIB,
-                    head => matches!(head, Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_)),
+                    head => {
+                        matches!(head, Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_))
+                    }
                 };
                 self.doubts += usize::from(context.defs[goal.def].krate == STDLIB && !has_source);
                 Selection::No
             }
             [(id, false, bounds)] if bounds == Certainty::Possible || !is_blanket_in_model(id) => {
-                self.match_impl(id, goal).map_or(Selection::Unknown, |arguments| Selection::Impl(id, arguments))
+                self.match_impl(id, goal)
+                    .map_or(Selection::Unknown, |arguments| Selection::Impl(id, arguments))
             }
             _ if is_settled || candidates.len() == 1 => Selection::Unknown,
             _ => Selection::Ambiguous,
@@ -260,7 +303,8 @@ impl<'a> Solver<'a> {
     fn match_impl(&mut self, id: DefId, goal: &TraitRef) -> Option<Vec<Ty>> {
         let header = self.context.impl_trait(id)?;
         let arguments = self.fresh_arguments(id);
-        let header: Vec<Ty> = header.arguments.iter().map(|ty| self.normalize(ty.substitute(&arguments))).collect();
+        let header: Vec<Ty> =
+            header.arguments.iter().map(|ty| self.normalize(ty.substitute(&arguments))).collect();
         self.table.unify_all(&header, &goal.arguments).then(|| {
             self.require_bounds_of(id, &arguments);
             arguments
@@ -287,7 +331,8 @@ impl<'a> Solver<'a> {
             }
             Selection::Impl(id, arguments) => {
                 let is_it = |&&item: &&DefId| {
-                    context.defs[item].is_alias() && context.defs[item].name == context.defs[alias].name
+                    context.defs[item].is_alias()
+                        && context.defs[item].name == context.defs[alias].name
                 };
                 context.defs[id]
                     .members()
@@ -318,23 +363,39 @@ impl<'a> Solver<'a> {
         Some(self.nested(Ty::unknown(), |solver| solver.normalize(value)))
     }
 
-    /// The result of an operator on numbers or references to them, which rustc also knows before it picks an impl.
+    /// The result of an operator on numbers or references to them, which rustc also knows before it
+    /// picks an impl.
     fn operator_result(&mut self, of_trait: DefId, arguments: &[Ty]) -> Option<Ty> {
         let name = self.context.core_name(of_trait).trim_end_matches("Assign");
         let is_shift = matches!(name, "Shl" | "Shr");
         if !is_shift
-            && !matches!(name, "Add" | "Sub" | "Mul" | "Div" | "Rem" | "BitAnd" | "BitOr" | "BitXor" | "Neg" | "Not")
+            && !matches!(
+                name,
+                "Add"
+                    | "Sub"
+                    | "Mul"
+                    | "Div"
+                    | "Rem"
+                    | "BitAnd"
+                    | "BitOr"
+                    | "BitXor"
+                    | "Neg"
+                    | "Not"
+            )
         {
             return None;
         }
         let value_of = |ty: Ty| self.table.shallow(ty).pointee().unwrap_or(ty);
         let left = value_of(arguments[0]);
         let right = value_of(arguments[arguments.len() - 1]);
-        (self.table.is_scalar(left) && self.table.is_scalar(right) && (is_shift || self.table.unify(left, right)))
-            .then_some(left)
+        (self.table.is_scalar(left)
+            && self.table.is_scalar(right)
+            && (is_shift || self.table.unify(left, right)))
+        .then_some(left)
     }
 
-    /// Works on the pending predicates until none gives way. Returns the least certainty met, and whether types clash.
+    /// Works on the pending predicates until none gives way. Returns the least certainty met, and
+    /// whether types clash.
     pub fn solve(&mut self) -> (Certainty, bool) {
         let mut least = Certainty::Possible;
         let mut clash = false;
@@ -348,11 +409,13 @@ impl<'a> Solver<'a> {
                         self.table.tainted.push(*ty);
                         Some(Certainty::Unknown)
                     }
-                    Predicate::Equals(projection, value) => self.project(*projection).map(|found| {
-                        let agrees = self.table.unify(found, *value);
-                        clash |= !agrees;
-                        if agrees { Certainty::Possible } else { Certainty::No }
-                    }),
+                    Predicate::Equals(projection, value) => {
+                        self.project(*projection).map(|found| {
+                            let agrees = self.table.unify(found, *value);
+                            clash |= !agrees;
+                            if agrees { Certainty::Possible } else { Certainty::No }
+                        })
+                    }
                     Predicate::Implements(goal) => self.decide(goal),
                 };
                 match outcome {
@@ -379,7 +442,8 @@ impl<'a> Solver<'a> {
         Some(certainty)
     }
 
-    /// Inside a probe: whether the pending predicates can hold. It looks one level down, as selection recurses.
+    /// Inside a probe: whether the pending predicates can hold. It looks one level down, as
+    /// selection recurses.
     pub fn evaluate_pending(&mut self) -> Certainty {
         let mut least = Certainty::Possible;
         for predicate in std::mem::take(&mut self.pending) {

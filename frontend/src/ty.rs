@@ -84,7 +84,8 @@ impl std::hash::Hash for Ty {
 }
 
 thread_local! {
-    /// The width of `usize` in the crates being loaded. Like the types themselves, it belongs to the thread.
+    /// The width of `usize` in the crates being loaded. Like the types themselves, it belongs to
+    /// the thread.
     pub static POINTER_BITS: Cell<u32> = const { Cell::new(64) };
     static TYPES: RefCell<FxHashMap<Head, FxHashMap<&'static [Ty], Ty>>> = RefCell::default();
 }
@@ -115,7 +116,11 @@ impl Ty {
                 head,
                 arguments: arguments.to_vec().leak(),
                 flags,
-                depth: arguments.iter().map(|argument| argument.depth.saturating_add(1)).max().unwrap_or(0),
+                depth: arguments
+                    .iter()
+                    .map(|argument| argument.depth.saturating_add(1))
+                    .max()
+                    .unwrap_or(0),
             })));
             with_head.insert(ty.arguments, ty);
             ty
@@ -123,8 +128,9 @@ impl Ty {
     }
 
     pub fn primitive(name: &str) -> Option<Ty> {
-        let int =
-            |bits: u32, sized: bool| Head::Int(IntType { bits: bits as u8, signed: name.starts_with('i') }, sized);
+        let int = |bits: u32, sized: bool| {
+            Head::Int(IntType { bits: bits as u8, signed: name.starts_with('i') }, sized)
+        };
         let head = match name {
             "bool" => Head::Bool,
             "char" => Head::Char,
@@ -198,7 +204,9 @@ impl Ty {
 
     pub fn array_length(self) -> Option<usize> {
         match (self.head, self.arguments) {
-            (Head::Array, [_, length]) if let Head::Number(length) = length.head => length.magnitude.try_into().ok(),
+            (Head::Array, [_, length]) if let Head::Number(length) = length.head => {
+                length.magnitude.try_into().ok()
+            }
             _ => None,
         }
     }
@@ -213,7 +221,9 @@ impl Ty {
     pub fn substitute(self, arguments: &[Ty]) -> Ty {
         match self.head {
             _ if !self.has(HAS_PARAMETER) => self,
-            Head::Parameter(_, index) => arguments.get(index as usize).copied().unwrap_or_else(Ty::unknown),
+            Head::Parameter(_, index) => {
+                arguments.get(index as usize).copied().unwrap_or_else(Ty::unknown)
+            }
             _ => self.map_arguments(|argument| argument.substitute(arguments)),
         }
     }
@@ -224,7 +234,8 @@ impl Ty {
         self.arguments.iter().for_each(|argument| argument.walk(visit));
     }
 
-    /// Whether the type has more than `limit` parts. It stops counting there, as parts may be shared many times.
+    /// Whether the type has more than `limit` parts. It stops counting there, as parts may be
+    /// shared many times.
     pub fn exceeds(self, limit: &mut usize) -> bool {
         *limit = limit.saturating_sub(1);
         *limit == 0 || self.arguments.iter().any(|argument| argument.exceeds(limit))
@@ -263,7 +274,9 @@ impl Predicate {
                 def: bound.def,
                 arguments: bound.arguments.iter().copied().map(map).collect(),
             }),
-            Predicate::Equals(projection, value) => Predicate::Equals(projection.map_arguments(&mut map), map(*value)),
+            Predicate::Equals(projection, value) => {
+                Predicate::Equals(projection.map_arguments(&mut map), map(*value))
+            }
             Predicate::Foreign(ty) => Predicate::Foreign(map(*ty)),
         }
     }

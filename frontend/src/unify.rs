@@ -14,7 +14,8 @@ pub enum Kind {
 pub struct Table {
     variables: Vec<(Kind, Option<Ty>)>,
     bound: Vec<u32>,
-    /// Types that met an unknown one. A literal in them may have any type, so it must not fall back to `i32`.
+    /// Types that met an unknown one. A literal in them may have any type, so it must not fall back
+    /// to `i32`.
     pub tainted: Vec<Ty>,
 }
 
@@ -36,7 +37,11 @@ impl Table {
     }
 
     pub fn snapshot(&self) -> Snapshot {
-        Snapshot { variables: self.variables.len(), bound: self.bound.len(), tainted: self.tainted.len() }
+        Snapshot {
+            variables: self.variables.len(),
+            bound: self.bound.len(),
+            tainted: self.tainted.len(),
+        }
     }
 
     pub fn roll_back(&mut self, snapshot: Snapshot) {
@@ -137,8 +142,10 @@ impl Table {
                 true
             }
             (Head::Variable(variable), kind) => {
-                let fits =
-                    matches!((kind, b.head), (Some(Kind::Int), Head::Int(..)) | (Some(Kind::Float), Head::Float(_)));
+                let fits = matches!(
+                    (kind, b.head),
+                    (Some(Kind::Int), Head::Int(..)) | (Some(Kind::Float), Head::Float(_))
+                );
                 let fits = fits || kind == self.open_kind(b);
                 if fits {
                     self.bind(variable, b);

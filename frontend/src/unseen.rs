@@ -1,4 +1,5 @@
-//! What globs, traits and macros without source may hide, and which standard libraries a crate links.
+//! What globs, traits and macros without source may hide, and which standard libraries a crate
+//! links.
 
 use crate::context::Context;
 use crate::defs::*;
@@ -55,27 +56,40 @@ impl Context {
             return hidden.items.is_all = true;
         };
         let modelled = stand_in.map(|id| self.bindings_of(id)).unwrap_or_default();
-        for &name in names.iter().filter(|&&name| modelled.iter().all(|binding| binding.1 != name)) {
+        for &name in names.iter().filter(|&&name| modelled.iter().all(|binding| binding.1 != name))
+        {
             hidden.items.listed.insert(name);
             hidden.methods.listed.extend(standard_names::in_trait(name));
         }
     }
 
     /// Adds what `module` lets `viewer` have.
-    fn gather_hidden(&self, module: DefId, viewer: DefId, hidden: &mut Hidden, seen: &mut FxHashSet<DefId>) {
+    fn gather_hidden(
+        &self,
+        module: DefId,
+        viewer: DefId,
+        hidden: &mut Hidden,
+        seen: &mut FxHashSet<DefId>,
+    ) {
         let defs = self.defs;
         let Some(content) = defs[module].module().filter(|_| seen.insert(module)) else { return };
         if content.incomplete {
             return hidden.add_anything();
         }
-        for import in content.imports.iter().filter(|import| defs.is_visible(import.visibility, viewer)) {
+        for import in
+            content.imports.iter().filter(|import| defs.is_visible(import.visibility, viewer))
+        {
             match (import.name, self.type_imported_by(module, import)) {
                 (None, Some(Resolution::Def(source))) if defs[source].krate != STDLIB => {
                     self.gather_hidden(source, viewer, hidden, seen)
                 }
                 (None, Some(Resolution::Def(source))) if defs[source].module().is_some() => {
                     let is_root = source == defs.crates[STDLIB].root;
-                    self.add_standard_glob(hidden, if is_root { "core" } else { defs[source].name }, Some(source))
+                    self.add_standard_glob(
+                        hidden,
+                        if is_root { "core" } else { defs[source].name },
+                        Some(source),
+                    )
                 }
                 (None, Some(Resolution::Foreign(path))) if let Some(name) = standard_item(path) => {
                     self.add_standard_glob(hidden, name, None)
@@ -84,8 +98,10 @@ impl Context {
                 (Some(_), Some(Resolution::Foreign(path))) => match standard_item(path) {
                     Some(name) => hidden.methods.listed.extend(standard_names::in_trait(name)),
                     None => {
-                        hidden.methods.is_all |=
-                            path.rsplit("::").next().is_some_and(|name| name.starts_with(char::is_uppercase))
+                        hidden.methods.is_all |= path
+                            .rsplit("::")
+                            .next()
+                            .is_some_and(|name| name.starts_with(char::is_uppercase))
                     }
                 },
                 _ => {}
@@ -114,11 +130,14 @@ impl Context {
         let declared = defs.crates[krate].declared_layer;
         let compute = || {
             let mut links = Links { surely: declared, possibly: declared };
-            let modules = defs.ids().filter(|&id| defs[id].krate == krate && declared != Layer::Std);
+            let modules =
+                defs.ids().filter(|&id| defs[id].krate == krate && declared != Layer::Std);
             for (id, module) in modules.filter_map(|id| Some((id, defs[id].module()?))) {
                 for import in &module.imports {
                     match self.start_of_import(id, import) {
-                        Some(Resolution::Def(first)) if ![krate, STDLIB].contains(&defs[first].krate) => {
+                        Some(Resolution::Def(first))
+                            if ![krate, STDLIB].contains(&defs[first].krate) =>
+                        {
                             links.surely = links.surely.max(self.links(defs[first].krate).surely)
                         }
                         None if !defs.crates[krate].knows_all_crates => links.possibly = Layer::Std,
@@ -126,9 +145,12 @@ impl Context {
                     }
                 }
             }
-            let others =
-                defs.crates[krate].dependencies.values().filter(|other| ![Some(krate), Some(STDLIB)].contains(other));
-            let layers = others.map(|other| other.map_or(Layer::Std, |other| self.links(other).possibly));
+            let others = defs.crates[krate]
+                .dependencies
+                .values()
+                .filter(|other| ![Some(krate), Some(STDLIB)].contains(other));
+            let layers =
+                others.map(|other| other.map_or(Layer::Std, |other| self.links(other).possibly));
             Links { possibly: layers.fold(links.possibly, Layer::max), ..links }
         };
         self.links.get(krate, || Links { surely: declared, possibly: Layer::Std }, compute)

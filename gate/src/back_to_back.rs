@@ -19,7 +19,6 @@ use gca_harness::vectors::code::Code;
 use gca_harness::vectors::columns::{self, Vector};
 use gca_harness::vectors::files_at;
 use gca_harness::vectors::model::{self, Leaf};
-use gca_harness::vectors::names::Names;
 use gca_harness::work_folder::WorkFolder;
 use gca_project::config::{Config, StatedModel};
 use gca_verify::prove::equivalence::Comparison;
@@ -62,7 +61,9 @@ impl Setup<'_> {
 
     fn vector_files(&self, code: &Code) -> Result<Vec<PathBuf>, InputError> {
         match &self.request.vectors.vectors[..] {
-            [] => files_at(&[self.stated.map_or(&[][..], |model| &model.vectors), &code.vectors].concat()),
+            [] => files_at(
+                &[self.stated.map_or(&[][..], |model| &model.vectors), &code.vectors].concat(),
+            ),
             given => files_at(given),
         }
     }
@@ -84,12 +85,16 @@ impl Setup<'_> {
         }
         for stated in self.config.gate().scenario.iter().filter(|_| !self.request.is_partial()) {
             let (system, model) = self.system.zip(self.stated).ok_or_else(|| {
-                Error::from(self.config.error(&stated.name, "a scenario needs a `[model]` that gca simulates"))
+                Error::from(
+                    self.config
+                        .error(&stated.name, "a scenario needs a `[model]` that gca simulates"),
+                )
             })?;
             for cycle in scenario::expand(self.config, stated, system, model)? {
                 if cases.iter().any(|other| other.name == cycle.name) {
                     return Err(Error::from(
-                        self.config.error(&stated.name, format!("two tests are called `{}`", cycle.name)),
+                        self.config
+                            .error(&stated.name, format!("two tests are called `{}`", cycle.name)),
                     ));
                 }
                 let mut named = stated.requirements.iter();
@@ -103,7 +108,10 @@ impl Setup<'_> {
             }
         }
         Some(cases).filter(|all| !all.is_empty()).ok_or_else(|| {
-            Error::input("there is no test: name `vectors` in gca.toml, or put a folder of that name beside it")
+            Error::input(
+                "there is no test: name `vectors` in gca.toml, or put a folder of that \
+                name beside it",
+            )
         })
     }
 
@@ -117,15 +125,17 @@ impl Setup<'_> {
     ) -> Result<Vec<Recording>, InputError> {
         let gate = self.config.gate();
         let is_partial = self.request.is_partial();
-        let stated =
-            gate.recorded.as_ref().filter(|_| !is_partial).map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
+        let stated = gate
+            .recorded
+            .as_ref()
+            .filter(|_| !is_partial)
+            .map_or(Ok(Vec::new()), |names| self.config.paths(names))?;
         let recorded = files_at(&[&stated[..], &self.request.recorded].concat())?;
-        let mut all = fixture.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
-        files.extend(
-            recorded
-                .into_iter()
-                .chain(gate.reference.iter().map(|reference| self.config.beside(reference.file.get_ref()))),
-        );
+        let mut all =
+            fixture.recorded(&recorded, cases, period, &|path| self.shown(path), findings)?;
+        files.extend(recorded.into_iter().chain(
+            gate.reference.iter().map(|reference| self.config.beside(reference.file.get_ref())),
+        ));
         for reference in &gate.reference {
             all.extend(fixture.reference(reference, cases, is_partial, period, findings)?);
         }
@@ -149,28 +159,34 @@ impl Setup<'_> {
             )
         };
         for Leaf { name, .. } in
-            self.model.iter().flat_map(|system| model::leaves(&system.inputs)).filter(|Leaf { name, .. }| {
-                !fixture.code.inputs.may_name_signal(&signals::name_in_code(self.config, name))
-            })
+            self.model.iter().flat_map(|system| model::leaves(&system.inputs)).filter(
+                |Leaf { name, .. }| {
+                    !fixture.code.inputs.may_name_signal(&signals::name_in_code(self.config, name))
+                },
+            )
         {
             report("input", &name, "the code does not take it");
         }
         if self.system.is_none() {
             let is_expected = |name: &str| {
-                fixture
-                    .signals
-                    .names
-                    .named_by(name)
-                    .unwrap_or_default()
-                    .iter()
-                    .any(|&index| cases.iter().any(|case| case.expected[index].iter().any(Option::is_some)))
+                fixture.signals.names.named_by(name).unwrap_or_default().iter().any(|&index| {
+                    cases.iter().any(|case| case.expected[index].iter().any(Option::is_some))
+                })
             };
-            let of_model =
-                self.model.iter().flat_map(|system| model::leaves(&system.outputs)).map(|Leaf { name, .. }| name);
-            let all: std::collections::BTreeSet<String> =
-                of_model.chain(fixture.signals.all.iter().map(|signal| signal.name.clone())).collect();
+            let of_model = self
+                .model
+                .iter()
+                .flat_map(|system| model::leaves(&system.outputs))
+                .map(|Leaf { name, .. }| name);
+            let all: std::collections::BTreeSet<String> = of_model
+                .chain(fixture.signals.all.iter().map(|signal| signal.name.clone()))
+                .collect();
             all.iter().filter(|name| !is_expected(name)).for_each(|name| {
-                report("output", name, "no vector has expected values for it that the code is held to")
+                report(
+                    "output",
+                    name,
+                    "no vector has expected values for it that the code is held to",
+                )
             });
         }
         let recorded: Vec<usize> = recordings
@@ -178,17 +194,19 @@ impl Setup<'_> {
             .filter(|recording| recording.tolerance.is_none())
             .map(|recording| recording.case)
             .collect();
-        let lacking = (0..cases.len())
-            .filter(|index| !recorded.is_empty() && !recorded.contains(index) && cases[*index].in_loop.is_none());
-        findings
-            .warnings
-            .extend(lacking.map(|index| format!("{} has no recording from the target", cases[index].name)));
+        let lacking = (0..cases.len()).filter(|index| {
+            !recorded.is_empty() && !recorded.contains(index) && cases[*index].in_loop.is_none()
+        });
+        findings.warnings.extend(
+            lacking.map(|index| format!("{} has no recording from the target", cases[index].name)),
+        );
     }
 
     /// Gives the inputs on which the solver expects the code to part from the model.
     fn prove(&self, fixture: &Fixture<'_>, outcome: &mut Outcome) -> Result<Option<Table>, Error> {
         let Some(budget) = self.budget else { return Ok(None) };
-        let model = self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
+        let model =
+            self.system.ok_or("a proof of equivalence needs a `[model]` that gca simulates")?;
         let (proof, table, assumptions) = Comparison {
             config: self.config,
             code: fixture.code,
@@ -214,11 +232,22 @@ impl Setup<'_> {
         let period = period_of(self.system, &code)?;
         let mut outcome = Outcome { files: self.vector_files(&code)?, ..Outcome::default() };
         let inputs = signals::inputs_in_vectors(self.config, self.system, &code);
-        let vectors = columns::read(&outcome.files, &inputs, period, &|path| self.shown(path), &mut findings.warnings)?;
+        let vectors = columns::read(
+            &outcome.files,
+            &inputs,
+            period,
+            &|path| self.shown(path),
+            &mut findings.warnings,
+        )?;
         let signals = Signals::new(self.config, self.system, &mut code, &vectors, period)?;
         findings.add_unmatched(self.config, &code, &signals, self.system.is_some());
-        let fixture =
-            Fixture { config: self.config, system: self.system, code: &code, signals: &signals, inputs: &inputs };
+        let fixture = Fixture {
+            config: self.config,
+            system: self.system,
+            code: &code,
+            signals: &signals,
+            inputs: &inputs,
+        };
         let mut cases = self.cases(&fixture, vectors, &mut outcome, requirements, findings)?;
         let recordings = self.recordings(&fixture, &cases, period, &mut outcome.files, findings)?;
         self.report_uncompared(&fixture, &cases, &recordings, findings);
@@ -238,7 +267,8 @@ impl Setup<'_> {
         }
         let program = code.build(self.work_folder, copy, true, self.request.vectors.timeout)?;
         for (index, (case, (first, failure))) in cases.into_iter().zip(instrumented).enumerate() {
-            let (second, in_release) = fixture.run(&program, &case, &mut Steps::default(), || Ok(()))?;
+            let (second, in_release) =
+                fixture.run(&program, &case, &mut Steps::default(), || Ok(()))?;
             let of_probes = failure
                 .filter(|_| in_release.is_none() || first != second)
                 .map(|failure| ("the instrumented build", failure));
@@ -246,26 +276,41 @@ impl Setup<'_> {
                 .into_iter()
                 .chain(in_release.map(|failure| ("the release build", failure)))
                 .for_each(|(side, detail)| findings.failed(Kind::Run, &case.name, side, detail));
-            let of_case: Vec<&Recording> = recordings.iter().filter(|recording| recording.case == index).collect();
-            let mut compared = fixture.compare_all(&case, [&first, &second], &of_case, self.sources, findings);
-            if let (Some(system), Some(cycle), Some(simulated)) = (self.system, &case.in_loop, &case.simulated) {
-                // Where the code gives the model's very outputs, the loop with it is the loop that has just been judged.
+            let of_case: Vec<&Recording> =
+                recordings.iter().filter(|recording| recording.case == index).collect();
+            let mut compared =
+                fixture.compare_all(&case, [&first, &second], &of_case, self.sources, findings);
+            if let (Some(system), Some(cycle), Some(simulated)) =
+                (self.system, &case.in_loop, &case.simulated)
+            {
+                // Where the code gives the model's very outputs, the loop with it is the loop that
+                // has just been judged.
                 if !gca_harness::tolerance::is_identical(&simulated.trace, &second) {
                     fixture.run_in_loop(&program, system, &case, cycle, findings)?;
                 }
                 compared.push("both in the loop".to_owned());
             }
-            let generated = case.name == SEPARATING || case.in_loop.is_none() && is_generated(&case.origin.path);
-            outcome.tests.push(Test { name: case.name, steps: case.script.steps, generated, passed: false, compared });
+            let generated = case.name == SEPARATING
+                || case.in_loop.is_none() && is_generated(&case.origin.path);
+            outcome.tests.push(Test {
+                name: case.name,
+                steps: case.script.steps,
+                generated,
+                passed: false,
+                compared,
+            });
             outcome.of_model.extend(case.simulated.map(|simulated| simulated.counts));
         }
         if self.budget.is_none() {
             outcome.separating_vector = self.separate(&fixture, &program, findings)?;
         }
         let shown = findings.all.iter().find(|finding| {
-            finding.test.as_deref() == Some(SEPARATING) && matches!(finding.kind, Kind::Output | Kind::Run)
+            finding.test.as_deref() == Some(SEPARATING)
+                && matches!(finding.kind, Kind::Output | Kind::Run)
         });
-        if let (Some(proof), Some(table), Some(finding)) = (&mut outcome.equivalence, separating, shown) {
+        if let (Some(proof), Some(table), Some(finding)) =
+            (&mut outcome.equivalence, separating, shown)
+        {
             proof.result = Verdict::Falsified;
             proof.detail = format!("{}: {}", finding.subject, finding.detail);
             proof.vector = Some(table.csv());

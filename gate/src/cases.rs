@@ -1,4 +1,5 @@
-//! The tests: each vector and each case of a scenario, run on the model and made ready for the code.
+//! The tests: each vector and each case of a scenario, run on the model and made ready for the
+//! code.
 
 use super::findings::Findings;
 use super::recordings::InputChanges;
@@ -55,33 +56,39 @@ pub struct Simulated {
 
 fn finished(run: ModelRun<'_>, findings: &mut Findings) -> Simulated {
     let ModelRun { simulation, stimulus, trace, patterns, .. } = run;
-    findings.warnings.extend(
-        simulation
-            .wraps()
-            .into_iter()
-            .map(|(fault, step)| format!("{fault}, first in {} of {}", stimulus.place(step), stimulus.name)),
-    );
+    findings.warnings.extend(simulation.wraps().into_iter().map(|(fault, step)| {
+        format!("{fault}, first in {} of {}", stimulus.place(step), stimulus.name)
+    }));
     Simulated { stimulus, trace, patterns, counts: simulation.into_counts() }
 }
 
 impl Fixture<'_> {
     /// The model's inputs, named and spelt for the code.
-    pub fn columns(&self, system: &System, changes: &[(u64, Vec<Value>)], origin: &Rc<Origin>) -> Vec<Column> {
-        let column = |(index, Leaf { name, .. }): (usize, (usize, usize, String, _))| Column {
+    pub fn columns(
+        &self,
+        system: &System,
+        changes: &[(u64, Vec<Value>)],
+        origin: &Rc<Origin>,
+    ) -> Vec<Column> {
+        let column = |(index, Leaf { name, .. }): (usize, Leaf)| Column {
             name: name_in_code(self.config, &name),
             origin: origin.clone(),
             named_at: (1, index),
             index,
             samples: Vec::new(),
         };
-        let mut columns: Vec<Column> = model::leaves(&system.inputs).into_iter().enumerate().map(column).collect();
-        let takes_enum: Vec<bool> = columns.iter().map(|column| self.code.takes_enum(&column.name)).collect();
+        let mut columns: Vec<Column> =
+            model::leaves(&system.inputs).into_iter().enumerate().map(column).collect();
+        let takes_enum: Vec<bool> =
+            columns.iter().map(|column| self.code.takes_enum(&column.name)).collect();
         for (step, inputs) in changes {
             let mut leaves: Vec<Value> = Vec::new();
             inputs.iter().for_each(|value| value.leaves(&mut leaves));
             for ((column, value), &takes_enum) in columns.iter_mut().zip(&leaves).zip(&takes_enum) {
                 let text = match value {
-                    Value::Enum(enumeration, index) if !takes_enum => enumeration.members[*index].1.to_string(),
+                    Value::Enum(enumeration, index) if !takes_enum => {
+                        enumeration.members[*index].1.to_string()
+                    }
                     &Value::Single(real) => f64::from(real).to_string(),
                     _ => model::cell_of(value),
                 };
@@ -107,7 +114,9 @@ impl Fixture<'_> {
         let inputs = InputChanges::of(&vector, self.inputs);
         let is_input = |column: &Column| self.inputs.may_name_signal(&column.name);
         vector.columns.retain(|column| {
-            is_input(column) || !self.signals.names.may_name_signal(&column.name) && !is_for_requirements(&column.name)
+            is_input(column)
+                || !self.signals.names.may_name_signal(&column.name)
+                    && !is_for_requirements(&column.name)
         });
         let in_code = |column: &Column| name_in_code(self.config, &column.name);
         // A column that is misspelt may be an expected output, which would then go unchecked.
@@ -133,9 +142,10 @@ impl Fixture<'_> {
                 &vector,
                 &Binding::new(self.inputs, &Names::default(), &vector, &mut Vec::new())?,
             )?;
-            let mut run = ModelRun::new(Simulation::new(system, 0), &stimulus, self.signals.empty_trace());
-            if let Err(detail) =
-                (0..stimulus.steps).try_for_each(|step| run.step(stimulus.inputs(step), steps).map(drop))
+            let mut run =
+                ModelRun::new(Simulation::new(system, 0), &stimulus, self.signals.empty_trace());
+            if let Err(detail) = (0..stimulus.steps)
+                .try_for_each(|step| run.step(stimulus.inputs(step), steps).map(drop))
             {
                 findings.failed(Kind::Run, &vector.name, "the model", detail.to_string());
             }
@@ -165,12 +175,17 @@ impl Fixture<'_> {
         findings: &mut Findings,
     ) -> Result<Case, InputError> {
         let clock = Clock::Time { first: 0.0, period: system.period.unwrap_or_default() };
-        let empty = Stimulus { name: cycle.name.clone(), steps: 0, clock: Some(clock.clone()), changes: Vec::new() };
+        let empty = Stimulus {
+            name: cycle.name.clone(),
+            steps: 0,
+            clock: Some(clock.clone()),
+            changes: Vec::new(),
+        };
         let mut run = ModelRun::new(Simulation::new(system, 0), &empty, self.signals.empty_trace());
         match cycle.run(system, |inputs| run.step(inputs, steps)) {
-            Ok(objection) => {
-                objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &cycle.name, "the model", detail))
-            }
+            Ok(objection) => objection
+                .into_iter()
+                .for_each(|detail| findings.failed(Kind::Oracle, &cycle.name, "the model", detail)),
             Err(detail) => findings.failed(Kind::Run, &cycle.name, "the model", detail.to_string()),
         }
         let mut simulated = finished(run, findings);
@@ -178,7 +193,8 @@ impl Fixture<'_> {
         if simulated.stimulus.changes.is_empty() {
             simulated.stimulus.changes.push((0, model::zeros(&system.inputs)));
         }
-        let origin = Rc::new(Origin { path: name.clone().into(), sheet: None, has_decimal_commas: false });
+        let origin =
+            Rc::new(Origin { path: name.clone().into(), sheet: None, has_decimal_commas: false });
         let columns = self.columns(system, &simulated.stimulus.changes, &origin);
         let vector = Vector {
             name: name.clone(),

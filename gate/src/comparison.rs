@@ -36,11 +36,14 @@ impl Fixture<'_> {
     fn active_states(&self, case: &Case, step: usize) -> Option<String> {
         let mut simulation = Simulation::new(self.system?, 0);
         let stimulus = &case.simulated.as_ref()?.stimulus;
-        (0..=step as u64).try_for_each(|earlier| simulation.step(stimulus.inputs(earlier)).map(drop)).ok()?;
+        (0..=step as u64)
+            .try_for_each(|earlier| simulation.step(stimulus.inputs(earlier)).map(drop))
+            .ok()?;
         Some(quoted(simulation.active_states(), ", ")).filter(|states| !states.is_empty())
     }
 
-    /// Tells whether there was anything to compare. `sources` stands for the code and the model as they are now.
+    /// Tells whether there was anything to compare. `sources` stands for the code and the model as
+    /// they are now.
     fn compare(
         &self,
         case: &Case,
@@ -51,19 +54,25 @@ impl Fixture<'_> {
     ) -> bool {
         let mut has_compared = false;
         for ((signal, wanted), found) in self.signals.all.iter().zip(expected.1).zip(actual.1) {
-            has_compared |= wanted.iter().zip(found).any(|(first, second)| first.is_some() && second.is_some());
+            has_compared |=
+                wanted.iter().zip(found).any(|(first, second)| first.is_some() && second.is_some());
             let mut steps = tolerance.unwrap_or(signal.tolerance).mismatches(wanted, found);
             // The solver does not start at rest, so at first a lagging output has nothing to match.
             steps.retain(|step| {
-                case.judged_steps.is_none_or(|end| (signal.tolerance.longest_delay()..end).contains(step))
+                case.judged_steps
+                    .is_none_or(|end| (signal.tolerance.longest_delay()..end).contains(step))
             });
             let Some(&step) = steps.first() else { continue };
             let values = |step: usize| {
-                [wanted, found].map(|series| series[step].as_ref().map(ToString::to_string).unwrap_or_default())
+                [wanted, found].map(|series| {
+                    series[step].as_ref().map(ToString::to_string).unwrap_or_default()
+                })
             };
             let [first, second] = values(step);
-            let states =
-                self.active_states(case, step).map(|states| format!("; the model is in {states}")).unwrap_or_default();
+            let states = self
+                .active_states(case, step)
+                .map(|states| format!("; the model is in {states}"))
+                .unwrap_or_default();
             let detail = format!(
                 "in {}, {} has {first} and {} has {second}{states}; steps that differ: {}",
                 case.clock.place(step as u64),
@@ -71,7 +80,8 @@ impl Fixture<'_> {
                 actual.0,
                 steps.len()
             );
-            let all: String = steps.iter().map(|&earlier| format!("{earlier}{:?}", values(earlier))).collect();
+            let all: String =
+                steps.iter().map(|&earlier| format!("{earlier}{:?}", values(earlier))).collect();
             let finding = findings.add(
                 Kind::Output,
                 &[&case.name, &signal.name, &expected.0, &actual.0],
@@ -97,22 +107,29 @@ impl Fixture<'_> {
         let named = |name: &str, trace| (name.to_owned(), trace);
         let code = match builds {
             [first, second] if first == second => vec![named("the code", second)],
-            [first, second] => vec![named("the instrumented build", first), named("the release build", second)],
+            [first, second] => {
+                vec![named("the instrumented build", first), named("the release build", second)]
+            }
         };
         let model = case.simulated.as_ref().map(|simulated| named("the model", &simulated.trace));
         let vector = named("the vector", &case.expected);
         let others: Vec<Source<'_>> =
             recordings.iter().map(|recording| named(&recording.name, &recording.trace)).collect();
-        let mut pairs: Vec<([&Source<'_>; 2], Option<Tolerance>)> =
-            model.iter().flat_map(|model| code.iter().map(move |side| ([model, side], None))).collect();
+        let mut pairs: Vec<([&Source<'_>; 2], Option<Tolerance>)> = model
+            .iter()
+            .flat_map(|model| code.iter().map(move |side| ([model, side], None)))
+            .collect();
         pairs.extend(model.iter().chain(&code).map(|side| ([&vector, side], None)));
         for (recording, source) in recordings.iter().zip(&others) {
             match recording.tolerance {
-                Some(_) => pairs.extend(model.iter().chain(&code).map(|side| ([source, side], recording.tolerance))),
+                Some(_) => pairs.extend(
+                    model.iter().chain(&code).map(|side| ([source, side], recording.tolerance)),
+                ),
                 None => pairs.push(([model.as_ref().unwrap_or(&vector), source], None)),
             }
             let missing = self.signals.all.iter().zip(source.1).filter(|(_, series)| {
-                recording.tolerance.is_none() && (series.is_empty() || series.iter().any(Option::is_none))
+                recording.tolerance.is_none()
+                    && (series.is_empty() || series.iter().any(Option::is_none))
             });
             for (signal, _) in missing {
                 let subject = format!("`{}` in {}", signal.name, recording.name);
@@ -128,7 +145,9 @@ impl Fixture<'_> {
             }
         }
         pairs.retain(|&(pair, tolerance)| self.compare(case, pair, tolerance, sources, findings));
-        if pairs.is_empty() && findings.all.iter().all(|finding| finding.test.as_ref() != Some(&case.name)) {
+        if pairs.is_empty()
+            && findings.all.iter().all(|finding| finding.test.as_ref() != Some(&case.name))
+        {
             findings
                 .add(
                     Kind::NotCompared,
@@ -139,6 +158,9 @@ impl Fixture<'_> {
                 )
                 .test = Some(case.name.clone());
         }
-        pairs.iter().map(|([expected, actual], _)| format!("{} with {}", actual.0, expected.0)).collect()
+        pairs
+            .iter()
+            .map(|([expected, actual], _)| format!("{} with {}", actual.0, expected.0))
+            .collect()
     }
 }

@@ -1,5 +1,5 @@
-//! Finds conditions that a generator has added or dropped. One that no test varies shows in neither branches nor outputs,
-//! so both sides must lack as many values of their conditions.
+//! Finds conditions that a generator has added or dropped. One that no test varies shows in neither
+//! branches nor outputs, so both sides must lack as many values of their conditions.
 
 use super::findings::Findings;
 use super::map::Map;
@@ -13,7 +13,10 @@ type Key = (usize, String);
 /// Each value that a condition has never had, in words, and whether it cannot have it.
 fn unseen(decision: &Decision) -> Vec<(String, bool)> {
     let values = decision.conditions.iter().flat_map(|condition| {
-        [(condition, true, Some(&condition.hits.if_true)), (condition, false, condition.hits.if_false.as_ref())]
+        [
+            (condition, true, Some(&condition.hits.if_true)),
+            (condition, false, condition.hits.if_false.as_ref()),
+        ]
     });
     let missing = values.filter_map(|(condition, value, hits): (_, bool, Option<&Hits>)| {
         Some((condition, value, hits.filter(|hits| hits.count == 0)?))
@@ -27,7 +30,10 @@ fn unseen(decision: &Decision) -> Vec<(String, bool)> {
 
 impl Map<'_> {
     fn key_of(&self, decision: usize) -> Key {
-        (self.objectives.decisions[decision].element, self.objectives.decisions[decision].text.clone())
+        (
+            self.objectives.decisions[decision].element,
+            self.objectives.decisions[decision].text.clone(),
+        )
     }
 
     fn added(&self, file: usize, decision: &Decision, allowed: usize, findings: &mut Findings) {
@@ -39,7 +45,8 @@ impl Map<'_> {
         {
             return;
         }
-        let subject = format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
+        let subject =
+            format!("{}:{}: `{}`", self.files[file].path, decision.span.line, decision.text);
         let values = all.iter().map(|(text, _)| text.as_str()).collect::<Vec<&str>>().join(", ");
         let detail = format!("its conditions are covered less than the model's: {values}");
         let code = self.outlines[file].code(Some(decision.span));
@@ -53,16 +60,19 @@ impl Map<'_> {
         let site = self.sites.iter().position(|site| std::ptr::eq(site.decision, decision));
         self.show_sides(finding, site, None);
         finding.in_code = vec![super::sides::of_decision(&self.files[file], decision)];
-        // Of a proven value and an unproven one, either could be the twin of the one that the model lacks.
+        // Of a proven value and an unproven one, either could be the twin of the one that the model
+        // lacks.
         if all.iter().all(|&(_, is_proven)| is_proven) {
             finding.status = Status::Proven;
-            finding.reason = Some("No input can give its conditions the values that they lack.".to_owned());
+            finding.reason =
+                Some("No input can give its conditions the values that they lack.".to_owned());
         }
     }
 
     fn dropped(&self, (element, text): &Key, code: &str, findings: &mut Findings) {
         let subject = format!("{}: `{text}`", self.objectives.elements[*element].title);
-        let detail = "no test varies one of its conditions, and the code has no condition like that";
+        let detail =
+            "no test varies one of its conditions, and the code has no condition like that";
         findings.add(
             Kind::NoCode,
             &[&subject, "conditions"],
@@ -74,7 +84,9 @@ impl Map<'_> {
 
     pub fn compare_conditions(&self, findings: &mut Findings) {
         let Some(of_model) = &self.objectives.conditions else { return };
-        let lacking = |key: &Key| of_model.get(key).map_or(0, |seen| seen.iter().filter(|is_seen| !**is_seen).count());
+        let lacking = |key: &Key| {
+            of_model.get(key).map_or(0, |seen| seen.iter().filter(|is_seen| !**is_seen).count())
+        };
         let pairs: BTreeSet<(Key, usize)> =
             self.links.iter().map(|link| (self.key_of(link.model.0), link.code.0)).collect();
         let mut allowed: BTreeMap<usize, usize> = BTreeMap::new();
@@ -82,13 +94,14 @@ impl Map<'_> {
         for (key, site) in &pairs {
             let linked = &self.sites[*site];
             let (count, code) = in_code.entry(key).or_default();
-            *count = *count + unseen(linked.decision).len();
-            *code = format!("{code}{}", self.outlines[linked.file].code(Some(linked.decision.span)));
+            *count += unseen(linked.decision).len();
+            *code =
+                format!("{code}{}", self.outlines[linked.file].code(Some(linked.decision.span)));
             *allowed.entry(*site).or_default() += lacking(key);
         }
-        allowed
-            .into_iter()
-            .for_each(|(site, count)| self.added(self.sites[site].file, self.sites[site].decision, count, findings));
+        allowed.into_iter().for_each(|(site, count)| {
+            self.added(self.sites[site].file, self.sites[site].decision, count, findings)
+        });
         in_code
             .iter()
             .filter(|(key, (count, _))| *count < lacking(key))
@@ -110,12 +123,16 @@ impl Map<'_> {
             .flat_map(|(index, file)| file.decisions.iter().map(move |decision| (index, decision)))
             .filter(|(_, decision)| decision.outcomes.is_empty())
         {
-            let taken = spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
+            let taken =
+                spare.min(unseen(decision).iter().filter(|(_, is_proven)| !is_proven).count());
             self.added(file, decision, taken, findings);
-            spare = spare - taken;
-            count = count + unseen(decision).len();
+            spare -= taken;
+            count += unseen(decision).len();
             code = code + &self.outlines[file].code(Some(decision.span));
         }
-        assignments.into_iter().filter(|_| count < whole).for_each(|key| self.dropped(key, &code, findings));
+        assignments
+            .into_iter()
+            .filter(|_| count < whole)
+            .for_each(|key| self.dropped(key, &code, findings));
     }
 }

@@ -34,7 +34,13 @@ impl Map<'_> {
             .filter(|(index, _)| outcome.is_none_or(|position| position == *index))
             .map(|(_, branch)| branch.code.as_str());
         let code = self.outlines[*file].code(Some(decision.span)) + &bodies.collect::<String>();
-        let finding = findings.add(kind, &[&decision.id, name], subject, detail, &[&self.grounds(&code), &of_model]);
+        let finding = findings.add(
+            kind,
+            &[&decision.id, name],
+            subject,
+            detail,
+            &[&self.grounds(&code), &of_model],
+        );
         self.show_sides(finding, Some(site), None);
         finding
     }
@@ -46,10 +52,17 @@ impl Map<'_> {
         (decision, outcome): (usize, Option<usize>),
         detail: String,
     ) {
-        let subject = outcome
-            .map_or_else(|| self.objectives.title(decision), |index| self.objectives.outcome_title((decision, index)));
-        let of_code = self.links.iter().filter(|link| link.model.0 == decision).map(|link| &self.sites[link.code.0]);
-        let of_code: String = of_code.map(|site| self.outlines[site.file].code(Some(site.decision.span))).collect();
+        let subject = outcome.map_or_else(
+            || self.objectives.title(decision),
+            |index| self.objectives.outcome_title((decision, index)),
+        );
+        let of_code = self
+            .links
+            .iter()
+            .filter(|link| link.model.0 == decision)
+            .map(|link| &self.sites[link.code.0]);
+        let of_code: String =
+            of_code.map(|site| self.outlines[site.file].code(Some(site.decision.span))).collect();
         let finding = findings.add(
             kind,
             &[&subject],
@@ -64,7 +77,10 @@ impl Map<'_> {
         let site = &self.sites[index];
         let links: Vec<&Link> = self.links.iter().filter(|link| link.code.0 == index).collect();
         let titles = |links: &mut dyn Iterator<Item = &&Link>| {
-            links.map(|link| self.objectives.outcome_title(link.model)).collect::<Vec<String>>().join("; ")
+            links
+                .map(|link| self.objectives.outcome_title(link.model))
+                .collect::<Vec<String>>()
+                .join("; ")
         };
         if links.iter().any(|link| link.basis == Basis::Ambiguous) {
             let candidates: std::collections::BTreeSet<String> =
@@ -81,7 +97,11 @@ impl Map<'_> {
         if is_foreign
             && (taken > 1
                 || taken == 0
-                    && site.decision.outcomes.iter().any(|outcome| outcome.hits.status != Covered::Unreachable))
+                    && site
+                        .decision
+                        .outcomes
+                        .iter()
+                        .any(|outcome| outcome.hits.status != Covered::Unreachable))
         {
             self.in_code(
                 findings,
@@ -100,29 +120,42 @@ impl Map<'_> {
             ) {
                 (true, Some(_), false) => (
                     Kind::OneSided,
-                    format!("the code takes it, and the model never takes {}", titles(&mut its_links())),
+                    format!(
+                        "the code takes it, and the model never takes {}",
+                        titles(&mut its_links())
+                    ),
                 ),
                 (true, None, _) if !links.is_empty() => {
                     (Kind::NoOrigin, "no outcome of the model stands behind it".to_owned())
                 }
                 (false, Some(_), true) => (
                     Kind::OneSided,
-                    format!("the code never takes it, and the model takes {}", titles(&mut its_links())),
+                    format!(
+                        "the code never takes it, and the model takes {}",
+                        titles(&mut its_links())
+                    ),
                 ),
-                (false, None, _) if self.objectives.is_totals_only => (Kind::OneSided, "no test takes it".to_owned()),
-                (false, None, _) => {
-                    (Kind::NoOrigin, "no test takes it, and no outcome of the model stands behind it".to_owned())
+                (false, None, _) if self.objectives.is_totals_only => {
+                    (Kind::OneSided, "no test takes it".to_owned())
                 }
+                (false, None, _) => (
+                    Kind::NoOrigin,
+                    "no test takes it, and no outcome of the model stands behind it".to_owned(),
+                ),
                 _ => continue,
             };
             let is_proven = site.decision.outcomes[outcome].hits.status == Covered::Unreachable;
             let finding = self.in_code(findings, kind, (index, Some(outcome)), detail);
             match (is_proven, site.branches[outcome].is_defensive && its_links().next().is_none()) {
                 (true, true) => {
-                    (finding.status, finding.reason) =
-                        (Status::Proven, Some("It is defensive, and proven unreachable for any input.".to_owned()))
+                    (finding.status, finding.reason) = (
+                        Status::Proven,
+                        Some("It is defensive, and proven unreachable for any input.".to_owned()),
+                    )
                 }
-                (true, false) => finding.detail += "; it is proven unreachable, but is more than defensive",
+                (true, false) => {
+                    finding.detail += "; it is proven unreachable, but is more than defensive"
+                }
                 _ => {}
             }
         }
@@ -149,9 +182,13 @@ impl Map<'_> {
                 let shares = its_links().filter(|link| link.is_share && link.basis <= least);
                 diff::sum(shares.map(|link| &self.sites[link.code.0].signatures[link.code.1]))
             };
-            // Code may test exclusive guards in another order, so only a transition's being taken must agree.
-            let must_agree = decision.role == Role::Transition && position == 0 && !in_code(Basis::Comment).is_empty();
-            let agrees = || [Basis::Comment, Basis::Ambiguous].map(in_code).contains(&outcome.signature);
+            // Code may test exclusive guards in another order, so only a transition's being taken
+            // must agree.
+            let must_agree = decision.role == Role::Transition
+                && position == 0
+                && !in_code(Basis::Comment).is_empty();
+            let agrees =
+                || [Basis::Comment, Basis::Ambiguous].map(in_code).contains(&outcome.signature);
             if its_links().next().is_none() {
                 self.in_model(
                     findings,
@@ -161,7 +198,10 @@ impl Map<'_> {
                 );
             } else if must_agree && outcome.count > 0 && !agrees() {
                 let (count, places) = its_links().fold((0, Vec::new()), |(count, places), link| {
-                    (count + self.code_count(link.code), [places, vec![self.title(link.code.0)]].concat())
+                    (
+                        count + self.code_count(link.code),
+                        [places, vec![self.title(link.code.0)]].concat(),
+                    )
                 });
                 let detail = format!(
                     "the code takes it in other steps ({count} times, and the model {}), at {}",
@@ -179,7 +219,9 @@ impl Map<'_> {
             let comments = outline.comments();
             // What follows a panic is not worth a finding of its own.
             let has_stopped = findings.all.iter().any(|finding| finding.kind == Kind::Run);
-            for statement in file.statements.iter().filter(|statement| statement.starts_gap && !has_stopped) {
+            for statement in
+                file.statements.iter().filter(|statement| statement.starts_gap && !has_stopped)
+            {
                 let subject = format!("{}:{}", file.path, statement.span.line);
                 let code = outline.code(Some(statement.span));
                 findings
@@ -192,20 +234,20 @@ impl Map<'_> {
                     )
                     .in_code = vec![sides::of_code(file, statement.span)];
             }
-            for function in file
-                .functions
-                .iter()
-                .filter(|function| function.hits.count == 0 && function.hits.status != Covered::NotMeasured)
-            {
-                let inside =
-                    comments.iter().filter(|(line, _)| (function.span.line..=function.span.end_line).contains(line));
+            for function in file.functions.iter().filter(|function| {
+                function.hits.count == 0 && function.hits.status != Covered::NotMeasured
+            }) {
+                let inside = comments.iter().filter(|(line, _)| {
+                    (function.span.line..=function.span.end_line).contains(line)
+                });
                 let first = inside
                     .flat_map(|(_, comment)| self.origins.mentions(comment))
                     .next()
                     .and_then(|mention| mention.element);
                 // What only a gap of the model keeps from running is a part of that gap.
                 if first.is_none() || self.objectives.gaps.is_empty() {
-                    let subject = format!("{}:{}: `{}`", file.path, function.span.line, function.name);
+                    let subject =
+                        format!("{}:{}: `{}`", file.path, function.span.line, function.name);
                     findings
                         .add(
                             Kind::NoOrigin,
@@ -220,7 +262,12 @@ impl Map<'_> {
         }
     }
 
-    pub fn differences(&self, not_measured: &[Omission], left_out: &[Omission], findings: &mut Findings) {
+    pub fn differences(
+        &self,
+        not_measured: &[Omission],
+        left_out: &[Omission],
+        findings: &mut Findings,
+    ) {
         (0..self.sites.len()).for_each(|site| self.of_site(site, findings));
         (0..self.objectives.decisions.len())
             .filter(|_| !self.objectives.is_totals_only)
@@ -236,7 +283,13 @@ impl Map<'_> {
                 .map(|index| self.outlines[index].code(Some(*span)))
                 .unwrap_or_default();
             findings
-                .add(Kind::NotMeasured, &[file, &code], format!("{file}:{}", span.line), reason.clone(), &[&code])
+                .add(
+                    Kind::NotMeasured,
+                    &[file, &code],
+                    format!("{file}:{}", span.line),
+                    reason.clone(),
+                    &[&code],
+                )
                 .in_code = self
                 .files
                 .iter()
@@ -275,18 +328,33 @@ pub fn gaps(objectives: &Objectives, floor: f64, findings: &mut Findings) {
     }
 }
 
-/// Once the gaps with a reason bring the coverage up to the floor, the others need none. With totals only, the code's
-/// gaps need none if its percentage is at least that.
+/// Once the gaps with a reason bring the coverage up to the floor, the others need none. With
+/// totals only, the code's gaps need none if its percentage is at least that.
 pub fn tolerate(objectives: &Objectives, code: &Tally, floor: f64, findings: &mut Findings) {
-    let is_excused = |finding: &&GateRecord| finding.kind == Kind::ModelGap && finding.status == Status::Justified;
+    let is_excused = |finding: &&GateRecord| {
+        finding.kind == Kind::ModelGap && finding.status == Status::Justified
+    };
     let excused = findings.all.iter().filter(is_excused).count();
     let model = &objectives.tally;
     // One reason stands for all that a total lacks.
-    let reached = if objectives.gaps.is_empty() && excused > 0 { model.total() } else { model.covered + excused };
-    for finding in findings.all.iter_mut().filter(|finding| matches!(finding.status, Status::Open | Status::Stale)) {
+    let reached = if objectives.gaps.is_empty() && excused > 0 {
+        model.total()
+    } else {
+        model.covered + excused
+    };
+    for finding in findings
+        .all
+        .iter_mut()
+        .filter(|finding| matches!(finding.status, Status::Open | Status::Stale))
+    {
         let is_tolerated = match finding.kind {
-            Kind::ModelGap => !objectives.gaps.is_empty() && (100 * reached) as f64 >= floor * model.total() as f64,
-            Kind::OneSided => objectives.is_totals_only && code.covered * model.total() >= reached * code.total(),
+            Kind::ModelGap => {
+                !objectives.gaps.is_empty()
+                    && (100 * reached) as f64 >= floor * model.total() as f64
+            }
+            Kind::OneSided => {
+                objectives.is_totals_only && code.covered * model.total() >= reached * code.total()
+            }
             _ => false,
         };
         finding.status = if is_tolerated { Status::Tolerated } else { finding.status };

@@ -10,8 +10,8 @@ use gca_evidence::gate::Kind;
 use gca_harness::members::counterpart;
 use gca_harness::signals::Trace;
 use gca_harness::vectors::columns::Vector;
-use gca_harness::vectors::model;
-use gca_harness::vectors::session::{Program, Session};
+use gca_harness::vectors::model::{self, Leaf};
+use gca_harness::vectors::session::Program;
 use std::collections::HashMap;
 
 impl Fixture<'_> {
@@ -35,8 +35,10 @@ impl Fixture<'_> {
                         .iter_mut()
                         .zip(self.signals.of_code(self.code, shown))
                         .for_each(|(series, value)| series.extend(value.map(Some)));
-                    if let Some(&pattern) =
-                        case.simulated.as_ref().and_then(|simulated| simulated.patterns.get(done - 1))
+                    if let Some(&pattern) = case
+                        .simulated
+                        .as_ref()
+                        .and_then(|simulated| simulated.patterns.get(done - 1))
                     {
                         steps.add(pattern, &grown);
                     }
@@ -47,7 +49,8 @@ impl Fixture<'_> {
             Ok((trace, failure))
         };
         match attempt(false)? {
-            // Answers that were still in the driver's buffer are lost, so only a second run can tell the step.
+            // Answers that were still in the driver's buffer are lost, so only a second run can
+            // tell the step.
             (_, Some(_)) => discard().and_then(|()| attempt(true)),
             whole => Ok(whole),
         }
@@ -65,23 +68,30 @@ impl Fixture<'_> {
             steps: 2,
             clock: case.clock.clone(),
         };
-        Ok(self.code.script(&vector, &mut Vec::new())?.blocks().map(|(_, calls)| calls.to_vec()).collect())
+        Ok(self
+            .code
+            .script(&vector, &mut Vec::new())?
+            .blocks()
+            .map(|(_, calls)| calls.to_vec())
+            .collect())
     }
 
     fn as_model_outputs(&self, system: &System, shown: &[u8]) -> Result<Vec<Value>, Error> {
         let mut outputs = model::zeros(&system.outputs);
-        for ((port, leaf, name, ty), value) in
+        for (Leaf { port, position: leaf, name, ty }, value) in
             model::leaves(&system.outputs).into_iter().zip(self.signals.of_code(self.code, shown))
         {
             let converted = match (&value, &ty) {
                 (None, _) => continue,
                 (Some(Value::Enum(enumeration, index)), Type::Enum(wanted)) => {
-                    counterpart(enumeration, *index, wanted).map(|index| Value::Enum(wanted.clone(), index))
+                    counterpart(enumeration, *index, wanted)
+                        .map(|index| Value::Enum(wanted.clone(), index))
                 }
                 (Some(value), _) => super::scenario::held_by(value, &ty),
             };
-            *outputs[port].leaf_mut(leaf) =
-                converted.ok_or_else(|| Error::input(format!("the code gives `{name}` a value that is no `{ty}`")))?;
+            *outputs[port].leaf_mut(leaf) = converted.ok_or_else(|| {
+                Error::input(format!("the code gives `{name}` a value that is no `{ty}`"))
+            })?;
         }
         Ok(outputs)
     }
@@ -110,10 +120,12 @@ impl Fixture<'_> {
             self.as_model_outputs(system, &session.answer[0])
         };
         match cycle.run(system, under_test) {
-            Ok(objection) => {
-                objection.into_iter().for_each(|detail| findings.failed(Kind::Oracle, &case.name, "the code", detail))
+            Ok(objection) => objection
+                .into_iter()
+                .for_each(|detail| findings.failed(Kind::Oracle, &case.name, "the code", detail)),
+            Err(detail) => {
+                findings.failed(Kind::Run, &case.name, "the code in the loop", detail.to_string())
             }
-            Err(detail) => findings.failed(Kind::Run, &case.name, "the code in the loop", detail.to_string()),
         }
         Ok(())
     }

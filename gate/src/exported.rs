@@ -15,28 +15,34 @@ const COUNT: &str = "executioncount";
 type Record = (BTreeMap<String, String>, Option<u32>);
 
 pub fn read(path: &Path) -> Result<Objectives, InputError> {
-    let objectives = match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
-        "xml" => Objectives {
-            tally: cobertura(&gca_base::read_text(path)?).map_err(|message| InputError::in_file(path, message))?,
-            is_totals_only: true,
-            ..Objectives::default()
-        },
-        "json" => {
-            let at = |error: serde_json::Error| {
-                InputError::at(path, (error.line() as u32, error.column() as u32), error.to_string())
-            };
-            let mut records: Vec<Record> = Vec::new();
-            flatten(
-                &serde_json::from_str(&gca_base::read_text(path)?).map_err(at)?,
-                &BTreeMap::new(),
-                false,
-                &mut records,
-            );
-            table::note(path, format!("outcomes: {}", records.len()));
-            gather(path, records)?
-        }
-        _ => gather(path, rows(path)?)?,
-    };
+    let objectives =
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "xml" => Objectives {
+                tally: cobertura(&gca_base::read_text(path)?)
+                    .map_err(|message| InputError::in_file(path, message))?,
+                is_totals_only: true,
+                ..Objectives::default()
+            },
+            "json" => {
+                let at = |error: serde_json::Error| {
+                    InputError::at(
+                        path,
+                        (error.line() as u32, error.column() as u32),
+                        error.to_string(),
+                    )
+                };
+                let mut records: Vec<Record> = Vec::new();
+                flatten(
+                    &serde_json::from_str(&gca_base::read_text(path)?).map_err(at)?,
+                    &BTreeMap::new(),
+                    false,
+                    &mut records,
+                );
+                table::note(path, format!("outcomes: {}", records.len()));
+                gather(path, records)?
+            }
+            _ => gather(path, rows(path)?)?,
+        };
     Some(objectives)
         .filter(|objectives| objectives.tally.total() > 0)
         .ok_or_else(|| InputError::in_file(path, "the file has no outcome of a decision"))
@@ -49,16 +55,26 @@ fn cobertura(text: &str) -> Result<Tally, Error> {
     let number = |text: &str| text.trim().parse::<usize>().ok();
     let stated = |name: &str| number(document.root_element().attribute(name)?);
     let of_line = |line: roxmltree::Node<'_, '_>| {
-        let (covered, all) =
-            line.attribute("condition-coverage")?.split_once('(')?.1.trim_end_matches(')').split_once('/')?;
-        number(covered).zip(number(all)).filter(|_| line.ancestors().all(|node| !node.has_tag_name("method")))
+        let (covered, all) = line
+            .attribute("condition-coverage")?
+            .split_once('(')?
+            .1
+            .trim_end_matches(')')
+            .split_once('/')?;
+        number(covered)
+            .zip(number(all))
+            .filter(|_| line.ancestors().all(|node| !node.has_tag_name("method")))
     };
     let summed = || {
-        document.descendants().filter_map(of_line).fold((0, 0), |sum: (usize, usize), (taken, total)| {
-            (sum.0.saturating_add(taken), sum.1.saturating_add(total))
-        })
+        document.descendants().filter_map(of_line).fold(
+            (0, 0),
+            |sum: (usize, usize), (taken, total)| {
+                (sum.0.saturating_add(taken), sum.1.saturating_add(total))
+            },
+        )
     };
-    let (covered, all) = stated("branches-covered").zip(stated("branches-valid")).unwrap_or_else(summed);
+    let (covered, all) =
+        stated("branches-covered").zip(stated("branches-valid")).unwrap_or_else(summed);
     Ok(Tally {
         covered,
         uncovered: all.checked_sub(covered).ok_or("more branches are covered than there are")?,
@@ -68,27 +84,48 @@ fn cobertura(text: &str) -> Result<Tally, Error> {
 
 fn rows(path: &Path) -> Result<Vec<Record>, InputError> {
     let is_header = |row: &Row| row.cells.iter().any(|cell| simplified(&cell.text) == COUNT);
-    let tables = table::read_all(path, None, &Layout { headers: &[&is_header], is_data: &|_| false })?;
+    let tables =
+        table::read_all(path, None, &Layout { headers: &[&is_header], is_data: &|_| false })?;
     if tables.is_empty() {
         return Err(InputError::in_file(path, "no row names a column `executionCount`"));
     }
     let record = |header: &Row, row: &Row| {
-        let fields =
-            header.cells.iter().zip(&row.cells).map(|(name, cell)| (simplified(&name.text), cell.text.clone()));
+        let fields = header
+            .cells
+            .iter()
+            .zip(&row.cells)
+            .map(|(name, cell)| (simplified(&name.text), cell.text.clone()));
         (fields.collect(), Some(row.number))
     };
-    Ok(tables.iter().flat_map(|table| table.rows.iter().map(|row| record(&table.header, row))).collect())
+    Ok(tables
+        .iter()
+        .flat_map(|table| table.rows.iter().map(|row| record(&table.header, row)))
+        .collect())
 }
 
-/// An outcome inherits the fields of the objects around it. MATLAB writes a list of one as that one.
-fn flatten(value: &Value, outer: &BTreeMap<String, String>, is_outcome: bool, records: &mut Vec<Record>) {
+/// An outcome inherits the fields of the objects around it. MATLAB writes a list of one as that
+/// one.
+fn flatten(
+    value: &Value,
+    outer: &BTreeMap<String, String>,
+    is_outcome: bool,
+    records: &mut Vec<Record>,
+) {
     let Value::Object(object) = value else {
-        return value.as_array().into_iter().flatten().for_each(|element| flatten(element, outer, is_outcome, records));
+        return value
+            .as_array()
+            .into_iter()
+            .flatten()
+            .for_each(|element| flatten(element, outer, is_outcome, records));
     };
     let mut fields = outer.clone();
-    for (name, value) in object.iter().filter(|(_, field)| !field.is_array() && !field.is_object()) {
-        let name =
-            if name == "text" && object.contains_key("outcome") { "decision".to_owned() } else { simplified(name) };
+    for (name, value) in object.iter().filter(|(_, field)| !field.is_array() && !field.is_object())
+    {
+        let name = if name == "text" && object.contains_key("outcome") {
+            "decision".to_owned()
+        } else {
+            simplified(name)
+        };
         let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         // A decision that is filtered as a whole keeps that for each outcome.
         if !["", "0", "false", "null"].contains(&text.as_str()) || !fields.contains_key(&name) {
@@ -102,7 +139,9 @@ fn flatten(value: &Value, outer: &BTreeMap<String, String>, is_outcome: bool, re
     // A count beside a list of outcomes is their sum.
     fields.remove(COUNT);
     let before = records.len();
-    object.iter().for_each(|(name, part)| flatten(part, &fields, simplified(name) == "outcome", records));
+    object
+        .iter()
+        .for_each(|(name, part)| flatten(part, &fields, simplified(name) == "outcome", records));
     // A decision whose outcomes gca cannot find must get its error.
     if records.len() == before && has("text") {
         records.push((fields, None));
@@ -114,8 +153,10 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
     let mut reasons: BTreeMap<(usize, String), String> = BTreeMap::new();
     for (fields, line) in &records {
         let field = |name: &str| fields.get(name).map_or("", |text| text.trim());
-        let count = field(COUNT).parse::<f64>().ok().filter(|count| *count >= 0.0 && count.fract() == 0.0);
-        let message = || format!("`executionCount` takes a whole number, and has `{}`", field(COUNT));
+        let count =
+            field(COUNT).parse::<f64>().ok().filter(|count| *count >= 0.0 && count.fract() == 0.0);
+        let message =
+            || format!("`executionCount` takes a whole number, and has `{}`", field(COUNT));
         let count = count.ok_or_else(|| InputError {
             position: line.map(|line| (line, 1)),
             ..InputError::in_file(path, message())
@@ -128,7 +169,8 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
         let element = elements
             .iter()
             .position(|element| {
-                (element.chart.as_str(), element.id.as_str(), element.name.as_str()) == (chart, id, name)
+                (element.chart.as_str(), element.id.as_str(), element.name.as_str())
+                    == (chart, id, name)
             })
             .unwrap_or(elements.len());
         let title = [field("kind"), name, &format!("{chart}:{id}")].join(" ").trim().to_owned();
@@ -140,13 +182,15 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
             was_reached: true,
             ..Element::default()
         }));
-        // Two decisions of an element can have one text, and then their outcomes repeat. Rows may have been sorted.
+        // Two decisions of an element can have one text, and then their outcomes repeat. Rows may
+        // have been sorted.
         let known = decisions.iter().rposition(|decision| {
             (decision.element, decision.text.as_str()) == (element, text)
                 && decision.outcomes.iter().all(|outcome| outcome.name != field("text"))
         });
         if known.is_none() {
-            let is_transition = format!("{} {text}", field("kind")).to_lowercase().contains("transition");
+            let is_transition =
+                format!("{} {text}", field("kind")).to_lowercase().contains("transition");
             decisions.push(Decision {
                 element,
                 text: text.to_owned(),
@@ -156,7 +200,11 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
         }
         let index = known.unwrap_or(decisions.len() - 1);
         let signature = (count > 0).then_some((0, count)).into_iter().collect();
-        decisions[index].outcomes.push(Outcome { name: field("text").to_owned(), count, signature });
+        decisions[index].outcomes.push(Outcome {
+            name: field("text").to_owned(),
+            count,
+            signature,
+        });
         decisions[index].outcomes.sort_by_key(|outcome| !outcome.name.eq_ignore_ascii_case("true"));
         let is_excused = ["isjustified", "isfiltered"]
             .iter()
@@ -184,7 +232,10 @@ fn gather(path: &Path, records: Vec<Record>) -> Result<Objectives, InputError> {
             reason: reasons.remove(&(index, outcome.name.clone())),
         }));
     }
-    objectives.tally =
-        Tally { covered: records.len() - objectives.gaps.len(), uncovered: objectives.gaps.len(), ..Tally::default() };
+    objectives.tally = Tally {
+        covered: records.len() - objectives.gaps.len(),
+        uncovered: objectives.gaps.len(),
+        ..Tally::default()
+    };
     Ok(objectives)
 }

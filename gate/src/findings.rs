@@ -17,8 +17,8 @@ pub struct Findings {
 }
 
 impl Findings {
-    /// `identity` stays the same from one generation to the next. A review goes stale once `grounds` change, and with
-    /// none it cannot be given.
+    /// `identity` stays the same from one generation to the next. A review goes stale once
+    /// `grounds` change, and with none it cannot be given.
     pub fn add(
         &mut self,
         kind: Kind,
@@ -49,12 +49,20 @@ impl Findings {
     }
 
     /// The outputs that only one side has.
-    pub fn add_unmatched(&mut self, config: &Config, code: &Code, signals: &Signals, has_model: bool) {
+    pub fn add_unmatched(
+        &mut self,
+        config: &Config,
+        code: &Code,
+        signals: &Signals,
+        has_model: bool,
+    ) {
         let unmatched = code
             .places
             .iter()
             .enumerate()
-            .filter(|(index, place)| !place.is_state && signals.all.iter().all(|signal| signal.place != Some(*index)))
+            .filter(|(index, place)| {
+                !place.is_state && signals.all.iter().all(|signal| signal.place != Some(*index))
+            })
             .map(|(_, place)| &place.name);
         for name in unmatched.chain(&code.hidden) {
             let detail = if has_model {
@@ -72,11 +80,18 @@ impl Findings {
         }
         for Signal { name, ty, .. } in signals.all.iter().filter(|signal| signal.place.is_none()) {
             let detail = format!(
-                "the code shows no number, `bool` or plain enum called `{}` to its caller; name its field with `[[gate.signal]]`",
+                "the code shows no number, `bool` or plain enum called `{}` to its \
+                 caller; name its field with `[[gate.signal]]`",
                 name_in_code(config, name)
             );
             let subject = format!("the model's output `{name}`");
-            self.add(Kind::NotCompared, &["model", name], subject, detail, &[name, &ty.to_string()]);
+            self.add(
+                Kind::NotCompared,
+                &["model", name],
+                subject,
+                detail,
+                &[name, &ty.to_string()],
+            );
         }
     }
 
@@ -84,18 +99,25 @@ impl Findings {
     pub fn add_unseen(&mut self, expectations: &Expectations, table: &str, test: &str) {
         for (signal, detail) in &expectations.unseen {
             let subject = format!("a value of `{signal}` in {table}");
-            let finding =
-                self.add(Kind::NotCompared, &[table, signal, "between steps"], subject, detail.clone(), &[detail]);
+            let finding = self.add(
+                Kind::NotCompared,
+                &[table, signal, "between steps"],
+                subject,
+                detail.clone(),
+                &[detail],
+            );
             finding.test = Some(test.to_owned());
         }
     }
 
     /// A run that stops, or that the observer rejects.
     pub fn failed(&mut self, kind: Kind, test: &str, side: &str, detail: String) {
-        self.add(kind, &[test, side], format!("{test}, on {side}"), detail, &[]).test = Some(test.to_owned());
+        self.add(kind, &[test, side], format!("{test}, on {side}"), detail, &[]).test =
+            Some(test.to_owned());
     }
 
-    /// Unless it is proven. No reason can excuse one that is falsified or vacuous. `sources` stands for the code and the model.
+    /// Unless it is proven. No reason can excuse one that is falsified or vacuous. `sources` stands
+    /// for the code and the model.
     pub fn unproven(&mut self, proof: &Proof, sources: &str) {
         let grounds = [sources, &proof.clauses.join("\n")];
         if !proof.holds() {
@@ -115,12 +137,15 @@ impl Findings {
     pub fn settle(&mut self, file: &ReviewFile) {
         let reviews: HashMap<&String, _> =
             file.reviews.iter().map(|review| (review.finding.get_ref(), review)).collect();
-        for finding in
-            self.all.iter_mut().filter(|finding| finding.status == Status::Open && finding.fingerprint.is_some())
+        for finding in self
+            .all
+            .iter_mut()
+            .filter(|finding| finding.status == Status::Open && finding.fingerprint.is_some())
         {
             let Some(review) = reviews.get(&finding.id) else { continue };
             let is_changed = finding.fingerprint.as_ref() != Some(&review.fingerprint);
-            let (status, review) = review.judge(is_changed.then_some("what it rests on has changed"), file.policy);
+            let (status, review) =
+                review.judge(is_changed.then_some("what it rests on has changed"), file.policy);
             finding.status = status;
             finding.reason = Some(review.reason.clone());
             finding.review = Some(review);
@@ -130,10 +155,11 @@ impl Findings {
     pub fn warn_of_unused(&mut self, file: &ReviewFile) {
         let is_ours = |kind: &str| Kind::named(kind).is_some();
         let unused = file.reviews.iter().filter(|review| {
-            is_ours(&review.kind) && self.all.iter().all(|finding| finding.id != *review.finding.get_ref())
+            is_ours(&review.kind)
+                && self.all.iter().all(|finding| finding.id != *review.finding.get_ref())
         });
-        self.warnings.extend(
-            unused.map(|review| format!("the review of `{}` has no finding any more", review.finding.get_ref())),
-        );
+        self.warnings.extend(unused.map(|review| {
+            format!("the review of `{}` has no finding any more", review.finding.get_ref())
+        }));
     }
 }

@@ -73,7 +73,10 @@ struct Project<'a> {
 }
 
 impl<'a> Project<'a> {
-    fn read(config: &'a Config, code: &std::path::Path) -> Result<(Self, Requirements), InputError> {
+    fn read(
+        config: &'a Config,
+        code: &std::path::Path,
+    ) -> Result<(Self, Requirements), InputError> {
         let gate = config.gate();
         let stated = config.model()?;
         let [coverage, list] = [&gate.model_coverage, &gate.requirements]
@@ -81,14 +84,20 @@ impl<'a> Project<'a> {
         let system = stated.as_ref().map(StatedModel::open).transpose()?;
         let exported = coverage.as_deref().map(exported::read).transpose()?;
         system.iter().filter(|_| exported.is_none()).try_for_each(System::check_period)?;
-        if let Some(floor) = gate.floor.as_ref().filter(|floor| !(0.0..=100.0).contains(floor.get_ref())) {
+        if let Some(floor) =
+            gate.floor.as_ref().filter(|floor| !(0.0..=100.0).contains(floor.get_ref()))
+        {
             return Err(config.error(floor, "the floor is a percentage from 0 to 100"));
         }
         let requirements = list.as_deref().map(Requirements::read).transpose()?.unwrap_or_default();
         let reviews = ReviewFile::read(config, code)?;
         let floor = gate.floor.as_ref().map_or(100.0, |floor| *floor.get_ref());
-        let files: Vec<PathBuf> =
-            system.iter().flat_map(|system| system.files.clone()).chain(coverage).chain(list).collect();
+        let files: Vec<PathBuf> = system
+            .iter()
+            .flat_map(|system| system.files.clone())
+            .chain(coverage)
+            .chain(list)
+            .collect();
         Ok((Project { config, stated, system, exported, reviews, floor, files }, requirements))
     }
 }
@@ -104,7 +113,8 @@ impl Request {
         }
     }
 
-    /// Where nobody has asked for proofs, a short search must still not break a scenario. Gives those that it does.
+    /// Where nobody has asked for proofs, a short search must still not break a scenario. Gives
+    /// those that it does.
     fn falsified_scenarios(
         &self,
         config: &Config,
@@ -170,7 +180,9 @@ impl Request {
             };
             match quest.pursue(&mut judge, Criterion::Masking) {
                 Ok(found) => assumptions.extend(found.assumptions),
-                Err(cause) => warnings.push(format!("the solver shows nothing as unreachable: {cause}")),
+                Err(cause) => {
+                    warnings.push(format!("the solver shows nothing as unreachable: {cause}"))
+                }
             }
         }
         let crates = &copy.instrumented.sources.crates;
@@ -191,17 +203,31 @@ fn name_origins(analysis: &mut gca_evidence::Evidence, map: &Map<'_>) {
 }
 
 /// What the tests have covered of the model.
-fn model_coverage(system: &System, runs: Vec<Run>, counts: &[Vec<gca_charts::Counts>]) -> model::Coverage {
+fn model_coverage(
+    system: &System,
+    runs: Vec<Run>,
+    counts: &[Vec<gca_charts::Counts>],
+) -> model::Coverage {
     let criterion = Criterion::Masking;
     let mcdc = criterion.name();
     let charts = gca_charts::coverage::judge(system, counts, criterion);
     let summary = model::sum(charts.iter().flat_map(|chart| &chart.elements));
-    model::Coverage { mcdc, summary, thresholds: Default::default(), runs, warnings: Vec::new(), charts }
+    model::Coverage {
+        mcdc,
+        summary,
+        thresholds: Default::default(),
+        runs,
+        warnings: Vec::new(),
+        charts,
+    }
 }
 
 fn assumptions(project: &Project<'_>, is_exported: bool) -> Vec<String> {
     let of_model = match is_exported {
-        true => "The expected outputs and the model's coverage come from the model as it is now, run on these vectors.",
+        true => {
+            "The expected outputs and the model's coverage come from the model as it is \
+             now, run on these vectors."
+        }
         false => "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
     };
     let overflow = if project.config.states_wrapping() {
@@ -212,13 +238,14 @@ fn assumptions(project: &Project<'_>, is_exported: bool) -> Vec<String> {
     vec![
         of_model.to_owned(),
         format!(
-            "The code is built for and run on the machine that gca runs on, not the target. Overflow there {overflow}."
+            "The code is built for and run on the machine that gca runs on, not the \
+             target. Overflow there {overflow}."
         ),
     ]
 }
 
-/// With none of the analysis's findings, which get their origins instead. It proves the requirements if it needs that
-/// and `proofs` is empty. Also gives the files that were read.
+/// With none of the analysis's findings, which get their origins instead. It proves the
+/// requirements if it needs that and `proofs` is empty. Also gives the files that were read.
 pub fn evidence(
     request: &Request,
     config: &Config,
@@ -232,7 +259,8 @@ pub fn evidence(
     let system = project.system.as_ref().filter(|_| exported.is_none());
     if system.is_none() && exported.is_none() {
         return Err(Error::input(format!(
-            "{}: the gate needs a {FILE_NAME} with a `[model]`, or with `model-coverage` under `[gate]`",
+            "{}: the gate needs a {FILE_NAME} with a `[model]`, or with `model-coverage` \
+             under `[gate]`",
             source.path.display()
         )));
     }
@@ -240,17 +268,26 @@ pub fn evidence(
     let of_model = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
 
     let options = source.options(config);
-    let (work_folder, mut copy) = gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
-    let budget = Some(config.budget(&request.limits)?).filter(|_| request.prove || config.gate().prove);
+    let (work_folder, mut copy) =
+        gca_harness::replay::prepare(source, &options, request.work.as_deref())?;
+    let budget =
+        Some(config.budget(&request.limits)?).filter(|_| request.prove || config.gate().prove);
     let mut of_scenarios: (Vec<String>, Vec<PathBuf>) = Default::default();
-    if proofs.is_none() && config.feature_file().is_some() && (budget.is_some() || requirements.want_proofs()) {
-        let (proved, files) = prove::evidence(&request.for_scenarios(request.limits.clone(), &work_folder), config)?;
+    if proofs.is_none()
+        && config.feature_file().is_some()
+        && (budget.is_some() || requirements.want_proofs())
+    {
+        let (proved, files) =
+            prove::evidence(&request.for_scenarios(request.limits.clone(), &work_folder), config)?;
         *proofs = Some(proved.proofs);
         of_scenarios = (proved.assumptions, files);
     } else if proofs.is_none() {
         *proofs = request.falsified_scenarios(config, &work_folder, &mut findings.warnings)?;
     }
-    proofs.iter().flat_map(|proofs| &proofs.requirements).try_for_each(|proof| requirements.add_proof(proof))?;
+    proofs
+        .iter()
+        .flat_map(|proofs| &proofs.requirements)
+        .try_for_each(|proof| requirements.add_proof(proof))?;
     let texts = copy
         .instrumented
         .sources
@@ -276,7 +313,8 @@ pub fn evidence(
         &mut findings,
     )?;
 
-    let (judged, of_proofs) = request.judged(config, &copy, &outcome, &options, budget, &mut findings.warnings)?;
+    let (judged, of_proofs) =
+        request.judged(config, &copy, &outcome, &options, budget, &mut findings.warnings)?;
     let mut coverage = cover::coverage_of(&copy, judged, Criterion::Masking);
     let Coverage { files, not_measured, left_out, .. } = &coverage;
     let [in_model, in_code] = outcome.steps.signatures(&copy.instrumented);
@@ -292,28 +330,28 @@ pub fn evidence(
     )?;
     // Exported counts can be told apart only by comments.
     objectives.is_totals_only |= system.is_none()
-        && !outlines
-            .iter()
-            .flat_map(Outline::comments)
-            .any(|(_, comment)| origins.mentions(&comment).iter().any(|mention| mention.element.is_some()));
+        && !outlines.iter().flat_map(Outline::comments).any(|(_, comment)| {
+            origins.mentions(&comment).iter().any(|mention| mention.element.is_some())
+        });
     let signature = |outcome: &coverage::Outcome| match system {
         Some(_) => in_code.get(&outcome.counter).cloned().unwrap_or_default(),
         None => (outcome.hits.count > 0).then_some((0, outcome.hits.count)).into_iter().collect(),
     };
     let map = Map::new(files, &outlines, &objectives, &origins, signature, system.is_some());
     let code_coverage = coverage.summary[&Metric::Branch];
-    let code_coverage =
-        Tally { uncovered: code_coverage.uncovered + code_coverage.unreachable, unreachable: 0, ..code_coverage };
+    let code_coverage = Tally {
+        uncovered: code_coverage.uncovered + code_coverage.unreachable,
+        unreachable: 0,
+        ..code_coverage
+    };
     map.differences(not_measured, left_out, &mut findings);
     map.compare_conditions(&mut findings);
     differences::gaps(&objectives, project.floor, &mut findings);
     let lines = map.lines_by_element();
     let code_of = |element: &Element| {
-        let same = origins
-            .elements
-            .iter()
-            .zip(&lines)
-            .filter(|(drawn, _)| drawn.id == element.id && origins::is_same_chart(&drawn.chart, &element.chart));
+        let same = origins.elements.iter().zip(&lines).filter(|(drawn, _)| {
+            drawn.id == element.id && origins::is_same_chart(&drawn.chart, &element.chart)
+        });
         same.flat_map(|(_, lines)| lines).map(|(path, line)| format!("{path}:{line}")).collect()
     };
     requirements.add_elements(&of_model, code_of)?;
@@ -331,8 +369,10 @@ pub fn evidence(
     }
     findings.all.sort_by_key(|finding| (!finding.status.fails(), finding.kind));
     for test in &mut outcome.tests {
-        test.passed =
-            !findings.all.iter().any(|finding| finding.status.fails() && finding.test.as_ref() == Some(&test.name));
+        test.passed = !findings
+            .all
+            .iter()
+            .any(|finding| finding.status.fails() && finding.test.as_ref() == Some(&test.name));
     }
     let run = |test: &report::Test| Run {
         name: test.name.clone(),
@@ -359,10 +399,14 @@ pub fn evidence(
     analysis.into_iter().for_each(|analysis| name_origins(analysis, &map));
     let has_proof = coverage.summary.values().any(|tally| tally.unreachable > 0);
     let mut assumptions = assumptions(&project, system.is_none());
-    for assumption in [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0].concat() {
+    for assumption in
+        [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0]
+            .concat()
+    {
         assumptions.extend((!assumptions.contains(&assumption)).then_some(assumption));
     }
-    let model_coverage = system.map(|system| model_coverage(system, runs.clone(), &outcome.of_model));
+    let model_coverage =
+        system.map(|system| model_coverage(system, runs.clone(), &outcome.of_model));
     coverage.runs = runs;
     let read = copy
         .instrumented
@@ -392,9 +436,11 @@ pub fn evidence(
 /// With the alarms of an analysis. Also gives the files that were read.
 pub fn run(request: &Request, config: &Config) -> Result<(Evidence, Vec<PathBuf>), Error> {
     let analyse = || {
-        gca_verify::analyze::evidence(&request.source, config, &Default::default(), None).map(|(evidence, _)| evidence)
+        gca_verify::analyze::evidence(&request.source, config, &Default::default(), None)
+            .map(|(evidence, _)| evidence)
     };
-    let mut analysis = (!request.no_analysis && config.has_model_side()).then(analyse).transpose()?;
+    let mut analysis =
+        (!request.no_analysis && config.has_model_side()).then(analyse).transpose()?;
     let mut proofs: Option<Proofs> = None;
     let (mut evidence, inputs) = evidence(request, config, analysis.as_mut(), &mut proofs)?;
     evidence.proofs = proofs;

@@ -33,10 +33,9 @@ impl<'a> Map<'a> {
         signature: impl Fn(&gca_evidence::coverage::Outcome) -> Signature,
         may_infer: bool,
     ) -> Self {
-        let decisions = files
-            .iter()
-            .enumerate()
-            .flat_map(|(file, measured)| measured.decisions.iter().map(move |decision| (file, decision)));
+        let decisions = files.iter().enumerate().flat_map(|(file, measured)| {
+            measured.decisions.iter().map(move |decision| (file, decision))
+        });
         let site = |(file, decision): (usize, &'a Decision)| Site {
             file,
             decision,
@@ -48,7 +47,10 @@ impl<'a> Map<'a> {
             outlines,
             objectives,
             origins,
-            sites: decisions.filter(|(_, decision)| !decision.outcomes.is_empty()).map(site).collect(),
+            sites: decisions
+                .filter(|(_, decision)| !decision.outcomes.is_empty())
+                .map(site)
+                .collect(),
             links: Vec::new(),
         };
         let of_model = |decision: &super::objectives::Decision| ModelDecision {
@@ -86,13 +88,18 @@ impl<'a> Map<'a> {
 
     fn annotated(&self, site: &Site<'_>) -> CodeDecision {
         let outline = &self.outlines[site.file];
-        let nearest = self.mentions(&outline.comments_before(outline.offset(site.decision.span))).into_iter().next();
+        let nearest = self
+            .mentions(&outline.comments_before(outline.offset(site.decision.span)))
+            .into_iter()
+            .next();
         let mut stated: Vec<(usize, usize)> = Vec::new();
-        let mut hinted: BTreeSet<usize> = nearest.iter().flat_map(|mention| self.decisions_about(mention)).collect();
+        let mut hinted: BTreeSet<usize> =
+            nearest.iter().flat_map(|mention| self.decisions_about(mention)).collect();
         for (outcome, branch) in site.branches.iter().enumerate() {
             let of_branch = self.mentions(&branch.comments);
             let of_callees = self.mentions(&branch.comments_of_callees);
-            let is_guard = |&index: &usize| self.objectives.decisions[index].role == Role::Transition;
+            let is_guard =
+                |&index: &usize| self.objectives.decisions[index].role == Role::Transition;
             stated.extend(
                 of_branch
                     .iter()
@@ -100,7 +107,12 @@ impl<'a> Map<'a> {
                     .find(is_guard)
                     .map(|decision| (outcome, decision)),
             );
-            hinted.extend(of_branch.iter().chain(&of_callees).flat_map(|mention| self.decisions_about(mention)));
+            hinted.extend(
+                of_branch
+                    .iter()
+                    .chain(&of_callees)
+                    .flat_map(|mention| self.decisions_about(mention)),
+            );
         }
         CodeDecision { outcomes: site.signatures.clone(), stated, hinted }
     }
@@ -153,20 +165,25 @@ impl<'a> Map<'a> {
                 .map(|site| site.branches[link.code.1].bytes.clone())
                 .unwrap_or_default()
         };
-        let innermost =
-            || self.links.iter().filter(|link| bytes(link).contains(&offset)).min_by_key(|link| bytes(link).len());
-        (self.origins.of_check(&self.outlines[file], offset))
-            .or_else(|| Some(format!("{} (inferred)", self.objectives.outcome_title(innermost()?.model))))
+        let innermost = || {
+            self.links
+                .iter()
+                .filter(|link| bytes(link).contains(&offset))
+                .min_by_key(|link| bytes(link).len())
+        };
+        (self.origins.of_check(&self.outlines[file], offset)).or_else(|| {
+            Some(format!("{} (inferred)", self.objectives.outcome_title(innermost()?.model)))
+        })
     }
 
     /// Each line with a comment on an element, or with a decision that is linked to one of its own.
     pub fn lines_by_element(&self) -> Vec<BTreeSet<(&'a str, u32)>> {
-        let mut all: Vec<BTreeSet<(&str, u32)>> = vec![BTreeSet::new(); self.origins.elements.len()];
-        for (file, (line, comment)) in self
-            .files
-            .iter()
-            .zip(self.outlines)
-            .flat_map(|(file, outline)| outline.comments().into_iter().map(move |comment| (file, comment)))
+        let mut all: Vec<BTreeSet<(&str, u32)>> =
+            vec![BTreeSet::new(); self.origins.elements.len()];
+        for (file, (line, comment)) in
+            self.files.iter().zip(self.outlines).flat_map(|(file, outline)| {
+                outline.comments().into_iter().map(move |comment| (file, comment))
+            })
         {
             self.origins
                 .mentions(&comment)
@@ -176,7 +193,8 @@ impl<'a> Map<'a> {
         }
         for Link { model, code, .. } in &self.links {
             let Site { file, decision, .. } = self.sites[code.0];
-            all[self.objectives.decisions[model.0].element].insert((&self.files[file].path, decision.span.line));
+            all[self.objectives.decisions[model.0].element]
+                .insert((&self.files[file].path, decision.span.line));
         }
         all
     }

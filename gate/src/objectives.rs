@@ -2,7 +2,7 @@
 
 use gca_charts::{Counts, System};
 use gca_evidence::coverage::{Metric, Tally};
-use gca_evidence::model::{self as report, Chart};
+use gca_evidence::model::{self as report};
 use gca_instrument::Criterion;
 use gca_instrument::diff::{self, Signature};
 use gca_verify::origins::{self, Element};
@@ -16,8 +16,8 @@ pub struct Objectives {
     pub gaps: Vec<Gap>,
     pub tally: Tally,
     pub is_totals_only: bool,
-    /// By the element and the text of a decision or an assignment: whether each condition has been true, and false.
-    /// An export has none.
+    /// By the element and the text of a decision or an assignment: whether each condition has been
+    /// true, and false. An export has none.
     pub conditions: Option<BTreeMap<(usize, String), Vec<bool>>>,
 }
 
@@ -55,12 +55,21 @@ pub struct Gap {
 
 impl Objectives {
     /// `signatures` are by the model's counters.
-    pub fn simulated(system: &System, runs: &[Vec<Counts>], signatures: &HashMap<usize, Signature>) -> Self {
+    pub fn simulated(
+        system: &System,
+        runs: &[Vec<Counts>],
+        signatures: &HashMap<usize, Signature>,
+    ) -> Self {
         let charts = gca_charts::coverage::judge(system, runs, Criterion::Masking);
         let counters = gca_charts::coverage::counters(system);
         let (elements, starts) = origins::elements_of(&charts);
         let tally = report::sum(charts.iter().flat_map(|chart| &chart.elements))[&Metric::Decision];
-        let mut objectives = Objectives { elements, tally, conditions: Some(BTreeMap::new()), ..Objectives::default() };
+        let mut objectives = Objectives {
+            elements,
+            tally,
+            conditions: Some(BTreeMap::new()),
+            ..Objectives::default()
+        };
         let mut known = HashMap::<(usize, usize), usize>::new();
         let outcome = |name: &str, count: u64, counter: u64| Outcome {
             name: name.to_owned(),
@@ -68,10 +77,19 @@ impl Objectives {
             signature: signatures.get(&(counter as usize)).cloned().unwrap_or_default(),
         };
         for ((chart, numbered), &start) in charts.iter().zip(&counters).zip(&starts) {
-            let instance = if starts.iter().filter(|&&other| other == start).count() > 1 { &chart.name } else { "" };
-            for (element, (counted, numbered)) in (start..).zip(chart.elements.iter().zip(&numbered.elements)) {
+            let instance = if starts.iter().filter(|&&other| other == start).count() > 1 {
+                &chart.name
+            } else {
+                ""
+            };
+            for (element, (counted, numbered)) in
+                (start..).zip(chart.elements.iter().zip(&numbered.elements))
+            {
                 let mut all: Vec<Decision> = Vec::new();
-                counted.decisions.iter().for_each(|decision| objectives.add_conditions(element, decision));
+                counted
+                    .decisions
+                    .iter()
+                    .for_each(|decision| objectives.add_conditions(element, decision));
                 for (decision, numbered) in counted
                     .decisions
                     .iter()
@@ -82,7 +100,9 @@ impl Objectives {
                         .outcomes
                         .iter()
                         .zip(&numbered.outcomes)
-                        .map(|(stated, its)| outcome(&stated.name, stated.hits.count, its.hits.count))
+                        .map(|(stated, its)| {
+                            outcome(&stated.name, stated.hits.count, its.hits.count)
+                        })
                         .collect();
                     let role = match decision.kind {
                         "transition" => Role::Transition,
@@ -91,7 +111,8 @@ impl Objectives {
                     };
                     if decision.kind == "history" {
                         let count = outcomes.iter().map(|outcome| outcome.count).sum();
-                        let signature = diff::sum(outcomes.iter().map(|outcome| &outcome.signature));
+                        let signature =
+                            diff::sum(outcomes.iter().map(|outcome| &outcome.signature));
                         all.push(implicit(
                             element,
                             "a history exists",
@@ -100,12 +121,16 @@ impl Objectives {
                     }
                     all.push(Decision { element, text: decision.text.clone(), role, outcomes });
                 }
-                all.extend(
-                    (element == start)
-                        .then(|| implicit(element, "the chart starts", outcome("true", counted.count, numbered.count))),
-                );
+                all.extend((element == start).then(|| {
+                    implicit(
+                        element,
+                        "the chart starts",
+                        outcome("true", counted.count, numbered.count),
+                    )
+                }));
                 for (position, decision) in all.into_iter().enumerate() {
-                    let index = *known.entry((element, position)).or_insert(objectives.decisions.len());
+                    let index =
+                        *known.entry((element, position)).or_insert(objectives.decisions.len());
                     objectives.add(index, decision, instance);
                 }
             }
@@ -115,27 +140,36 @@ impl Objectives {
 
     fn add_conditions(&mut self, element: usize, decision: &report::Decision) {
         // The tick of a temporal operator is never false, and no code asks for it.
-        let stated = decision
-            .conditions
-            .iter()
-            .filter(|condition| !["tick", "wakeup", "sec", "msec", "usec"].contains(&condition.text.as_str()));
+        let stated = decision.conditions.iter().filter(|condition| {
+            !["tick", "wakeup", "sec", "msec", "usec"].contains(&condition.text.as_str())
+        });
         let seen = stated
             .flat_map(|condition| [Some(&condition.hits.if_true), condition.hits.if_false.as_ref()])
             .flatten()
             .map(|hits| hits.count > 0);
-        let known = self.conditions.get_or_insert_default().entry((element, decision.text.clone())).or_default();
-        *known = seen.enumerate().map(|(index, is_seen)| is_seen || known.get(index) == Some(&true)).collect();
+        let known = self
+            .conditions
+            .get_or_insert_default()
+            .entry((element, decision.text.clone()))
+            .or_default();
+        *known = seen
+            .enumerate()
+            .map(|(index, is_seen)| is_seen || known.get(index) == Some(&true))
+            .collect();
     }
 
     fn add(&mut self, index: usize, decision: Decision, instance: &str) {
-        let missed = (0..decision.outcomes.len())
-            .filter(|&index| decision.outcomes[index].count == 0 && decision.role != Role::Implicit);
+        let missed = (0..decision.outcomes.len()).filter(|&index| {
+            decision.outcomes[index].count == 0 && decision.role != Role::Implicit
+        });
         self.gaps.extend(missed.map(|position| Gap {
             outcome: (index, position),
             instance: instance.to_owned(),
             reason: None,
         }));
-        let Some(known) = self.decisions.get_mut(index) else { return self.decisions.push(decision) };
+        let Some(known) = self.decisions.get_mut(index) else {
+            return self.decisions.push(decision);
+        };
         for (sum, part) in known.outcomes.iter_mut().zip(decision.outcomes) {
             sum.count += part.count;
             sum.signature = diff::sum([&sum.signature, &part.signature]);
@@ -144,13 +178,23 @@ impl Objectives {
 
     pub fn condition_tally(&self) -> Option<Tally> {
         let count = |is_seen: bool| {
-            Some(self.conditions.as_ref()?.values().flatten().filter(|was_seen| **was_seen == is_seen).count())
+            Some(
+                self.conditions
+                    .as_ref()?
+                    .values()
+                    .flatten()
+                    .filter(|was_seen| **was_seen == is_seen)
+                    .count(),
+            )
         };
         Some(Tally { covered: count(true)?, uncovered: count(false)?, ..Tally::default() })
     }
 
     pub fn title(&self, decision: usize) -> String {
-        format!("{}: `{}`", self.elements[self.decisions[decision].element].title, self.decisions[decision].text)
+        format!(
+            "{}: `{}`",
+            self.elements[self.decisions[decision].element].title, self.decisions[decision].text
+        )
     }
 
     pub fn outcome_title(&self, (decision, outcome): diff::Outcome) -> String {
@@ -161,8 +205,9 @@ impl Objectives {
     pub fn grounds(&self, decision: usize) -> String {
         let decision = &self.decisions[decision];
         let elements: &[Element] = &self.elements;
-        let substates =
-            elements.iter().filter(|other| decision.role == Role::Substates && other.parent == Some(decision.element));
+        let substates = elements.iter().filter(|other| {
+            decision.role == Role::Substates && other.parent == Some(decision.element)
+        });
         let labels: String = std::iter::once(&elements[decision.element])
             .chain(substates)
             .flat_map(|element| element.label.split_whitespace())

@@ -37,18 +37,28 @@ impl Logged {
     fn of(sample: &columns::Sample, column: &Column) -> Self {
         let plain = sample.cell.plain_number(column.origin.has_decimal_commas).unwrap_or_default();
         let whole = || gca_base::numbers::integer(&plain).map(|number| number.as_i128() as f64);
-        let word = || gca_base::table::simplified(sample.cell.text.rsplit(['.', ':']).next().unwrap_or_default());
+        let word = || {
+            gca_base::table::simplified(
+                sample.cell.text.rsplit(['.', ':']).next().unwrap_or_default(),
+            )
+        };
         plain.parse().ok().or_else(whole).map_or_else(|| Logged::Word(word()), Logged::Number)
     }
 
     /// A log may print a float with six digits, and a member of an enum by its number.
     fn contradicts(&self, other: &Logged) -> bool {
         match (self, other) {
-            (Logged::Number(first), Logged::Number(second)) if first.fract() == 0.0 && second.fract() == 0.0 => {
+            (Logged::Number(first), Logged::Number(second))
+                if first.fract() == 0.0 && second.fract() == 0.0 =>
+            {
                 first != second
             }
-            (Logged::Number(first), Logged::Number(second)) => (first - second).abs() > 1e-5 * first.abs().max(1.0),
-            (Logged::Word(first), Logged::Word(second)) => first != second && !first.is_empty() && !second.is_empty(),
+            (Logged::Number(first), Logged::Number(second)) => {
+                (first - second).abs() > 1e-5 * first.abs().max(1.0)
+            }
+            (Logged::Word(first), Logged::Word(second)) => {
+                first != second && !first.is_empty() && !second.is_empty()
+            }
             _ => false,
         }
     }
@@ -58,8 +68,11 @@ impl InputChanges {
     pub fn of(table: &Vector, inputs: &Names) -> Self {
         let of_column = |column: &Column| {
             let signal = *inputs.named_by(&column.name).ok()?.first()?;
-            let mut changes: Vec<(u64, Logged)> =
-                column.samples.iter().map(|sample| (sample.step, Logged::of(sample, column))).collect();
+            let mut changes: Vec<(u64, Logged)> = column
+                .samples
+                .iter()
+                .map(|sample| (sample.step, Logged::of(sample, column)))
+                .collect();
             changes.dedup_by(|later, earlier| later.1 == earlier.1);
             Some((signal, changes))
         };
@@ -71,10 +84,15 @@ impl InputChanges {
         let of_signal = |(signal, changes): (&usize, &Vec<(u64, Logged)>)| {
             let both = [changes, other.0.get(signal)?];
             let differs = |step: &u64| {
-                let held = both.map(|changes| changes[..changes.partition_point(|(from, _)| from <= step)].last());
+                let held = both.map(|changes| {
+                    changes[..changes.partition_point(|(from, _)| from <= step)].last()
+                });
                 matches!(held, [Some((_, first)), Some((_, second))] if first.contradicts(second))
             };
-            Some((both.into_iter().flatten().map(|(step, _)| *step).filter(differs).min()?, *signal))
+            Some((
+                both.into_iter().flatten().map(|(step, _)| *step).filter(differs).min()?,
+                *signal,
+            ))
         };
         self.0.iter().filter_map(of_signal).min()
     }
@@ -84,7 +102,9 @@ impl InputChanges {
 fn stem(name: &str) -> String {
     let file = name.trim_end_matches('/').rsplit('/').next().unwrap_or(name);
     match file.rsplit_once('.') {
-        Some((stem, rest)) => format!("{stem}{}", rest.find(' ').map_or("", |space| &rest[space..])),
+        Some((stem, rest)) => {
+            format!("{stem}{}", rest.find(' ').map_or("", |space| &rest[space..]))
+        }
         None => file.to_owned(),
     }
 }
@@ -108,20 +128,31 @@ fn points_of(column: &Column) -> Result<Vec<(f64, f64)>, InputError> {
         let value = model::value_in(&sample.cell, column.origin.has_decimal_commas, &Type::Double);
         Ok((
             sample.seconds,
-            value.map_err(|cause| column.bad_cell(sample, "a number", cause))?.real().unwrap_or_default(),
+            value
+                .map_err(|cause| column.bad_cell(sample, "a number", cause))?
+                .real()
+                .unwrap_or_default(),
         ))
     };
     column.samples.iter().map(point).collect()
 }
 
-/// The time of the first point that no step comes near: one beyond the vector, or a peak between two steps.
-fn first_unseen(points: &[(f64, f64)], series: &Series, first: f64, period: f64, tolerance: Tolerance) -> Option<f64> {
+/// The time of the first point that no step comes near: one beyond the vector, or a peak between
+/// two steps.
+fn first_unseen(
+    points: &[(f64, f64)],
+    series: &Series,
+    first: f64,
+    period: f64,
+    tolerance: Tolerance,
+) -> Option<f64> {
     let is_unseen = |&&(time, value): &&(f64, f64)| {
         let position = (time - first) / period;
         if !(-1.0..=series.len() as f64).contains(&position) {
             return true;
         }
-        let around = [position.floor(), position.ceil()].map(|step| series.get(step as usize)?.as_ref()?.real().ok());
+        let around = [position.floor(), position.ceil()]
+            .map(|step| series.get(step as usize)?.as_ref()?.real().ok());
         let [Some(before), Some(after)] = around else { return false };
         let nearest = value.max(before.min(after)).min(before.max(after));
         (position - position.round()).abs() > 1e-6
@@ -132,13 +163,14 @@ fn first_unseen(points: &[(f64, f64)], series: &Series, first: f64, period: f64,
 
 /// Straight lines between the points, at the time of each step that they span.
 fn interpolated(points: &[(f64, f64)], first: f64, period: f64, steps: u64) -> Series {
-    let at = |time: f64| match points.partition_point(|&(point_time, _)| point_time <= time + 1e-6 * period) {
+    let at = |time: f64| match points
+        .partition_point(|&(point_time, _)| point_time <= time + 1e-6 * period)
+    {
         0 => None,
         after if points[after - 1].0 >= time - 1e-6 * period => Some(points[after - 1].1),
-        after => points
-            .get(after)
-            .map(|&(end, last)| (points[after - 1], end, last))
-            .map(|((start, value), end, last)| value + (last - value) * (time - start) / (end - start)),
+        after => points.get(after).map(|&(end, last)| (points[after - 1], end, last)).map(
+            |((start, value), end, last)| value + (last - value) * (time - start) / (end - start),
+        ),
     };
     (0..steps).map(|step| at(first + step as f64 * period).map(Value::Double)).collect()
 }
@@ -163,15 +195,24 @@ impl Fixture<'_> {
             }
             let recorded = Expectations::read(self.signals, &table, self.inputs)?;
             findings.add_unseen(&recorded, &table.name, &cases[case].name);
-            if let Some((step, signal)) = cases[case].inputs.first_difference(&InputChanges::of(&table, self.inputs)) {
+            if let Some((step, signal)) =
+                cases[case].inputs.first_difference(&InputChanges::of(&table, self.inputs))
+            {
                 let input = self.inputs.signals[signal].0.split_once('.').unwrap_or_default().1;
                 let detail = format!(
                     "in {}, the target has had another `{input}` than the vector gives",
                     table.clock.place(step)
                 );
                 let subject = format!("the inputs of {}", table.name);
-                findings.add(Kind::NotCompared, &[&table.name, "inputs"], subject, detail.clone(), &[&detail]).test =
-                    Some(cases[case].name.clone());
+                findings
+                    .add(
+                        Kind::NotCompared,
+                        &[&table.name, "inputs"],
+                        subject,
+                        detail.clone(),
+                        &[&detail],
+                    )
+                    .test = Some(cases[case].name.clone());
             }
             Ok(Recording { trace: recorded.trace, name: table.name, case, tolerance: None })
         };
@@ -194,7 +235,8 @@ impl Fixture<'_> {
             Err(_) if is_partial => return Ok(None),
             found => found.map_err(|message| self.config.error(&stated.vector, message))?,
         };
-        let period = period.ok_or_else(|| self.config.error(&stated.file, "a reference needs a `period`"))?;
+        let period = period
+            .ok_or_else(|| self.config.error(&stated.file, "a reference needs a `period`"))?;
         let first = if let Clock::Time { first, .. } = cases[case].clock { first } else { 0.0 };
         let tables = columns::read(
             &[self.config.beside(stated.file.get_ref())],
@@ -210,12 +252,16 @@ impl Fixture<'_> {
             Some(period),
         )?;
         let mut trace = self.signals.empty_trace();
-        for (table, column) in tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column))) {
+        for (table, column) in
+            tables.iter().flat_map(|table| table.columns.iter().map(move |column| (table, column)))
+        {
             let wrong = |message: &str| column.origin.error(column.named_at, message);
             let (&[signal], Clock::Time { .. }) =
                 (&self.signals.names.named_by(&column.name).unwrap_or_default()[..], &table.clock)
             else {
-                return Err(wrong("a reference has a column `time`, and columns that name outputs"));
+                return Err(wrong(
+                    "a reference has a column `time`, and columns that name outputs",
+                ));
             };
             let points = points_of(column)?;
             trace[signal] = interpolated(&points, first, period, cases[case].script.steps);
@@ -223,8 +269,15 @@ impl Fixture<'_> {
                 let file = stated.file.get_ref();
                 let detail = format!("no step of {} sees its point at {time} s", cases[case].name);
                 let subject = format!("a value of `{}` in {file}", column.name);
-                findings.add(Kind::NotCompared, &[file, &column.name], subject, detail.clone(), &[&detail]).test =
-                    Some(cases[case].name.clone());
+                findings
+                    .add(
+                        Kind::NotCompared,
+                        &[file, &column.name],
+                        subject,
+                        detail.clone(),
+                        &[&detail],
+                    )
+                    .test = Some(cases[case].name.clone());
             }
             trace[signal]
                 .iter()
@@ -232,12 +285,15 @@ impl Fixture<'_> {
                 .next()
                 .ok_or_else(|| wrong("no step of the vector lies within these times"))?;
         }
-        trace
-            .iter()
-            .flatten()
-            .next()
-            .ok_or_else(|| self.config.error(&stated.file, "no column of this reference names an output"))?;
+        trace.iter().flatten().next().ok_or_else(|| {
+            self.config.error(&stated.file, "no column of this reference names an output")
+        })?;
 
-        Ok(Some(Recording { name: stated.file.get_ref().clone(), case, trace, tolerance: Some(tolerance) }))
+        Ok(Some(Recording {
+            name: stated.file.get_ref().clone(),
+            case,
+            trace,
+            tolerance: Some(tolerance),
+        }))
     }
 }

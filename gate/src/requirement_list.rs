@@ -23,20 +23,26 @@ pub fn ids_in(list: &str) -> Vec<String> {
 }
 
 fn column(header: &Row, headings: &[&str]) -> Option<usize> {
-    headings.iter().find_map(|heading| header.cells.iter().position(|cell| simplified(&cell.text) == *heading))
+    headings
+        .iter()
+        .find_map(|heading| header.cells.iter().position(|cell| simplified(&cell.text) == *heading))
 }
 
 fn columns(header: &Row, headings: &[&str]) -> Vec<usize> {
     let with_heading = |heading: &&str| -> Vec<usize> {
-        (0..header.cells.len()).filter(|&column| simplified(header.text(column)) == *heading).collect()
+        (0..header.cells.len())
+            .filter(|&column| simplified(header.text(column)) == *heading)
+            .collect()
     };
     headings.iter().flat_map(with_heading).collect()
 }
 
 /// A second table may stand beside the first, and a second column may give another method.
 fn refuse_second_columns(table: &Table) -> Result<(), InputError> {
-    let repeated =
-        [ID, TEXT, METHOD].concat().into_iter().find_map(|heading| columns(&table.header, &[heading]).get(1).copied());
+    let repeated = [ID, TEXT, METHOD]
+        .concat()
+        .into_iter()
+        .find_map(|heading| columns(&table.header, &[heading]).get(1).copied());
     if let Some(second) = repeated {
         let message = "this heading is there twice; give each table a sheet of its own";
         return Err(table.origin.error((table.header.number, second), message));
@@ -44,9 +50,13 @@ fn refuse_second_columns(table: &Table) -> Result<(), InputError> {
     let methods = columns(&table.header, METHOD);
     for row in &table.rows {
         let used = method_named(row.text(methods[0]));
-        let differs = |&&column: &&usize| method_named(row.text(column)).is_some_and(|method| Some(method) != used);
+        let differs = |&&column: &&usize| {
+            method_named(row.text(column)).is_some_and(|method| Some(method) != used)
+        };
         if let Some(&other) = methods.iter().find(differs) {
-            return Err(table.origin.error((row.number, other), "this row has two methods; keep one column for them"));
+            return Err(table
+                .origin
+                .error((row.number, other), "this row has two methods; keep one column for them"));
         }
     }
     Ok(())
@@ -58,8 +68,11 @@ fn method_named(text: &str) -> Option<&'static str> {
 
 /// Whether it has a method, or starts with an id such as `R-1`.
 fn is_data(row: &Row) -> bool {
-    let is_id = |text: &str| text.starts_with(char::is_alphabetic) && text.ends_with(|c: char| c.is_ascii_digit());
-    let starts_with_id = row.filled().next().is_some_and(|cell| !cell.is_prose() && is_id(&cell.text));
+    let is_id = |text: &str| {
+        text.starts_with(char::is_alphabetic) && text.ends_with(|c: char| c.is_ascii_digit())
+    };
+    let starts_with_id =
+        row.filled().next().is_some_and(|cell| !cell.is_prose() && is_id(&cell.text));
     let count = row.filled().count();
     let has_method = row.filled().skip(1).any(|cell| method_named(&cell.text).is_some());
     has_method || starts_with_id && (count > 2 || row.filled().any(Cell::is_prose))
@@ -73,28 +86,43 @@ fn is_heading(row: &Row, header: &Row) -> bool {
         _ => cell(TEXT).is_empty(),
     };
     // With a method, it is meant to be verified, whatever it is called.
-    method_named(cell(METHOD)).is_none() && (has_mark || NO_REQUIREMENT.contains(&simplified(cell(KIND)).as_str()))
+    method_named(cell(METHOD)).is_none()
+        && (has_mark || NO_REQUIREMENT.contains(&simplified(cell(KIND)).as_str()))
 }
 
 fn add_table(table: &Table, all: &mut Vec<Requirement>) -> Result<(), InputError> {
     let [id_column, text_column, method_column] =
         [ID, TEXT, METHOD].map(|headings| column(&table.header, headings).unwrap_or_default());
     refuse_second_columns(table)?;
-    // Either of `Requirement` and `Description` may be what is demanded, so a review must cover both.
+    // Either of `Requirement` and `Description` may be what is demanded, so a review must cover
+    // both.
     let text_columns = columns(&table.header, TEXT);
     let used = [ID, METHOD, KIND, HEADING].map(|headings| column(&table.header, headings));
-    table.note_unused_columns(&used.into_iter().flatten().chain(text_columns.clone()).collect::<Vec<usize>>());
-    let (headings, rows): (Vec<&Row>, Vec<&Row>) = table.rows.iter().partition(|row| is_heading(row, &table.header));
-    table.origin.note(&format!("requirements: {}; rows marked as headings: {}", rows.len(), headings.len()));
+    table.note_unused_columns(
+        &used.into_iter().flatten().chain(text_columns.clone()).collect::<Vec<usize>>(),
+    );
+    let (headings, rows): (Vec<&Row>, Vec<&Row>) =
+        table.rows.iter().partition(|row| is_heading(row, &table.header));
+    table.origin.note(&format!(
+        "requirements: {}; rows marked as headings: {}",
+        rows.len(),
+        headings.len()
+    ));
     for row in rows {
-        let wrong = |column: usize, message: &str| table.origin.error((row.number, column), message);
+        let wrong =
+            |column: usize, message: &str| table.origin.error((row.number, column), message);
         let id = row.text(id_column);
         if ids_in(id) != [id] || all.iter().any(|other| other.id.eq_ignore_ascii_case(id)) {
-            return Err(wrong(id_column, "a requirement needs an id of its own, with no space or comma"));
+            return Err(wrong(
+                id_column,
+                "a requirement needs an id of its own, with no space or comma",
+            ));
         }
-        let methods = "the method is `test`, `proof`, `inspection`, `analysis`, `review` or `demonstration`; \
-            a row that is no requirement needs `Heading` in a column `type`";
-        let method = method_named(row.text(method_column)).ok_or_else(|| wrong(method_column, methods))?;
+        let methods = "the method is `test`, `proof`, `inspection`, `analysis`, `review` or \
+            `demonstration`; a row that is no requirement needs `Heading` in a column \
+            `type`";
+        let method =
+            method_named(row.text(method_column)).ok_or_else(|| wrong(method_column, methods))?;
         let words = text_columns.iter().flat_map(|&column| row.text(column).split_whitespace());
         let text = words.collect::<Vec<&str>>().join(" ");
         if text.is_empty() {
@@ -107,15 +135,18 @@ fn add_table(table: &Table, all: &mut Vec<Requirement>) -> Result<(), InputError
 
 /// From all its sheets.
 pub fn read(path: &Path) -> Result<Vec<Requirement>, InputError> {
-    let is_header = |row: &Row| [ID, TEXT, METHOD].iter().all(|headings| column(row, headings).is_some());
+    let is_header =
+        |row: &Row| [ID, TEXT, METHOD].iter().all(|headings| column(row, headings).is_some());
     let mut all = Vec::new();
-    for table in table::read_all(path, None, &Layout { headers: &[&is_header], is_data: &is_data })? {
+    for table in table::read_all(path, None, &Layout { headers: &[&is_header], is_data: &is_data })?
+    {
         add_table(&table, &mut all)?;
     }
     if all.is_empty() {
         return Err(InputError::in_file(
             path,
-            "expected the columns `id`, `text` and `method`, all three in one row, and rows below them",
+            "expected the columns `id`, `text` and `method`, all three in one row, and \
+             rows below them",
         ));
     }
     Ok(all)

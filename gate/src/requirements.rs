@@ -33,7 +33,9 @@ fn is_by_people(method: &str) -> bool {
 fn named_in(text: &str) -> Vec<String> {
     let list = |line: &str| {
         let lower = line.to_ascii_lowercase();
-        let start = ["requirement:", "requirements:"].iter().find_map(|mark| Some(lower.find(mark)? + mark.len()))?;
+        let start = ["requirement:", "requirements:"]
+            .iter()
+            .find_map(|mark| Some(lower.find(mark)? + mark.len()))?;
         line[start..].split("*/").next().map(str::to_owned)
     };
     text.lines().filter_map(list).flat_map(|list| ids_in(&list)).collect()
@@ -46,15 +48,20 @@ impl Requirements {
     }
 
     fn index_of(&self, id: &str) -> Result<usize, Error> {
-        self.all.iter().position(|requirement| requirement.id.eq_ignore_ascii_case(id)).ok_or_else(|| {
-            Error::input(match self.all.is_empty() {
-                true => format!("this names the requirement `{id}`, and gca.toml names no list of `requirements`"),
-                false => format!(
-                    "the list has no requirement `{id}`{}",
-                    suggestion(id, self.all.iter().map(|requirement| requirement.id.as_str()))
-                ),
-            })
-        })
+        self.all.iter().position(|requirement| requirement.id.eq_ignore_ascii_case(id)).ok_or_else(
+            || {
+                Error::input(match self.all.is_empty() {
+                    true => format!(
+                        "this names the requirement `{id}`, and gca.toml names no list \
+                    of `requirements`"
+                    ),
+                    false => format!(
+                        "the list has no requirement `{id}`{}",
+                        suggestion(id, self.all.iter().map(|requirement| requirement.id.as_str()))
+                    ),
+                })
+            },
+        )
     }
 
     pub fn add_test(&mut self, id: &str, test: &str) -> Result<(), Error> {
@@ -70,11 +77,19 @@ impl Requirements {
     /// With no list, a scenario stands for itself.
     pub fn add_proof(&mut self, proof: &Proof) -> Result<(), Error> {
         // A tag on a whole feature is often no id.
-        let inherited: Vec<&String> = proof.inherits.iter().filter(|tag| self.index_of(tag).is_ok()).collect();
-        for id in proof.serves.iter().chain(inherited).take(if self.all.is_empty() { 0 } else { usize::MAX }) {
-            let index = self.index_of(id).map_err(|message| Error::input(format!("{}: {message}", proof.place)))?;
+        let inherited: Vec<&String> =
+            proof.inherits.iter().filter(|tag| self.index_of(tag).is_ok()).collect();
+        for id in proof.serves.iter().chain(inherited).take(if self.all.is_empty() {
+            0
+        } else {
+            usize::MAX
+        }) {
+            let index = self
+                .index_of(id)
+                .map_err(|message| Error::input(format!("{}: {message}", proof.place)))?;
             self.all[index].proofs.push(format!("{}: {}", proof.place, proof.result.name()));
-            let (text, worst) = self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
+            let (text, worst) =
+                self.scenarios.entry(index).or_insert((String::new(), Verdict::Proven));
             *text = text.clone() + &proof.clauses.join("\n");
             *worst = proof.result.max(*worst);
         }
@@ -87,15 +102,26 @@ impl Requirements {
         Vector { name: test, columns, steps, mentions, .. }: &Vector,
     ) -> Result<(), InputError> {
         let cells = columns.iter().flat_map(|column| {
-            column.samples.iter().map(move |sample| format!("{} {} {}", column.name, sample.step, sample.cell.text))
+            column
+                .samples
+                .iter()
+                .map(move |sample| format!("{} {} {}", column.name, sample.step, sample.cell.text))
         });
         self.contents.insert(
             test.clone(),
-            fingerprint(cells.chain([steps.to_string()]).collect::<Vec<String>>().iter().map(String::as_str)),
+            fingerprint(
+                cells
+                    .chain([steps.to_string()])
+                    .collect::<Vec<String>>()
+                    .iter()
+                    .map(String::as_str),
+            ),
         );
         for mention in mentions {
-            for id in if mention.is_list { ids_in(&mention.text) } else { named_in(&mention.text) } {
-                self.add_test(&id, test).map_err(|message| mention.origin.error(mention.place, message))?;
+            for id in if mention.is_list { ids_in(&mention.text) } else { named_in(&mention.text) }
+            {
+                self.add_test(&id, test)
+                    .map_err(|message| mention.origin.error(mention.place, message))?;
             }
         }
         Ok(())
@@ -107,10 +133,13 @@ impl Requirements {
         elements: &[Element],
         code_of: impl Fn(&Element) -> Vec<String>,
     ) -> Result<(), Error> {
-        for (element, id) in
-            elements.iter().flat_map(|element| named_in(&element.label).into_iter().map(move |id| (element, id)))
+        for (element, id) in elements
+            .iter()
+            .flat_map(|element| named_in(&element.label).into_iter().map(move |id| (element, id)))
         {
-            let index = self.index_of(&id).map_err(|message| Error::input(format!("{}: {message}", element.title)))?;
+            let index = self
+                .index_of(&id)
+                .map_err(|message| Error::input(format!("{}: {message}", element.title)))?;
             self.all[index].elements.push(element.title.clone());
             self.all[index].code.extend(code_of(element));
             self.labels[index].extend(element.label.split_whitespace());
@@ -118,13 +147,19 @@ impl Requirements {
         Ok(())
     }
 
-    /// Each text needs a review that ties its tests and elements to it, and that a change of any of them makes stale.
+    /// Each text needs a review that ties its tests and elements to it, and that a change of any of
+    /// them makes stale.
     pub fn report(&self, sources: &str, findings: &mut Findings) {
         for (index, (requirement, labels)) in self.all.iter().zip(&self.labels).enumerate() {
-            let scenarios = self.scenarios.get(&index).filter(|_| requirement.method == "proof").map(|(test, _)| test);
+            let scenarios = self
+                .scenarios
+                .get(&index)
+                .filter(|_| requirement.method == "proof")
+                .map(|(test, _)| test);
             let of_proofs = Vec::from_iter(scenarios.map(|_| "its scenarios".to_owned()));
             let subject = format!("requirement {}", requirement.id);
-            let users = [&requirement.elements[..], &requirement.tests, &of_proofs].concat().join("; ");
+            let users =
+                [&requirement.elements[..], &requirement.tests, &of_proofs].concat().join("; ");
             let tests: String = requirement
                 .tests
                 .iter()
@@ -133,7 +168,11 @@ impl Requirements {
                 .map(String::as_str)
                 .collect();
             // An inspection is of its elements, if it names any.
-            let inspected = if is_by_people(requirement.method) && !labels.is_empty() { labels } else { sources };
+            let inspected = if is_by_people(requirement.method) && !labels.is_empty() {
+                labels
+            } else {
+                sources
+            };
             if !users.is_empty() {
                 findings.add(
                     Kind::Requirement,
@@ -145,7 +184,13 @@ impl Requirements {
             }
             match requirement.method {
                 "test" if requirement.tests.is_empty() => {
-                    _ = findings.add(Kind::NoEvidence, &[&requirement.id], subject, "no test names it".to_owned(), &[])
+                    _ = findings.add(
+                        Kind::NoEvidence,
+                        &[&requirement.id],
+                        subject,
+                        "no test names it".to_owned(),
+                        &[],
+                    )
                 }
                 "test" => {}
                 "proof" if scenarios.is_some() => {}
@@ -164,9 +209,14 @@ impl Requirements {
 
     pub fn matrix(mut self, tests: &[Test], findings: &Findings) -> Vec<Requirement> {
         for (index, requirement) in self.all.iter_mut().enumerate() {
-            let proven = self.scenarios.get(&index).map_or(Verdict::Proven, |&(_, verdict)| verdict);
-            let is_excused =
-                || findings.all.iter().all(|finding| finding.kind != Kind::Proof || !finding.status.fails());
+            let proven =
+                self.scenarios.get(&index).map_or(Verdict::Proven, |&(_, verdict)| verdict);
+            let is_excused = || {
+                findings
+                    .all
+                    .iter()
+                    .all(|finding| finding.kind != Kind::Proof || !finding.status.fails())
+            };
             let has = |kind: Kind| {
                 findings.all.iter().any(|finding| {
                     finding.kind == kind
@@ -176,21 +226,27 @@ impl Requirements {
             };
             let is_justified = |finding: &GateRecord| match (finding.kind, &finding.test) {
                 (Kind::NoEvidence, _) => {
-                    !is_by_people(requirement.method) && finding.subject == format!("requirement {}", requirement.id)
+                    !is_by_people(requirement.method)
+                        && finding.subject == format!("requirement {}", requirement.id)
                 }
                 (_, test) => {
                     finding.status == Status::Justified
                         && test.as_ref().is_some_and(|test| requirement.tests.contains(test))
                 }
             };
-            let rests_on_reasons =
-                requirement.method == "proof" && proven == Verdict::Undecided || findings.all.iter().any(is_justified);
-            requirement.result = match tests.iter().any(|test| !test.passed && requirement.tests.contains(&test.name)) {
+            let rests_on_reasons = requirement.method == "proof" && proven == Verdict::Undecided
+                || findings.all.iter().any(is_justified);
+            requirement.result = match tests
+                .iter()
+                .any(|test| !test.passed && requirement.tests.contains(&test.name))
+            {
                 true => "failed",
                 false if proven > Verdict::Undecided => "failed",
                 false
                     if has(Kind::NoEvidence)
-                        || requirement.method == "proof" && proven == Verdict::Undecided && !is_excused() =>
+                        || requirement.method == "proof"
+                            && proven == Verdict::Undecided
+                            && !is_excused() =>
                 {
                     "no evidence"
                 }

@@ -1,4 +1,5 @@
-//! Tests in a loop: an environment chart makes the inputs from the outputs, and an observer chart judges both.
+//! Tests in a loop: an environment chart makes the inputs from the outputs, and an observer chart
+//! judges both.
 
 use gca_base::Error;
 use gca_charts::{Model, Port, Simulation, System, Type, Value};
@@ -30,14 +31,18 @@ pub struct Loop {
     observer: Option<Observer>,
 }
 
-/// Every combination of the plain choices, then each constrained choice once, beside the first plain ones.
+/// Every combination of the plain choices, then each constrained choice once, beside the first
+/// plain ones.
 fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choice>>, Error> {
     let mut combinations = vec![Vec::new()];
     for category in &scenario.category {
-        let plain: Vec<&Choice> = category.choices.iter().filter(|choice| choice.constraint.is_none()).collect();
+        let plain: Vec<&Choice> =
+            category.choices.iter().filter(|choice| choice.constraint.is_none()).collect();
         if !(1..=MOST_CASES).contains(&(plain.len() * combinations.len())) {
-            let message =
-                format!("a category needs a choice with no constraint, and all may make up to {MOST_CASES} cases");
+            let message = format!(
+                "a category needs a choice with no constraint, and all may make up to \
+                 {MOST_CASES} cases"
+            );
             return Err(config.error(&category.name, message).into());
         }
         combinations = combinations
@@ -48,7 +53,9 @@ fn cases<'a>(config: &Config, scenario: &'a Scenario) -> Result<Vec<Vec<&'a Choi
     let first = combinations[0].clone();
     for (index, category) in scenario.category.iter().enumerate() {
         let constrained = category.choices.iter().filter(|choice| choice.constraint.is_some());
-        combinations.extend(constrained.map(|choice| [&first[..index], &first[index + 1..], &[choice]].concat()));
+        combinations.extend(
+            constrained.map(|choice| [&first[..index], &first[index + 1..], &[choice]].concat()),
+        );
     }
     Ok(combinations)
 }
@@ -64,19 +71,27 @@ fn in_matlab(value: &toml::Value) -> String {
 fn feeds(taker: &System, sources: &[(bool, &System)]) -> Result<Feeds, Error> {
     let feed = |port: &Port| {
         let found = sources.iter().find_map(|&(is_environment, system)| {
-            Some((is_environment, system, system.outputs.iter().position(|other| other.name == port.name)?))
+            Some((
+                is_environment,
+                system,
+                system.outputs.iter().position(|other| other.name == port.name)?,
+            ))
         });
-        let (is_environment, source, index) = found
-            .ok_or_else(|| Error::input(format!("no output feeds the input `{}` of `{}`", port.name, taker.name)))?;
+        let (is_environment, source, index) = found.ok_or_else(|| {
+            Error::input(format!("no output feeds the input `{}` of `{}`", port.name, taker.name))
+        })?;
         Value::zero(&source.outputs[index].ty)
             .converted(&port.ty)
             .map(|_| (is_environment, index))
-            .map_err(|message| Error::input(format!("`{}` of `{}`: {message}", port.name, taker.name)))
+            .map_err(|message| {
+                Error::input(format!("`{}` of `{}`: {message}", port.name, taker.name))
+            })
     };
     taker.inputs.iter().map(feed).collect()
 }
 
-/// As a wire converts it, unless a number would saturate: that could hide what an observer looks for.
+/// As a wire converts it, unless a number would saturate: that could hide what an observer looks
+/// for.
 pub fn held_by(value: &Value, ty: &gca_charts::Type) -> Option<Value> {
     let converted = value.converted(ty).ok()?;
     let mut before = Vec::<Value>::new();
@@ -91,7 +106,12 @@ pub fn held_by(value: &Value, ty: &gca_charts::Type) -> Option<Value> {
     before.iter().cycle().zip(&after).all(is_kept).then_some(converted)
 }
 
-fn fed(ports: &[Port], feeds: &Feeds, of_environment: &[Value], of_system: &[Value]) -> Result<Vec<Value>, Error> {
+fn fed(
+    ports: &[Port],
+    feeds: &Feeds,
+    of_environment: &[Value],
+    of_system: &[Value],
+) -> Result<Vec<Value>, Error> {
     let value = |(port, &(is_environment, index)): (&Port, &(bool, usize))| match is_environment {
         true => of_environment[index].converted(&port.ty),
         false => held_by(&of_system[index], &port.ty).ok_or_else(|| {
@@ -104,22 +124,34 @@ fn fed(ports: &[Port], feeds: &Feeds, of_environment: &[Value], of_system: &[Val
     ports.iter().zip(feeds).map(value).collect()
 }
 
-pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &StatedModel) -> Result<Vec<Loop>, Error> {
+pub fn expand(
+    config: &Config,
+    scenario: &Scenario,
+    system: &System,
+    stated: &StatedModel,
+) -> Result<Vec<Loop>, Error> {
     let wrong = |message: Error| Error::from(config.error(&scenario.name, message));
-    let period = system.period.ok_or_else(|| wrong(Error::input("a scenario needs a model with a period")))?;
+    let period = system
+        .period
+        .ok_or_else(|| wrong(Error::input("a scenario needs a model with a period")))?;
     let steps = (config.seconds(&scenario.duration)? / period - 1e-6).ceil();
     if steps > MOST_STEPS {
         return Err(wrong(Error::input(format!("a run may have {MOST_STEPS} steps"))));
     }
     let one = |(index, choices): (usize, Vec<&Choice>)| {
         let mut model = Model::open(&config.beside(scenario.file.get_ref()), &stated.data)?;
-        for (choice, (name, value)) in
-            choices.iter().flat_map(|choice| choice.set.get_ref().iter().map(move |setting| (choice, setting)))
+        for (choice, (name, value)) in choices
+            .iter()
+            .flat_map(|choice| choice.set.get_ref().iter().map(move |setting| (choice, setting)))
         {
-            model.set(name, &in_matlab(value)).map_err(|message| config.error(&choice.set, message))?;
+            model
+                .set(name, &in_matlab(value))
+                .map_err(|message| config.error(&choice.set, message))?;
         }
         let chart = |name: &String| match model.system(Some(name))? {
-            system if system.period.is_some_and(|stated| (stated - period).abs() > 1e-9 * period) => {
+            system
+                if system.period.is_some_and(|stated| (stated - period).abs() > 1e-9 * period) =>
+            {
                 Err(wrong(Error::input(format!("`{name}` has another period than the model"))))
             }
             mut system => {
@@ -129,15 +161,27 @@ pub fn expand(config: &Config, scenario: &Scenario, system: &System, stated: &St
         };
         let environment = chart(&scenario.environment)?;
         let observer = |observer: System| {
-            let verdict = observer.outputs.iter().position(|port| port.name == VERDICT && port.ty == Type::Bool);
+            let verdict = observer
+                .outputs
+                .iter()
+                .position(|port| port.name == VERDICT && port.ty == Type::Bool);
             let feeds = feeds(&observer, &[(false, system), (true, &environment)])?;
             Ok(Observer {
                 system: observer,
                 feeds,
-                verdict: verdict.ok_or(Error::input(format!("the observer needs an output `{VERDICT}: boolean`")))?,
+                verdict: verdict.ok_or(Error::input(format!(
+                    "the observer needs an output `{VERDICT}: boolean`"
+                )))?,
             })
         };
-        let observer = scenario.observer.as_ref().map(chart).transpose()?.map(observer).transpose().map_err(wrong)?;
+        let observer = scenario
+            .observer
+            .as_ref()
+            .map(chart)
+            .transpose()?
+            .map(observer)
+            .transpose()
+            .map_err(wrong)?;
         let of_environment = feeds(&environment, &[(false, system)]).map_err(wrong)?;
         let feeds = feeds(system, &[(true, &environment)]).map_err(wrong)?;
         let case = choices
@@ -161,7 +205,8 @@ impl Loop {
         &self.environment.0.files
     }
 
-    /// `under_test` takes one step of the model or of the code. Gives what the observer first objects to.
+    /// `under_test` takes one step of the model or of the code. Gives what the observer first
+    /// objects to.
     pub fn run(
         &self,
         system: &System,
@@ -171,8 +216,10 @@ impl Loop {
         let mut outputs = zeros(&system.outputs);
         let mut objection = None::<String>;
         let mut driving = Simulation::new(environment, self.seed);
-        let mut observing =
-            self.observer.as_ref().map(|observer| (Simulation::new(&observer.system, self.seed), observer));
+        let mut observing = self
+            .observer
+            .as_ref()
+            .map(|observer| (Simulation::new(&observer.system, self.seed), observer));
         for step in 0..self.steps {
             let place = || {
                 format!(
@@ -181,20 +228,27 @@ impl Loop {
                     (step as f64 * system.period.unwrap_or_default() * 1e9).round() / 1e9
                 )
             };
-            let stops = |fault: gca_charts::Fault| Error::input(format!("{} stops: {fault}", place()));
-            let made = driving.step(&fed(&environment.inputs, own_feeds, &[], &outputs)?).map_err(stops)?;
+            let stops =
+                |fault: gca_charts::Fault| Error::input(format!("{} stops: {fault}", place()));
+            let made = driving
+                .step(&fed(&environment.inputs, own_feeds, &[], &outputs)?)
+                .map_err(stops)?;
             outputs = under_test(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
             driving.take_printed();
             if let Some((simulation, Observer { system: observer, feeds, verdict })) =
                 observing.as_mut().filter(|_| objection.is_none())
             {
-                let has_failed = simulation.step(&fed(&observer.inputs, feeds, &made, &outputs)?).map_err(stops)?
-                    [*verdict]
+                let has_failed = simulation
+                    .step(&fed(&observer.inputs, feeds, &made, &outputs)?)
+                    .map_err(stops)?[*verdict]
                     == Value::Bool(true);
                 let said = simulation.take_printed();
                 let states = || gca_base::spelling::quoted(simulation.active_states(), ", ");
-                objection = has_failed
-                    .then(|| format!("the observer fails in {}, in {} {}", place(), states(), said).trim().to_owned());
+                objection = has_failed.then(|| {
+                    format!("the observer fails in {}, in {} {}", place(), states(), said)
+                        .trim()
+                        .to_owned()
+                });
             }
         }
         Ok(objection)

@@ -22,13 +22,23 @@ pub fn of_code(file: &File, span: Span) -> Side {
         .map(|line| line.len() - line.trim_ascii_start().len())
         .min()
         .unwrap_or(0);
-    let lines: Vec<String> = lines.iter().map(|line| line.chars().skip(indent).take(200).collect()).collect();
-    Side { title: file.path.clone(), text: lines.join("\n"), outcomes: Vec::new(), span: Some(span) }
+    let lines: Vec<String> =
+        lines.iter().map(|line| line.chars().skip(indent).take(200).collect()).collect();
+    Side {
+        title: file.path.clone(),
+        text: lines.join("\n"),
+        outcomes: Vec::new(),
+        span: Some(span),
+    }
 }
 
 pub fn of_decision(file: &File, decision: &Decision) -> Side {
     Side {
-        outcomes: decision.outcomes.iter().map(|outcome| (outcome.name.clone(), outcome.hits.count)).collect(),
+        outcomes: decision
+            .outcomes
+            .iter()
+            .map(|outcome| (outcome.name.clone(), outcome.hits.count))
+            .collect(),
         ..of_code(file, decision.span)
     }
 }
@@ -36,20 +46,44 @@ pub fn of_decision(file: &File, decision: &Decision) -> Side {
 impl Objectives {
     pub fn side(&self, decision: usize) -> Side {
         let objective = &self.decisions[decision];
-        let outcomes = objective.outcomes.iter().map(|outcome| (outcome.name.clone(), outcome.count)).collect();
-        Side { title: self.title(decision), text: self.elements[objective.element].label.clone(), outcomes, span: None }
+        let outcomes = objective
+            .outcomes
+            .iter()
+            .map(|outcome| (outcome.name.clone(), outcome.count))
+            .collect();
+        Side {
+            title: self.title(decision),
+            text: self.elements[objective.element].label.clone(),
+            outcomes,
+            span: None,
+        }
     }
 }
 
 impl Map<'_> {
     /// For a site of the code or a decision of the model, with all that is linked to it.
-    pub fn show_sides(&self, finding: &mut GateRecord, site: Option<usize>, decision: Option<usize>) {
-        let linked = || self.links.iter().filter(|link| Some(link.code.0) == site || Some(link.model.0) == decision);
+    pub fn show_sides(
+        &self,
+        finding: &mut GateRecord,
+        site: Option<usize>,
+        decision: Option<usize>,
+    ) {
+        let linked = || {
+            self.links
+                .iter()
+                .filter(|link| Some(link.code.0) == site || Some(link.model.0) == decision)
+        };
         let sites: BTreeSet<usize> = linked().map(|link| link.code.0).chain(site).collect();
-        let decisions: BTreeSet<usize> = linked().map(|link| link.model.0).chain(decision).collect();
-        let of_site = |site: usize| of_decision(&self.files[self.sites[site].file], self.sites[site].decision);
+        let decisions: BTreeSet<usize> =
+            linked().map(|link| link.model.0).chain(decision).collect();
+        let of_site = |site: usize| {
+            of_decision(&self.files[self.sites[site].file], self.sites[site].decision)
+        };
         finding.in_code = sites.into_iter().take(MOST_SIDES).map(of_site).collect();
-        finding.in_model =
-            decisions.into_iter().take(MOST_SIDES).map(|decision| self.objectives.side(decision)).collect();
+        finding.in_model = decisions
+            .into_iter()
+            .take(MOST_SIDES)
+            .map(|decision| self.objectives.side(decision))
+            .collect();
     }
 }

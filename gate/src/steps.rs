@@ -27,7 +27,10 @@ pub struct ModelRun<'a> {
     counts: Vec<u64>,
 }
 
-fn number_of<T: std::hash::Hash + Eq + Clone>(known: &mut HashMap<Vec<T>, u32>, pattern: &[T]) -> u32 {
+fn number_of<T: std::hash::Hash + Eq + Clone>(
+    known: &mut HashMap<Vec<T>, u32>,
+    pattern: &[T],
+) -> u32 {
     known.get(pattern).copied().unwrap_or_else(|| {
         known.insert(pattern.to_vec(), known.len() as u32);
         known.len() as u32 - 1
@@ -36,8 +39,12 @@ fn number_of<T: std::hash::Hash + Eq + Clone>(known: &mut HashMap<Vec<T>, u32>, 
 
 impl<'a> ModelRun<'a> {
     pub fn new(simulation: Simulation<'a>, stimulus: &Stimulus, trace: Trace) -> Self {
-        let stimulus =
-            Stimulus { name: stimulus.name.clone(), steps: 0, clock: stimulus.clock.clone(), changes: Vec::new() };
+        let stimulus = Stimulus {
+            name: stimulus.name.clone(),
+            steps: 0,
+            clock: stimulus.clock.clone(),
+            changes: Vec::new(),
+        };
         ModelRun { simulation, stimulus, trace, patterns: Vec::new(), counts: Vec::new() }
     }
 
@@ -46,10 +53,9 @@ impl<'a> ModelRun<'a> {
         if self.stimulus.changes.last().is_none_or(|(_, last)| last != inputs) {
             self.stimulus.changes.push((step, inputs.to_vec()));
         }
-        let outputs = self
-            .simulation
-            .step(inputs)
-            .map_err(|fault| Error::input(format!("{} stops: {fault}", self.stimulus.place(step))))?;
+        let outputs = self.simulation.step(inputs).map_err(|fault| {
+            Error::input(format!("{} stops: {fault}", self.stimulus.place(step)))
+        })?;
         let mut leaves: Vec<Value> = Vec::new();
         let mut grown: Vec<(u32, u64)> = Vec::new();
         outputs.iter().for_each(|value| value.leaves(&mut leaves));
@@ -71,7 +77,8 @@ impl Steps {
     pub fn signatures(&self, instrumented: &Instrumented) -> [HashMap<usize, Signature>; 2] {
         let of_model: HashMap<u32, &Vec<(u32, u64)>> =
             self.of_model.iter().map(|(pattern, &number)| (number, pattern)).collect();
-        let of_code: HashMap<u32, &Vec<u8>> = self.of_code.iter().map(|(pattern, &number)| (number, pattern)).collect();
+        let of_code: HashMap<u32, &Vec<u8>> =
+            self.of_code.iter().map(|(pattern, &number)| (number, pattern)).collect();
         let mut both: [HashMap<usize, Signature>; 2] = Default::default();
         for (kind, (model, code)) in (0..).zip(&self.kinds) {
             let mut add = |side: usize, counter: usize, gain: u64| {
@@ -80,7 +87,9 @@ impl Steps {
             of_model[model].iter().for_each(|&(counter, gain)| add(0, counter as usize, gain));
             let mut rest: &[u8] = of_code[code];
             while let Some((index, gain)) = read_number(&mut rest).zip(read_number(&mut rest)) {
-                instrumented.counters_of(index as usize).for_each(|counter| add(1, counter, gain as u64));
+                instrumented
+                    .counters_of(index as usize)
+                    .for_each(|counter| add(1, counter, gain as u64));
             }
         }
         both

@@ -23,15 +23,19 @@ pub struct Expectations {
 
 /// Whether a column holds no input, and is not for people either.
 pub fn may_hold_expectations(column: &Column, inputs: &Names) -> bool {
-    !inputs.may_name_signal(&column.name) && !is_remark(&column.name) && !is_for_requirements(&column.name)
+    !inputs.may_name_signal(&column.name)
+        && !is_remark(&column.name)
+        && !is_for_requirements(&column.name)
 }
 
-/// Whether a heading is an output's name with a slip, or with something added, as in `airflow_expected`.
+/// Whether a heading is an output's name with a slip, or with something added, as in
+/// `airflow_expected`.
 fn is_near(heading: &str, output: &str) -> bool {
     let heading = gca_base::table::simplified(heading);
     let output = gca_base::table::simplified(output.rsplit('.').next().unwrap_or(output));
     output.len() > 2
-        && (heading.contains(&output) || strsim::damerau_levenshtein(&heading, &output) <= output.len() / 3)
+        && (heading.contains(&output)
+            || strsim::damerau_levenshtein(&heading, &output) <= output.len() / 3)
 }
 
 impl Expectations {
@@ -41,17 +45,23 @@ impl Expectations {
         let mut trace = signals.empty_trace();
         let mut unseen = Vec::new();
         for ((column, signal), series) in binding.columns.iter().zip(&signals.all).zip(&mut trace) {
-            let Some(column) = column.filter(|column| !inputs.may_name_signal(&column.name)) else { continue };
+            let Some(column) = column.filter(|column| !inputs.may_name_signal(&column.name)) else {
+                continue;
+            };
             for sample in &column.samples {
                 let is_blank = ["", "-"].contains(&sample.cell.text.as_str());
-                let read = || model::value_in(&sample.cell, column.origin.has_decimal_commas, &signal.ty);
+                let read =
+                    || model::value_in(&sample.cell, column.origin.has_decimal_commas, &signal.ty);
                 let value = (!is_blank).then(read).transpose();
                 series.resize(sample.step as usize, series.last().cloned().flatten());
-                series.push(value.map_err(|cause| column.bad_cell(sample, &model::expected(&signal.ty), cause))?);
+                series.push(value.map_err(|cause| {
+                    column.bad_cell(sample, &model::expected(&signal.ty), cause)
+                })?);
             }
             series.resize(vector.steps as usize, series.last().cloned().flatten());
             unseen.extend(
-                unseen_values(column).map(|(row, message)| (signal.name.clone(), format!("row {row}: {message}"))),
+                unseen_values(column)
+                    .map(|(row, message)| (signal.name.clone(), format!("row {row}: {message}"))),
             );
         }
         Ok(Expectations { trace, unseen })
@@ -69,19 +79,31 @@ pub struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     /// `outputs` are all that the vector could have a column for.
-    pub fn new(signals: &'a Signals, vector: &Vector, inputs: &Names, outputs: usize) -> Result<Self, InputError> {
+    pub fn new(
+        signals: &'a Signals,
+        vector: &Vector,
+        inputs: &Names,
+        outputs: usize,
+    ) -> Result<Self, InputError> {
         let expectations = Expectations::read(signals, vector, inputs)?;
-        let lacks_output = expectations.trace.iter().filter(|series| !series.is_empty()).count() < outputs;
+        let lacks_output =
+            expectations.trace.iter().filter(|series| !series.is_empty()).count() < outputs;
         let may_be_misspelt = |column: &&Column| {
-            let mut cells = column.samples.iter().map(|sample| &sample.cell).filter(|cell| !cell.text.is_empty());
+            let mut cells = column
+                .samples
+                .iter()
+                .map(|sample| &sample.cell)
+                .filter(|cell| !cell.text.is_empty());
             may_hold_expectations(column, inputs)
                 && !signals.names.may_name_signal(&column.name)
                 && cells.any(|cell| !cell.is_prose())
-                && (lacks_output || signals.all.iter().any(|signal| is_near(&column.name, &signal.name)))
+                && (lacks_output
+                    || signals.all.iter().any(|signal| is_near(&column.name, &signal.name)))
         };
         let unknown = vector.columns.iter().find(may_be_misspelt).map(|column| {
             format!(
-                "the column `{}` names no input and no output, and may be meant for one; mend the heading, or start it with `#` to skip it",
+                "the column `{}` names no input and no output, and may be meant for one; \
+                 mend the heading, or start it with `#` to skip it",
                 column.name
             )
         });
@@ -95,15 +117,22 @@ impl<'a> Checker<'a> {
 
     /// The first thing that keeps the run from passing.
     pub fn objection(&self, actual: &Trace) -> Option<String> {
-        let mismatches = self.signals.all.iter().zip(&self.expectations.trace).zip(actual).filter_map(
-            |((signal, wanted), found)| {
-                let step = *signal.tolerance.mismatches(wanted, found).first()?;
-                let [wanted, found] =
-                    [wanted, found].map(|series| series[step].as_ref().map(ToString::to_string).unwrap_or_default());
-                Some((step, format!("`{}` is {found}, and the vector expects {wanted}", signal.name)))
-            },
-        );
-        let first = mismatches.min().map(|(step, detail)| format!("in {}, {detail}", self.clock.place(step as u64)));
+        let mismatches =
+            self.signals.all.iter().zip(&self.expectations.trace).zip(actual).filter_map(
+                |((signal, wanted), found)| {
+                    let step = *signal.tolerance.mismatches(wanted, found).first()?;
+                    let [wanted, found] = [wanted, found].map(|series| {
+                        series[step].as_ref().map(ToString::to_string).unwrap_or_default()
+                    });
+                    Some((
+                        step,
+                        format!("`{}` is {found}, and the vector expects {wanted}", signal.name),
+                    ))
+                },
+            );
+        let first = mismatches
+            .min()
+            .map(|(step, detail)| format!("in {}, {detail}", self.clock.place(step as u64)));
         first.or(self.doubt.clone())
     }
 }
@@ -119,13 +148,15 @@ pub fn objections_to_code(
 ) -> Result<Vec<Option<String>>, Error> {
     let signals = Signals::of_either(config, None, &mut code, &vectors)?;
     let outputs = signals.count_outputs(&code);
-    let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &code.inputs, outputs));
+    let checkers =
+        vectors.iter().map(|vector| Checker::new(&signals, vector, &code.inputs, outputs));
     let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>()?;
     if !checkers.iter().any(Checker::expects_anything) {
         return Ok(checkers.iter().map(|checker| checker.objection(&Trace::new())).collect());
     }
     let program = code.build(work_folder, copy, true, timeout)?;
-    let player = Player { config, code: &code, program: &program, system: None, inputs: &code.inputs };
+    let player =
+        Player { config, code: &code, program: &program, system: None, inputs: &code.inputs };
     let judge = |(mut vector, checker): (Vector, &Checker<'_>)| {
         let (shown, failure) = player.run(&mut vector, &mut Vec::new())?;
         Ok(failure.or_else(|| checker.objection(&signals.trace_of_code(&shown))))

@@ -35,7 +35,10 @@ fn rest_of<'a>(name: &'a str, start: &str) -> Option<&'a str> {
 }
 
 /// The entries for the signal or for a bus that holds it, the closest first.
-fn entries<'a>(config: &'a Config, name: &'a str) -> Vec<(&'a gca_project::config::gate::Signal, &'a str)> {
+fn entries<'a>(
+    config: &'a Config,
+    name: &'a str,
+) -> Vec<(&'a gca_project::config::gate::Signal, &'a str)> {
     let mut all: Vec<_> = config
         .gate()
         .signal
@@ -62,7 +65,9 @@ pub fn inputs_of(config: &Config, code: &Code) -> Names {
             Some(format!("{}.{}{rest}", name.split('.').next()?, signal.name.get_ref()))
         })
     };
-    let renamed = |(name, is_required): &(String, bool)| (in_model(name).unwrap_or_else(|| name.clone()), *is_required);
+    let renamed = |(name, is_required): &(String, bool)| {
+        (in_model(name).unwrap_or_else(|| name.clone()), *is_required)
+    };
     let mut names = Names::new(code.inputs.signals.iter().map(renamed).collect());
     names.state.clone_from(&code.inputs.state);
     names
@@ -73,16 +78,29 @@ pub fn inputs_in_vectors(config: &Config, system: Option<&System>, code: &Code) 
     system.map_or_else(|| inputs_of(config, code), |system| model::names("inputs", &system.inputs))
 }
 
-/// Leaves only the inputs. The code may have another name for one, and a number for a member of an enum.
-pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &Names, vector: &mut Vector) {
-    let is_input =
-        |name: &str| inputs.may_name_signal(name) || code.inputs.may_name_signal(&name_in_code(config, name));
+/// Leaves only the inputs. The code may have another name for one, and a number for a member of an
+/// enum.
+pub fn for_code(
+    config: &Config,
+    system: Option<&System>,
+    code: &Code,
+    inputs: &Names,
+    vector: &mut Vector,
+) {
+    let is_input = |name: &str| {
+        inputs.may_name_signal(name) || code.inputs.may_name_signal(&name_in_code(config, name))
+    };
     vector.columns.retain(|column| is_input(&column.name));
     for column in &mut vector.columns {
         let signal = inputs.named_by(&column.name).unwrap_or_default().first().copied();
-        let leaf = system.zip(signal).map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
-        column.name = name_in_code(config, leaf.as_ref().map_or(&column.name, |Leaf { name, .. }| name));
-        let (Some(Leaf { ty, .. }), takes_enum) = (leaf, code.takes_enum(&column.name)) else { continue };
+        let leaf = system
+            .zip(signal)
+            .map(|(system, signal)| model::leaves(&system.inputs).swap_remove(signal));
+        column.name =
+            name_in_code(config, leaf.as_ref().map_or(&column.name, |Leaf { name, .. }| name));
+        let (Some(Leaf { ty, .. }), takes_enum) = (leaf, code.takes_enum(&column.name)) else {
+            continue;
+        };
         for Sample { cell, .. } in &mut column.samples {
             match model::value_in(cell, column.origin.has_decimal_commas, &ty) {
                 Ok(Value::Enum(enumeration, index)) => {
@@ -93,7 +111,9 @@ pub fn for_code(config: &Config, system: Option<&System>, code: &Code, inputs: &
                     }
                 }
                 // The code may take it as an `f64`.
-                Ok(Value::Single(real)) => (cell.text, cell.is_number) = (f64::from(real).to_string(), true),
+                Ok(Value::Single(real)) => {
+                    (cell.text, cell.is_number) = (f64::from(real).to_string(), true)
+                }
                 Ok(Value::Bool(truth)) => cell.text = u8::from(truth).to_string(),
                 _ => {}
             }
@@ -110,15 +130,22 @@ struct Wanted {
 }
 
 /// Each of the model's outputs or, with no model, each column that names one of the code's.
-fn wanted(config: &Config, system: Option<&System>, code: &Code, vectors: &[Vector]) -> Result<Vec<Wanted>, Error> {
+fn wanted(
+    config: &Config,
+    system: Option<&System>,
+    code: &Code,
+    vectors: &[Vector],
+) -> Result<Vec<Wanted>, Error> {
     // What a caller cannot read is an output only if the configuration says so.
     let place_of = |name: &str| {
         let is_stated = entries(config, name).iter().any(|(signal, _)| signal.code.is_some());
-        let found = code
-            .place_of(&name_in_code(config, name))
-            .map_err(|message| Error::input(format!("{message}; say which with `[[gate.signal]]`")));
+        let found = code.place_of(&name_in_code(config, name)).map_err(|message| {
+            Error::input(format!("{message}; say which with `[[gate.signal]]`"))
+        });
         found.map(|place| {
-            place.filter(|&place| is_stated || !(code.places[place].is_state && code.places[place].is_private))
+            place.filter(|&place| {
+                is_stated || !(code.places[place].is_state && code.places[place].is_private)
+            })
         })
     };
     if let Some(system) = system {
@@ -129,13 +156,20 @@ fn wanted(config: &Config, system: Option<&System>, code: &Code, vectors: &[Vect
     }
     let mut all: Vec<Wanted> = Vec::new();
     let columns = vectors.iter().flat_map(|vector| &vector.columns).filter(|column| {
-        !gca_base::table::is_skipped(&column.name) && !code.inputs.may_name_signal(&name_in_code(config, &column.name))
+        !gca_base::table::is_skipped(&column.name)
+            && !code.inputs.may_name_signal(&name_in_code(config, &column.name))
     });
     for name in columns.map(|column| column.name.strip_prefix("outputs.").unwrap_or(&column.name)) {
         if let Some(place) = place_of(name)?
-            && all.iter().all(|known| SignalPath::parse(&known.name).key() != SignalPath::parse(name).key())
+            && all
+                .iter()
+                .all(|known| SignalPath::parse(&known.name).key() != SignalPath::parse(name).key())
         {
-            all.push(Wanted { name: name.to_owned(), ty: code.places[place].model_type.clone(), place: Some(place) });
+            all.push(Wanted {
+                name: name.to_owned(),
+                ty: code.places[place].model_type.clone(),
+                place: Some(place),
+            });
         }
     }
     Ok(all)
@@ -175,9 +209,14 @@ impl Signals {
                 .into());
         }
         let places: Vec<usize> = wanted.iter().filter_map(|&Wanted { place, .. }| place).collect();
-        if let Some((_, &twice)) = places.iter().enumerate().find(|(index, place)| places[..*index].contains(place)) {
+        if let Some((_, &twice)) =
+            places.iter().enumerate().find(|(index, place)| places[..*index].contains(place))
+        {
             let both = gca_base::spelling::quoted(
-                wanted.iter().filter(|&&Wanted { place, .. }| place == Some(twice)).map(|Wanted { name, .. }| name),
+                wanted
+                    .iter()
+                    .filter(|&&Wanted { place, .. }| place == Some(twice))
+                    .map(|Wanted { name, .. }| name),
                 " and ",
             );
             return Err(Error::input(format!(
@@ -190,8 +229,9 @@ impl Signals {
 
     /// The model's outputs, with no code beside them.
     pub fn of_model(config: &Config, system: &System) -> Result<Self, Error> {
-        let wanted =
-            model::leaves(&system.outputs).into_iter().map(|Leaf { name, ty, .. }| Wanted { name, ty, place: None });
+        let wanted = model::leaves(&system.outputs)
+            .into_iter()
+            .map(|Leaf { name, ty, .. }| Wanted { name, ty, place: None });
         Self::with_tolerances(
             config,
             wanted.collect(),
@@ -200,7 +240,8 @@ impl Signals {
         )
     }
 
-    /// The model's outputs, or with no model those of the code that these vectors name. One that the code lacks is no finding.
+    /// The model's outputs, or with no model those of the code that these vectors name. One that
+    /// the code lacks is no finding.
     pub fn of_either(
         config: &Config,
         system: Option<&System>,
@@ -216,7 +257,8 @@ impl Signals {
     /// All that a vector could have a column for.
     pub fn count_outputs(&self, code: &Code) -> usize {
         let is_result = |place: &usize| !code.places[*place].is_state;
-        let in_state = self.all.iter().filter_map(|signal| signal.place).filter(|place| !is_result(place));
+        let in_state =
+            self.all.iter().filter_map(|signal| signal.place).filter(|place| !is_result(place));
         (0..code.places.len()).filter(is_result).count() + in_state.count()
     }
 
@@ -230,12 +272,21 @@ impl Signals {
         let mut positions = positions.into_iter();
         let mut all = Vec::new();
         for Wanted { name, ty, place } in wanted {
-            let stated = entries(config, &name).into_iter().map(|(signal, _)| signal).find(|signal| {
-                signal.absolute.is_some() || signal.relative.is_some() || signal.lead.is_some() || signal.lag.is_some()
-            });
+            let stated =
+                entries(config, &name).into_iter().map(|(signal, _)| signal).find(|signal| {
+                    signal.absolute.is_some()
+                        || signal.relative.is_some()
+                        || signal.lead.is_some()
+                        || signal.lag.is_some()
+                });
             let tolerance = stated
                 .map(|signal| {
-                    Tolerance::new(config, [&signal.absolute, &signal.relative], [&signal.lead, &signal.lag], period)
+                    Tolerance::new(
+                        config,
+                        [&signal.absolute, &signal.relative],
+                        [&signal.lead, &signal.lag],
+                        period,
+                    )
                 })
                 .transpose();
             all.push(Signal {
@@ -247,7 +298,9 @@ impl Signals {
             });
         }
         Ok(Signals {
-            names: Names::new(all.iter().map(|signal| (format!("outputs.{}", signal.name), false)).collect()),
+            names: Names::new(
+                all.iter().map(|signal| (format!("outputs.{}", signal.name), false)).collect(),
+            ),
             all,
         })
     }
@@ -264,8 +317,9 @@ impl Signals {
 
     /// From the values that a driver has shown in each step.
     pub fn trace_of_code(&self, steps: &[Vec<Value>]) -> Trace {
-        let series =
-            |signal: &Signal| steps.iter().filter_map(|shown| Some(Some(shown[signal.position?].clone()))).collect();
+        let series = |signal: &Signal| {
+            steps.iter().filter_map(|shown| Some(Some(shown[signal.position?].clone()))).collect()
+        };
         self.all.iter().map(series).collect()
     }
 }
@@ -273,9 +327,9 @@ impl Signals {
 /// The model's, which must be the component's too.
 pub fn period_of(system: Option<&System>, code: &Code) -> Result<Option<f64>, Error> {
     match (system.and_then(|system| system.period), code.period) {
-        (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => {
-            Err(Error::input(format!("the model's period is {model} s, and the component's is {code} s")))
-        }
+        (Some(model), Some(code)) if (model - code).abs() > 1e-9 * model => Err(Error::input(
+            format!("the model's period is {model} s, and the component's is {code} s"),
+        )),
         (model, code) => Ok(model.or(code)),
     }
 }

@@ -36,9 +36,9 @@ impl Tolerance {
             let Some(delay) = stated else { return Ok(0) };
             let steps = match delay.get_ref() {
                 &Delay::Steps(steps) => Ok(steps as usize),
-                Delay::Time(text) => {
-                    seconds(text).and_then(|time| Ok((time / period.ok_or("a time needs a `period`")? + 1e-6) as usize))
-                }
+                Delay::Time(text) => seconds(text).and_then(|time| {
+                    Ok((time / period.ok_or("a time needs a `period`")? + 1e-6) as usize)
+                }),
             };
             steps.map_err(|message| config.error(delay, message))
         });
@@ -46,13 +46,16 @@ impl Tolerance {
     }
 
     pub fn is_close(&self, expected: &Value, actual: &Value) -> bool {
-        let (Ok(first), Ok(second)) = (expected.real(), actual.real()) else { return expected == actual };
+        let (Ok(first), Ok(second)) = (expected.real(), actual.real()) else {
+            return expected == actual;
+        };
         let allowed = self.absolute.max(self.relative * first.abs());
         match (expected, actual, expected.whole().zip(actual.whole())) {
             (Value::Enum(enumeration, index), Value::Enum(other, its), _) => {
                 counterpart(enumeration, *index, other) == Some(*its)
             }
-            (Value::Enum(..) | Value::Bool(_), _, wholes) | (_, Value::Enum(..) | Value::Bool(_), wholes) => {
+            (Value::Enum(..) | Value::Bool(_), _, wholes)
+            | (_, Value::Enum(..) | Value::Bool(_), wholes) => {
                 wholes.is_some_and(|(first, second)| first == second)
             }
             (.., Some((first, second))) => (first - second).abs() as f64 <= allowed,
@@ -61,7 +64,8 @@ impl Tolerance {
         }
     }
 
-    /// The steps that differ. Each value must have its like on the other side, so that no pulse is lost or gained.
+    /// The steps that differ. Each value must have its like on the other side, so that no pulse is
+    /// lost or gained.
     pub fn mismatches(&self, expected: &Series, actual: &Series) -> Vec<usize> {
         let is_close = |expected_step: usize, other: usize| matches!((expected.get(expected_step), actual.get(other)), (Some(Some(a)), Some(Some(b))) if self.is_close(a, b));
         let differs = |&step: &usize| {
@@ -86,9 +90,10 @@ impl Tolerance {
         self.lead.max(self.lag)
     }
 
-    /// A delay may stretch a signal, but keeps the order of its values, and so the number of its pulses. This looks for
-    /// a warping path as in Sakoe and Chiba, "Dynamic Programming Algorithm Optimization for Spoken Word Recognition"
-    /// (1978), and gives a differing step at which all paths end.
+    /// A delay may stretch a signal, but keeps the order of its values, and so the number of its
+    /// pulses. This looks for a warping path as in Sakoe and Chiba, "Dynamic Programming Algorithm
+    /// Optimization for Spoken Word Recognition" (1978), and gives a differing step at which all
+    /// paths end.
     fn first_out_of_order(&self, expected: &Series, actual: &Series) -> Option<usize> {
         let length = expected.len().min(actual.len());
         let fits = |step: usize, other: usize| match (&expected[step], &actual[other]) {
@@ -96,20 +101,29 @@ impl Tolerance {
             _ => true,
         };
         let first_difference = (0..length).find(|&step| !fits(step, step))?;
-        // The steps of the actual signal with which the expected one's last step can be paired, in their order.
+        // The steps of the actual signal with which the expected one's last step can be paired, in
+        // their order.
         let mut reached: Vec<usize> = Vec::new();
         for step in 0..length {
             let mut next: Vec<usize> = Vec::new();
-            for other in step.saturating_sub(self.lead)..length.min(step.saturating_add(self.lag).saturating_add(1)) {
+            for other in step.saturating_sub(self.lead)
+                ..length.min(step.saturating_add(self.lag).saturating_add(1))
+            {
                 let was_reached = |earlier: usize| reached.binary_search(&earlier).is_ok();
                 let follows = match other.checked_sub(1) {
                     None => step == 0 || was_reached(0),
-                    Some(before) => was_reached(other) || was_reached(before) || next.last() == Some(&before),
+                    Some(before) => {
+                        was_reached(other) || was_reached(before) || next.last() == Some(&before)
+                    }
                 };
                 next.extend((follows && fits(step, other)).then_some(other));
             }
             if next.is_empty() || step + 1 == length && next.last() != Some(&step) {
-                return Some((0..=step).rfind(|&earlier| !fits(earlier, earlier)).unwrap_or(first_difference));
+                return Some(
+                    (0..=step)
+                        .rfind(|&earlier| !fits(earlier, earlier))
+                        .unwrap_or(first_difference),
+                );
             }
             reached = next;
         }
@@ -119,10 +133,9 @@ impl Tolerance {
 
 /// Whether each signal has the same value in every step.
 pub fn is_identical(expected: &[Series], actual: &[Series]) -> bool {
-    expected
-        .iter()
-        .zip(actual)
-        .all(|(first, second)| first.len() == second.len() && Tolerance::default().mismatches(first, second).is_empty())
+    expected.iter().zip(actual).all(|(first, second)| {
+        first.len() == second.len() && Tolerance::default().mismatches(first, second).is_empty()
+    })
 }
 
 #[cfg(test)]
@@ -130,7 +143,8 @@ mod tests {
     use super::*;
 
     fn mismatches(tolerance: Tolerance, expected: &[f64], actual: &[f64]) -> Vec<usize> {
-        let series = |values: &[f64]| values.iter().map(|&value| Some(Value::Double(value))).collect();
+        let series =
+            |values: &[f64]| values.iter().map(|&value| Some(Value::Double(value))).collect();
         tolerance.mismatches(&series(expected), &series(actual))
     }
 
@@ -154,17 +168,27 @@ mod tests {
         assert_eq!(mismatches(tolerance, &pulse(5), &pulse(9)), [5]);
     }
 
-    /// A flag is within the tolerance exactly if it has the same edges, each within the lead and the lag.
+    /// A flag is within the tolerance exactly if it has the same edges, each within the lead and
+    /// the lag.
     #[test]
     fn no_delay_merges_or_splits_a_pulse() {
-        let flag = |bits: u32| (0..9).map(|step| f64::from(bits << 1 >> step & 1)).collect::<Vec<f64>>();
-        let edges =
-            |values: &[f64]| (1..values.len()).filter(|&step| values[step] != values[step - 1]).collect::<Vec<usize>>();
+        let flag =
+            |bits: u32| (0..9).map(|step| f64::from(bits << 1 >> step & 1)).collect::<Vec<f64>>();
+        let edges = |values: &[f64]| {
+            (1..values.len())
+                .filter(|&step| values[step] != values[step - 1])
+                .collect::<Vec<usize>>()
+        };
         for (lead, lag) in [(0, 1), (0, 2), (2, 0), (1, 2)] {
-            for (first, second) in (0..128).flat_map(|first| (0..128).map(move |second| (flag(first), flag(second)))) {
+            for (first, second) in
+                (0..128).flat_map(|first| (0..128).map(move |second| (flag(first), flag(second))))
+            {
                 let [wanted, found] = [edges(&first), edges(&second)];
                 let is_within = wanted.len() == found.len()
-                    && wanted.iter().zip(&found).all(|(&due, &edge)| due <= edge + lead && edge <= due + lag);
+                    && wanted
+                        .iter()
+                        .zip(&found)
+                        .all(|(&due, &edge)| due <= edge + lead && edge <= due + lag);
                 let tolerance = Tolerance { lead, lag, ..Tolerance::default() };
                 assert_eq!(
                     mismatches(tolerance, &first, &second).is_empty(),
@@ -184,7 +208,9 @@ mod tests {
 
     #[test]
     fn wide_integers_are_compared_exactly() {
-        let of = |number: i128| vec![Some(Value::Int(number, gca_charts::IntType { bits: 64, is_signed: false }))];
+        let of = |number: i128| {
+            vec![Some(Value::Int(number, gca_charts::IntType { bits: 64, is_signed: false }))]
+        };
         assert_eq!(Tolerance::default().mismatches(&of(1 << 60), &of((1 << 60) + 1)), [0]);
     }
 }

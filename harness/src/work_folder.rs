@@ -31,13 +31,14 @@ pub struct WorkFolder {
 }
 
 pub fn status_of(command: &mut Command) -> Result<ExitStatus, Error> {
-    command
-        .status()
-        .map_err(|error| Error::system(format!("cannot run `{}`: {error}", command.get_program().display())))
+    command.status().map_err(|error| {
+        Error::system(format!("cannot run `{}`: {error}", command.get_program().display()))
+    })
 }
 
 pub fn built(command: &mut Command, what: &str) -> Result<(), Error> {
-    let advice = "if the original does, try `--const-fn none`, and keep the copy with `--work FOLDER` to look at it";
+    let advice = "if the original does, try `--const-fn none`, and keep the copy with `--work \
+        FOLDER` to look at it";
     status_of(command)?
         .success()
         .then_some(())
@@ -70,7 +71,8 @@ pub fn cargo_runs(crates: &[CrateSource]) -> Vec<CargoRun> {
             flags.retain(|flag| !flag.starts_with("--target"));
             flags.push(ON_HOST.to_owned());
         }
-        let is_whole = build.folder == build.workspace && !flags.iter().any(|flag| flag.starts_with("--package"));
+        let is_whole = build.folder == build.workspace
+            && !flags.iter().any(|flag| flag.starts_with("--package"));
         flags.extend(is_whole.then(|| "--workspace".to_owned()));
         runs.entry(&build.workspace).or_insert(CargoRun { folder: build.folder.clone(), flags });
     }
@@ -80,15 +82,21 @@ pub fn cargo_runs(crates: &[CrateSource]) -> Vec<CargoRun> {
 impl WorkFolder {
     pub fn new(kept: Option<&Path>, original: &Path, options: &Options) -> Result<Self, Error> {
         if options.no_build {
-            return Err(Error::input("this compiles and runs the code, which `--no-build` forbids"));
+            return Err(Error::input(
+                "this compiles and runs the code, which `--no-build` forbids",
+            ));
         }
         if !cfg!(unix) {
             return Err(Error::system(
-                "running a copy needs Linux or another Unix; elsewhere use `gca instrument` and `--counts`",
+                "running a copy needs Linux or another Unix; elsewhere use `gca \
+                 instrument` and `--counts`",
             ));
         }
         let scratch = kept.is_none().then(Scratch::new).transpose()?;
-        let folder = copy::claim_folder(kept.or(scratch.as_ref().map(Scratch::path)).unwrap_or(original), original)?;
+        let folder = copy::claim_folder(
+            kept.or(scratch.as_ref().map(Scratch::path)).unwrap_or(original),
+            original,
+        )?;
         // Builds are kept, and so is whatever the user has put there.
         PARTS.iter().for_each(|part| _ = std::fs::remove_dir_all(folder.join(part)));
         Scratch::sweep_in(&folder);
@@ -100,7 +108,8 @@ impl WorkFolder {
         Ok(work_folder)
     }
 
-    /// A command that runs in the copy of `folder`. An instrumented build must never land among the user's own.
+    /// A command that runs in the copy of `folder`. An instrumented build must never land among the
+    /// user's own.
     pub fn command(&self, program: impl AsRef<OsStr>, folder: &Path) -> Command {
         let mut command = Command::new(program);
         command.current_dir(self.tree.map(folder)).env("PWD", self.tree.map(folder));
@@ -127,9 +136,18 @@ impl WorkFolder {
     }
 
     /// Runs a build, and returns what Cargo says of it.
-    pub fn messages(&self, cargo: &mut Command, what: &str) -> Result<Vec<serde_json::Value>, Error> {
+    pub fn messages(
+        &self,
+        cargo: &mut Command,
+        what: &str,
+    ) -> Result<Vec<serde_json::Value>, Error> {
         let path = self.folder.join("messages");
-        built(cargo.arg("--message-format=json-render-diagnostics").stdout(std::fs::File::create(&path)?), what)?;
+        built(
+            cargo
+                .arg("--message-format=json-render-diagnostics")
+                .stdout(std::fs::File::create(&path)?),
+            what,
+        )?;
         Ok(std::fs::read_to_string(path)?.lines().filter_map(|line| line.parse().ok()).collect())
     }
 
@@ -193,8 +211,9 @@ impl WorkFolder {
         std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o755);
         let file = options.write(true).create(true).truncate(true).open(folder.join("rustc"));
         file.and_then(|mut file| std::io::Write::write_all(&mut file, RUSTC_WRAPPER.as_bytes()))?;
-        let paths = std::env::join_paths([folder.clone()].into_iter().chain(std::env::split_paths(&paths)))
-            .map_err(Error::system)?;
+        let paths =
+            std::env::join_paths([folder.clone()].into_iter().chain(std::env::split_paths(&paths)))
+                .map_err(Error::system)?;
         command
             .envs(for_cargo_too.then(|| ("RUSTC", folder.join("rustc"))))
             .env("GCA_RUSTC", real)
@@ -204,7 +223,12 @@ impl WorkFolder {
     }
 
     /// Takes in what has been counted since the last time. `test` names the test of a thread.
-    pub fn collect(&self, copy: &Copy, counts: &mut Counts, test: impl Fn(&str) -> String) -> Result<(), Error> {
+    pub fn collect(
+        &self,
+        copy: &Copy,
+        counts: &mut Counts,
+        test: impl Fn(&str) -> String,
+    ) -> Result<(), Error> {
         counts
             .collect(&copy.instrumented, &self.folder.join("counts"), test)
             .map_err(|error| Error::system(format!("cannot read the counts: {error}")))

@@ -26,9 +26,16 @@ impl Instrumented {
     pub fn counters_of(&self, index: usize) -> impl Iterator<Item = usize> {
         let map = &self.map;
         let step = |place: Option<usize>| self.map.path_steps.get(place?);
-        let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |current| step(current.before));
-        ((index < map.counters).then_some(index).into_iter().chain(steps.filter_map(|step| step.counter)))
-            .flat_map(|counter| std::iter::successors(Some(counter), |counted| map.also_counts.get(counted).copied()))
+        let steps = std::iter::successors(step(index.checked_sub(map.counters)), move |current| {
+            step(current.before)
+        });
+        ((index < map.counters)
+            .then_some(index)
+            .into_iter()
+            .chain(steps.filter_map(|step| step.counter)))
+        .flat_map(|counter| {
+            std::iter::successors(Some(counter), |counted| map.also_counts.get(counted).copied())
+        })
     }
 }
 
@@ -39,7 +46,12 @@ impl Counts {
 
     /// The counters that any test has added to.
     pub fn raised(&self) -> std::collections::BTreeSet<usize> {
-        self.0.values().flatten().filter(|&(_, count)| *count > 0).map(|(counter, _)| *counter).collect()
+        self.0
+            .values()
+            .flatten()
+            .filter(|&(_, count)| *count > 0)
+            .map(|(counter, _)| *counter)
+            .collect()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -51,12 +63,14 @@ impl Counts {
             if !self.0.contains_key(test) {
                 self.0.insert(test.to_owned(), BTreeMap::new());
             }
-            let sum = self.0.get_mut(test).expect("it was just put there").entry(counter).or_default();
+            let sum =
+                self.0.get_mut(test).expect("it was just put there").entry(counter).or_default();
             *sum = sum.saturating_add(count);
         }
     }
 
-    /// Takes in the files that running code has counted in, and removes them. `test` names the test of a thread.
+    /// Takes in the files that running code has counted in, and removes them. `test` names the test
+    /// of a thread.
     pub fn collect(
         &mut self,
         instrumented: &Instrumented,
@@ -69,10 +83,15 @@ impl Counts {
             let bytes = std::fs::read(entry.path())?;
             let is_own = entry.file_name().to_string_lossy().starts_with(&prefix);
             std::fs::remove_file(entry.path())?;
-            let Some((thread, counts)) = bytes.split_at_checked(NAME_BYTES).filter(|_| is_own) else { continue };
-            let counts = counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).enumerate();
-            let counters =
-                |(index, count): (usize, u64)| instrumented.counters_of(index).map(move |counter| (counter, count));
+            let Some((thread, counts)) = bytes.split_at_checked(NAME_BYTES).filter(|_| is_own)
+            else {
+                continue;
+            };
+            let counts =
+                counts.as_chunks().0.iter().map(|&count| u64::from_ne_bytes(count)).enumerate();
+            let counters = |(index, count): (usize, u64)| {
+                instrumented.counters_of(index).map(move |counter| (counter, count))
+            };
             self.add(
                 &test(String::from_utf8_lossy(thread).trim_end_matches('\0')),
                 counts.filter(|&(_, count)| count > 0).flat_map(counters),
@@ -84,9 +103,12 @@ impl Counts {
     pub(crate) fn to_bytes(&self, stamp: &Stamp) -> Vec<u8> {
         let mut bytes: Vec<u8> = Vec::new();
         for (test, counts) in &self.0 {
-            record::write(stamp, test, counts.iter().map(|(&counter, &count)| (counter, count)), |part| {
-                bytes.extend(part)
-            });
+            record::write(
+                stamp,
+                test,
+                counts.iter().map(|(&counter, &count)| (counter, count)),
+                |part| bytes.extend(part),
+            );
         }
         bytes
     }
@@ -112,7 +134,8 @@ impl Saved {
     /// Bytes between records are passed over, as a capture of a serial line has them.
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let fail = |message: String| InputError::in_file(path, message);
-        let bytes = gca_base::read_bytes(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
+        let bytes =
+            gca_base::read_bytes(path).map_err(|error| fail(format!("cannot be read: {error}")))?;
         let mut rest: &[u8] = &bytes;
         let mut stamps: Vec<Stamp> = Vec::new();
         let mut counts: Counts = Counts::default();
@@ -122,14 +145,18 @@ impl Saved {
             rest = &whole[MAGIC.len()..];
             if let Some(format) = rest.split_off_first().filter(|&&format| format != FORMAT) {
                 return Err(fail(format!(
-                    "this gca reads counts of format {FORMAT}, and those at byte {start} have format {format}"
+                    "this gca reads counts of format {FORMAT}, and those at byte {start} \
+                     have format {format}"
                 )));
             }
             let record = read_record(&mut rest);
             let sum = record::checksum(None, &whole[..whole.len() - rest.len()]).to_le_bytes();
-            let Some((stamp, test, of_test)) = record.filter(|_| rest.split_off(..sum.len()) == Some(&sum)) else {
+            let Some((stamp, test, of_test)) =
+                record.filter(|_| rest.split_off(..sum.len()) == Some(&sum))
+            else {
                 return Err(fail(format!(
-                    "the counts at byte {start} are damaged or cut short; they must be captured as binary, with no change of line endings"
+                    "the counts at byte {start} are damaged or cut short; they must be \
+                     captured as binary, with no change of line endings"
                 )));
             };
             let name = if test.is_empty() {
@@ -140,12 +167,19 @@ impl Saved {
             counts.add(&name, of_test.into_iter());
             stamps.push(stamp);
         }
-        let first = stamps.first().ok_or_else(|| fail("the file holds no counts of gca's probes".to_owned()))?;
+        let first = stamps
+            .first()
+            .ok_or_else(|| fail("the file holds no counts of gca's probes".to_owned()))?;
         let level = if first[0] == Level::Branch as u8 { Level::Branch } else { Level::Mcdc };
         let widest = stamps.iter().map(|stamp| stamp[1]).max();
         let const_functions = [ConstFunctions::All, ConstFunctions::Private]
             .into_iter()
             .find(|&const_functions| Some(const_functions as u8) == widest);
-        Ok(Saved { level, const_functions: const_functions.unwrap_or(ConstFunctions::None), stamps, counts })
+        Ok(Saved {
+            level,
+            const_functions: const_functions.unwrap_or(ConstFunctions::None),
+            stamps,
+            counts,
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! Links the outcomes of a model's decisions to the branches of its code, by comments and by the steps that take them.
+//! Links the outcomes of a model's decisions to the branches of its code, by comments and by the
+//! steps that take them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -9,13 +10,15 @@ pub type Outcome = (usize, usize);
 
 pub struct ModelDecision {
     pub outcomes: Vec<Signature>,
-    /// It is no objective, but code may ask it: whether this is the first step, or whether there is a history.
+    /// It is no objective, but code may ask it: whether this is the first step, or whether there is
+    /// a history.
     pub is_implicit: bool,
 }
 
 pub struct CodeDecision {
     pub outcomes: Vec<Signature>,
-    /// Each outcome that a comment gives as a transition being taken, with that transition's decision.
+    /// Each outcome that a comment gives as a transition being taken, with that transition's
+    /// decision.
     pub stated: Vec<(usize, usize)>,
     /// The model's decisions that comments in or around it speak of.
     pub hinted: BTreeSet<usize>,
@@ -33,7 +36,8 @@ pub struct Link {
     pub model: Outcome,
     pub code: Outcome,
     pub basis: Basis,
-    /// Whether the steps of the code's outcome are a share of the model's, and not just the rest of a decision.
+    /// Whether the steps of the code's outcome are a share of the model's, and not just the rest of
+    /// a decision.
     pub is_share: bool,
 }
 
@@ -50,7 +54,10 @@ struct Linker<'a> {
 
 pub fn sum<'a>(parts: impl IntoIterator<Item = &'a Signature>) -> Signature {
     let mut whole = Signature::new();
-    parts.into_iter().flatten().for_each(|(&kind, &count)| *whole.entry(kind).or_default() += count);
+    parts
+        .into_iter()
+        .flatten()
+        .for_each(|(&kind, &count)| *whole.entry(kind).or_default() += count);
     whole
 }
 
@@ -67,7 +74,8 @@ fn without(whole: &Signature, part: &Signature) -> Option<Signature> {
 
 /// The outcomes that are taken, in any order.
 fn taken(outcomes: &[Signature]) -> Vec<&Signature> {
-    let mut all: Vec<&Signature> = outcomes.iter().filter(|signature| !signature.is_empty()).collect();
+    let mut all: Vec<&Signature> =
+        outcomes.iter().filter(|signature| !signature.is_empty()).collect();
     all.sort();
     all
 }
@@ -110,13 +118,16 @@ impl Linker<'_> {
     fn is_same(&self, model: usize, code: usize) -> bool {
         let decision = &self.model[model];
         let other: &[Signature] = &self.code[code].outcomes;
-        !decision.is_implicit && decision.outcomes.len() <= other.len() && taken(&decision.outcomes) == taken(other)
+        !decision.is_implicit
+            && decision.outcomes.len() <= other.len()
+            && taken(&decision.outcomes) == taken(other)
     }
 
     fn add_same(&mut self, model: usize, code: usize, basis: Basis) {
         let mut free: Vec<usize> = (0..self.code[code].outcomes.len()).collect();
         for (index, signature) in self.model[model].outcomes.iter().enumerate() {
-            if let Some(position) = free.iter().position(|&candidate| self.code[code].outcomes[candidate] == *signature)
+            if let Some(position) =
+                free.iter().position(|&candidate| self.code[code].outcomes[candidate] == *signature)
             {
                 self.add((model, index), (code, free.remove(position)), basis, true);
             }
@@ -137,7 +148,9 @@ impl Linker<'_> {
         }
         for code in all.clone() {
             let is_open = |&&model: &&usize| {
-                !self.is_code_linked[code] && !self.is_model_linked[model] && self.is_same(model, code)
+                !self.is_code_linked[code]
+                    && !self.is_model_linked[model]
+                    && self.is_same(model, code)
             };
             if let Some(&model) = self.code[code].hinted.iter().find(is_open) {
                 self.add_same(model, code, Basis::Comment);
@@ -153,17 +166,17 @@ impl Linker<'_> {
     fn add_stated(&mut self, code: usize) {
         let decision = &self.code[code];
         // Of two outcomes only one can be a transition's, and the steps say which.
-        let is_taken_alike =
-            |&&(outcome, model): &&(usize, usize)| decision.outcomes[outcome] == self.model[model].outcomes[0];
+        let is_taken_alike = |&&(outcome, model): &&(usize, usize)| {
+            decision.outcomes[outcome] == self.model[model].outcomes[0]
+        };
         match decision.stated.iter().find(is_taken_alike).or(decision.stated.first()) {
             Some(&(outcome, model)) if decision.outcomes.len() == 2 => {
                 self.add((model, 0), (code, outcome), Basis::Comment, true);
                 self.add((model, 1), (code, 1 - outcome), Basis::Comment, true);
             }
-            _ => decision
-                .stated
-                .iter()
-                .for_each(|&(outcome, model)| self.add((model, 0), (code, outcome), Basis::Comment, true)),
+            _ => decision.stated.iter().for_each(|&(outcome, model)| {
+                self.add((model, 0), (code, outcome), Basis::Comment, true)
+            }),
         }
     }
 
@@ -171,17 +184,26 @@ impl Linker<'_> {
         let model = self.model;
         let code = self.code;
         let mut alike: BTreeMap<Vec<&Signature>, [Vec<usize>; 2]> = BTreeMap::new();
-        for (index, decision) in
-            model.iter().enumerate().filter(|&(index, decision)| !decision.is_implicit && !self.is_model_linked[index])
+        for (index, decision) in model
+            .iter()
+            .enumerate()
+            .filter(|&(index, decision)| !decision.is_implicit && !self.is_model_linked[index])
         {
             alike.entry(taken(&decision.outcomes)).or_default()[0].push(index);
         }
-        for (index, decision) in code.iter().enumerate().filter(|&(index, _)| !self.is_code_linked[index]) {
+        for (index, decision) in
+            code.iter().enumerate().filter(|&(index, _)| !self.is_code_linked[index])
+        {
             alike.entry(taken(&decision.outcomes)).or_default()[1].push(index);
         }
-        for [models, codes] in alike.into_iter().filter(|(taken, _)| !taken.is_empty()).map(|(_, both)| both) {
-            let basis = if models.len() * codes.len() == 1 { Basis::Inferred } else { Basis::Ambiguous };
-            for (model, code) in models.iter().flat_map(|&model| codes.iter().map(move |&code| (model, code))) {
+        for [models, codes] in
+            alike.into_iter().filter(|(taken, _)| !taken.is_empty()).map(|(_, both)| both)
+        {
+            let basis =
+                if models.len() * codes.len() == 1 { Basis::Inferred } else { Basis::Ambiguous };
+            for (model, code) in
+                models.iter().flat_map(|&model| codes.iter().map(move |&code| (model, code)))
+            {
                 if self.is_same(model, code) {
                     self.add_same(model, code, basis);
                 }
@@ -195,12 +217,14 @@ impl Linker<'_> {
         let parts_of = |(index, whole): (usize, &Signature)| {
             let parts: Vec<usize> = (0..decision.outcomes.len())
                 .filter(|&part| {
-                    !decision.outcomes[part].is_empty() && without(whole, &decision.outcomes[part]).is_some()
+                    !decision.outcomes[part].is_empty()
+                        && without(whole, &decision.outcomes[part]).is_some()
                 })
                 .collect();
-            let is_proper =
-                !parts.is_empty() && (decision.is_implicit || parts.len() < taken(&decision.outcomes).len());
-            (is_proper && sum(parts.iter().map(|&part| &decision.outcomes[part])) == *whole).then_some((index, parts))
+            let is_proper = !parts.is_empty()
+                && (decision.is_implicit || parts.len() < taken(&decision.outcomes).len());
+            (is_proper && sum(parts.iter().map(|&part| &decision.outcomes[part])) == *whole)
+                .then_some((index, parts))
         };
         self.code[code].outcomes.iter().enumerate().filter_map(parts_of).collect()
     }
@@ -213,13 +237,20 @@ impl Linker<'_> {
         let is_hinted = |model: usize| self.code[code].hinted.contains(&model);
         let score = |model: usize| {
             let is_open = !self.is_model_matched[model];
-            (is_open, is_hinted(model), self.model[model].is_implicit, self.explained(model, code).len())
+            (
+                is_open,
+                is_hinted(model),
+                self.model[model].is_implicit,
+                self.explained(model, code).len(),
+            )
         };
         let mut scores: Vec<_> = (0..self.model.len())
             .filter(|&model| may_infer || is_hinted(model))
             .map(|model| (score(model), model))
             .collect();
-        scores.retain(|&((is_open, _, is_implicit, explained), _)| explained > 0 && (is_open || !is_implicit));
+        scores.retain(|&((is_open, _, is_implicit, explained), _)| {
+            explained > 0 && (is_open || !is_implicit)
+        });
         let Some(&(best @ (is_open, is_hinted, is_implicit, _), model)) =
             scores.iter().max_by_key(|(score, model)| (*score, std::cmp::Reverse(*model)))
         else {
@@ -233,7 +264,9 @@ impl Linker<'_> {
             _ => Basis::Inferred,
         };
         for (outcome, parts) in self.explained(model, code) {
-            parts.iter().for_each(|&part| self.add((model, part), (code, outcome), basis, parts.len() == 1));
+            parts.iter().for_each(|&part| {
+                self.add((model, part), (code, outcome), basis, parts.len() == 1)
+            });
         }
         self.is_model_matched[model] |= is_implicit;
     }
@@ -242,14 +275,19 @@ impl Linker<'_> {
     fn by_sums(&mut self) {
         let model = self.model;
         let code = self.code;
-        let outcomes = model
-            .iter()
-            .enumerate()
-            .filter(|(_, decision)| !decision.is_implicit)
-            .flat_map(|(index, decision)| (0..decision.outcomes.len()).map(move |outcome| (index, outcome)));
+        let outcomes =
+            model.iter().enumerate().filter(|(_, decision)| !decision.is_implicit).flat_map(
+                |(index, decision)| {
+                    (0..decision.outcomes.len()).map(move |outcome| (index, outcome))
+                },
+            );
         for outcome in outcomes {
-            let shares: Vec<Outcome> =
-                self.links.iter().filter(|link| link.model == outcome && link.is_share).map(|link| link.code).collect();
+            let shares: Vec<Outcome> = self
+                .links
+                .iter()
+                .filter(|link| link.model == outcome && link.is_share)
+                .map(|link| link.code)
+                .collect();
             let missing = without(
                 &model[outcome.0].outcomes[outcome.1],
                 &sum(shares.iter().map(|&(decision, index)| &code[decision].outcomes[index])),
@@ -260,29 +298,38 @@ impl Linker<'_> {
                     !code[decision].outcomes[index].is_empty()
                         && without(&missing, &code[decision].outcomes[index]).is_some()
                 };
-                let parts: Vec<Outcome> =
-                    (0..code[decision].outcomes.len()).filter(fits).map(|index| (decision, index)).collect();
+                let parts: Vec<Outcome> = (0..code[decision].outcomes.len())
+                    .filter(fits)
+                    .map(|index| (decision, index))
+                    .collect();
                 // All the outcomes of a decision together say only that it is reached.
                 if parts.len() < taken(&code[decision].outcomes).len() { parts } else { Vec::new() }
             };
             let of_unlinked: Vec<Outcome> = (0..code.len())
                 .filter(|&decision| {
                     !self.is_code_linked[decision]
-                        || self.links.iter().any(|link| link.code.0 == decision && link.model.0 == outcome.0)
+                        || self
+                            .links
+                            .iter()
+                            .any(|link| link.code.0 == decision && link.model.0 == outcome.0)
                 })
                 .flat_map(within)
                 .filter(|share| !shares.contains(share))
                 .collect();
-            let of_one = (0..code.len()).filter(|&decision| code[decision].outcomes.len() > 2).map(within);
+            let of_one =
+                (0..code.len()).filter(|&decision| code[decision].outcomes.len() > 2).map(within);
             let is_exact = |parts: &Vec<Outcome>| {
-                sum(parts.iter().map(|&(decision, index)| &code[decision].outcomes[index])) == missing
+                sum(parts.iter().map(|&(decision, index)| &code[decision].outcomes[index]))
+                    == missing
             };
-            let found = std::iter::once(of_unlinked).chain(of_one).find(is_exact).unwrap_or_default();
+            let found =
+                std::iter::once(of_unlinked).chain(of_one).find(is_exact).unwrap_or_default();
             found.into_iter().for_each(|part| self.add(outcome, part, Basis::Inferred, true));
         }
     }
 
-    /// Where one of two outcomes is linked, the other goes with the rest of the other side's decision.
+    /// Where one of two outcomes is linked, the other goes with the rest of the other side's
+    /// decision.
     fn complete(&mut self) {
         let mut known: BTreeSet<(bool, Outcome)> =
             self.links.iter().flat_map(|link| [(true, link.model), (false, link.code)]).collect();
@@ -300,15 +347,22 @@ impl Linker<'_> {
             if let ([other], 2) = (&others(theirs, code)[..], theirs.len())
                 && known.insert((false, *other))
             {
-                let rest = if self.model[model.0].is_implicit { vec![model] } else { others(ours, model) };
+                let rest =
+                    if self.model[model.0].is_implicit { vec![model] } else { others(ours, model) };
                 rest.into_iter().for_each(|sibling| self.add(sibling, *other, basis, false));
-                known
-                    .extend(others(ours, model).into_iter().map(|sibling| (true, sibling)).filter(|_| ours.len() == 2));
+                known.extend(
+                    others(ours, model)
+                        .into_iter()
+                        .map(|sibling| (true, sibling))
+                        .filter(|_| ours.len() == 2),
+                );
             }
             if let ([other], 2) = (&others(ours, model)[..], ours.len())
                 && known.insert((true, *other))
             {
-                others(theirs, code).into_iter().for_each(|sibling| self.add(*other, sibling, basis, false));
+                others(theirs, code)
+                    .into_iter()
+                    .for_each(|sibling| self.add(*other, sibling, basis, false));
             }
         }
     }

@@ -46,34 +46,46 @@ fn leading_predicate(words: &[String]) -> Option<Predicate> {
         depth += i32::from(*word == "(") - i32::from(*word == ")");
         depth > 0 || depth == 0 && *word != ","
     };
-    Predicate::of_text(&words.iter().take_while(is_inside).map(String::as_str).collect::<Vec<_>>().join(" "))
+    Predicate::of_text(
+        &words.iter().take_while(is_inside).map(String::as_str).collect::<Vec<_>>().join(" "),
+    )
 }
 
 impl Build<'_> {
     fn option(&self, name: &str, value: Option<&str>) -> Truth {
-        if name == "test" { Some(false) } else { self.known.includes(name).then(|| self.options.contains(name, value)) }
+        if name == "test" {
+            Some(false)
+        } else {
+            self.known.includes(name).then(|| self.options.contains(name, value))
+        }
     }
 
     /// Whether the predicate at the start of `words` may hold in the product's build.
     pub fn may_hold(&self, words: &[String]) -> bool {
-        leading_predicate(words).and_then(|predicate| predicate.truth(&|name, value| self.option(name, value)))
+        leading_predicate(words)
+            .and_then(|predicate| predicate.truth(&|name, value| self.option(name, value)))
             != Some(false)
     }
 
     fn presence_under(&self, attribute: &ast::Attr) -> Presence {
         let words = syntax::words(attribute);
-        let path: Vec<&String> = words.iter().take_while(|word| *word != "(" && *word != "=").collect();
+        let path: Vec<&String> =
+            words.iter().take_while(|word| *word != "(" && *word != "=").collect();
         match path.last().map(|last| last.as_str()) {
             Some("test" | "bench") => Presence::OnlyInTests,
             Some("cfg")
                 if let Some(arguments) = words.get(2..)
                     && !self.may_hold(arguments) =>
             {
-                let whatever =
-                    |is_test: bool| leading_predicate(arguments)?.truth(&|name, _| (name == "test").then_some(is_test));
+                let whatever = |is_test: bool| {
+                    leading_predicate(arguments)?
+                        .truth(&|name, _| (name == "test").then_some(is_test))
+                };
                 match whatever(false) == Some(false) && whatever(true) != Some(false) {
                     true => Presence::OnlyInTests,
-                    false => Presence::LeftOut(words.concat().replace(',', ", ").replace('=', " = ")),
+                    false => {
+                        Presence::LeftOut(words.concat().replace(',', ", ").replace('=', " = "))
+                    }
                 }
             }
             _ => Presence::Present,
@@ -81,14 +93,20 @@ impl Build<'_> {
     }
 
     pub fn presence(&self, attributes: impl Iterator<Item = ast::Attr>) -> Presence {
-        attributes.map(|attribute| self.presence_under(&attribute)).min().unwrap_or(Presence::Present)
+        attributes
+            .map(|attribute| self.presence_under(&attribute))
+            .min()
+            .unwrap_or(Presence::Present)
     }
 }
 
 /// The outer attributes of a node, and the inner ones at the start of its body.
 pub fn attributes_on(node: &SyntaxNode) -> impl Iterator<Item = ast::Attr> + use<> {
-    let is_body = |child: &SyntaxNode| matches!(child.kind(), SyntaxKind::ITEM_LIST | SyntaxKind::ASSOC_ITEM_LIST);
-    syntax::attributes(node).chain(node.children().filter(is_body).flat_map(|body| syntax::attributes(&body)))
+    let is_body = |child: &SyntaxNode| {
+        matches!(child.kind(), SyntaxKind::ITEM_LIST | SyntaxKind::ASSOC_ITEM_LIST)
+    };
+    syntax::attributes(node)
+        .chain(node.children().filter(is_body).flat_map(|body| syntax::attributes(&body)))
 }
 
 #[cfg(test)]
@@ -124,6 +142,8 @@ mod tests {
             ("all(test, feature = \"on\")", 't'),
             ("any(test, feature = \"off\")", '-'),
         ];
-        cases.iter().for_each(|(predicate, expected)| assert_eq!(presence(predicate), *expected, "{predicate}"));
+        cases.iter().for_each(|(predicate, expected)| {
+            assert_eq!(presence(predicate), *expected, "{predicate}")
+        });
     }
 }

@@ -1,9 +1,11 @@
 //! Boolean formulas, the ways in which they can be evaluated, and MC/DC over those.
 //!
-//! Masking follows Chilenski, "An Investigation of Three Forms of the Modified Condition Decision Coverage Criterion"
-//! (2001). Evaluations are numbered as in Ball and Larus, "Efficient Path Profiling" (1996).
+//! Masking follows Chilenski, "An Investigation of Three Forms of the Modified Condition Decision
+//! Coverage Criterion" (2001). Evaluations are numbered as in Ball and Larus, "Efficient Path
+//! Profiling" (1996).
 
-/// Each way to evaluate a decision takes a counter. A decision with more has its conditions counted, but no MC/DC.
+/// Each way to evaluate a decision takes a counter. A decision with more has its conditions
+/// counted, but no MC/DC.
 const MOST_EVALUATIONS: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -53,7 +55,11 @@ impl Evaluation {
 
     /// Tells evaluations apart.
     pub fn number(&self, weights: &[usize]) -> usize {
-        self.values.iter().filter(|(_, value)| *value).map(|&(condition, _)| weights[condition]).sum()
+        self.values
+            .iter()
+            .filter(|(_, value)| *value)
+            .map(|&(condition, _)| weights[condition])
+            .sum()
     }
 }
 
@@ -62,7 +68,9 @@ impl Formula {
         match self {
             Formula::Condition(_) => true,
             Formula::Not(inner) => inner.is_lazy(),
-            Formula::Binary(operator, left, right) => !operator.is_eager() && left.is_lazy() && right.is_lazy(),
+            Formula::Binary(operator, left, right) => {
+                !operator.is_eager() && left.is_lazy() && right.is_lazy()
+            }
         }
     }
 
@@ -76,23 +84,32 @@ impl Formula {
             Formula::Not(inner) => inner.weigh([if_true, if_false], weights),
             Formula::Binary(operator, left, right) => {
                 let rest = right.weigh([if_false, if_true], weights);
-                left.weigh(if *operator == Operator::And { [if_false, rest] } else { [rest, if_true] }, weights)
+                left.weigh(
+                    if *operator == Operator::And { [if_false, rest] } else { [rest, if_true] },
+                    weights,
+                )
             }
         }
     }
 
-    /// What each true condition adds to an evaluation's number, and the bound on those. `None` if that is too high.
+    /// What each true condition adds to an evaluation's number, and the bound on those. `None` if
+    /// that is too high.
     pub fn numbering(&self, conditions: usize) -> Option<(Vec<usize>, usize)> {
         let power = |exponent: usize| 2usize.saturating_pow(exponent as u32);
         let mut weights: Vec<usize> = (0..conditions).map(power).collect();
-        let bound = if self.is_lazy() { self.weigh([1, 1], &mut weights) } else { power(conditions) };
+        let bound =
+            if self.is_lazy() { self.weigh([1, 1], &mut weights) } else { power(conditions) };
         (bound <= MOST_EVALUATIONS).then_some((weights, bound))
     }
 
     pub fn evaluations(&self) -> Vec<Evaluation> {
         match self {
             &Formula::Condition(condition) => [true, false]
-                .map(|outcome| Evaluation { values: vec![(condition, outcome)], outcome, effective: vec![condition] })
+                .map(|outcome| Evaluation {
+                    values: vec![(condition, outcome)],
+                    outcome,
+                    effective: vec![condition],
+                })
                 .into(),
             Formula::Not(inner) => inner
                 .evaluations()
@@ -109,7 +126,11 @@ impl Formula {
                         continue;
                     }
                     let unmasked = |evaluation: &Evaluation, other: &Evaluation| {
-                        if Some(other.outcome) == decisive { Vec::new() } else { evaluation.effective.clone() }
+                        if Some(other.outcome) == decisive {
+                            Vec::new()
+                        } else {
+                            evaluation.effective.clone()
+                        }
                     };
                     all.extend(seconds.iter().map(|second| Evaluation {
                         values: [&first.values[..], &second.values].concat(),
@@ -145,8 +166,8 @@ impl Criterion {
         ["masking", "unique-cause"][self as usize]
     }
 
-    /// Two evaluations that show the condition's effect: one from `with_true` in which it is true, and one from
-    /// `with_false` in which it is false. Both list indices into `all`.
+    /// Two evaluations that show the condition's effect: one from `with_true` in which it is true,
+    /// and one from `with_false` in which it is false. Both list indices into `all`.
     pub fn pair(
         self,
         condition: usize,
@@ -156,13 +177,15 @@ impl Criterion {
     ) -> Option<[usize; 2]> {
         let showing = |among: &[usize], value: bool| -> Vec<usize> {
             let shows = |&index: &usize| {
-                all[index].value(condition) == Some(value) && all[index].effective.binary_search(&condition).is_ok()
+                all[index].value(condition) == Some(value)
+                    && all[index].effective.binary_search(&condition).is_ok()
             };
             among.iter().copied().filter(shows).collect()
         };
         let is_pair = |&[first, second]: &[usize; 2]| {
-            let agrees =
-                |&(other, value): &(usize, bool)| other == condition || all[second].value(other) != Some(!value);
+            let agrees = |&(other, value): &(usize, bool)| {
+                other == condition || all[second].value(other) != Some(!value)
+            };
             all[first].outcome != all[second].outcome
                 && (self == Criterion::Masking || all[first].values.iter().all(agrees))
         };

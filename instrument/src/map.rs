@@ -36,7 +36,8 @@ pub enum Cause {
 #[derive(Clone)]
 pub struct Point {
     pub place: Place,
-    /// It is kept for code without probes too, so that counts do not depend on which `const fn` have them.
+    /// It is kept for code without probes too, so that counts do not depend on which `const fn`
+    /// have them.
     pub counter: usize,
     pub region: Option<usize>,
     pub is_measured: bool,
@@ -90,7 +91,8 @@ pub struct Unmeasured {
     pub metrics: Vec<Metric>,
 }
 
-/// A place in the tables of paths. Its count adds to its counter, and to those of the steps before it.
+/// A place in the tables of paths. Its count adds to its counter, and to those of the steps before
+/// it.
 pub struct PathStep {
     pub before: Option<usize>,
     pub counter: Option<usize>,

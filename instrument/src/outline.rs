@@ -4,7 +4,9 @@ use crate::syntax::{self, bytes};
 use gca_evidence::Lines;
 use gca_evidence::coverage::{Decision, DecisionKind, Span};
 use ra_ap_syntax::ast::{self, HasLoopBody};
-use ra_ap_syntax::{AstNode, Edition, NodeOrToken, SourceFile, SyntaxKind as Kind, SyntaxNode, SyntaxToken};
+use ra_ap_syntax::{
+    AstNode, Edition, NodeOrToken, SourceFile, SyntaxKind as Kind, SyntaxNode, SyntaxToken,
+};
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
@@ -33,7 +35,10 @@ pub struct Branch {
 }
 
 fn is_decision(node: &SyntaxNode) -> bool {
-    matches!(node.kind(), Kind::IF_EXPR | Kind::MATCH_EXPR | Kind::WHILE_EXPR | Kind::FOR_EXPR | Kind::FN)
+    matches!(
+        node.kind(),
+        Kind::IF_EXPR | Kind::MATCH_EXPR | Kind::WHILE_EXPR | Kind::FOR_EXPR | Kind::FN
+    )
 }
 
 /// In order, without those of decisions within it.
@@ -47,11 +52,17 @@ fn own_tokens(node: &SyntaxNode) -> Vec<SyntaxToken> {
 }
 
 fn comments_among(tokens: impl IntoIterator<Item = SyntaxToken>) -> impl Iterator<Item = String> {
-    tokens.into_iter().filter(|token| token.kind() == Kind::COMMENT).map(|token| token.text().to_owned())
+    tokens
+        .into_iter()
+        .filter(|token| token.kind() == Kind::COMMENT)
+        .map(|token| token.text().to_owned())
 }
 
 fn code_of(node: &SyntaxNode) -> String {
-    syntax::all_tokens(node).filter(|token| !token.kind().is_trivia()).map(|token| token.text().to_owned()).collect()
+    syntax::all_tokens(node)
+        .filter(|token| !token.kind().is_trivia())
+        .map(|token| token.text().to_owned())
+        .collect()
 }
 
 /// With no comments, and one space between any two tokens.
@@ -62,9 +73,10 @@ fn words(tokens: impl Iterator<Item = SyntaxToken>) -> String {
 fn is_fixed(value: &ast::Expr) -> bool {
     match value {
         ast::Expr::Literal(_) => true,
-        ast::Expr::PathExpr(path) => {
-            code_of(path.syntax()).rsplit(':').next().is_some_and(|name| name.starts_with(char::is_uppercase))
-        }
+        ast::Expr::PathExpr(path) => code_of(path.syntax())
+            .rsplit(':')
+            .next()
+            .is_some_and(|name| name.starts_with(char::is_uppercase)),
         ast::Expr::CallExpr(call) => code_of(call.syntax()).ends_with("::default()"),
         _ => false,
     }
@@ -74,7 +86,8 @@ fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
     match expr {
         ast::Expr::BlockExpr(block) => {
             let is_plain = |statement: ast::Stmt| matches!(statement, ast::Stmt::ExprStmt(statement) if statement.expr().is_some_and(|expr| is_defensive(&expr, tested)));
-            block.statements().all(is_plain) && block.tail_expr().is_none_or(|tail| is_defensive(&tail, tested))
+            block.statements().all(is_plain)
+                && block.tail_expr().is_none_or(|tail| is_defensive(&tail, tested))
         }
         ast::Expr::TupleExpr(tuple) => tuple.fields().next().is_none(),
         ast::Expr::MacroExpr(call) => code_of(call.syntax())
@@ -82,7 +95,9 @@ fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
             .next()
             .and_then(|path| path.rsplit(':').next())
             .is_some_and(|name| PANICS.contains(&name)),
-        ast::Expr::BinExpr(binary) if binary.op_kind() == Some(ast::BinaryOp::Assignment { op: None }) => {
+        ast::Expr::BinExpr(binary)
+            if binary.op_kind() == Some(ast::BinaryOp::Assignment { op: None }) =>
+        {
             binary.lhs().is_some_and(|target| tested.contains(&code_of(target.syntax())))
                 && binary.rhs().is_some_and(|value| is_fixed(&value))
         }
@@ -92,16 +107,25 @@ fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
 
 /// The places that an expression reads, each whole.
 fn places_in(node: &SyntaxNode) -> Vec<String> {
-    let is_place = |inner: &SyntaxNode| matches!(inner.kind(), Kind::FIELD_EXPR | Kind::PATH_EXPR | Kind::PREFIX_EXPR);
-    let is_whole = |inner: &SyntaxNode| inner.parent().is_none_or(|parent| parent.kind() != Kind::FIELD_EXPR);
-    node.descendants().filter(|inner| is_place(inner) && is_whole(inner)).map(|inner| code_of(&inner)).collect()
+    let is_place = |inner: &SyntaxNode| {
+        matches!(inner.kind(), Kind::FIELD_EXPR | Kind::PATH_EXPR | Kind::PREFIX_EXPR)
+    };
+    let is_whole =
+        |inner: &SyntaxNode| inner.parent().is_none_or(|parent| parent.kind() != Kind::FIELD_EXPR);
+    node.descendants()
+        .filter(|inner| is_place(inner) && is_whole(inner))
+        .map(|inner| code_of(&inner))
+        .collect()
 }
 
 impl<'a> Outline<'a> {
     pub fn new(text: &'a str) -> Self {
         let root = SourceFile::parse(text, Edition::Edition2021).syntax_node();
         let mut items = HashMap::<String, Vec<SyntaxNode>>::new();
-        for item in root.descendants().filter(|node| matches!(node.kind(), Kind::FN | Kind::CONST | Kind::STATIC)) {
+        for item in root
+            .descendants()
+            .filter(|node| matches!(node.kind(), Kind::FN | Kind::CONST | Kind::STATIC))
+        {
             items.entry(syntax::name(&item).unwrap_or_default()).or_default().push(item);
         }
         Outline { lines: Lines::new(text), root, items }
@@ -114,23 +138,29 @@ impl<'a> Outline<'a> {
     /// Each with its line.
     pub fn comments(&self) -> Vec<(u32, String)> {
         let all = syntax::all_tokens(&self.root).filter(|token| token.kind() == Kind::COMMENT);
-        all.map(|token| (self.lines.position(token.text_range().start().into()).0, token.text().to_owned())).collect()
+        all.map(|token| {
+            (self.lines.position(token.text_range().start().into()).0, token.text().to_owned())
+        })
+        .collect()
     }
 
     /// Its tokens, apart by spaces.
     pub fn code(&self, span: Option<Span>) -> String {
-        let range =
-            span.map_or(0..usize::MAX, |span| self.offset(span)..self.lines.offset(span.end_line, span.end_column));
+        let range = span.map_or(0..usize::MAX, |span| {
+            self.offset(span)..self.lines.offset(span.end_line, span.end_column)
+        });
         let is_wanted = |token: &SyntaxToken| range.contains(&token.text_range().start().into());
-        let around = self
-            .token_at(range.start)
-            .and_then(|first| first.parent_ancestors().find(|ancestor| bytes(ancestor).end >= range.end));
+        let around = self.token_at(range.start).and_then(|first| {
+            first.parent_ancestors().find(|ancestor| bytes(ancestor).end >= range.end)
+        });
         words(syntax::all_tokens(&around.unwrap_or_else(|| self.root.clone())).filter(is_wanted))
     }
 
     fn token_at(&self, offset: usize) -> Option<SyntaxToken> {
         self.root
-            .token_at_offset(u32::try_from(offset).ok().filter(|_| offset <= bytes(&self.root).end)?.into())
+            .token_at_offset(
+                u32::try_from(offset).ok().filter(|_| offset <= bytes(&self.root).end)?.into(),
+            )
             .right_biased()
     }
 
@@ -141,11 +171,9 @@ impl<'a> Outline<'a> {
             let is_before = |token: &SyntaxToken| usize::from(token.text_range().start()) < offset;
             if matches!(node.kind(), Kind::STMT_LIST | Kind::MATCH_ARM | Kind::FN) {
                 all.extend(comments_among(
-                    own_tokens(&node)
-                        .into_iter()
-                        .rev()
-                        .filter(is_before)
-                        .filter(|token| node.kind() == Kind::STMT_LIST || token.parent().as_ref() == Some(&node)),
+                    own_tokens(&node).into_iter().rev().filter(is_before).filter(|token| {
+                        node.kind() == Kind::STMT_LIST || token.parent().as_ref() == Some(&node)
+                    }),
                 ));
             }
             if node.kind() == Kind::FN {
@@ -159,16 +187,20 @@ impl<'a> Outline<'a> {
     fn comments_of_callees(&self, node: &SyntaxNode, depth: usize) -> Vec<String> {
         let tokens = own_tokens(node);
         let mut all: Vec<String> = Vec::new();
-        for pair in tokens
-            .windows(2)
-            .filter(|two| depth < DEEPEST && two[0].kind() == Kind::IDENT && two[1].kind() == Kind::L_PAREN)
-        {
+        for pair in tokens.windows(2).filter(|two| {
+            depth < DEEPEST && two[0].kind() == Kind::IDENT && two[1].kind() == Kind::L_PAREN
+        }) {
             let distance = |function: &&SyntaxNode| {
-                node.ancestors().position(|outer| outer.text_range().contains_range(function.text_range()))
+                node.ancestors()
+                    .position(|outer| outer.text_range().contains_range(function.text_range()))
             };
-            let callee = self.items.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
+            let callee =
+                self.items.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
             if let Some(callee) = callee.filter(|function| *function != node) {
-                all.extend(comments_among(own_tokens(callee)).chain(self.comments_of_callees(callee, depth + 1)));
+                all.extend(
+                    comments_among(own_tokens(callee))
+                        .chain(self.comments_of_callees(callee, depth + 1)),
+                );
             }
         }
         all
@@ -179,16 +211,27 @@ impl<'a> Outline<'a> {
         let node = body.syntax();
         let is_plain = !is_decision(body.syntax());
         // The comments above an arm are its own.
-        let holder = node.parent().filter(|parent| parent.kind() == Kind::MATCH_ARM).unwrap_or_else(|| node.clone());
-        let above = std::iter::successors(holder.prev_sibling_or_token(), |element| element.prev_sibling_or_token())
-            .map_while(NodeOrToken::into_token);
+        let holder = node
+            .parent()
+            .filter(|parent| parent.kind() == Kind::MATCH_ARM)
+            .unwrap_or_else(|| node.clone());
+        let above = std::iter::successors(holder.prev_sibling_or_token(), |element| {
+            element.prev_sibling_or_token()
+        })
+        .map_while(NodeOrToken::into_token);
         Branch {
             bytes: bytes(node),
             comments: comments_among(
-                above.filter(|_| holder != *node).chain(own_tokens(&holder).into_iter().filter(|_| is_plain)),
+                above
+                    .filter(|_| holder != *node)
+                    .chain(own_tokens(&holder).into_iter().filter(|_| is_plain)),
             )
             .collect(),
-            comments_of_callees: if is_plain { self.comments_of_callees(node, 0) } else { Vec::new() },
+            comments_of_callees: if is_plain {
+                self.comments_of_callees(node, 0)
+            } else {
+                Vec::new()
+            },
             is_defensive: is_defensive(&body, tested),
             code: words(syntax::all_tokens(node)),
         }
@@ -197,7 +240,9 @@ impl<'a> Outline<'a> {
     /// One for each outcome.
     pub fn branches(&self, decision: &Decision) -> Vec<Branch> {
         let enclosing = |span: Span, kind: Kind| {
-            self.token_at(self.offset(span))?.parent_ancestors().find(|ancestor| ancestor.kind() == kind)
+            self.token_at(self.offset(span))?
+                .parent_ancestors()
+                .find(|ancestor| ancestor.kind() == kind)
         };
         let of = |index: usize| -> Option<Branch> {
             let arm = |span: Span| ast::MatchArm::cast(enclosing(span, Kind::MATCH_ARM)?)?.expr();
@@ -208,7 +253,10 @@ impl<'a> Outline<'a> {
                         ast::ElseBranch::Block(block) => block.into(),
                         ast::ElseBranch::IfExpr(next) => next.into(),
                     });
-                    (branch.condition(), if index == 0 { branch.then_branch().map(Into::into) } else { otherwise })
+                    (
+                        branch.condition(),
+                        if index == 0 { branch.then_branch().map(Into::into) } else { otherwise },
+                    )
                 }
                 (DecisionKind::Match, _) => (
                     ast::MatchExpr::cast(enclosing(decision.span, Kind::MATCH_EXPR)?)?.expr(),
@@ -217,11 +265,16 @@ impl<'a> Outline<'a> {
                 (DecisionKind::Guard, 0) => (None, Some(arm(decision.span)?)),
                 (DecisionKind::While, 0) => (
                     None,
-                    ast::WhileExpr::cast(enclosing(decision.span, Kind::WHILE_EXPR)?)?.loop_body().map(Into::into),
+                    ast::WhileExpr::cast(enclosing(decision.span, Kind::WHILE_EXPR)?)?
+                        .loop_body()
+                        .map(Into::into),
                 ),
-                (DecisionKind::For, 0) => {
-                    (None, ast::ForExpr::cast(enclosing(decision.span, Kind::FOR_EXPR)?)?.loop_body().map(Into::into))
-                }
+                (DecisionKind::For, 0) => (
+                    None,
+                    ast::ForExpr::cast(enclosing(decision.span, Kind::FOR_EXPR)?)?
+                        .loop_body()
+                        .map(Into::into),
+                ),
                 (DecisionKind::LetElse, 1) => (
                     None,
                     ast::LetStmt::cast(enclosing(decision.span, Kind::LET_STMT)?)?
@@ -232,7 +285,9 @@ impl<'a> Outline<'a> {
                 (DecisionKind::Guard | DecisionKind::While | DecisionKind::For, _) => (None, None),
                 _ => return None,
             };
-            Some(self.branch(body, &tested.map(|expr| places_in(expr.syntax())).unwrap_or_default()))
+            Some(
+                self.branch(body, &tested.map(|expr| places_in(expr.syntax())).unwrap_or_default()),
+            )
         };
         (0..decision.outcomes.len()).map(|index| of(index).unwrap_or_default()).collect()
     }
@@ -245,7 +300,9 @@ pub fn with_what_it_uses(code: &str, outlines: &[Outline<'_>]) -> String {
     let mut done = 0;
     while let Some(next) = all.get(done).cloned() {
         let named = next.split(' ').filter(|word| seen.insert((*word).to_owned()));
-        let items = named.flat_map(|word| outlines.iter().filter_map(move |outline| outline.items.get(word))).flatten();
+        let items = named
+            .flat_map(|word| outlines.iter().filter_map(move |outline| outline.items.get(word)))
+            .flatten();
         all.extend(items.map(|item| words(syntax::all_tokens(item))));
         done += 1;
     }

@@ -48,20 +48,24 @@ impl Instrumented {
             counts.join(self.file_prefix()).into_os_string().into_encoded_bytes()
         };
         let layout = format!(
-            "pub const COUNTERS: usize = {};\npub const PATH_STEPS: usize = {};\n\
-            pub const STAMP: super::record::Stamp = {:?};\npub const FILE_PREFIX: &[u8] = b\"{}\";\n",
+            "pub const COUNTERS: usize = {};\npub const PATH_STEPS: usize = {};\npub \
+             const STAMP: super::record::Stamp = {:?};\npub const FILE_PREFIX: &[u8] = \
+             b\"{}\";\n",
             self.map.counters,
             self.map.path_steps.len(),
             self.stamp,
             prefix.escape_ascii()
         );
         let manifest = format!(
-            "[package]\nname = \"gca-probes\"\nversion = \"{}\"\nedition = \"2024\"\npublish = false\n\n[lib]\ntest = false\ndoctest = false\n\n\
-            [features]\ndefault = {:?}\nfiles = []\nthreads = []\ndriver = []\nsources = []\n",
+            "[package]\nname = \"gca-probes\"\nversion = \"{}\"\nedition = \
+             \"2024\"\npublish = false\n\n[lib]\ntest = false\ndoctest = \
+             false\n\n[features]\ndefault = {:?}\nfiles = []\nthreads = []\ndriver = \
+             []\nsources = []\n",
             env!("CARGO_PKG_VERSION"),
             store.features()
         );
-        let sources = SOURCES.into_iter().chain([("layout.rs", layout.as_str()), ("module.rs", MODULE)]);
+        let sources =
+            SOURCES.into_iter().chain([("layout.rs", layout.as_str()), ("module.rs", MODULE)]);
         sources
             .map(|(name, text)| (format!("src/{name}"), text.to_owned()))
             .chain([("Cargo.toml".to_owned(), manifest)])

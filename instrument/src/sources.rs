@@ -84,11 +84,17 @@ impl Sources {
         for krate in 0..walk.sources.crates.len() {
             let root = walk.sources.crates[krate].root.clone();
             let folders = ModuleFolders::beside(&root);
-            let scope = Scope { krate, file: 0, modules: Vec::new(), presence: Presence::Present, folders };
+            let scope =
+                Scope { krate, file: 0, modules: Vec::new(), presence: Presence::Present, folders };
             walk.file(&root, scope, true)?;
         }
         while let Some((module, scope)) = walk.suspects.pop() {
-            if scope.folders.usual_files(&module.name).iter().all(|path| walk.sources.find(path).is_none()) {
+            if scope
+                .folders
+                .usual_files(&module.name)
+                .iter()
+                .all(|path| walk.sources.find(path).is_none())
+            {
                 walk.module(module, &[], None, &scope)?;
             }
         }
@@ -107,12 +113,18 @@ impl Sources {
 
 /// What each `path = "..."` among the tokens of attributes names.
 fn stated_paths(tokens: &[SyntaxToken]) -> Vec<String> {
-    let stated = tokens.windows(3).filter(|three| three[0].text() == "path" && three[1].text() == "=");
+    let stated =
+        tokens.windows(3).filter(|three| three[0].text() == "path" && three[1].text() == "=");
     stated.filter_map(|three| syntax::string_value(&three[2])).collect()
 }
 
 impl Walk {
-    fn file(&mut self, path: &Path, mut scope: Scope, holds_items: bool) -> Result<Option<usize>, InputError> {
+    fn file(
+        &mut self,
+        path: &Path,
+        mut scope: Scope,
+        holds_items: bool,
+    ) -> Result<Option<usize>, InputError> {
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if self.open_files.contains(&path) {
             return Ok(None);
@@ -120,7 +132,8 @@ impl Walk {
         let known = self.sources.files.iter().position(|file| file.path == path);
         scope.file = known.unwrap_or(self.sources.files.len());
         if let Some(file) = self.sources.files.get_mut(scope.file) {
-            file.is_shared |= file.presence != Presence::OnlyInTests && scope.presence != Presence::OnlyInTests;
+            file.is_shared |=
+                file.presence != Presence::OnlyInTests && scope.presence != Presence::OnlyInTests;
             file.presence = file.presence.clone().max(scope.presence.clone());
             file.obstacle = file.obstacle.or((!holds_items).then_some(INCLUDED_IN_BODY));
         } else {
@@ -140,8 +153,11 @@ impl Walk {
         if !is_valid && holds_items && scope.presence == Presence::Present {
             gca_frontend::check_syntax(path)?;
         }
-        let obstacle =
-            if holds_items { (!is_valid).then_some("gca cannot parse the file") } else { Some(INCLUDED_IN_BODY) };
+        let obstacle = if holds_items {
+            (!is_valid).then_some("gca cannot parse the file")
+        } else {
+            Some(INCLUDED_IN_BODY)
+        };
         let Scope { krate, modules, presence, .. } = scope.clone();
         Ok(File {
             path: path.to_owned(),
@@ -162,11 +178,20 @@ impl Walk {
         let scope = gated.as_ref().unwrap_or(outer);
         match node.kind() {
             Kind::MODULE => {
-                let attributes: Vec<SyntaxToken> =
-                    attributes_on(node).flat_map(|attribute| syntax::tokens(attribute.syntax())).collect();
-                let module =
-                    Module { name: syntax::name(node).unwrap_or_default(), file: scope.file, bytes: bytes(node) };
-                self.module(module, &attributes, node.children().find(|child| child.kind() == Kind::ITEM_LIST), scope)
+                let attributes: Vec<SyntaxToken> = attributes_on(node)
+                    .flat_map(|attribute| syntax::tokens(attribute.syntax()))
+                    .collect();
+                let module = Module {
+                    name: syntax::name(node).unwrap_or_default(),
+                    file: scope.file,
+                    bytes: bytes(node),
+                };
+                self.module(
+                    module,
+                    &attributes,
+                    node.children().find(|child| child.kind() == Kind::ITEM_LIST),
+                    scope,
+                )
             }
             Kind::MACRO_CALL | Kind::MACRO_RULES | Kind::ATTR => self.tokens(node, scope),
             _ => node.children().try_for_each(|child| self.node(&child, scope)),
@@ -180,22 +205,37 @@ impl Walk {
         body: Option<SyntaxNode>,
         outer: &Scope,
     ) -> Result<(), InputError> {
-        let stated: Vec<PathBuf> = stated_paths(attributes).iter().map(|path| outer.folders.stated(path)).collect();
+        let stated: Vec<PathBuf> =
+            stated_paths(attributes).iter().map(|path| outer.folders.stated(path)).collect();
         let name = module.name.clone();
         let scope = Scope { modules: [&outer.modules[..], &[module]].concat(), ..outer.clone() };
         if let Some(body) = body {
-            return self
-                .node(&body, &Scope { folders: outer.folders.in_braces(&name, stated.first().cloned()), ..scope });
+            return self.node(
+                &body,
+                &Scope {
+                    folders: outer.folders.in_braces(&name, stated.first().cloned()),
+                    ..scope
+                },
+            );
         }
         let words: Vec<String> = attributes.iter().map(|token| token.text().to_owned()).collect();
-        let choices: Vec<usize> = (0..words.len()).filter(|&index| words[index] == "cfg_attr").collect();
+        let choices: Vec<usize> =
+            (0..words.len()).filter(|&index| words[index] == "cfg_attr").collect();
         for (index, path) in stated.iter().enumerate().filter(|(_, path)| path.is_file()) {
             let choice = choices.get(index).filter(|_| choices.len() == stated.len());
-            let is_chosen = choice.is_none_or(|&start| self.sources.build(scope.krate).may_hold(&words[start + 2..]));
-            let presence =
-                if is_chosen { Presence::Present } else { Presence::LeftOut("cfg_attr(.., path = ..)".to_owned()) };
+            let is_chosen = choice
+                .is_none_or(|&start| self.sources.build(scope.krate).may_hold(&words[start + 2..]));
+            let presence = if is_chosen {
+                Presence::Present
+            } else {
+                Presence::LeftOut("cfg_attr(.., path = ..)".to_owned())
+            };
             let presence = presence.min(scope.presence.clone());
-            self.file(path, Scope { presence, folders: ModuleFolders::beside(path), ..scope.clone() }, true)?;
+            self.file(
+                path,
+                Scope { presence, folders: ModuleFolders::beside(path), ..scope.clone() },
+                true,
+            )?;
         }
         for path in outer
             .folders
@@ -203,42 +243,51 @@ impl Walk {
             .iter()
             .filter(|path| (stated.is_empty() || !choices.is_empty()) && path.is_file())
         {
-            self.file(path, Scope { folders: outer.folders.in_usual_file(&name, path), ..scope.clone() }, true)?;
+            self.file(
+                path,
+                Scope { folders: outer.folders.in_usual_file(&name, path), ..scope.clone() },
+                true,
+            )?;
         }
         Ok(())
     }
 
-    /// A macro may declare modules, as `cfg_if!` does. They count as present, since gca does not expand it.
+    /// A macro may declare modules, as `cfg_if!` does. They count as present, since gca does not
+    /// expand it.
     fn tokens(&mut self, node: &SyntaxNode, scope: &Scope) -> Result<(), InputError> {
         let tokens: Vec<SyntaxToken> = syntax::tokens(node).collect();
         let text = |index: usize| tokens.get(index).map_or("", SyntaxToken::text);
-        let is_item = node.parent().is_some_and(|list| matches!(list.kind(), Kind::SOURCE_FILE | Kind::ITEM_LIST));
+        let is_item = node
+            .parent()
+            .is_some_and(|list| matches!(list.kind(), Kind::SOURCE_FILE | Kind::ITEM_LIST));
         let module = |name: &str| Module {
             name: name.trim_start_matches("r#").to_owned(),
             file: scope.file,
             bytes: bytes(node),
         };
-        let words =
-            tokens.iter().filter(|token| is_item && node.kind() == Kind::MACRO_CALL && token.kind() == Kind::IDENT);
+        let words = tokens.iter().filter(|token| {
+            is_item && node.kind() == Kind::MACRO_CALL && token.kind() == Kind::IDENT
+        });
         let names: BTreeSet<&str> = words.map(SyntaxToken::text).collect();
-        let suspects = names
-            .into_iter()
-            .map(module)
-            .filter(|module| scope.folders.usual_files(&module.name).iter().any(|path| path.is_file()));
+        let suspects = names.into_iter().map(module).filter(|module| {
+            scope.folders.usual_files(&module.name).iter().any(|path| path.is_file())
+        });
         self.suspects.extend(suspects.map(|module| (module, scope.clone())));
         for (index, token) in tokens.iter().enumerate() {
             match (token.text(), text(index + 1), text(index + 2)) {
                 ("mod", name, ";") => {
-                    let start = tokens[..index].iter().rposition(|token| matches!(token.text(), ";" | "{" | "}"));
+                    let start = tokens[..index]
+                        .iter()
+                        .rposition(|token| matches!(token.text(), ";" | "{" | "}"));
                     self.module(module(name), &tokens[start.unwrap_or(0)..index], None, scope)?;
                 }
                 ("include" | "include_str" | "include_bytes", "!", "(" | "[" | "{") => {
                     let holds_items = is_item
                         && ast::MacroCall::cast(node.clone())
                             .is_some_and(|call| syntax::macro_name(&call) == "include");
-                    tokens[index + 2]
-                        .parent()
-                        .map_or(Ok(()), |argument| self.include(token.text(), &argument, holds_items, scope))?;
+                    tokens[index + 2].parent().map_or(Ok(()), |argument| {
+                        self.include(token.text(), &argument, holds_items, scope)
+                    })?;
                 }
                 _ => {}
             }
@@ -253,35 +302,54 @@ impl Walk {
         holds_items: bool,
         scope: &Scope,
     ) -> Result<(), InputError> {
-        let parts: Vec<String> = syntax::tokens(argument).filter_map(|token| syntax::string_value(&token)).collect();
+        let parts: Vec<String> =
+            syntax::tokens(argument).filter_map(|token| syntax::string_value(&token)).collect();
         let package = &self.sources.crates[scope.krate].package;
         let here = self.sources.files[scope.file].path.with_file_name("");
-        let variable = syntax::tokens(argument).any(|token| token.text() == "env").then(|| parts.first()).flatten();
+        let variable = syntax::tokens(argument)
+            .any(|token| token.text() == "env")
+            .then(|| parts.first())
+            .flatten();
         let rest = parts.get(1..).unwrap_or_default().concat().trim_start_matches('/').to_owned();
         let path = match variable.map(String::as_str) {
             None => Some(here.join(parts.concat())),
             Some("CARGO_MANIFEST_DIR") => package.as_ref().map(|package| package.join(&rest)),
-            Some("OUT_DIR") => self.sources.crates[scope.krate].out_dir.as_ref().map(|folder| folder.join(&rest)),
+            Some("OUT_DIR") => {
+                self.sources.crates[scope.krate].out_dir.as_ref().map(|folder| folder.join(&rest))
+            }
             Some(_) => None,
         };
         let path = path.filter(|path| path.is_file());
         let is_generated = variable.is_some_and(|name| name == "OUT_DIR");
         if name != "include" {
-            if let Some(path) = path.filter(|_| !is_generated).and_then(|path| path.canonicalize().ok()) {
-                *self.sources.data.entry(path).or_default() |= scope.presence != Presence::OnlyInTests;
+            if let Some(path) =
+                path.filter(|_| !is_generated).and_then(|path| path.canonicalize().ok())
+            {
+                *self.sources.data.entry(path).or_default() |=
+                    scope.presence != Presence::OnlyInTests;
             }
             return Ok(());
         }
         let inner = |path: &Path| Scope { folders: ModuleFolders::beside(path), ..scope.clone() };
-        let included = path.map(|path| self.file(&path, inner(&path), holds_items)).transpose()?.flatten();
+        let included =
+            path.map(|path| self.file(&path, inner(&path), holds_items)).transpose()?.flatten();
         if included.is_none() && scope.presence == Presence::Present {
-            self.sources.unfollowed_includes.push(Place { file: scope.file, bytes: bytes(argument) });
+            self.sources
+                .unfollowed_includes
+                .push(Place { file: scope.file, bytes: bytes(argument) });
         }
         if is_generated && scope.presence != Presence::OnlyInTests {
-            included.iter().for_each(|&file| self.sources.files[file].generated_as = Some(rest.clone()));
+            included
+                .iter()
+                .for_each(|&file| self.sources.files[file].generated_as = Some(rest.clone()));
             let ends = argument.first_token().zip(argument.last_token());
-            let argument = ends.map_or(0..0, |(open, close)| token_bytes(&open).end..token_bytes(&close).start);
-            self.sources.generated_includes.push(GeneratedInclude { file: scope.file, argument, included });
+            let argument = ends
+                .map_or(0..0, |(open, close)| token_bytes(&open).end..token_bytes(&close).start);
+            self.sources.generated_includes.push(GeneratedInclude {
+                file: scope.file,
+                argument,
+                included,
+            });
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! What the code as a whole says about which rewritings are safe. It goes by names, and errs towards rewriting less.
+//! What the code as a whole says about which rewritings are safe. It goes by names, and errs
+//! towards rewriting less.
 
 use crate::syntax::{self, PLAIN_MACROS};
 use ra_ap_syntax::ast::HasVisibility;
@@ -24,7 +25,9 @@ pub struct Survey {
 }
 
 fn names(node: &SyntaxNode) -> impl Iterator<Item = String> + use<> {
-    syntax::tokens(node).filter(|token| token.kind() == Kind::IDENT).map(|token| token.text().replace("r#", ""))
+    syntax::tokens(node)
+        .filter(|token| token.kind() == Kind::IDENT)
+        .map(|token| token.text().replace("r#", ""))
 }
 
 impl Survey {
@@ -36,26 +39,35 @@ impl Survey {
     /// Takes in prose, whose examples may be compiled as tests.
     pub fn add_prose(&mut self, text: &str) {
         let examples = text.split("```").skip(1).step_by(2);
-        for example in examples.filter(|example| ["const", "static ", "; "].iter().any(|word| example.contains(word))) {
-            self.at_compile_time.extend(example.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned));
+        for example in examples
+            .filter(|example| ["const", "static ", "; "].iter().any(|word| example.contains(word)))
+        {
+            self.at_compile_time.extend(
+                example.split(|c: char| !c.is_alphanumeric() && c != '_').map(str::to_owned),
+            );
         }
     }
 
     /// Takes in a manifest, whose `[lints]` may forbid.
     pub fn add_manifest(&mut self, text: &str) {
         let forbidding = text.lines().filter(|line| line.contains("forbid"));
-        self.forbidden.extend(forbidding.filter_map(|line| Some(line.split('=').next()?.trim().replace('-', "_"))));
+        self.forbidden.extend(
+            forbidding.filter_map(|line| Some(line.split('=').next()?.trim().replace('-', "_"))),
+        );
     }
 
     pub(crate) fn add_tree(&mut self, tree: &SyntaxNode) {
-        let comments =
-            syntax::all_tokens(tree).filter(|token| token.text().starts_with("//") || token.text().starts_with("/*"));
-        self.add_prose(&comments.map(|comment| format!("{}\n", comment.text())).collect::<String>());
+        let comments = syntax::all_tokens(tree)
+            .filter(|token| token.text().starts_with("//") || token.text().starts_with("/*"));
+        self.add_prose(
+            &comments.map(|comment| format!("{}\n", comment.text())).collect::<String>(),
+        );
         tree.descendants().for_each(|node| self.add_node(&node));
     }
 
     fn add_node(&mut self, node: &SyntaxNode) {
-        let mentions = |words: &[&str]| syntax::tokens(node).any(|token| words.contains(&token.text()));
+        let mentions =
+            |words: &[&str]| syntax::tokens(node).any(|token| words.contains(&token.text()));
         let is_const = || syntax::own_token(node, Kind::CONST_KW).is_some();
         match node.kind() {
             Kind::CONST | Kind::STATIC | Kind::CONST_ARG | Kind::CONST_BLOCK_PAT => {
@@ -67,9 +79,13 @@ impl Survey {
             }
             Kind::FN if is_const() => {
                 let name = syntax::name(node).unwrap_or_default();
-                let visibility = ast::Fn::cast(node.clone()).and_then(|function| function.visibility());
-                self.public_const_functions
-                    .extend(visibility.filter(|visibility| visibility.to_string() == "pub").map(|_| name.clone()));
+                let visibility =
+                    ast::Fn::cast(node.clone()).and_then(|function| function.visibility());
+                self.public_const_functions.extend(
+                    visibility
+                        .filter(|visibility| visibility.to_string() == "pub")
+                        .map(|_| name.clone()),
+                );
                 self.const_bodies.entry(name).or_default().extend(names(node));
             }
             Kind::USE_TREE if let Some(last) = names(node).last() => {
@@ -90,19 +106,25 @@ impl Survey {
                 self.at_compile_time.extend(names(node));
             }
             Kind::IMPL => self.add_header(
-                node.children().filter(|part| part.kind() != Kind::ASSOC_ITEM_LIST).flat_map(|part| names(&part)),
+                node.children()
+                    .filter(|part| part.kind() != Kind::ASSOC_ITEM_LIST)
+                    .flat_map(|part| names(&part)),
                 node,
             ),
             Kind::MACRO_RULES | Kind::MACRO_CALL => {
                 self.redefined.extend(syntax::name(node));
-                let name = ast::MacroCall::cast(node.clone()).map(|call| syntax::macro_name(&call)).unwrap_or_default();
+                let name = ast::MacroCall::cast(node.clone())
+                    .map(|call| syntax::macro_name(&call))
+                    .unwrap_or_default();
                 let is_plain = PLAIN_MACROS.contains(&name.trim_start_matches("debug_"));
                 let inside = || {
                     node.children()
                         .filter(|child| child.kind() == Kind::TOKEN_TREE)
                         .flat_map(|tree| syntax::tokens(&tree))
                 };
-                if !is_plain || inside().any(|token| matches!(token.text(), "const" | "static" | ";" | "<")) {
+                if !is_plain
+                    || inside().any(|token| matches!(token.text(), "const" | "static" | ";" | "<"))
+                {
                     self.at_compile_time.extend(names(node));
                     self.add_header(names(node), node);
                 }
@@ -126,8 +148,11 @@ impl Survey {
     /// An attribute that allows as many of these lints as can be, and a space.
     pub(crate) fn allow(&self, lints: &[&str]) -> String {
         let is_free = |lint: &&str| {
-            let groups: &[&str] =
-                if lint.starts_with("un") || *lint == "dead_code" { &["warnings", "unused"] } else { &["warnings"] };
+            let groups: &[&str] = if lint.starts_with("un") || *lint == "dead_code" {
+                &["warnings", "unused"]
+            } else {
+                &["warnings"]
+            };
             groups.iter().chain([lint]).all(|name| !self.forbidden.contains(*name))
         };
         let free: Vec<&str> = lints.iter().copied().filter(is_free).collect();
@@ -140,7 +165,8 @@ impl Survey {
         let mut needed: BTreeSet<String> = BTreeSet::new();
         let mut waiting: Vec<&String> = self.at_compile_time.iter().chain(public).collect();
         while let Some(name) = waiting.pop() {
-            if let Some(body) = self.const_bodies.get(name).filter(|_| needed.insert(name.clone())) {
+            if let Some(body) = self.const_bodies.get(name).filter(|_| needed.insert(name.clone()))
+            {
                 waiting.extend(body);
             }
         }

@@ -3,7 +3,8 @@
 use ra_ap_syntax::{AstNode, Edition, SourceFile, SyntaxKind, SyntaxNode, SyntaxToken, ast};
 use std::ops::Range;
 
-/// The macros of the standard library that evaluate their arguments as they are written, at run time.
+/// The macros of the standard library that evaluate their arguments as they are written, at run
+/// time.
 pub const PLAIN_MACROS: [&str; 17] = [
     "assert",
     "assert_eq",
@@ -54,7 +55,9 @@ pub fn all_tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<
 }
 
 pub fn own_token(node: &SyntaxNode, kind: SyntaxKind) -> Option<SyntaxToken> {
-    node.children_with_tokens().filter_map(|element| element.into_token()).find(|token| token.kind() == kind)
+    node.children_with_tokens()
+        .filter_map(|element| element.into_token())
+        .find(|token| token.kind() == kind)
 }
 
 /// The node's own name, without `r#`.
@@ -81,20 +84,25 @@ pub fn attributes(node: &SyntaxNode) -> impl Iterator<Item = ast::Attr> + use<> 
     node.children().filter_map(ast::Attr::cast)
 }
 
-/// The expression that starts where this node does. The parser hangs a statement's attributes on it.
+/// The expression that starts where this node does. The parser hangs a statement's attributes on
+/// it.
 pub fn leftmost(node: &SyntaxNode) -> impl Iterator<Item = SyntaxNode> + use<> {
     std::iter::successors(Some(node.clone()), |node| {
-        let first =
-            node.children_with_tokens().find(|part| !part.kind().is_trivia() && part.kind() != SyntaxKind::ATTR);
-        first?.into_node().filter(|first| ast::Expr::can_cast(first.kind()) || first.kind() == SyntaxKind::MACRO_CALL)
+        let first = node
+            .children_with_tokens()
+            .find(|part| !part.kind().is_trivia() && part.kind() != SyntaxKind::ATTR);
+        first?.into_node().filter(|first| {
+            ast::Expr::can_cast(first.kind()) || first.kind() == SyntaxKind::MACRO_CALL
+        })
     })
 }
 
 /// The first token after the attributes.
 pub fn first_token(node: &SyntaxNode) -> Option<SyntaxToken> {
     let innermost = leftmost(node).last()?;
-    let first =
-        innermost.children_with_tokens().find(|part| !part.kind().is_trivia() && part.kind() != SyntaxKind::ATTR)?;
+    let first = innermost
+        .children_with_tokens()
+        .find(|part| !part.kind().is_trivia() && part.kind() != SyntaxKind::ATTR)?;
     first.as_node().map_or_else(|| first.as_token().cloned(), |node| tokens(node).next())
 }
 
@@ -105,7 +113,8 @@ pub fn bare_bytes(node: &SyntaxNode) -> Range<usize> {
 
 /// The tokens between an attribute's brackets.
 pub fn words(attribute: &ast::Attr) -> Vec<String> {
-    let mut words: Vec<String> = tokens(attribute.syntax()).map(|token| token.text().to_owned()).collect();
+    let mut words: Vec<String> =
+        tokens(attribute.syntax()).map(|token| token.text().to_owned()).collect();
     words.pop();
     words.split_off(words.iter().position(|word| word == "[").map_or(0, |open| open + 1))
 }
@@ -121,7 +130,10 @@ pub fn without_parentheses(mut expr: ast::Expr) -> ast::Expr {
 
 /// The last segment of the macro's path.
 pub fn macro_name(call: &ast::MacroCall) -> String {
-    call.path().and_then(|path| path.segment()).map(|segment| segment.to_string()).unwrap_or_default()
+    call.path()
+        .and_then(|path| path.segment())
+        .map(|segment| segment.to_string())
+        .unwrap_or_default()
 }
 
 pub fn string_value(token: &SyntaxToken) -> Option<String> {

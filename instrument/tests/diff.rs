@@ -2,18 +2,25 @@
 
 use gca_instrument::diff::{Basis, CodeDecision, ModelDecision, Signature, link};
 
-/// A decision is its outcomes apart by `|`, and an outcome is the kinds of step that take it, as digits.
+/// A decision is its outcomes apart by `|`, and an outcome is the kinds of step that take it, as
+/// digits.
 fn links(model: &[&str], code: &[&str]) -> String {
     let outcomes = |text: &str| {
         text.split('|')
             .map(|outcome| outcome.bytes().map(|kind| (kind.into(), 1)).collect())
             .collect::<Vec<Signature>>()
     };
-    let model: Vec<_> =
-        model.iter().map(|text| ModelDecision { outcomes: outcomes(text), is_implicit: false }).collect();
+    let model: Vec<_> = model
+        .iter()
+        .map(|text| ModelDecision { outcomes: outcomes(text), is_implicit: false })
+        .collect();
     let code: Vec<_> = code
         .iter()
-        .map(|text| CodeDecision { outcomes: outcomes(text), stated: vec![], hinted: Default::default() })
+        .map(|text| CodeDecision {
+            outcomes: outcomes(text),
+            stated: vec![],
+            hinted: Default::default(),
+        })
         .collect();
     let each = link(&model, &code, true).into_iter().map(|link| {
         format!(

@@ -13,7 +13,8 @@ pub struct Function {
     pub span: Option<Span>,
     /// The same place, for the ranges that a function of the source must keep.
     pub site: Option<SiteId>,
-    /// For code that the compiler writes, such as a derive or a drop, the item that it is written for.
+    /// For code that the compiler writes, such as a derive or a drop, the item that it is written
+    /// for.
     pub written_for: Option<SiteId>,
     /// The expression that gives its result, if that can hold code for the caller to run.
     pub result_site: Option<SiteId>,
@@ -51,7 +52,8 @@ pub enum Landmark {
 pub enum Origin {
     /// Written in the analysed source. Its operations have sites.
     Source,
-    /// The stand-in for `core`, or a derived method. What fails in it is a check at the user's call.
+    /// The stand-in for `core`, or a derived method. What fails in it is a check at the user's
+    /// call.
     Standard,
     /// Written in a crate that is not analysed. What fails in it is a check at the user's call too.
     Dependency,
@@ -173,7 +175,11 @@ pub struct Condition {
 
 impl Condition {
     pub fn is_true(value: Operand) -> Self {
-        Condition { comparison: Comparison::Ne, left: value, right: Operand::Int(0.into(), IntType::BOOL) }
+        Condition {
+            comparison: Comparison::Ne,
+            left: value,
+            right: Operand::Int(0.into(), IntType::BOOL),
+        }
     }
 }
 
@@ -211,13 +217,15 @@ pub enum Rvalue {
 #[derive(Clone, Debug, Serialize)]
 pub enum Callee {
     Function(FunctionId),
-    /// A driver's call. The argument, if there is one, goes to this parameter. The others are unknown.
+    /// A driver's call. The argument, if there is one, goes to this parameter. The others are
+    /// unknown.
     Entry(FunctionId, Local),
     Intrinsic(Intrinsic),
     Pointer(Operand),
     /// Dispatched on the first argument.
     Virtual(MethodKey),
-    /// Safe code whose faults are not this crate's: a caller's callback, or what consumes a formatted value.
+    /// Safe code whose faults are not this crate's: a caller's callback, or what consumes a
+    /// formatted value.
     Outside,
     /// Safe code with no source. It makes a check of this kind, which cannot be proven.
     Unseen(CheckKind),
@@ -281,7 +289,13 @@ impl Terminator {
 
 impl Function {
     /// One with no place in the source and no special traits.
-    pub fn new(name: &'static str, origin: Origin, locals: Vec<TypeId>, parameters: usize, blocks: Vec<Block>) -> Self {
+    pub fn new(
+        name: &'static str,
+        origin: Origin,
+        locals: Vec<TypeId>,
+        parameters: usize,
+        blocks: Vec<Block>,
+    ) -> Self {
         Function {
             name,
             item: name,
@@ -320,7 +334,9 @@ impl Statement {
                 }
                 call.arguments.iter().for_each(visit);
             }
-            Statement::BoundsCheck { index, length, .. } => [index, length].into_iter().for_each(visit),
+            Statement::BoundsCheck { index, length, .. } => {
+                [index, length].into_iter().for_each(visit)
+            }
             Statement::Assertion { .. } | Statement::Release(_) => {}
             Statement::Define(_, rvalue) => match rvalue {
                 Rvalue::Use(value)
@@ -331,7 +347,8 @@ impl Statement {
                 | Rvalue::ToSlice(value)
                 | Rvalue::ToDyn(value, _)
                 | Rvalue::Repeat(value) => visit(value),
-                Rvalue::Arithmetic(_, left, right, _) | Rvalue::Compare(Condition { left, right, .. }) => {
+                Rvalue::Arithmetic(_, left, right, _)
+                | Rvalue::Compare(Condition { left, right, .. }) => {
                     [left, right].into_iter().for_each(visit)
                 }
                 Rvalue::Record(parts) | Rvalue::Variant(_, parts) | Rvalue::Array(parts) => {
@@ -352,7 +369,10 @@ impl Statement {
     pub fn for_each_use(&self, mut visit: impl FnMut(&Place)) {
         if let Statement::Define(
             _,
-            Rvalue::Tag(place) | Rvalue::Discriminant(place) | Rvalue::Length(place) | Rvalue::Borrow(place),
+            Rvalue::Tag(place)
+            | Rvalue::Discriminant(place)
+            | Rvalue::Length(place)
+            | Rvalue::Borrow(place),
         ) = self
         {
             visit(place);

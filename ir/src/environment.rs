@@ -9,7 +9,8 @@ pub struct Environment {
     pub ranges: Vec<Range>,
     /// In the order in which they are assumed.
     pub ranges_of: BTreeMap<Holder, Vec<RangeId>>,
-    /// The functions that outside code may call, components included. Their callers must keep the ranges of structs.
+    /// The functions that outside code may call, components included. Their callers must keep the
+    /// ranges of structs.
     pub interface: BTreeSet<FunctionId>,
     /// Functions without source that do not panic, and that behave as safe Rust.
     pub contracts: BTreeSet<DeclarationId>,

@@ -1,7 +1,8 @@
 use crate::{Arithmetic, CheckKind, Comparison};
 use serde::Serialize;
 
-/// The operations that the stand-in for `core` is built on. `frontend/stdlib/intrinsics.rs` declares and explains them.
+/// The operations that the stand-in for `core` is built on. `frontend/stdlib/intrinsics.rs`
+/// declares and explains them.
 #[derive(Clone, Copy, PartialEq, Debug, Serialize)]
 pub enum Intrinsic {
     Wrapping(Arithmetic),
@@ -25,7 +26,8 @@ pub enum Intrinsic {
     Share,
     /// Whether a reference may lead to a trait object whose type is the caller's.
     IsCallersObject,
-    /// For drivers: the caller gets a reference. Before the first step, the inputs in it need not be in range yet.
+    /// For drivers: the caller gets a reference. Before the first step, the inputs in it need not
+    /// be in range yet.
     Lend {
         has_stepped: bool,
     },
@@ -52,7 +54,10 @@ pub enum FloatFunction {
 impl FloatFunction {
     /// Whether it can give a NaN or an infinity for a finite argument.
     pub fn may_leave_finite(self) -> bool {
-        matches!(self, FloatFunction::Sqrt | FloatFunction::Exp | FloatFunction::Ln | FloatFunction::Near)
+        matches!(
+            self,
+            FloatFunction::Sqrt | FloatFunction::Exp | FloatFunction::Ln | FloatFunction::Near
+        )
     }
 }
 
@@ -120,8 +125,9 @@ impl Intrinsic {
     }
 }
 
-/// What a function of the stand-in computes, where its body gives only a range or cannot say it. The prover needs that.
-/// The stand-in states it with an attribute, such as `#[primitive(count_ones)]`.
+/// What a function of the stand-in computes, where its body gives only a range or cannot say it.
+/// The prover needs that. The stand-in states it with an attribute, such as
+/// `#[primitive(count_ones)]`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize)]
 pub enum Primitive {
     /// Any number from its first argument to its second.

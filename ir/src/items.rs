@@ -1,6 +1,7 @@
 //! The parts of a program apart from their numbers, which shift whenever any code changes.
 //!
-//! A number is serialised as nothing, and noted as a mention instead. The derives thus find every mention.
+//! A number is serialised as nothing, and noted as a mention instead. The derives thus find every
+//! mention.
 
 use crate::*;
 use serde::de::DeserializeOwned;
@@ -125,7 +126,9 @@ impl<'p> Descriptions<'p> {
             ranges.entry(item).or_default().push((holder, of_holder));
         }
         let mut callable: BTreeMap<FamilyId, Vec<FunctionId>> = BTreeMap::new();
-        entries_by_family.iter().for_each(|&(family, function)| callable.entry(family).or_default().push(function));
+        entries_by_family
+            .iter()
+            .for_each(|&(family, function)| callable.entry(family).or_default().push(function));
         let whole = Detached::of(&(
             (pointer_bits, has_only_configured_entries, has_mission),
             (optional_checks, rule_checks, pursued_checks),
@@ -151,15 +154,21 @@ impl<'p> Descriptions<'p> {
         let ranges = self.ranges.get(&item);
         match item {
             Item::Function(id) => {
-                let roles =
-                    [&self.entries, &self.background_entries, &environment.interface].map(|all| all.contains(&id));
+                let roles = [&self.entries, &self.background_entries, &environment.interface]
+                    .map(|all| all.contains(&id));
                 Detached::of(&(0u8, &program[id], ranges, roles))
             }
             Item::Type(id) => Detached::of(&(1u8, &program[id], ranges)),
-            Item::Global(id) => Detached::of(&(2u8, &program[id], ranges, environment.interrupts.get(&id))),
-            Item::Family(id) => Detached::of(&(3u8, self.callable.get(&id), program.named_families.contains(&id))),
+            Item::Global(id) => {
+                Detached::of(&(2u8, &program[id], ranges, environment.interrupts.get(&id)))
+            }
+            Item::Family(id) => {
+                Detached::of(&(3u8, self.callable.get(&id), program.named_families.contains(&id)))
+            }
             Item::Vtable(id) => Detached::of(&(4u8, &program[id])),
-            Item::Declaration(id) => Detached::of(&(5u8, &program[id], ranges, environment.contracts.contains(&id))),
+            Item::Declaration(id) => {
+                Detached::of(&(5u8, &program[id], ranges, environment.contracts.contains(&id)))
+            }
             Item::Range(id) => Detached::of(&(6u8, &environment.ranges[id.index()])),
             Item::Site(id) => Detached::of(&(7u8, program[id].function, program[id].reported)),
         }

@@ -82,12 +82,13 @@ pub struct Program {
     pub environment: Environment,
     /// The functions that code outside the crate can call.
     pub entries: Vec<FunctionId>,
-    /// Functions of dependencies that outside code can call, and that bear on an invariant which the analysed code
-    /// relies on. What fails in them is that caller's fault.
+    /// Functions of dependencies that outside code can call, and that bear on an invariant which
+    /// the analysed code relies on. What fails in them is that caller's fault.
     pub background_entries: Vec<FunctionId>,
     /// Functions that outside code can call once it holds a value of the type.
     pub entries_by_family: Vec<(FamilyId, FunctionId)>,
-    /// Types that outside code gets as generic arguments, which gives it the same access as a value.
+    /// Types that outside code gets as generic arguments, which gives it the same access as a
+    /// value.
     pub named_families: Vec<FamilyId>,
     /// Items whose code gca cannot see, each an `unsupported` check.
     pub unsupported_items: Vec<SiteId>,
@@ -99,7 +100,8 @@ pub struct Program {
     pub standard_types: std::collections::BTreeMap<TypeId, &'static str>,
     /// The instances of the standard library's `Option` and `Result`.
     pub standard_enums: std::collections::BTreeMap<TypeId, StandardEnum>,
-    /// `Default::default` for what a parameter refers to, if that was asked for and the source has a say in it.
+    /// `Default::default` for what a parameter refers to, if that was asked for and the source has
+    /// a say in it.
     pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,
     pub pointer_bits: u32,
     /// The start of the first analysed crate, for a failure that no other place answers for.
@@ -113,9 +115,15 @@ impl Program {
     pub fn projected(&self, ty: TypeId, projection: Projection) -> Option<TypeId> {
         match (&self[ty], projection) {
             (Type::Reference { pointee, .. }, Projection::Deref) => Some(*pointee),
-            (Type::Record(record), Projection::Field(index)) => Some(record.fields.get(index as usize)?.ty),
-            (Type::Enum(variants), Projection::Variant(index)) => Some(variants.get(index as usize)?.fields),
-            (Type::Array { element, .. }, Projection::Index(_) | Projection::Element(_)) => Some(*element),
+            (Type::Record(record), Projection::Field(index)) => {
+                Some(record.fields.get(index as usize)?.ty)
+            }
+            (Type::Enum(variants), Projection::Variant(index)) => {
+                Some(variants.get(index as usize)?.fields)
+            }
+            (Type::Array { element, .. }, Projection::Index(_) | Projection::Element(_)) => {
+                Some(*element)
+            }
             _ => None,
         }
     }
@@ -153,7 +161,9 @@ impl Program {
         let mut waiting = vec![outer];
         while let Some(ty) = waiting.pop() {
             if seen.insert(ty) {
-                waiting.extend(self[ty].parts().into_iter().chain(self.projected(ty, Projection::Deref)));
+                waiting.extend(
+                    self[ty].parts().into_iter().chain(self.projected(ty, Projection::Deref)),
+                );
             }
         }
         seen.contains(&inner)
@@ -167,7 +177,8 @@ impl Program {
             if is_wanted(&self[part]) {
                 return true;
             }
-            let unseen: Vec<TypeId> = self[part].parts().into_iter().filter(|inner| !seen.contains(inner)).collect();
+            let unseen: Vec<TypeId> =
+                self[part].parts().into_iter().filter(|inner| !seen.contains(inner)).collect();
             seen.extend(unseen);
             next += 1;
         }
@@ -182,7 +193,8 @@ impl Program {
 /// A static, a constant, or an unknown const parameter.
 #[derive(Serialize)]
 pub struct Global {
-    /// Its path, and where that is written. A const parameter and a constant of the stand-in have none.
+    /// Its path, and where that is written. A const parameter and a constant of the stand-in have
+    /// none.
     pub site: Option<SiteId>,
     pub ty: TypeId,
     /// Without one, the value is any of its type.

@@ -1,5 +1,5 @@
-//! The order in which a fixpoint visits blocks: Bourdoncle, "Efficient Chaotic Iteration Strategies with Widenings"
-//! (1993), by recursive decomposition into strongly connected components.
+//! The order in which a fixpoint visits blocks: Bourdoncle, "Efficient Chaotic Iteration Strategies
+//! with Widenings" (1993), by recursive decomposition into strongly connected components.
 
 use crate::{BlockId, Function};
 use petgraph::graph::DiGraph;
@@ -7,7 +7,8 @@ use std::collections::HashMap;
 
 pub enum Component {
     Block(BlockId),
-    /// Every cycle among `blocks` passes through `head` or lies in a nested loop. `blocks` is sorted.
+    /// Every cycle among `blocks` passes through `head` or lies in a nested loop. `blocks` is
+    /// sorted.
     Loop {
         head: BlockId,
         body: Vec<Component>,
@@ -29,14 +30,17 @@ impl Function {
         let mut next = 0;
         while let Some(block) = found.get(next) {
             let successors = self.blocks[block.index()].terminator.successors();
-            found.extend(successors.filter(|target| !std::mem::replace(&mut seen[target.index()], true)));
+            found.extend(
+                successors.filter(|target| !std::mem::replace(&mut seen[target.index()], true)),
+            );
             next += 1;
         }
         found
     }
 }
 
-/// `blocks` is in order of discovery, so the first block of a loop is the one through which it is entered.
+/// `blocks` is in order of discovery, so the first block of a loop is the one through which it is
+/// entered.
 fn decompose(function: &Function, blocks: &[BlockId]) -> Vec<Component> {
     let mut graph = DiGraph::<BlockId, ()>::new();
     let nodes: HashMap<_, _> = blocks.iter().map(|&block| (block, graph.add_node(block))).collect();

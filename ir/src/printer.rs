@@ -57,13 +57,21 @@ impl Listing<'_> {
                 let name = program.standard_types.get(&ty).unwrap_or(&"");
                 format!("{name}({})", listed(record.fields.iter().map(|field| inner(field.ty))))
             }
-            Type::Enum(_) if let Some(&site) = program.enum_sites.get(&ty) => program[site].function.to_owned(),
+            Type::Enum(_) if let Some(&site) = program.enum_sites.get(&ty) => {
+                program[site].function.to_owned()
+            }
             Type::Enum(variants) => {
-                let variants = variants.iter().map(|variant| format!("{}{}", variant.name, inner(variant.fields)));
+                let variants = variants
+                    .iter()
+                    .map(|variant| format!("{}{}", variant.name, inner(variant.fields)));
                 format!("enum {{{}}}", listed(variants))
             }
-            Type::Array { element, length: Length::Known(length) } => format!("[{}; {length}]", inner(*element)),
-            Type::Array { element, length: Length::Parameter(_) } => format!("[{}; _]", inner(*element)),
+            Type::Array { element, length: Length::Known(length) } => {
+                format!("[{}; {length}]", inner(*element))
+            }
+            Type::Array { element, length: Length::Parameter(_) } => {
+                format!("[{}; _]", inner(*element))
+            }
             Type::Array { element, length: Length::Dynamic } => format!("[{}]", inner(*element)),
             Type::Reference { mutable, pointee } => {
                 format!("&{}{}", if *mutable { "mut " } else { "" }, inner(*pointee))
@@ -81,7 +89,9 @@ impl Listing<'_> {
     fn operand(&self, operand: &Operand) -> String {
         match operand {
             Operand::Copy(place) => place.to_string(),
-            Operand::Int(value, int) => format!("{}{}_{int}", if value.negative { "-" } else { "" }, value.magnitude),
+            Operand::Int(value, int) => {
+                format!("{}{}_{int}", if value.negative { "-" } else { "" }, value.magnitude)
+            }
             Operand::Float(value, float) => format!("{value:?}_{float:?}").to_lowercase(),
             Operand::Global(global) => self.global(*global),
             Operand::Any(ty) => format!("any {}", self.ty(*ty)),
@@ -106,9 +116,16 @@ impl Listing<'_> {
         match rvalue {
             Rvalue::Use(value) => self.operand(value),
             Rvalue::Arithmetic(operator, left, right, site) => {
-                format!("{operator:?}({}, {}){}", self.operand(left), self.operand(right), self.at(*site))
+                format!(
+                    "{operator:?}({}, {}){}",
+                    self.operand(left),
+                    self.operand(right),
+                    self.at(*site)
+                )
             }
-            Rvalue::Negate(value, site) => format!("Negate({}){}", self.operand(value), self.at(*site)),
+            Rvalue::Negate(value, site) => {
+                format!("Negate({}){}", self.operand(value), self.at(*site))
+            }
             Rvalue::Not(value) => format!("Not({})", self.operand(value)),
             Rvalue::Compare(condition) => self.condition(condition),
             Rvalue::Cast(value, site) => format!("Cast({}){}", self.operand(value), self.at(*site)),
@@ -120,7 +137,9 @@ impl Listing<'_> {
             Rvalue::Promote(value) => format!("&static {}", self.operand(value)),
             Rvalue::Text(bytes) => format!("b\"{}\"", bytes.escape_ascii()),
             Rvalue::ToSlice(value) => format!("ToSlice({})", self.operand(value)),
-            Rvalue::ToDyn(value, vtable) => format!("ToDyn({}, vtable{})", self.operand(value), vtable.0),
+            Rvalue::ToDyn(value, vtable) => {
+                format!("ToDyn({}, vtable{})", self.operand(value), vtable.0)
+            }
             Rvalue::FunctionAddress(function) => format!("&{}", self.program[*function].name),
             Rvalue::Record(fields) => format!("({})", self.operands(fields)),
             Rvalue::Variant(index, fields) => format!("variant{index}({})", self.operands(fields)),
@@ -147,10 +166,20 @@ impl Listing<'_> {
             Statement::Define(local, rvalue) => format!("{local} = {}", self.rvalue(rvalue)),
             Statement::Store(place, value) => format!("store {place} = {}", self.operand(value)),
             Statement::Call(Call { result, callee, arguments, site, .. }) => {
-                format!("{result} = call {}({}){}", self.callee(callee), self.operands(arguments), self.at(*site))
+                format!(
+                    "{result} = call {}({}){}",
+                    self.callee(callee),
+                    self.operands(arguments),
+                    self.at(*site)
+                )
             }
             Statement::BoundsCheck { index, length, site } => {
-                format!("check {} < {}{}", self.operand(index), self.operand(length), self.at(*site))
+                format!(
+                    "check {} < {}{}",
+                    self.operand(index),
+                    self.operand(length),
+                    self.at(*site)
+                )
             }
             Statement::Assertion { holds, site } => format!("assertion {holds}{}", self.at(*site)),
             Statement::Release(first) => format!("release {first}.."),
@@ -173,7 +202,8 @@ impl Listing<'_> {
 impl Display for Listing<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let function = self.function;
-        let declared = |index: usize| format!("{}: {}", Local::new(index), self.ty(function.locals[index]));
+        let declared =
+            |index: usize| format!("{}: {}", Local::new(index), self.ty(function.locals[index]));
         let parameters = listed((1..=function.parameters).map(declared));
         writeln!(out, "fn {}({parameters}) -> {} {{", function.name, self.ty(function.locals[0]))?;
         for index in function.parameters + 1..function.locals.len() {

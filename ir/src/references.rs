@@ -28,9 +28,16 @@ impl References {
                     }
                 });
                 match statement {
-                    Statement::Call(Call { callee: Callee::Function(callee) | Callee::Entry(callee, _), .. })
-                    | Statement::Define(_, Rvalue::FunctionAddress(callee)) => _ = named.insert(*callee),
-                    Statement::Define(_, Rvalue::GlobalAddress(global)) => _ = globals.insert(*global),
+                    Statement::Call(Call {
+                        callee: Callee::Function(callee) | Callee::Entry(callee, _),
+                        ..
+                    })
+                    | Statement::Define(_, Rvalue::FunctionAddress(callee)) => {
+                        _ = named.insert(*callee)
+                    }
+                    Statement::Define(_, Rvalue::GlobalAddress(global)) => {
+                        _ = globals.insert(*global)
+                    }
                     Statement::Define(_, Rvalue::ToDyn(_, vtable)) => {
                         named.extend(program[*vtable].methods.iter().map(|&(_, method)| method))
                     }
@@ -38,18 +45,27 @@ impl References {
                 }
             }
             named.extend(globals.iter().filter_map(|&global| program[global].initializer));
-            references.graph.extend_with_edges(named.into_iter().map(|callee| (index as u32, callee.0)));
+            references
+                .graph
+                .extend_with_edges(named.into_iter().map(|callee| (index as u32, callee.0)));
             references.globals.push(globals);
         }
         references
     }
 
-    /// Adds these functions, and all that they lead to, to a set that already holds all that its members lead to.
-    pub fn reach(&self, reached: &mut BTreeSet<FunctionId>, roots: impl IntoIterator<Item = FunctionId>) {
+    /// Adds these functions, and all that they lead to, to a set that already holds all that its
+    /// members lead to.
+    pub fn reach(
+        &self,
+        reached: &mut BTreeSet<FunctionId>,
+        roots: impl IntoIterator<Item = FunctionId>,
+    ) {
         let mut waiting: Vec<FunctionId> = roots.into_iter().collect();
         while let Some(function) = waiting.pop() {
             if reached.insert(function) {
-                waiting.extend(self.graph.neighbors(node(function)).map(|next| FunctionId::new(next.index())));
+                waiting.extend(
+                    self.graph.neighbors(node(function)).map(|next| FunctionId::new(next.index())),
+                );
             }
         }
     }
@@ -58,7 +74,9 @@ impl References {
     pub fn callers(&self, functions: impl IntoIterator<Item = FunctionId>) -> BTreeSet<FunctionId> {
         let mut search = Dfs::empty(&self.graph);
         search.stack.extend(functions.into_iter().map(node));
-        std::iter::from_fn(|| search.next(Reversed(&self.graph))).map(|found| FunctionId::new(found.index())).collect()
+        std::iter::from_fn(|| search.next(Reversed(&self.graph)))
+            .map(|found| FunctionId::new(found.index()))
+            .collect()
     }
 
     /// The constants and statics that a function may use, itself or through others.
@@ -72,7 +90,10 @@ impl References {
     pub fn recursive(&self) -> impl Iterator<Item = FunctionId> {
         let is_cycle = |group: &Vec<FunctionId>| {
             group.len() > 1
-                || self.graph.contains_edge(NodeIndex::new(group[0].index()), NodeIndex::new(group[0].index()))
+                || self.graph.contains_edge(
+                    NodeIndex::new(group[0].index()),
+                    NodeIndex::new(group[0].index()),
+                )
         };
         self.cycles().into_iter().filter(is_cycle).flatten()
     }

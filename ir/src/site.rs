@@ -70,7 +70,8 @@ pub enum CheckKind {
 
 impl CheckKind {
     /// These are no panics, and are off unless configured.
-    pub const OPTIONAL: [CheckKind; 4] = [CheckKind::Float, CheckKind::Cast, CheckKind::Wrap, CheckKind::Termination];
+    pub const OPTIONAL: [CheckKind; 4] =
+        [CheckKind::Float, CheckKind::Cast, CheckKind::Wrap, CheckKind::Termination];
 
     pub fn name(self) -> &'static str {
         match self {

@@ -1,4 +1,5 @@
-//! The reported source as a tree with types and resolved names, after `cfg` and macros. Rules and reviews read it.
+//! The reported source as a tree with types and resolved names, after `cfg` and macros. Rules and
+//! reviews read it.
 
 use crate::{FloatType, IntType, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +12,8 @@ pub struct Tree {
     pub numbered: FxHashMap<u32, u32>,
     /// Only if the options have asked for them.
     pub calls: Vec<Call>,
-    /// The names that some `use ... as` has given. rustc may call an item of another crate by one of them.
+    /// The names that some `use ... as` has given. rustc may call an item of another crate by one
+    /// of them.
     pub aliases: FxHashSet<&'static str>,
     /// The names of all types, traits and free functions with source.
     pub declared: FxHashSet<&'static str>,
@@ -26,8 +28,9 @@ pub struct Call {
     pub name: &'static str,
     /// `None` if it is no function that gca can see.
     pub callee: Option<Callee>,
-    /// Of each argument and then of the result, where gca knows them. Each is an outline: a `&` for each reference
-    /// and a `[` for each array or slice, then the name of a primitive type, or `_` for any other.
+    /// Of each argument and then of the result, where gca knows them. Each is an outline: a `&` for
+    /// each reference and a `[` for each array or slice, then the name of a primitive type, or `_`
+    /// for any other.
     pub types: Vec<Option<String>>,
 }
 
@@ -69,7 +72,8 @@ pub struct Node {
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Kind {
-    /// Its parameters, then its body. Code that gca cannot see may call the impl of a trait that is not the user's.
+    /// Its parameters, then its body. Code that gca cannot see may call the impl of a trait that is
+    /// not the user's.
     Function {
         is_foreign_impl: bool,
     },
@@ -325,8 +329,9 @@ impl<'a> At<'a> {
     /// The expression inside braces that hold nothing else.
     pub fn unbraced(self) -> At<'a> {
         let is_plain = self.kind == Kind::Block { is_unsafe: false } && self.text.is_empty();
-        let only =
-            |part: &At<'a>| is_plain && part.end == self.end && !matches!(part.kind, Kind::Let | Kind::Statement);
+        let only = |part: &At<'a>| {
+            is_plain && part.end == self.end && !matches!(part.kind, Kind::Let | Kind::Statement)
+        };
         self.parts().next().filter(only).map_or(self, At::unbraced)
     }
 
@@ -334,7 +339,9 @@ impl<'a> At<'a> {
     pub fn callee(self) -> Option<(Named, &'static str)> {
         match self.kind {
             Kind::Method { named, .. } => Some((named, self.text)),
-            Kind::Call if let Kind::Name(named) = self.part(0).kind => Some((named, self.part(0).text)),
+            Kind::Call if let Kind::Name(named) = self.part(0).kind => {
+                Some((named, self.part(0).text))
+            }
             _ => None,
         }
     }

@@ -16,7 +16,11 @@ impl IntType {
 
     pub fn contains(self, value: Integer) -> bool {
         let most = u128::MAX >> (128 - u32::from(self.bits)) >> u32::from(self.signed);
-        if value.negative { self.signed && value.magnitude - 1 <= most } else { value.magnitude <= most }
+        if value.negative {
+            self.signed && value.magnitude - 1 <= most
+        } else {
+            value.magnitude <= most
+        }
     }
 
     pub fn unsigned(bits: u32) -> Self {
@@ -113,7 +117,8 @@ impl Type {
 pub struct Record {
     /// The path and the declaration of a struct in the source.
     pub site: Option<SiteId>,
-    /// Whether it is a type of the stand-in, such as `Vec` or `Cell`, that stands for its one field.
+    /// Whether it is a type of the stand-in, such as `Vec` or `Cell`, that stands for its one
+    /// field.
     pub is_wrapper: bool,
     /// Shared by all instances of one struct, whose private fields have one invariant.
     pub family: Option<FamilyId>,
@@ -132,7 +137,8 @@ pub enum Role {
     Unguarded,
     /// Its field can change behind a shared reference.
     Cell,
-    /// A `Box` or `Vec` that makes a type recursive. Its content is kept outside, so that values stay finite.
+    /// A `Box` or `Vec` that makes a type recursive. Its content is kept outside, so that values
+    /// stay finite.
     Recursive,
 }
 
@@ -140,7 +146,8 @@ pub enum Role {
 pub struct Field {
     pub name: &'static str,
     pub ty: TypeId,
-    /// Whether it is outside the invariant: outside code can set it, or its type differs between instances.
+    /// Whether it is outside the invariant: outside code can set it, or its type differs between
+    /// instances.
     pub public: bool,
     /// Whether only the crate's own code can set it, whatever its type.
     pub hidden: bool,

@@ -1,10 +1,12 @@
 use std::path::PathBuf;
 
-/// A point that execution may pass. The analyzer and the coverage probes name it alike, by one token of the source.
+/// A point that execution may pass. The analyzer and the coverage probes name it alike, by one
+/// token of the source.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Waypoint {
     pub file: PathBuf,
-    /// The line and column of a function's name, of `if`, `while`, `for`, `else`, `=>`, `?`, `&&` or `||`.
+    /// The line and column of a function's name, of `if`, `while`, `for`, `else`, `=>`, `?`, `&&`
+    /// or `||`.
     pub token: (u32, u32),
     pub way: Way,
 }

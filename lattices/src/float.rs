@@ -1,7 +1,7 @@
 //! Intervals of IEEE 754 numbers, with infinities and NaN.
 //!
-//! Rounding to nearest is monotone, so an operation applied to the bounds in the program's own precision bounds
-//! every result. A zero bound stands for both signs of zero.
+//! Rounding to nearest is monotone, so an operation applied to the bounds in the program's own
+//! precision bounds every result. A zero bound stands for both signs of zero.
 
 use crate::{Int, Interval, Lattice};
 use serde::{Deserialize, Serialize};
@@ -16,7 +16,8 @@ pub enum Precision {
 }
 
 impl Precision {
-    /// An `f64` has over twice the digits of an `f32`, so rounding a sum, product, quotient or root twice is exact.
+    /// An `f64` has over twice the digits of an `f32`, so rounding a sum, product, quotient or root
+    /// twice is exact.
     pub fn round(self, value: f64) -> f64 {
         match self {
             Precision::Single => f64::from(value as f32),
@@ -52,13 +53,19 @@ pub struct FloatInterval {
 }
 
 impl FloatInterval {
-    pub const EMPTY: FloatInterval = FloatInterval { lo: INFINITY, hi: -INFINITY, nan: false, whole: true };
+    pub const EMPTY: FloatInterval =
+        FloatInterval { lo: INFINITY, hi: -INFINITY, nan: false, whole: true };
     pub const NAN: FloatInterval = FloatInterval { nan: true, ..Self::EMPTY };
-    pub const ALL: FloatInterval = FloatInterval { lo: -INFINITY, hi: INFINITY, nan: true, whole: false };
+    pub const ALL: FloatInterval =
+        FloatInterval { lo: -INFINITY, hi: INFINITY, nan: true, whole: false };
 
     pub fn new(lo: f64, hi: f64, nan: bool) -> Self {
         let whole = lo == hi && lo == lo.trunc();
-        if lo <= hi { FloatInterval { lo, hi, nan, whole } } else { FloatInterval { nan, ..Self::EMPTY } }
+        if lo <= hi {
+            FloatInterval { lo, hi, nan, whole }
+        } else {
+            FloatInterval { nan, ..Self::EMPTY }
+        }
     }
 
     pub fn constant(value: f64) -> Self {
@@ -120,7 +127,8 @@ impl FloatInterval {
         self.meet(&Self::new(-largest, largest, false))
     }
 
-    /// Covers a function of the platform's library, which may miss this exact result by some units in the last place.
+    /// Covers a function of the platform's library, which may miss this exact result by some units
+    /// in the last place.
     pub fn with_library_error(&self, precision: Precision) -> Self {
         if !self.has_numbers() {
             return *self;
@@ -133,12 +141,20 @@ impl FloatInterval {
         };
         // The error never changes a sign.
         let lo = if self.lo >= 0.0 { (-raised(-self.lo)).max(0.0) } else { -raised(-self.lo) };
-        Self::new(lo, if self.hi < 0.0 { raised(self.hi).min(0.0) } else { raised(self.hi) }, self.nan)
+        Self::new(
+            lo,
+            if self.hi < 0.0 { raised(self.hi).min(0.0) } else { raised(self.hi) },
+            self.nan,
+        )
     }
 
     /// Applies a function that never decreases.
     pub fn map_monotone(&self, function: impl Fn(f64) -> f64) -> Self {
-        if self.has_numbers() { Self::new(function(self.lo), function(self.hi), self.nan) } else { *self }
+        if self.has_numbers() {
+            Self::new(function(self.lo), function(self.hi), self.nan)
+        } else {
+            *self
+        }
     }
 
     fn corners(&self, other: &Self, precision: Precision, op: impl Fn(f64, f64) -> f64) -> Self {
@@ -147,7 +163,9 @@ impl FloatInterval {
         }
         let mut result = Self::EMPTY.with_nan(self.nan || other.nan);
         if self.has_numbers() && other.has_numbers() {
-            for (a, b) in [(self.lo, other.lo), (self.lo, other.hi), (self.hi, other.lo), (self.hi, other.hi)] {
+            for (a, b) in
+                [(self.lo, other.lo), (self.lo, other.hi), (self.hi, other.lo), (self.hi, other.hi)]
+            {
                 result = result.join(&Self::constant(precision.round(op(a, b))));
             }
         }
@@ -167,11 +185,14 @@ impl FloatInterval {
         if !self.has_numbers() {
             return *self;
         }
-        Self::new(self.lo.max(-self.hi).max(0.0), self.hi.max(-self.lo), self.nan).whole_if(self.whole)
+        Self::new(self.lo.max(-self.hi).max(0.0), self.hi.max(-self.lo), self.nan)
+            .whole_if(self.whole)
     }
 
     pub fn add(&self, other: &Self, precision: Precision) -> Self {
-        self.corners(other, precision, |a, b| a + b).without_gaps().whole_if(self.whole && other.whole)
+        self.corners(other, precision, |a, b| a + b)
+            .without_gaps()
+            .whole_if(self.whole && other.whole)
     }
 
     pub fn sub(&self, other: &Self, precision: Precision) -> Self {
@@ -180,7 +201,8 @@ impl FloatInterval {
 
     pub fn mul(&self, other: &Self, precision: Precision) -> Self {
         let result = self.corners(other, precision, |a, b| a * b);
-        // A zero inside one operand is no corner, and a corner that is NaN hides the zeros beside it.
+        // A zero inside one operand is no corner, and a corner that is NaN hides the zeros beside
+        // it.
         let zero_by_infinity = |a: &Self, b: &Self| a.contains(0.0) && b.has_infinity();
         if zero_by_infinity(self, other) || zero_by_infinity(other, self) {
             return result.join(&Self::new(0.0, 0.0, true)).without_gaps();
@@ -239,8 +261,14 @@ impl FloatInterval {
             }
         } else if self.lo < 0.0 || self.lo == 0.0 && exponent.lo <= 0.0 {
             Self::ALL.with_nan(self.lo < 0.0 && !exponent.whole)
-        } else if is_small && exponent.lo >= 0.0 || self.lo > 1e-3 && self.hi < 1e3 && exponent.abs().hi <= 8.0 {
-            let corners = self.with_nan(false).corners(&exponent.with_nan(false), Precision::Double, f64::powf);
+        } else if is_small && exponent.lo >= 0.0
+            || self.lo > 1e-3 && self.hi < 1e3 && exponent.abs().hi <= 8.0
+        {
+            let corners = self.with_nan(false).corners(
+                &exponent.with_nan(false),
+                Precision::Double,
+                f64::powf,
+            );
             corners.with_library_error(precision)
         } else {
             Self::new(0.0, INFINITY, false)
@@ -252,7 +280,8 @@ impl FloatInterval {
     /// The result of `as`, which saturates and turns NaN into zero.
     pub fn to_ints(&self, machine_type: &Interval) -> Interval {
         let convert = |value: f64| {
-            let whole = if value < 0.0 { Int::from(value as i128) } else { Int::from(value as u128) };
+            let whole =
+                if value < 0.0 { Int::from(value as i128) } else { Int::from(value as u128) };
             whole.clamp(machine_type.lo(), machine_type.hi())
         };
         let numbers = match self.has_numbers() {
@@ -295,7 +324,9 @@ impl Lattice for FloatInterval {
 impl fmt::Display for FloatInterval {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.has_numbers(), self.nan) {
-            (true, nan) => write!(out, "{:?}..={:?}{}", self.lo, self.hi, if nan { " or NaN" } else { "" }),
+            (true, nan) => {
+                write!(out, "{:?}..={:?}{}", self.lo, self.hi, if nan { " or NaN" } else { "" })
+            }
             (false, true) => write!(out, "NaN"),
             (false, false) => write!(out, "no value"),
         }

@@ -51,12 +51,15 @@ impl FromIterator<Int> for IntSet {
         let mut values: Vec<Int> = values.into_iter().collect();
         values.sort_unstable();
         values.dedup();
-        let hull = values.iter().fold(Strided::EMPTY, |hull, &value| hull.join(&Strided::constant(value)));
+        let hull =
+            values.iter().fold(Strided::EMPTY, |hull, &value| hull.join(&Strided::constant(value)));
         if hull.is_bottom() || hull.count() == Some(values.len() as u32) {
             return Self::plain(hull);
         }
         match values.iter().map(|&value| i64::try_from(value).ok()).collect::<Option<Vec<i64>>>() {
-            Some(list) if list.len() <= MOST_LISTED as usize => IntSet { hull, detail: Detail::List(interned(list)) },
+            Some(list) if list.len() <= MOST_LISTED as usize => {
+                IntSet { hull, detail: Detail::List(interned(list)) }
+            }
             _ => Self::detailed(hull, common_bits(values.into_iter())),
         }
     }
@@ -78,9 +81,13 @@ impl IntSet {
         IntSet { hull, detail: if is_news { Detail::Bits(bits) } else { Detail::None } }
     }
 
-    /// The members of the hull that have these bits, with each part of the product narrowed by the others.
+    /// The members of the hull that have these bits, with each part of the product narrowed by the
+    /// others.
     fn reduced(mut hull: Strided, bits: KnownBits) -> Self {
-        if hull.is_bottom() || !hull.range().is_finite() || KnownBits::implied_by(&hull).implies(bits) {
+        if hull.is_bottom()
+            || !hull.range().is_finite()
+            || KnownBits::implied_by(&hull).implies(bits)
+        {
             return Self::plain(hull);
         }
         if hull.count().is_some() {
@@ -93,14 +100,23 @@ impl IntSet {
         if hull.lo() >= 0 && hull.hi() <= Int::from(u64::MAX) {
             let free = !bits.known();
             if 1 << free.count_ones().min(31) <= MOST_LISTED {
-                let subsets = std::iter::successors(Some(free), |&subset| Some(subset.checked_sub(1)? & free));
-                return subsets.map(|subset| Int::from(bits.ones | subset)).filter(|&one| hull.contains(one)).collect();
+                let subsets = std::iter::successors(Some(free), |&subset| {
+                    Some(subset.checked_sub(1)? & free)
+                });
+                return subsets
+                    .map(|subset| Int::from(bits.ones | subset))
+                    .filter(|&one| hull.contains(one))
+                    .collect();
             }
             hull = hull.within(&Interval::new(bits.ones, !bits.zeros));
         }
         let stride = 1 << bits.known().trailing_ones().min(63);
         hull = hull.meet(&Strided::new(*hull.range(), bits.ones.into(), stride, bits.ones != 0));
-        if hull.is_bottom() || hull.count().is_some() { Self::reduced(hull, bits) } else { Self::detailed(hull, bits) }
+        if hull.is_bottom() || hull.count().is_some() {
+            Self::reduced(hull, bits)
+        } else {
+            Self::detailed(hull, bits)
+        }
     }
 
     pub fn constant(value: impl Into<Int>) -> Self {
@@ -137,7 +153,11 @@ impl IntSet {
     }
 
     fn count(&self) -> Option<u32> {
-        if let Detail::List(list) = self.detail { Some(list.len() as u32) } else { self.hull.count() }
+        if let Detail::List(list) = self.detail {
+            Some(list.len() as u32)
+        } else {
+            self.hull.count()
+        }
     }
 
     fn members(&self) -> impl Iterator<Item = Int> + use<> {
@@ -146,7 +166,8 @@ impl IntSet {
             _ => (&[][..], Some(self.hull.values())),
         };
         let set = *self;
-        let of_hull = hull.into_iter().flatten().filter(move |&value| set.is_plain() || set.contains(value));
+        let of_hull =
+            hull.into_iter().flatten().filter(move |&value| set.is_plain() || set.contains(value));
         list.iter().map(|&value| Int::from(value)).chain(of_hull)
     }
 
@@ -208,15 +229,25 @@ impl IntSet {
     pub fn stretched(&self, bounds: &Interval) -> Self {
         // Bits that merely follow from the old bounds would undo the widening.
         let width = (self.lo() ^ self.hi()).leading_zeros();
-        let bits = if self.is_plain() || self.lo() < 0 { KnownBits::NONE } else { self.bits().lowest(256 - width) };
+        let bits = if self.is_plain() || self.lo() < 0 {
+            KnownBits::NONE
+        } else {
+            self.bits().lowest(256 - width)
+        };
         Self::detailed(self.hull.stretched(bounds), bits)
     }
 
     /// The exact results of an operation, if there are few pairs of operands.
     fn pairwise(&self, other: &Self, op: fn(&Interval, &Interval) -> Interval) -> Option<Self> {
         (self.count()? * other.count()? <= MOST_LISTED).then_some(())?;
-        let pairs = self.members().flat_map(|a| other.members().map(move |b| [a, b].map(Interval::constant)));
-        pairs.map(|[a, b]| op(&a, &b)).filter(|result| !result.is_bottom()).map(|result| result.as_constant()).collect()
+        let pairs = self
+            .members()
+            .flat_map(|a| other.members().map(move |b| [a, b].map(Interval::constant)));
+        pairs
+            .map(|[a, b]| op(&a, &b))
+            .filter(|result| !result.is_bottom())
+            .map(|result| result.as_constant())
+            .collect()
     }
 
     /// Like `pairwise`, where an operand has gaps that its range would lose.
@@ -225,19 +256,23 @@ impl IntSet {
     }
 
     pub fn add(&self, other: &Self) -> Self {
-        self.sparsely(other, Interval::add).unwrap_or_else(|| Self::plain(self.hull.add(&other.hull)))
+        self.sparsely(other, Interval::add)
+            .unwrap_or_else(|| Self::plain(self.hull.add(&other.hull)))
     }
 
     pub fn sub(&self, other: &Self) -> Self {
-        self.sparsely(other, Interval::sub).unwrap_or_else(|| Self::plain(self.hull.sub(&other.hull)))
+        self.sparsely(other, Interval::sub)
+            .unwrap_or_else(|| Self::plain(self.hull.sub(&other.hull)))
     }
 
     pub fn mul(&self, other: &Self) -> Self {
-        self.sparsely(other, Interval::mul).unwrap_or_else(|| Self::plain(self.hull.mul(&other.hull)))
+        self.sparsely(other, Interval::mul)
+            .unwrap_or_else(|| Self::plain(self.hull.mul(&other.hull)))
     }
 
     pub fn div(&self, divisor: &Self) -> Self {
-        self.sparsely(divisor, Interval::div).unwrap_or_else(|| self.range().div(divisor.range()).into())
+        self.sparsely(divisor, Interval::div)
+            .unwrap_or_else(|| self.range().div(divisor.range()).into())
     }
 
     pub fn rem(&self, divisor: &Self) -> Self {
@@ -256,7 +291,10 @@ impl IntSet {
         on_bits: fn(KnownBits, KnownBits) -> KnownBits,
     ) -> Self {
         self.sparsely(other, on_ranges).unwrap_or_else(|| {
-            Self::reduced(on_ranges(self.range(), other.range()).into(), on_bits(self.bits(), other.bits()))
+            Self::reduced(
+                on_ranges(self.range(), other.range()).into(),
+                on_bits(self.bits(), other.bits()),
+            )
         })
     }
 
@@ -279,10 +317,16 @@ impl IntSet {
     /// Multiplication by a power of two, for amounts from 0 to 127.
     pub fn shl(&self, amount: &Self) -> Self {
         let Some(by) = amount.as_shift() else {
-            return self.pairwise(amount, Interval::shl).unwrap_or_else(|| self.range().shl(amount.range()).into());
+            return self
+                .pairwise(amount, Interval::shl)
+                .unwrap_or_else(|| self.range().shl(amount.range()).into());
         };
         let product = self.mul(&Self::constant(Int::ONE << by));
-        if product.count().is_some() { product } else { Self::reduced(product.hull, self.bits().shl(by)) }
+        if product.count().is_some() {
+            product
+        } else {
+            Self::reduced(product.hull, self.bits().shl(by))
+        }
     }
 
     /// The arithmetic shift, for amounts from 0 to 127.
@@ -299,7 +343,10 @@ impl IntSet {
             return *self;
         }
         if self.count().is_some_and(|count| count <= MOST_LISTED) {
-            return self.members().map(|value| Interval::constant(value).wrap(machine_type).lo()).collect();
+            return self
+                .members()
+                .map(|value| Interval::constant(value).wrap(machine_type).lo())
+                .collect();
         }
         let width = (machine_type.hi() - machine_type.lo() + 1).trailing_zeros();
         Self::reduced(self.hull.wrap(machine_type), self.bits().lowest(width))
@@ -315,7 +362,9 @@ impl Lattice for IntSet {
     fn leq(&self, other: &Self) -> bool {
         match other.detail {
             Detail::None if self.is_plain() => self.hull.leq(&other.hull),
-            _ if self.is_bottom() || self.count().is_some() => self.members().all(|value| other.contains(value)),
+            _ if self.is_bottom() || self.count().is_some() => {
+                self.members().all(|value| other.contains(value))
+            }
             Detail::None => self.hull.leq(&other.hull),
             Detail::Bits(bits) => self.hull.leq(&other.hull) && self.bits().implies(bits),
             Detail::List(_) => false,
@@ -341,10 +390,13 @@ impl Lattice for IntSet {
     }
 
     fn meet(&self, other: &Self) -> Self {
-        let is_simple = |set: &Self| set.is_plain() && (set.hull.is_narrow() || set.hull.stride() <= 1);
+        let is_simple =
+            |set: &Self| set.is_plain() && (set.hull.is_narrow() || set.hull.stride() <= 1);
         match (self.detail, other.detail) {
             _ if is_simple(self) && is_simple(other) => Self::plain(self.hull.meet(&other.hull)),
-            _ if self.count().is_some() => self.members().filter(|&value| other.contains(value)).collect(),
+            _ if self.count().is_some() => {
+                self.members().filter(|&value| other.contains(value)).collect()
+            }
             _ if other.count().is_some() => other.meet(self),
             (Detail::None, Detail::None) => Self::plain(self.hull.meet(&other.hull)),
             _ => Self::reduced(self.hull.meet(&other.hull), self.bits().both(other.bits())),
@@ -359,7 +411,11 @@ impl Lattice for IntSet {
 impl fmt::Display for IntSet {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.has_gaps() && self.count() <= Some(6) {
-            write!(out, "{}", self.members().map(|value| value.to_string()).collect::<Vec<_>>().join(" | "))
+            write!(
+                out,
+                "{}",
+                self.members().map(|value| value.to_string()).collect::<Vec<_>>().join(" | ")
+            )
         } else if self.range().contains(Int::ZERO) && !self.contains(Int::ZERO) {
             write!(out, "{} but 0", self.range())
         } else {

@@ -47,7 +47,8 @@ impl Interval {
         if lo > hi {
             return Self::EMPTY;
         }
-        let clamped = |bound: Int| if is_short(bound) { bound } else { bound.clamp(NEGATIVE_LIMIT, LIMIT) };
+        let clamped =
+            |bound: Int| if is_short(bound) { bound } else { bound.clamp(NEGATIVE_LIMIT, LIMIT) };
         Interval { lo: clamped(lo), hi: clamped(hi) }
     }
 
@@ -169,7 +170,9 @@ impl Interval {
 
     /// Multiplication by a power of two, for amounts from 0 to 127.
     pub fn shl(&self, amount: &Self) -> Self {
-        self.corners(&amount.meet(&Self::new(0, 127)), |value, by| product(value, Int::ONE << by.as_u32()))
+        self.corners(&amount.meet(&Self::new(0, 127)), |value, by| {
+            product(value, Int::ONE << by.as_u32())
+        })
     }
 
     /// The arithmetic shift, for amounts from 0 to 127.
@@ -192,7 +195,8 @@ impl Interval {
         if !self.is_finite() || !other.is_finite() {
             return Self::ALL;
         }
-        let halves = |whole: &Self| [whole.meet(&Self::at_most(-1)), whole.meet(&Self::at_least(0))];
+        let halves =
+            |whole: &Self| [whole.meet(&Self::at_most(-1)), whole.meet(&Self::at_least(0))];
         let mut result = Self::EMPTY;
         for a in halves(self).iter().filter(|half| !half.is_bottom()) {
             for b in halves(other).iter().filter(|half| !half.is_bottom()) {

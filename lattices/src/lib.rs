@@ -1,4 +1,5 @@
-//! Abstract domains for machine numbers. Nothing here knows Rust syntax or gca's control-flow graphs.
+//! Abstract domains for machine numbers. Nothing here knows Rust syntax or gca's control-flow
+//! graphs.
 
 mod float;
 mod int_set;

@@ -1,7 +1,8 @@
 //! Integer octagons: conjunctions of `±x ± y <= c` over one pack of variables.
 //!
-//! The matrix encoding is from Miné, "The Octagon Abstract Domain" (2006). The quadratic incremental closure is
-//! from Chawdhary, Robbins and King, "Incrementally Closing Octagons" (2019).
+//! The matrix encoding is from Miné, "The Octagon Abstract Domain" (2006). The quadratic
+//! incremental closure is from Chawdhary, Robbins and King, "Incrementally Closing Octagons"
+//! (2019).
 
 use crate::Lattice;
 
@@ -53,7 +54,9 @@ fn lower_row(row: &mut [i128], before: i128, after: &[i128]) {
 impl Octagon {
     pub fn unconstrained(variables: usize) -> Self {
         let terms = 2 * variables;
-        let bounds = (0..terms * terms).map(|cell| if cell % (terms + 1) == 0 { 0 } else { UNBOUNDED }).collect();
+        let bounds = (0..terms * terms)
+            .map(|cell| if cell % (terms + 1) == 0 { 0 } else { UNBOUNDED })
+            .collect();
         Octagon { terms, bounds, empty: false }
     }
 
@@ -122,7 +125,9 @@ impl Octagon {
         let mut after = vec![UNBOUNDED; self.terms];
         for via in 0..self.terms {
             after.copy_from_slice(&self.bounds[via * self.terms..][..self.terms]);
-            self.bounds.chunks_exact_mut(self.terms).for_each(|row| lower_row(row, row[via], &after));
+            self.bounds
+                .chunks_exact_mut(self.terms)
+                .for_each(|row| lower_row(row, row[via], &after));
         }
         self.tighten();
     }
@@ -139,8 +144,12 @@ impl Octagon {
 
     /// The octagon over the listed variables only, in that order.
     pub fn project(&self, variables: &[usize]) -> Self {
-        let terms: Vec<usize> = variables.iter().flat_map(|variable| [2 * variable, 2 * variable + 1]).collect();
-        let bounds = terms.iter().flat_map(|&row| terms.iter().map(move |&column| self.at(row, column))).collect();
+        let terms: Vec<usize> =
+            variables.iter().flat_map(|variable| [2 * variable, 2 * variable + 1]).collect();
+        let bounds = terms
+            .iter()
+            .flat_map(|&row| terms.iter().map(move |&column| self.at(row, column)))
+            .collect();
         Octagon { terms: terms.len(), bounds, empty: self.empty }
     }
 

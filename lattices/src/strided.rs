@@ -2,7 +2,8 @@
 
 use crate::{Int, Interval, Lattice};
 
-/// The values `lo + k * stride` of an interval. A narrow set lists its members, and a wide one may lack zero.
+/// The values `lo + k * stride` of an interval. A narrow set lists its members, and a wide one may
+/// lack zero.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Strided {
     range: Interval,
@@ -40,11 +41,16 @@ impl From<Interval> for Strided {
 }
 
 impl Strided {
-    pub const EMPTY: Strided = Strided { range: Interval::EMPTY, members: 0, stride: 0, lacks_zero: false };
+    pub const EMPTY: Strided =
+        Strided { range: Interval::EMPTY, members: 0, stride: 0, lacks_zero: false };
 
     pub fn constant(value: impl Into<Int>) -> Self {
         let range = Interval::constant(value);
-        if range.is_finite() { Strided { range, members: 1, stride: 0, lacks_zero: false } } else { range.into() }
+        if range.is_finite() {
+            Strided { range, members: 1, stride: 0, lacks_zero: false }
+        } else {
+            range.into()
+        }
     }
 
     fn listed(base: Int, members: u128) -> Self {
@@ -53,8 +59,14 @@ impl Strided {
         }
         let lo = base + Int::from(members.trailing_zeros());
         let members = members >> members.trailing_zeros();
-        let stride = if members & 2 != 0 { 1 } else { set_bits(members).map(u64::from).fold(0, gcd) };
-        Strided { range: Interval::new(lo, lo + Int::from(members.ilog2())), members, stride, lacks_zero: false }
+        let stride =
+            if members & 2 != 0 { 1 } else { set_bits(members).map(u64::from).fold(0, gcd) };
+        Strided {
+            range: Interval::new(lo, lo + Int::from(members.ilog2())),
+            members,
+            stride,
+            lacks_zero: false,
+        }
     }
 
     /// The values of `range` that differ from `anchor` by a multiple of `stride`.
@@ -120,7 +132,8 @@ impl Strided {
         if self.members != 0 {
             return self.members >> offset.as_u32() & 1 == 1;
         }
-        !(self.lacks_zero && value == 0) && (self.stride == 1 || offset % Int::from(self.stride) == 0)
+        !(self.lacks_zero && value == 0)
+            && (self.stride == 1 || offset % Int::from(self.stride) == 0)
     }
 
     pub fn stride(&self) -> u64 {
@@ -137,7 +150,8 @@ impl Strided {
         if self.members != 0 {
             return Some(self.members.count_ones());
         }
-        let is_sparse = self.stride > 1 && self.hi() - self.lo() < Int::from(u128::from(self.stride) << 5);
+        let is_sparse =
+            self.stride > 1 && self.hi() - self.lo() < Int::from(u128::from(self.stride) << 5);
         is_sparse.then(|| ((self.hi() - self.lo()) / Int::from(self.stride)).as_u32() + 1)
     }
 
@@ -202,7 +216,10 @@ impl Strided {
 
     pub fn neg(&self) -> Self {
         if self.members != 0 {
-            return Self::listed(-self.hi(), self.members.reverse_bits() >> self.members.leading_zeros());
+            return Self::listed(
+                -self.hi(),
+                self.members.reverse_bits() >> self.members.leading_zeros(),
+            );
         }
         Strided { range: self.range.neg(), ..*self }
     }
@@ -215,7 +232,12 @@ impl Strided {
         let range = self.range.mul(&other.range);
         let scaled = |set: &Self, by: &Self| as_stride(by.as_constant()?).checked_mul(set.stride);
         let stride = scaled(self, other).or_else(|| scaled(other, self)).unwrap_or(1);
-        Self::new(range, range.lo(), stride, !self.contains(Int::ZERO) && !other.contains(Int::ZERO))
+        Self::new(
+            range,
+            range.lo(),
+            stride,
+            !self.contains(Int::ZERO) && !other.contains(Int::ZERO),
+        )
     }
 
     /// The values after reduction modulo the size of a machine type.
@@ -270,10 +292,13 @@ impl Lattice for Strided {
         let b = other.within(&self.range);
         if a.members != 0 && b.members != 0 {
             let lo = a.lo().max(b.lo());
-            let placed = |set: &Self| set.members.unbounded_shr(u32::try_from(lo - set.lo()).unwrap_or(u32::MAX));
+            let placed = |set: &Self| {
+                set.members.unbounded_shr(u32::try_from(lo - set.lo()).unwrap_or(u32::MAX))
+            };
             return Self::listed(lo, placed(&a) & placed(&b));
         }
-        let (a, b) = if (a.members != 0, a.stride) >= (b.members != 0, b.stride) { (a, b) } else { (b, a) };
+        let (a, b) =
+            if (a.members != 0, a.stride) >= (b.members != 0, b.stride) { (a, b) } else { (b, a) };
         if a.members != 0 {
             let shared = set_bits(a.members).filter(|&k| b.contains(a.lo() + Int::from(k)));
             return Self::listed(a.lo(), shared.fold(0, |bits, k| bits | 1 << k));

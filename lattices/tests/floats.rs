@@ -8,7 +8,15 @@ macro_rules! against_the_machine {
         #[test]
         fn $test() {
             let mut rng = Rng::with_seed(5);
-            let edges = [0.0, 1.0, 0.1, <$float>::MAX, <$float>::MIN_POSITIVE, <$float>::INFINITY, <$float>::NAN];
+            let edges = [
+                0.0,
+                1.0,
+                0.1,
+                <$float>::MAX,
+                <$float>::MIN_POSITIVE,
+                <$float>::INFINITY,
+                <$float>::NAN,
+            ];
             let mut sample = || {
                 let mut value = || {
                     let size = match rng.u8(..4) {
@@ -19,7 +27,9 @@ macro_rules! against_the_machine {
                     if rng.bool() { size } else { -size }
                 };
                 let values = [value(), value(), value()];
-                let taken = values[..rng.usize(1..4)].iter().map(|&value| FloatInterval::constant(value.into()));
+                let taken = values[..rng.usize(1..4)]
+                    .iter()
+                    .map(|&value| FloatInterval::constant(value.into()));
                 (values[0], taken.fold(FloatInterval::EMPTY, |all, one| all.join(&one)))
             };
             for _ in 0..200_000 {
@@ -35,11 +45,18 @@ macro_rules! against_the_machine {
                     ("exp", left.exp($precision), a.exp()),
                     ("ln", left.ln($precision), a.ln()),
                     ("powf", left.pow(&right, $precision), a.powf(b)),
-                    ("powi", left.pow(&FloatInterval::constant(count.into()), $precision), a.powi(count)),
+                    (
+                        "powi",
+                        left.pow(&FloatInterval::constant(count.into()), $precision),
+                        a.powi(count),
+                    ),
                     ("abs", left.abs(), a.abs()),
                     ("floor", left.map_monotone(f64::floor), a.floor()),
                 ] {
-                    assert!(result.contains(expected.into()), "{a} in {left} {name} {b} in {right} gave {result}");
+                    assert!(
+                        result.contains(expected.into()),
+                        "{a} in {left} {name} {b} in {right} gave {result}"
+                    );
                 }
                 assert!(left.to_ints(&Interval::of_type(8, true)).contains((a as i8).into()));
                 assert!(left.to_ints(&Interval::of_type(128, false)).contains((a as u128).into()));

@@ -1,4 +1,5 @@
-//! Each integer operation against the machine's own, on every pair of 8-bit values and on samples of 128 bits.
+//! Each integer operation against the machine's own, on every pair of 8-bit values and on samples
+//! of 128 bits.
 
 use fastrand::Rng;
 use gca_lattices::{Int, IntSet, Interval, Lattice};
@@ -36,7 +37,10 @@ fn every_pair_of_8_bit_values_is_exact_alone_and_covered_in_a_range() {
             let left = around(a);
             let right = around(b);
             let result = abstract_op(&left, &right);
-            assert!(result.contains(expected.into()), "{a} in {left} {name} {b} in {right} gave {result}");
+            assert!(
+                result.contains(expected.into()),
+                "{a} in {left} {name} {b} in {right} gave {result}"
+            );
             assert!(result.wrap(&Interval::of_type(8, true)).contains((expected as i8).into()));
             assert!(result.wrap(&Interval::of_type(8, false)).contains((expected as u8).into()));
         }
@@ -54,7 +58,12 @@ fn products_of_128_bits_wrap_like_the_machine() {
         let product = IntSet::constant(a).mul(&IntSet::constant(b));
         assert!(product.wrap(&unsigned).contains(a.wrapping_mul(b).into()), "{a} * {b}");
         assert_eq!(product.range().leq(&unsigned), a.checked_mul(b).is_some(), "{a} * {b}");
-        assert!(Interval::constant(b).shl(&Interval::constant(by)).wrap(&unsigned).contains((b << by).into()));
+        assert!(
+            Interval::constant(b)
+                .shl(&Interval::constant(by))
+                .wrap(&unsigned)
+                .contains((b << by).into())
+        );
     }
 }
 
@@ -65,8 +74,12 @@ fn sets_hold_what_their_members_give() {
         let start = rng.i32(-130..130);
         let stride = rng.i32(1..7);
         let spread = 1 << rng.u32(..7);
-        let values: Vec<i32> = (0..rng.usize(1..7)).map(|_| start + stride * rng.i32(-spread..spread)).collect();
-        (values.iter().fold(IntSet::EMPTY, |set, &value| set.join(&IntSet::constant(value))), values)
+        let values: Vec<i32> =
+            (0..rng.usize(1..7)).map(|_| start + stride * rng.i32(-spread..spread)).collect();
+        (
+            values.iter().fold(IntSet::EMPTY, |set, &value| set.join(&IntSet::constant(value))),
+            values,
+        )
     };
     for _ in 0..20_000 {
         let (left, left_values) = sample();
@@ -75,8 +88,14 @@ fn sets_hold_what_their_members_give() {
             let wide = Int::from(a);
             assert!(left.contains(wide) && left.join(&right).contains(wide));
             assert!(left.stretched(right.range()).contains(wide));
-            assert!(left.wrap(&Interval::of_type(8, true)).contains((a as i8).into()), "{a} in {left:?}");
-            assert!(left.wrap(&Interval::of_type(8, false)).contains((a as u8).into()), "{a} in {left:?}");
+            assert!(
+                left.wrap(&Interval::of_type(8, true)).contains((a as i8).into()),
+                "{a} in {left:?}"
+            );
+            assert!(
+                left.wrap(&Interval::of_type(8, false)).contains((a as u8).into()),
+                "{a} in {left:?}"
+            );
             assert!(!right.contains(wide) || left.meet(&right).contains(wide));
             assert!(!left.leq(&right) || right.contains(wide));
             assert_eq!(left.within(right.range()).contains(wide), right.range().contains(wide));
@@ -125,7 +144,10 @@ fn chains_of_operations_keep_their_concrete_values() {
         for _ in 0..25 {
             let [(left, a), (right, b)] = [(); 2].map(|()| pool[rng.usize(..pool.len())]);
             let (on_sets, on_values) = operations[rng.usize(..operations.len())];
-            assert!(!right.contains(a.into()) || left.meet(&right).contains(a.into()), "{left:?} {right:?}");
+            assert!(
+                !right.contains(a.into()) || left.meet(&right).contains(a.into()),
+                "{left:?} {right:?}"
+            );
             assert!(!left.leq(&right) || right.contains(a.into()), "{left:?} {right:?}");
             assert!(left.leq(&left.join(&right)), "{left:?} {right:?}");
             assert!(a == b || left.without(b.into()).contains(a.into()));
@@ -134,7 +156,10 @@ fn chains_of_operations_keep_their_concrete_values() {
             assert!(left.values().is_none_or(|mut values| values.any(|value| value == a)));
             let Some(value) = on_values(a, b) else { continue };
             let result = on_sets(&left, &right);
-            assert!(result.contains(value.into()), "{a} in {left:?}, {b} in {right:?}: {value} in {result:?}");
+            assert!(
+                result.contains(value.into()),
+                "{a} in {left:?}, {b} in {right:?}: {value} in {result:?}"
+            );
             let (bits, signed, wrapped) = [
                 (64, true, i128::from(value as i64)),
                 (64, false, (value as u64).into()),
@@ -151,9 +176,13 @@ fn chains_of_operations_keep_their_concrete_values() {
 fn masks_and_sparse_values_stay_exact() {
     let any = IntSet::from(Interval::of_type(32, false));
     let constant = |value: u32| IntSet::constant(value);
-    let listed = |set: IntSet| set.values().unwrap().map(|value| value.as_u32()).collect::<Vec<_>>();
+    let listed =
+        |set: IntSet| set.values().unwrap().map(|value| value.as_u32()).collect::<Vec<_>>();
     assert_eq!(listed(any.and(&constant(0x8001))), [0, 1, 0x8000, 0x8001]);
     assert_eq!(listed(any.and(&constant(0xFF00_FF00)).and(&constant(0x00FF_0000))), [0]);
-    assert_eq!(listed(constant(0x5A5A).join(&constant(7)).join(&constant(0xA5A5)).without(0x5A5A.into())), [7, 0xA5A5]);
+    assert_eq!(
+        listed(constant(0x5A5A).join(&constant(7)).join(&constant(0xA5A5)).without(0x5A5A.into())),
+        [7, 0xA5A5]
+    );
     assert!(!IntSet::from(Interval::of_type(32, true)).or(&constant(1)).contains(Int::ZERO));
 }

@@ -50,7 +50,9 @@ fn int_sets() {
 
 #[test]
 fn float_intervals() {
-    let bound = |rng: &mut Rng| [f64::NEG_INFINITY, f64::INFINITY, 0.0, f64::from(rng.i8(..))][rng.usize(..8).min(3)];
+    let bound = |rng: &mut Rng| {
+        [f64::NEG_INFINITY, f64::INFINITY, 0.0, f64::from(rng.i8(..))][rng.usize(..8).min(3)]
+    };
     check_laws(|rng| FloatInterval::new(bound(rng), bound(rng), rng.bool()));
 }
 

@@ -6,27 +6,33 @@ use gca_frontend::{Build, CrateSource, Loaded, OptionKind, Options};
 /// Each with the reason that an audit gives.
 const ALWAYS: [(&str, &str); 8] = [
     (
-        "The code must compile, and the compiler and the standard library must behave as documented.",
+        "The code must compile, and the compiler and the standard library must behave as \
+         documented.",
         "gca reads the source, not the machine code.",
     ),
     (
-        "The caller must be safe Rust. It may call whatever it can reach, with any arguments, in any order, for ever.",
+        "The caller must be safe Rust. It may call whatever it can reach, with any \
+         arguments, in any order, for ever.",
         "Unsafe code could break what the types and privacy promise.",
     ),
     (
-        "A private field must hold only what this code can put there. Public fields, foreign data and types that nothing constructs may hold anything.",
+        "A private field must hold only what this code can put there. Public fields, \
+         foreign data and types that nothing constructs may hold anything.",
         "The proofs use the values that the state can reach. Corrupted memory is outside them.",
     ),
     (
-        "Callbacks and code without source must be safe Rust. They may return anything, change what they are handed, and call this code again.",
+        "Callbacks and code without source must be safe Rust. They may return anything, \
+         change what they are handed, and call this code again.",
         "gca cannot see into them.",
     ),
     (
-        "An impl that replaces a provided method of a standard trait, such as `ne`, `lt` or `nth`, must keep its documented meaning.",
+        "An impl that replaces a provided method of a standard trait, such as `ne`, `lt` \
+         or `nth`, must keep its documented meaning.",
         "gca's model of the standard library may use the provided one.",
     ),
     (
-        "A `static mut` must be free of data races. Each read of an atomic may give anything that is ever stored there.",
+        "A `static mut` must be free of data races. Each read of an atomic may give \
+         anything that is ever stored there.",
         "A race is undefined behaviour.",
     ),
     (
@@ -34,7 +40,8 @@ const ALWAYS: [(&str, &str); 8] = [
         "Verdicts do not cover a state that a panic has left half updated.",
     ),
     (
-        "Stack and heap must never run out, no iterator may yield 2^64 items, and the standard output and error must stay open.",
+        "Stack and heap must never run out, no iterator may yield 2^64 items, and the \
+         standard output and error must stay open.",
         "gca does not follow these resources.",
     ),
 ];
@@ -60,17 +67,29 @@ pub fn add(all: &mut Vec<String>, more: Vec<String>) {
 /// Those that `gca.toml` makes, each apart from its reason.
 pub fn configured(all: &[String]) -> impl Iterator<Item = (&str, Option<&str>)> {
     let narrowed = all.iter().skip_while(|assumption| *assumption != NARROWED).skip(1);
-    narrowed.map(|text| text.split_once(REASON).map_or((text.as_str(), None), |(claim, reason)| (claim, Some(reason))))
+    narrowed.map(|text| {
+        text.split_once(REASON)
+            .map_or((text.as_str(), None), |(claim, reason)| (claim, Some(reason)))
+    })
 }
 
 pub fn conditions(all: &[String]) -> Vec<Condition> {
-    let reason =
-        |text: &str| ALWAYS.iter().find(|&&(assumption, _)| assumption == text).map_or(OF_BUILD, |&(_, reason)| reason);
-    let usual =
-        all.iter().take_while(|assumption| *assumption != NARROWED).map(|text| (text.as_str(), Some(reason(text))));
+    let reason = |text: &str| {
+        ALWAYS
+            .iter()
+            .find(|&&(assumption, _)| assumption == text)
+            .map_or(OF_BUILD, |&(_, reason)| reason)
+    };
+    let usual = all
+        .iter()
+        .take_while(|assumption| *assumption != NARROWED)
+        .map(|text| (text.as_str(), Some(reason(text))));
     usual
         .chain(configured(all))
-        .map(|(text, reason)| Condition { text: text.to_owned(), reason: reason.map(str::to_owned) })
+        .map(|(text, reason)| Condition {
+            text: text.to_owned(),
+            reason: reason.map(str::to_owned),
+        })
         .collect()
 }
 
@@ -83,7 +102,9 @@ fn asks_for_target(loaded: &Loaded) -> bool {
 
 /// Whether the code differs by target, and was read as for the machine that gca runs on.
 pub fn guess_the_target(all: &[String]) -> bool {
-    all.iter().take_while(|assumption| *assumption != NARROWED).any(|assumption| assumption.contains(OF_THIS_MACHINE))
+    all.iter()
+        .take_while(|assumption| *assumption != NARROWED)
+        .any(|assumption| assumption.contains(OF_THIS_MACHINE))
 }
 
 fn listed(options: &[(String, Option<String>)]) -> String {
@@ -111,16 +132,24 @@ pub fn builds(crates: &[CrateSource]) -> Vec<String> {
 fn of_crate(krate: &CrateSource) -> String {
     let CrateSource { name, edition, .. } = krate;
     let features = krate.features();
-    let features =
-        if features.is_empty() { "no features".to_owned() } else { format!("the features {}", features.join(", ")) };
+    let features = if features.is_empty() {
+        "no features".to_owned()
+    } else {
+        format!("the features {}", features.join(", "))
+    };
     if krate.package.is_none() {
         return format!("`{name}` must be built in edition {edition} with {features}.");
     }
     let flagged: Vec<(String, Option<String>)> =
         krate.flagged_options.iter().filter(|option| option.0 != "feature").cloned().collect();
     format!(
-        "`{name}` must be built in edition {edition} with {features}{}. Its pointers have {} bits, overflow {}, debug assertions are {}, and a panic {}s.",
-        if flagged.is_empty() { String::new() } else { format!(" and the options [{}]", listed(&flagged)) },
+        "`{name}` must be built in edition {edition} with {features}{}. Its pointers have \
+         {} bits, overflow {}, debug assertions are {}, and a panic {}s.",
+        if flagged.is_empty() {
+            String::new()
+        } else {
+            format!(" and the options [{}]", listed(&flagged))
+        },
         krate.pointer_bits(),
         if krate.overflow_wraps { "wraps, though it is still reported" } else { "panics" },
         if krate.cfg.has("debug_assertions") { "on" } else { "off" },
@@ -131,12 +160,17 @@ fn of_crate(krate: &CrateSource) -> String {
 /// What only the user can say of files without a manifest.
 fn of_loose_files(loaded: &Loaded, options: &Options) -> Vec<String> {
     let mut all = vec![match options.overflow_wraps {
-        Some(true) => "The build must let overflow wrap. It is still reported, and execution goes on.".to_owned(),
+        Some(true) => {
+            "The build must let overflow wrap. It is still reported, and execution goes on."
+                .to_owned()
+        }
         _ => "The build must make overflow panic.".to_owned(),
     }];
     let target = match (&options.target, &options.cfg) {
         (Some(target), None) => format!("for {target}"),
-        (Some(target), Some(stated)) => format!("for {target} with the options [{}]", listed(stated)),
+        (Some(target), Some(stated)) => {
+            format!("for {target} with the options [{}]", listed(stated))
+        }
         (None, Some(stated)) => format!("with the options [{}]", listed(stated)),
         (None, None) if asks_for_target(loaded) => {
             format!("{OF_THIS_MACHINE} {} {}", std::env::consts::ARCH, std::env::consts::OS)
@@ -144,15 +178,19 @@ fn of_loose_files(loaded: &Loaded, options: &Options) -> Vec<String> {
         (None, None) => "for any such target".to_owned(),
     };
     all.push(format!(
-        "Pointers must have {} bits, and `#[cfg]` must be that of a release build {target}, without tests.",
+        "Pointers must have {} bits, and `#[cfg]` must be that of a release build \
+         {target}, without tests.",
         loaded.program.pointer_bits
     ));
-    let unknown: Vec<&&str> =
-        loaded.tested_options.iter().filter(|name| OptionKind::of(name) == OptionKind::Other).collect();
+    let unknown: Vec<&&str> = loaded
+        .tested_options
+        .iter()
+        .filter(|name| OptionKind::of(name) == OptionKind::Other)
+        .collect();
     if options.cfg.is_none() && !unknown.is_empty() {
         all.push(format!(
-            "The code depends on {} in `#[cfg]`. No such option may be set, apart from the target's `panic`; \
-            `build.cfg` can state them.",
+            "The code depends on {} in `#[cfg]`. No such option may be set, apart from \
+             the target's `panic`; `build.cfg` can state them.",
             gca_base::spelling::quoted(unknown, ", ")
         ));
     }
@@ -162,21 +200,31 @@ fn of_loose_files(loaded: &Loaded, options: &Options) -> Vec<String> {
 fn of_packages(loaded: &Loaded, options: &Options) -> Vec<String> {
     let mut all = builds(&loaded.crates);
     let builds = || loaded.crates.iter().filter_map(|krate| krate.build.as_deref());
-    let by_default =
-        builds().find(|build| !build.is_target_stated).filter(|_| options.cfg.is_none() && asks_for_target(loaded));
-    all.extend(
-        by_default.map(|build| format!("No target is stated, so `#[cfg]` is that {OF_THIS_MACHINE} {}.", build.host)),
-    );
+    let by_default = builds()
+        .find(|build| !build.is_target_stated)
+        .filter(|_| options.cfg.is_none() && asks_for_target(loaded));
+    all.extend(by_default.map(|build| {
+        format!("No target is stated, so `#[cfg]` is that {OF_THIS_MACHINE} {}.", build.host)
+    }));
     if loaded.files.iter().any(|file| file.path.is_absolute() && !file.is_users) {
-        all.push("Behind its safe functions, the `unsafe` code of a dependency must be sound. Dependencies are analysed only as far as this code reaches them.".to_owned());
+        all.push(
+            "Behind its safe functions, the `unsafe` code of a dependency must be sound. \
+            Dependencies are analysed only as far as this code reaches them."
+                .to_owned(),
+        );
     }
     if loaded.has_procedural_macros {
-        all.push("A procedural macro must mean the same in each build. It must not depend on chance, or on the spaces in its input's text, which Rust leaves open.".to_owned());
+        all.push(
+            "A procedural macro must mean the same in each build. It must not depend on \
+            chance, or on the spaces in its input's text, which Rust leaves open."
+                .to_owned(),
+        );
     }
     if !loaded.program.callbacks.is_empty() {
         let symbols = gca_base::spelling::quoted(&loaded.program.callbacks, ", ");
         all.push(format!(
-            "Dependencies call {symbols}, which the final program defines. Each is a callback, and must not panic."
+            "Dependencies call {symbols}, which the final program defines. Each is a \
+             callback, and must not panic."
         ));
     }
     all
@@ -192,7 +240,8 @@ pub fn assumptions(loaded: &Loaded, options: &Options, configured: Vec<String>) 
     all.extend(loaded.crates.iter().map(of_crate));
     if loaded.files.iter().any(|file| file.is_users && !file.reported) {
         all.push(
-            "The rest of the crate must be verified apart. It is analysed as the caller of this path, but its own checks are not reported."
+            "The rest of the crate must be verified apart. It is analysed as the caller \
+             of this path, but its own checks are not reported."
                 .to_owned(),
         );
     }

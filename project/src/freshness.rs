@@ -19,9 +19,15 @@ pub enum Freshness {
 /// The folder and those below it, the nearest first, without builds and copies.
 pub fn folders_under(top: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     let is_source = |path: &PathBuf| {
-        let is_hidden = path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
-        let is_derived = ["CACHEDIR.TAG", ".cargo-checksum.json"].iter().any(|mark| path.join(mark).exists());
-        path.is_dir() && !path.is_symlink() && !is_hidden && !is_derived && !gca_base::scratch::is_working_copy(path)
+        let is_hidden =
+            path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
+        let is_derived =
+            ["CACHEDIR.TAG", ".cargo-checksum.json"].iter().any(|mark| path.join(mark).exists());
+        path.is_dir()
+            && !path.is_symlink()
+            && !is_hidden
+            && !is_derived
+            && !gca_base::scratch::is_working_copy(path)
     };
     let below = move |level: &Vec<PathBuf>| {
         let entries = level.iter().flat_map(std::fs::read_dir).flatten().flatten();
@@ -46,8 +52,9 @@ impl<'a> Sources<'a> {
         if !self.0.iter().any(|(name, _)| folder.join(name).is_file()) {
             return Freshness::Absent;
         }
-        let differs =
-            |(name, text): &&(&str, &str)| !gca_base::read_text(&folder.join(name)).is_ok_and(|now| now == *text);
+        let differs = |(name, text): &&(&str, &str)| {
+            !gca_base::read_text(&folder.join(name)).is_ok_and(|now| now == *text)
+        };
         match self.0.iter().find(differs) {
             Some((name, _)) => Freshness::Changed(folder.join(name)),
             None => Freshness::Same(folder.to_owned()),

@@ -1,7 +1,8 @@
 //! The name of a signal or of a part of one, as a vector, a requirement or `gca.toml` writes it.
 //!
-//! Two paths mean the same if their parts agree. Case does not count, and MATLAB's `raw(1)` is Rust's `raw[0]`. A
-//! logger may also have joined the parts, as in `bus_raw_1`. Where that leaves a choice, the exact spelling wins.
+//! Two paths mean the same if their parts agree. Case does not count, and MATLAB's `raw(1)` is
+//! Rust's `raw[0]`. A logger may also have joined the parts, as in `bus_raw_1`. Where that leaves a
+//! choice, the exact spelling wins.
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Part<'a> {
@@ -53,7 +54,8 @@ fn matlab_index(text: &str) -> Option<Part<'_>> {
     Some(position.checked_sub(1).map_or(Part::Name("0"), |index| Part::Elements(index, index)))
 }
 
-/// The brackets at the start of the text, with those inside them. They run to the end if they are never closed.
+/// The brackets at the start of the text, with those inside them. They run to the end if they are
+/// never closed.
 fn leading_brackets(text: &str) -> &str {
     let mut depth = 0;
     let closes = |mark: char| {
@@ -124,17 +126,20 @@ impl<'a> SignalPath<'a> {
             (Part::Name(first), Part::Name(second)) => is_same_word(first, second),
             (first, second) => first == second,
         };
-        self.text_after(start.parts.len()).filter(|_| self.parts.iter().zip(&start.parts).all(agree))
+        self.text_after(start.parts.len())
+            .filter(|_| self.parts.iter().zip(&start.parts).all(agree))
     }
 
-    /// The one spelling of all paths that may mean the same: in lower case, joined, and without modules or units.
+    /// The one spelling of all paths that may mean the same: in lower case, joined, and without
+    /// modules or units.
     pub fn key(&self) -> String {
         key_of(&self.parts)
     }
 
     /// Its key, then that of each end of it that starts at a name.
     pub fn ending_keys(&self) -> Vec<String> {
-        let starts = (0..self.parts.len()).filter(|&start| start == 0 || matches!(self.parts[start], Part::Name(_)));
+        let starts = (0..self.parts.len())
+            .filter(|&start| start == 0 || matches!(self.parts[start], Part::Name(_)));
         starts.map(|start| key_of(&self.parts[start..])).collect()
     }
 }
@@ -143,23 +148,31 @@ fn key_of(parts: &[Part<'_>]) -> String {
     let mut key: Vec<String> = Vec::new();
     for part in parts {
         match *part {
-            Part::Name(name) | Part::Joined(name) => key.extend(words(last_segment(name)).map(str::to_lowercase)),
-            Part::Elements(first, last) if first == last => key.push(first.saturating_add(1).to_string()),
+            Part::Name(name) | Part::Joined(name) => {
+                key.extend(words(last_segment(name)).map(str::to_lowercase))
+            }
+            Part::Elements(first, last) if first == last => {
+                key.push(first.saturating_add(1).to_string())
+            }
             Part::Elements(..) | Part::Remark(_) => {}
         }
     }
     key.join("_")
 }
 
-/// The parts that are left once a name is taken from their start, if they start with it in any spelling.
+/// The parts that are left once a name is taken from their start, if they start with it in any
+/// spelling.
 pub fn after_name<'a>(parts: &[Part<'a>], name: &str) -> Option<Vec<Part<'a>>> {
-    let (Part::Name(mut written) | Part::Joined(mut written)) = *parts.first()? else { return None };
+    let (Part::Name(mut written) | Part::Joined(mut written)) = *parts.first()? else {
+        return None;
+    };
     for word in words(name) {
         written = written.trim_start_matches(['_', ' ']);
         let first = words(written).next().filter(|first| is_same_word(first, word))?;
         written = &written[first.len()..];
     }
-    let leftover = words(written).next().map(|_| Part::Joined(written.trim_start_matches(['_', ' '])));
+    let leftover =
+        words(written).next().map(|_| Part::Joined(written.trim_start_matches(['_', ' '])));
     Some(leftover.into_iter().chain(parts[1..].iter().copied()).collect())
 }
 
@@ -182,18 +195,32 @@ mod tests {
 
     #[test]
     fn the_spellings_of_one_signal_have_one_key() {
-        for spelling in ["bus.raw[0]", "Bus.raw(1)", "bus_raw_1", "io::bus . raw [0] (km/h)", "bus.raw(1) [m/(s.s)]"] {
+        for spelling in [
+            "bus.raw[0]",
+            "Bus.raw(1)",
+            "bus_raw_1",
+            "io::bus . raw [0] (km/h)",
+            "bus.raw(1) [m/(s.s)]",
+        ] {
             assert_eq!(SignalPath::parse(spelling).key(), "bus_raw_1", "{spelling}");
         }
-        assert_eq!(SignalPath::parse("step.gain(2, 3).x").ending_keys(), ["step_gain_2_3_x", "gain_2_3_x", "x"]);
+        assert_eq!(
+            SignalPath::parse("step.gain(2, 3).x").ending_keys(),
+            ["step_gain_2_3_x", "gain_2_3_x", "x"]
+        );
     }
 
     #[test]
     fn a_path_starts_with_whole_parts_only() {
-        let after = |path: &'static str, start: &str| SignalPath::parse(path).after(&SignalPath::parse(start));
+        let after = |path: &'static str, start: &str| {
+            SignalPath::parse(path).after(&SignalPath::parse(start))
+        };
         assert_eq!(after("Bus.raw(1).x", "bus.raw[0]"), Some(".x"));
         assert_eq!(after("bus.raw(1)", "bus"), Some(".raw(1)"));
         assert_eq!(after("bus.raw", "bus.raw"), Some(""));
-        assert_eq!([after("bus_raw", "bus"), after("gain(1,2)", "gain(1)"), after("bus", "bus.raw")], [None; 3]);
+        assert_eq!(
+            [after("bus_raw", "bus"), after("gain(1,2)", "gain(1)"), after("bus", "bus.raw")],
+            [None; 3]
+        );
     }
 }

@@ -29,7 +29,9 @@ impl Source {
     /// The configuration's options, with what the flags add.
     pub fn options(&self, config: &Config) -> Options {
         let mut options = config.options();
-        options.features.extend(self.features.iter().flat_map(|names| names.split_whitespace()).map(str::to_owned));
+        options.features.extend(
+            self.features.iter().flat_map(|names| names.split_whitespace()).map(str::to_owned),
+        );
         options.no_default_features |= self.no_default_features;
         Options {
             out_dir: self.out_dir.clone(),
@@ -50,16 +52,25 @@ impl Source {
     pub fn load_with_tree(&self, options: &Options) -> Result<(Loaded, PendingTree), Error> {
         let (loaded, tree) = gca_frontend::load(&self.path, options, gca_analyzer::evaluate)?;
         let Loaded { program, files, .. } = &loaded;
-        let functions = program.functions.iter().filter(|function| function.origin == Origin::Source);
+        let functions =
+            program.functions.iter().filter(|function| function.origin == Origin::Source);
         let mut spans = functions
             .filter_map(|function| function.span)
             .chain(program.unsupported_items.iter().map(|&site| program[site].span));
-        // A file of constants or of derives, in a crate with functions, has checks that no other part reports.
-        let has_code = spans.clone().next().is_some() && program.sites.iter().any(|site| site.reported);
+        // A file of constants or of derives, in a crate with functions, has checks that no other
+        // part reports.
+        let has_code =
+            spans.clone().next().is_some() && program.sites.iter().any(|site| site.reported);
         // The code may be in the crates of another width.
-        match has_code || loaded.width_count > 1 || spans.any(|span| files[span.file.index()].reported) {
+        match has_code
+            || loaded.width_count > 1
+            || spans.any(|span| files[span.file.index()].reported)
+        {
             true => Ok((loaded, tree)),
-            false => Err(Error::input(format!("{}: there is no function to analyse", self.path.display()))),
+            false => Err(Error::input(format!(
+                "{}: there is no function to analyse",
+                self.path.display()
+            ))),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Makes a `gca.toml` whose suggestions are all comments, so that it assumes nothing until it is edited.
+//! Makes a `gca.toml` whose suggestions are all comments, so that it assumes nothing until it is
+//! edited.
 
 use crate::config::{Config, FILE_NAME, FORMAT, Names, number_at, shortest_name, takes_state};
 use crate::source::Source;
@@ -38,22 +39,31 @@ impl Survey<'_> {
     }
 
     fn list(&self, functions: impl IntoIterator<Item = FunctionId>) -> String {
-        functions.into_iter().map(|function| self.name(self.program[function].name)).collect::<Vec<_>>().join(", ")
+        functions
+            .into_iter()
+            .map(|function| self.name(self.program[function].name))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// The function that does the most is likely the step.
     fn size(&self, function: FunctionId) -> usize {
         let mut reached = BTreeSet::new();
         self.references.reach(&mut reached, [function]);
-        let others = reached.iter().filter(|&&other| other != function && self.interface.contains(&other));
+        let others =
+            reached.iter().filter(|&&other| other != function && self.interface.contains(&other));
         // One that calls the step in a loop of its own, or only sets things up, is not.
-        let is_endless =
-            matches!(&self.program[self.program[function].locals[0]], Type::Enum(variants) if variants.is_empty());
+        let is_endless = matches!(&self.program[self.program[function].locals[0]], Type::Enum(variants) if variants.is_empty());
         let size: usize = reached.iter().map(|&one| self.program[one].statements().count()).sum();
         if is_endless { 0 } else { size / (1 + others.count()) }
     }
 
-    fn component(&self, init: Option<FunctionId>, mut changing: Vec<FunctionId>, state: Vec<String>) -> String {
+    fn component(
+        &self,
+        init: Option<FunctionId>,
+        mut changing: Vec<FunctionId>,
+        state: Vec<String>,
+    ) -> String {
         changing.sort_by_cached_key(|&function| std::cmp::Reverse(self.size(function)));
         let Some((&step, between)) = changing.split_first() else { return String::new() };
         let mut text = "# [[component]]\n".to_owned();
@@ -64,7 +74,10 @@ impl Survey<'_> {
             self.list(between.iter().copied())
         );
         if !state.is_empty() {
-            text += &format!("# state = [{}]  # keep only those that the caller never writes\n", state.join(", "));
+            text += &format!(
+                "# state = [{}]  # keep only those that the caller never writes\n",
+                state.join(", ")
+            );
         }
         text + "# reason = \"\"\n\n"
     }
@@ -73,25 +86,36 @@ impl Survey<'_> {
         let program = self.program;
         let mut text = String::new();
         for (index, ty) in program.types.iter().enumerate() {
-            let (state, Type::Record(Record { site: Some(site), fields, .. })) = (TypeId::new(index), ty) else {
+            let (state, Type::Record(Record { site: Some(site), fields, .. })) =
+                (TypeId::new(index), ty)
+            else {
                 continue;
             };
-            let makers = self
+            let makers =
+                self.interface.iter().copied().filter(|&id| {
+                    makes(program, id, state) && !takes_state(program, id, state, false)
+                });
+            let Some(init) = makers.min_by_key(|&id| program[id].is_derived) else { continue };
+            let changing = self
                 .interface
                 .iter()
                 .copied()
-                .filter(|&id| makes(program, id, state) && !takes_state(program, id, state, false));
-            let Some(init) = makers.min_by_key(|&id| program[id].is_derived) else { continue };
-            let changing = self.interface.iter().copied().filter(|&id| takes_state(program, id, state, true)).collect();
+                .filter(|&id| takes_state(program, id, state, true))
+                .collect();
             let public = fields.iter().filter(|field| !field.hidden);
             text += &self.component(
                 Some(init),
                 changing,
-                public.map(|field| self.name(&format!("{}.{}", program[*site].function, field.name))).collect(),
+                public
+                    .map(|field| self.name(&format!("{}.{}", program[*site].function, field.name)))
+                    .collect(),
             );
         }
         let statics = |function: FunctionId| {
-            self.references.globals_behind(function).into_iter().filter(|&global| program[global].mutable)
+            self.references
+                .globals_behind(function)
+                .into_iter()
+                .filter(|&global| program[global].mutable)
         };
         let with_statics: Vec<FunctionId> =
             self.interface.iter().copied().filter(|&id| statics(id).next().is_some()).collect();
@@ -113,7 +137,9 @@ impl Survey<'_> {
     fn inputs(&self, outcome: &gca_analyzer::Outcome) -> String {
         let mut counts: BTreeMap<&str, usize> = BTreeMap::new();
         let reported = outcome.checks.iter().filter(|check| self.program[check.id.site].reported);
-        reported.flat_map(|check| &check.inputs).for_each(|name| *counts.entry(name).or_default() += 1);
+        reported
+            .flat_map(|check| &check.inputs)
+            .for_each(|name| *counts.entry(name).or_default() += 1);
         let mut ranked: Vec<(&str, usize)> = counts.into_iter().collect();
         ranked.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
         let names = Names::of(self.program);
@@ -127,7 +153,8 @@ impl Survey<'_> {
         };
         let entry = |(name, count): (&str, usize)| {
             Some(format!(
-                "# [[input]]  # unproven checks that depend on it: {count}\n# name = {}\n{}# reason = \"\"\n\n",
+                "# [[input]]  # unproven checks that depend on it: {count}\n# name = \
+                 {}\n{}# reason = \"\"\n\n",
                 self.name(name),
                 limits(name)?
             ))
@@ -137,33 +164,50 @@ impl Survey<'_> {
 
     fn contracts(&self) -> String {
         let calls =
-            self.program.functions.iter().flat_map(Function::statements).filter_map(|statement| match statement {
-                Statement::Call(Call {
-                    callee: Callee::Unseen(_) | Callee::Unbound(_), declaration: Some(id), ..
-                }) => Some(&self.program[*id]),
-                _ => None,
+            self.program.functions.iter().flat_map(Function::statements).filter_map(|statement| {
+                match statement {
+                    Statement::Call(Call {
+                        callee: Callee::Unseen(_) | Callee::Unbound(_),
+                        declaration: Some(id),
+                        ..
+                    }) => Some(&self.program[*id]),
+                    _ => None,
+                }
             });
-        let names: BTreeSet<&str> =
-            calls.filter(|callee| self.program[callee.first_call].reported).map(|callee| callee.name).collect();
+        let names: BTreeSet<&str> = calls
+            .filter(|callee| self.program[callee.first_call].reported)
+            .map(|callee| callee.name)
+            .collect();
         names
             .into_iter()
-            .map(|name| format!("# [[contract]]\n# function = {}\n# reason = \"\"\n\n", quoted(name)))
+            .map(|name| {
+                format!("# [[contract]]\n# function = {}\n# reason = \"\"\n\n", quoted(name))
+            })
             .collect()
     }
 
     fn interrupts(&self) -> String {
-        let statics = self.program.globals.iter().filter(|global| global.mutable).filter_map(|global| global.site);
+        let statics = self
+            .program
+            .globals
+            .iter()
+            .filter(|global| global.mutable)
+            .filter_map(|global| global.site);
         statics
             .map(|site| {
-                format!("# [[interrupt]]\n# static = {}\n# handlers = []\n\n", self.name(self.program[site].function))
+                format!(
+                    "# [[interrupt]]\n# static = {}\n# handlers = []\n\n",
+                    self.name(self.program[site].function)
+                )
             })
             .collect()
     }
 }
 
 fn template(survey: &Survey<'_>, outcome: &gca_analyzer::Outcome, overflow_wraps: bool) -> String {
-    let section =
-        |title: &str, entries: String| if entries.is_empty() { entries } else { format!("## {title}\n\n{entries}") };
+    let section = |title: &str, entries: String| {
+        if entries.is_empty() { entries } else { format!("## {title}\n\n{entries}") }
+    };
     let components = survey.components();
     let mission = if components.is_empty() {
         ""
@@ -171,32 +215,39 @@ fn template(survey: &Survey<'_>, outcome: &gca_analyzer::Outcome, overflow_wraps
         "# [mission]\n# period = \"10 ms\"\n# duration = \"24 h\"\n# reason = \"\"\n\n"
     };
     format!(
-        "## Remove the `# ` from what holds for your application. Each report prints what is assumed here, with its reason.\n\
-         format = {FORMAT}\n\n\
-         [build]\n\
-         ## A package takes all this from Cargo. For loose files, `target = \"thumbv7em-none-eabihf\"` gives every `#[cfg]`.\n\
-         # pointer-width = {}  # 16, 32 or 64\n\
-         # overflow = \"{}\"  # \"panic\" or \"wrap\", as the target is built\n\
-         # features = []\n\n\
-         [analysis]\n\
-         # checks = [\"float\", \"cast\", \"wrap\", \"termination\"]  # these are no panics, and are off unless listed\n\n\
-         {}{}{}{}{}\
-         ## An `[[output]]` has the keys of an `[[input]]`, and is checked. So has a `[[calibration]]`, which lets a constant\n\
-         ## take any value in its range. `[[signals]]` with `file = \"signals.csv\"` reads ranges from a CSV or xlsx list.\n",
+        "## Remove the `# ` from what holds for your application. Each report prints what \
+         is assumed here, with its reason.\nformat = {FORMAT}\n\n[build]\n## A package \
+         takes all this from Cargo. For loose files, `target = \"thumbv7em-none-eabihf\"` \
+         gives every `#[cfg]`.\n# pointer-width = {}  # 16, 32 or 64\n# overflow = \"{}\"  \
+         # \"panic\" or \"wrap\", as the target is built\n# features = []\n\n[analysis]\n# \
+         checks = [\"float\", \"cast\", \"wrap\", \"termination\"]  # these are no panics, \
+         and are off unless listed\n\n{}{}{}{}{}## An `[[output]]` has the keys of an \
+         `[[input]]`, and is checked. So has a `[[calibration]]`, which lets a \
+         constant\n## take any value in its range. `[[signals]]` with `file = \
+         \"signals.csv\"` reads ranges from a CSV or xlsx list.\n",
         survey.program.pointer_bits,
         if overflow_wraps { "wrap" } else { "panic" },
         section(
-            "The caller calls `init` once, then `step` again and again. Check that the names are the right way round.",
+            "The caller calls `init` once, then `step` again and again. Check that the \
+             names are the right way round.",
             components
         ),
-        section("A bound on the steps proves a counter that rises once a step.", mission.to_owned()),
         section(
-            "Inputs that alarms depend on, those with the most first. Narrow `min` and `max` to what can occur.",
+            "A bound on the steps proves a counter that rises once a step.",
+            mission.to_owned()
+        ),
+        section(
+            "Inputs that alarms depend on, those with the most first. Narrow `min` and \
+             `max` to what can occur.",
             survey.inputs(outcome)
         ),
-        section("Functions without source. A contract says that one does not panic.", survey.contracts()),
         section(
-            "Statics. Name those that an interrupt may change, and its handlers if they are in this code.",
+            "Functions without source. A contract says that one does not panic.",
+            survey.contracts()
+        ),
+        section(
+            "Statics. Name those that an interrupt may change, and its handlers if they \
+             are in this code.",
             survey.interrupts()
         ),
     )
@@ -204,10 +255,14 @@ fn template(survey: &Survey<'_>, outcome: &gca_analyzer::Outcome, overflow_wraps
 
 /// Gives the path of the new file.
 pub fn write_for(source: &Source) -> Result<PathBuf, Error> {
-    let gca_frontend::Loaded { mut program, crates, .. } = source.load(&source.options(&Config::default()))?;
+    let gca_frontend::Loaded { mut program, crates, .. } =
+        source.load(&source.options(&Config::default()))?;
     let path = gca_base::paths::base_of(&source.path).join(FILE_NAME);
     if path.exists() {
-        return Err(Error::input(format!("{}: it exists already, and is left as it is", path.display())));
+        return Err(Error::input(format!(
+            "{}: it exists already, and is left as it is",
+            path.display()
+        )));
     }
     let mut outcome = gca_analyzer::analyze(&program, Precision::default(), &|_, _, _| ());
     // Code that only computes with floats cannot panic, but its inputs still want ranges.
@@ -217,16 +272,21 @@ pub fn write_for(source: &Source) -> Result<PathBuf, Error> {
     }
     let program = &program;
     let is_written = |&id: &FunctionId| {
-        program[id].span.is_some() && (program[id].origin == Origin::Source || program[id].is_derived)
+        program[id].span.is_some()
+            && (program[id].origin == Origin::Source || program[id].is_derived)
     };
     let interface = if program.entries.is_empty() { &outcome.uncalled } else { &program.entries }
         .iter()
         .copied()
         .filter(is_written)
         .collect();
-    let structs = program.types.iter().filter_map(|ty| if let Type::Record(record) = ty { record.site } else { None });
-    let items =
-        structs.chain(program.globals.iter().filter_map(|global| global.site)).map(|site| program[site].function);
+    let structs = program
+        .types
+        .iter()
+        .filter_map(|ty| if let Type::Record(record) = ty { record.site } else { None });
+    let items = structs
+        .chain(program.globals.iter().filter_map(|global| global.site))
+        .map(|site| program[site].function);
     let paths = program
         .function_ids()
         .filter(is_written)
@@ -239,8 +299,11 @@ pub fn write_for(source: &Source) -> Result<PathBuf, Error> {
         &outcome,
         crates.iter().any(|krate| krate.overflow_wraps),
     );
-    let written =
-        gca_base::writing::write(&path, gca_base::writing::Content::New, &[], |out| out.write_all(text.as_bytes()));
-    written.map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))?;
+    let written = gca_base::writing::write(&path, gca_base::writing::Content::New, &[], |out| {
+        out.write_all(text.as_bytes())
+    });
+    written.map_err(|error| {
+        Error::system(format!("{}: cannot be written: {error}", path.display()))
+    })?;
     Ok(path)
 }

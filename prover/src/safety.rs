@@ -1,8 +1,8 @@
 //! Proves that a check never fails, whatever a safe caller does.
 //!
-//! One value of a struct with private fields is followed from its constructors through any calls of its methods. All else
-//! that a call is given or can reach is anything at all. That is enough only if the struct's values can come about in no
-//! other way, which `roles` makes sure of.
+//! One value of a struct with private fields is followed from its constructors through any calls of
+//! its methods. All else that a call is given or can reach is anything at all. That is enough only
+//! if the struct's values can come about in no other way, which `roles` makes sure of.
 
 use crate::engines::{Answer, Budget};
 use crate::logic::{Term, Terms};
@@ -27,7 +27,8 @@ fn parameters(program: &Program, function: FunctionId) -> &[TypeId] {
     &program[function].locals[1..=program[function].parameters]
 }
 
-/// The entry points that make or are lent a value of the type. `None` if one can come about or change in any other way.
+/// The entry points that make or are lent a value of the type. `None` if one can come about or
+/// change in any other way.
 fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<FunctionId>> {
     let Type::Record(record) = &program[ty] else { return None };
     let is_sole = program
@@ -38,7 +39,10 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
         == 1;
     let is_held = |other: TypeId| program.leads_to(other, ty);
     let is_seen_whole = program.unsupported_items.is_empty()
-        && program.declarations.iter().all(|declaration| declaration.locals.iter().all(|local| !is_held(local.1)));
+        && program
+            .declarations
+            .iter()
+            .all(|declaration| declaration.locals.iter().all(|local| !is_held(local.1)));
     if record.role != Role::Guarded
         || facts.unguarded.contains(&ty)
         || !is_sole
@@ -52,19 +56,25 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
     let references = References::of(program);
     let mut found: Vec<FunctionId> = Vec::new();
     for &entry in facts.entries {
-        let held: Vec<TypeId> =
-            parameters(program, entry).iter().copied().filter(|&parameter| is_held(parameter)).collect();
+        let held: Vec<TypeId> = parameters(program, entry)
+            .iter()
+            .copied()
+            .filter(|&parameter| is_held(parameter))
+            .collect();
         let result = program[entry].locals[0];
         let mut code: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut code, [entry]);
         let is_lent = matches!(held[..], [parameter] if parameter != ty && referent(program, parameter) == ty);
-        let is_read_only =
-            held.iter().all(|&parameter| matches!(program[parameter], Type::Reference { mutable: false, .. }));
+        let is_read_only = held
+            .iter()
+            .all(|&parameter| matches!(program[parameter], Type::Reference { mutable: false, .. }));
         let hides_something = (0..program.types.len()).map(TypeId::new).any(|other| {
-            matches!(program[other], Type::Opaque | Type::FunctionPointer) && program.leads_to(result, other)
+            matches!(program[other], Type::Opaque | Type::FunctionPointer)
+                && program.leads_to(result, other)
         });
-        let is_written_by_hand =
-            |&function: &FunctionId| program[function].origin == Origin::Source && !program[function].is_derived;
+        let is_written_by_hand = |&function: &FunctionId| {
+            program[function].origin == Origin::Source && !program[function].is_derived
+        };
         // A reference into the value can leave through the result, or be left in another argument.
         let can_hand_out = program.holds_reference(result)
             || parameters(program, entry)
@@ -72,7 +82,8 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
                 .any(|&parameter| program.holds_reference(referent(program, parameter)));
         match (&held[..], made_by(program, entry).0 == ty) {
             _ if program[entry].foreign_arguments && !held.is_empty() => return None,
-            // A `clone` that is derived throughout gives a value that already exists, and other derived methods only read.
+            // A `clone` that is derived throughout gives a value that already exists, and other
+            // derived methods only read.
             ([_, ..], _)
                 if program[entry].is_derived
                     && is_read_only
@@ -80,11 +91,18 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
             ([], true) if !matches!(&program[result], Type::Enum(all) if all.iter().filter(|variant| is_held(variant.fields)).count() > 1) => {
                 found.push(entry)
             }
-            ([_], false) if is_lent && !is_held(result) && !hides_something && (is_read_only || !can_hand_out) => {
+            ([_], false)
+                if is_lent
+                    && !is_held(result)
+                    && !hides_something
+                    && (is_read_only || !can_hand_out) =>
+            {
                 found.push(entry)
             }
             ([], false)
-                if code.iter().all(|&function| program[function].locals.iter().all(|&local| !is_held(local))) => {}
+                if code.iter().all(|&function| {
+                    program[function].locals.iter().all(|&local| !is_held(local))
+                }) => {}
             _ => return None,
         }
     }
@@ -101,8 +119,8 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Under `when`, with `subject` for the parameter that is lent its type. Gives the subject afterwards, the result, and
-    /// when it returns.
+    /// Under `when`, with `subject` for the parameter that is lent its type. Gives the subject
+    /// afterwards, the result, and when it returns.
     fn call(
         &mut self,
         function: FunctionId,
@@ -118,13 +136,20 @@ impl Builder<'_> {
         }
         let place = state.keep(subject.map(|(_, value)| value.clone()).unwrap_or_default());
         let argument = |(index, &ty): (usize, &TypeId)| match subject {
-            Some((state_type, _)) if referent(program, ty) == state_type => Some(Value::pointer(Root::Outer(place))),
-            _ => machine
-                .arbitrary(ty)
-                .ok()
-                .map(|value| state.place(&machine.confined(value, Holder::Function(function, Local::new(index + 1))))),
+            Some((state_type, _)) if referent(program, ty) == state_type => {
+                Some(Value::pointer(Root::Outer(place)))
+            }
+            _ => machine.arbitrary(ty).ok().map(|value| {
+                state.place(
+                    &machine.confined(value, Holder::Function(function, Local::new(index + 1))),
+                )
+            }),
         };
-        let arguments = parameters(program, function).iter().enumerate().map(argument).collect::<Option<_>>()?;
+        let arguments = parameters(program, function)
+            .iter()
+            .enumerate()
+            .map(argument)
+            .collect::<Option<_>>()?;
         Some(
             machine
                 .call(&mut state, function, arguments)
@@ -134,7 +159,12 @@ impl Builder<'_> {
     }
 
     /// In each step, one of the functions is called. Gives whether a value exists.
-    fn follow(&mut self, ty: TypeId, functions: &[FunctionId], memory: &mut Memory) -> Option<Term> {
+    fn follow(
+        &mut self,
+        ty: TypeId,
+        functions: &[FunctionId],
+        memory: &mut Memory,
+    ) -> Option<Term> {
         let program = self.machine.program;
         let Type::Record(record) = &program[ty] else { return None };
         let now = self.machine.variables(ty).ok()?;
@@ -149,8 +179,10 @@ impl Builder<'_> {
         for (index, &function) in (0..).zip(functions) {
             let is_chosen = self.machine.terms.equal(choice, choice.like(index));
             let (made, variant) = made_by(program, function);
-            let when = self.machine.terms.and(is_chosen, if made == ty { Term::TRUE } else { exists });
-            let Some((after, result, mut returns)) = self.call(function, when, (made != ty).then_some((ty, &lent)))?
+            let when =
+                self.machine.terms.and(is_chosen, if made == ty { Term::TRUE } else { exists });
+            let Some((after, result, mut returns)) =
+                self.call(function, when, (made != ty).then_some((ty, &lent)))?
             else {
                 continue;
             };
@@ -159,7 +191,11 @@ impl Builder<'_> {
                 (true, Some(variant), Value::Enum(tag, payloads)) => {
                     let is_made = self.machine.terms.equal(tag, tag.like(variant as u128));
                     returns = self.machine.terms.and(returns, is_made);
-                    payloads.get(variant).and_then(|payload| payload.part(0)).cloned().unwrap_or_default()
+                    payloads
+                        .get(variant)
+                        .and_then(|payload| payload.part(0))
+                        .cloned()
+                        .unwrap_or_default()
                 }
                 (true, _, result) => result,
             };
@@ -188,17 +224,23 @@ fn system(
     let references = References::of(program);
     let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
     machine.proven.extend(facts.proven);
-    let used: BTreeSet<GlobalId> =
-        entries.iter().chain(&followed).flat_map(|&function| references.globals_behind(function)).collect();
-    let statics: Vec<GlobalId> =
-        used.into_iter().filter(|&global| program[global].mutable || program.holds_cell(program[global].ty)).collect();
+    let used: BTreeSet<GlobalId> = entries
+        .iter()
+        .chain(&followed)
+        .flat_map(|&function| references.globals_behind(function))
+        .collect();
+    let statics: Vec<GlobalId> = used
+        .into_iter()
+        .filter(|&global| program[global].mutable || program.holds_cell(program[global].ty))
+        .collect();
     let mut builder = Builder { machine, statics };
     let mut memory = Memory::default();
     // A reference to a static's `Cell` may be among the arguments.
     if builder.statics.iter().any(|&global| program.holds_cell(program[global].ty)) {
         return None;
     }
-    let exists = subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory))?;
+    let exists =
+        subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory))?;
     entries
         .iter()
         .filter(|function| !followed.contains(function))
@@ -225,11 +267,17 @@ pub fn prove(
     let mut groups = BTreeMap::<Vec<FunctionId>, Vec<Check>>::new();
     let mut proven = BTreeMap::new();
     // Outside code may be handed these, and call them with anything.
-    let addressed = program.functions.iter().flat_map(Function::statements).filter_map(|statement| {
-        if let Statement::Define(_, Rvalue::FunctionAddress(id)) = statement { Some(*id) } else { None }
-    });
-    let indirect: BTreeSet<FunctionId> =
-        addressed.chain(program.vtables.iter().flat_map(|vtable| &vtable.methods).map(|&(_, method)| method)).collect();
+    let addressed =
+        program.functions.iter().flat_map(Function::statements).filter_map(|statement| {
+            if let Statement::Define(_, Rvalue::FunctionAddress(id)) = statement {
+                Some(*id)
+            } else {
+                None
+            }
+        });
+    let indirect: BTreeSet<FunctionId> = addressed
+        .chain(program.vtables.iter().flat_map(|vtable| &vtable.methods).map(|&(_, method)| method))
+        .collect();
     for (check, holders) in checks {
         let leading = references.callers(holders.iter().copied());
         let entries: Vec<FunctionId> =
@@ -246,8 +294,9 @@ pub fn prove(
             .map(|&parameter| referent(program, parameter))
             .collect();
         for subject in [None].into_iter().chain(lent.into_iter().map(Some)) {
-            let Some((system, signals)) =
-                (!open.is_empty()).then(|| system(program, facts, &entries, subject, &open, budget)).flatten()
+            let Some((system, signals)) = (!open.is_empty())
+                .then(|| system(program, facts, &entries, subject, &open, budget))
+                .flatten()
             else {
                 continue;
             };
@@ -258,7 +307,9 @@ pub fn prove(
                     time: deadline.saturating_duration_since(std::time::Instant::now()),
                     ..budget
                 };
-                let Some((Answer::Never(method), _)) = signals.next().map(|signal| system.check(signal, budget)) else {
+                let Some((Answer::Never(method), _)) =
+                    signals.next().map(|signal| system.check(signal, budget))
+                else {
                     return true;
                 };
                 proven.insert(

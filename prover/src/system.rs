@@ -26,13 +26,19 @@ impl Memory {
     }
 
     /// A variable that starts at zero, and then holds what `next` has made of it.
-    pub fn register(&mut self, terms: &mut Terms, width: u8, next: impl FnOnce(&mut Terms, Term) -> Term) -> Term {
+    pub fn register(
+        &mut self,
+        terms: &mut Terms,
+        width: u8,
+        next: impl FnOnce(&mut Terms, Term) -> Term,
+    ) -> Term {
         let variable = terms.variable(width);
         self.add(variable, variable.like(0), next(terms, variable));
         variable
     }
 
-    /// Whether it was false in the step before. For what stays false once it is, that is any step before.
+    /// Whether it was false in the step before. For what stays false once it is, that is any step
+    /// before.
     pub fn has_failed_before(&mut self, terms: &mut Terms, holds: Term) -> Term {
         let fails = terms.not(holds);
         if holds == Term::TRUE { Term::FALSE } else { self.register(terms, 1, |_, _| fails) }
@@ -73,7 +79,9 @@ impl System {
             if let Some(Counting { steps, mut starts, limits }) = countings.remove(&word[0]) {
                 let steps = steps
                     .into_iter()
-                    .map(|(step, is_down)| (blaster.word(terms, &mut circuit.gates, step).to_vec(), is_down))
+                    .map(|(step, is_down)| {
+                        (blaster.word(terms, &mut circuit.gates, step).to_vec(), is_down)
+                    })
                     .collect();
                 starts.extend(word[1].value());
                 circuit.counters.push(Counter {
@@ -84,17 +92,24 @@ impl System {
                 });
             }
         }
-        circuit.lemmas = memory.lemmas.iter().map(|&lemma| blaster.bit(terms, &mut circuit.gates, lemma)).collect();
+        circuit.lemmas = memory
+            .lemmas
+            .iter()
+            .map(|&lemma| blaster.bit(terms, &mut circuit.gates, lemma))
+            .collect();
         watched.into_iter().for_each(|term| _ = blaster.word(terms, &mut circuit.gates, term));
         circuit.ranking = terms
             .ranking(&words)
             .into_iter()
-            .filter_map(|(variable, position)| Some(blaster.known(variable)?[usize::from(position)]))
+            .filter_map(|(variable, position)| {
+                Some(blaster.known(variable)?[usize::from(position)])
+            })
             .collect();
         System { circuit, blaster }
     }
 
-    /// The values of `watched` in each step, where the variables have the constants of each row. Floats are exact here.
+    /// The values of `watched` in each step, where the variables have the constants of each row.
+    /// Floats are exact here.
     pub fn run(
         terms: &Terms,
         memory: &Memory,
@@ -104,9 +119,13 @@ impl System {
     ) -> Vec<Vec<Term>> {
         let mut state: Vec<Term> = memory.words.iter().map(|word| word[1]).collect();
         let step = |row: &Vec<Term>| {
-            let given = variables.iter().zip(row).chain(memory.words.iter().map(|word| &word[0]).zip(&state));
-            let value =
-                terms.evaluate(&given.map(|(&variable, &value)| (variable, value)).collect::<Vec<(Term, Term)>>());
+            let given = variables
+                .iter()
+                .zip(row)
+                .chain(memory.words.iter().map(|word| &word[0]).zip(&state));
+            let value = terms.evaluate(
+                &given.map(|(&variable, &value)| (variable, value)).collect::<Vec<(Term, Term)>>(),
+            );
             state = memory.words.iter().map(|word| value(word[2])).collect();
             watched.iter().map(|&term| value(term)).collect()
         };
@@ -131,17 +150,29 @@ impl System {
         let signal = self.bit(signal);
         let (mut answer, effort) = engine(&self.circuit, signal, budget);
         if let Answer::Reached(trace) = &mut answer {
-            trace.0.truncate(self.circuit.first_step(trace, signal).expect("an engine's trace raises its signal") + 1);
+            trace.0.truncate(
+                self.circuit
+                    .first_step(trace, signal)
+                    .expect("an engine's trace raises its signal")
+                    + 1,
+            );
         }
         (answer, effort)
     }
 
     /// For each step, these as constants.
     pub fn values(&self, trace: &Trace, terms: &[Term]) -> Vec<Vec<Term>> {
-        let words: Vec<_> = terms.iter().map(|&term| self.blaster.known(term).unwrap_or_default()).collect();
+        let words: Vec<_> =
+            terms.iter().map(|&term| self.blaster.known(term).unwrap_or_default()).collect();
         let mut rows: Vec<Vec<Term>> = Vec::new();
         self.circuit.replay(trace, |_, values| {
-            rows.push(terms.iter().zip(&words).map(|(term, word)| term.like(Bit::word_among(word, values))).collect());
+            rows.push(
+                terms
+                    .iter()
+                    .zip(&words)
+                    .map(|(term, word)| term.like(Bit::word_among(word, values)))
+                    .collect(),
+            );
             false
         });
         rows
@@ -149,27 +180,35 @@ impl System {
 
     /// The cause of the gap that its last step runs into, if there is one.
     pub fn gap_in<'a>(&self, trace: &Trace, gaps: &[(Term, &'a str)]) -> Option<&'a str> {
-        let last = self.values(trace, &gaps.iter().map(|&(when, _)| when).collect::<Vec<Term>>()).pop()?;
+        let last =
+            self.values(trace, &gaps.iter().map(|&(when, _)| when).collect::<Vec<Term>>()).pop()?;
         gaps.iter().zip(last).find(|&(_, happens)| happens == Term::TRUE).map(|(gap, _)| gap.1)
     }
 
-    /// Drops what early steps it can. Then holds each of these variables at zero, or else at its last value, wherever the signal is raised all the same.
+    /// Drops what early steps it can. Then holds each of these variables at zero, or else at its
+    /// last value, wherever the signal is raised all the same.
     pub fn tidy(&self, mut trace: Trace, signal: Term, variables: &[Term]) -> Trace {
         let signal = self.bit(signal);
         let mut spent = 0;
         for step in (0..trace.0.len().min(MOST_DROPPED_STEPS + 1) - 1).rev() {
-            let other =
-                Trace([&trace.0[..step.min(trace.0.len())], trace.0.get(step + 1..).unwrap_or_default()].concat());
+            let other = Trace(
+                [&trace.0[..step.min(trace.0.len())], trace.0.get(step + 1..).unwrap_or_default()]
+                    .concat(),
+            );
             if let Some(last) = self.circuit.first_step(&other, signal) {
                 trace = Trace(other.0[..=last].to_vec());
             }
         }
         for word in variables.iter().filter_map(|&variable| self.blaster.known(variable)) {
             let gates: BTreeSet<usize> = word.iter().map(|bit| bit.gate()).collect();
-            let of =
-                |trace: &Trace, step: usize| trace.0[step].intersection(&gates).copied().collect::<BTreeSet<usize>>();
-            for (step, is_to_end) in (0..trace.0.len()).flat_map(|index| [(index, true), (index, false)]) {
-                let steps = step..if is_to_end { trace.0.len() } else { trace.0.len().min(step + 1) };
+            let of = |trace: &Trace, step: usize| {
+                trace.0[step].intersection(&gates).copied().collect::<BTreeSet<usize>>()
+            };
+            for (step, is_to_end) in
+                (0..trace.0.len()).flat_map(|index| [(index, true), (index, false)])
+            {
+                let steps =
+                    step..if is_to_end { trace.0.len() } else { trace.0.len().min(step + 1) };
                 let wanted = step
                     .checked_sub(1)
                     .filter(|_| !steps.is_empty())
@@ -179,9 +218,9 @@ impl System {
                     continue;
                 }
                 let mut other = trace.clone();
-                other.0[steps]
-                    .iter_mut()
-                    .for_each(|raised| *raised = raised.difference(&gates).chain(&wanted).copied().collect());
+                other.0[steps].iter_mut().for_each(|raised| {
+                    *raised = raised.difference(&gates).chain(&wanted).copied().collect()
+                });
                 spent += other.0.len() * self.circuit.gates.all.len();
                 if let Some(last) = self.circuit.first_step(&other, signal) {
                     other.0.truncate(last + 1);

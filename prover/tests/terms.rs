@@ -39,11 +39,14 @@ fn result(terms: &mut Terms, op: Arithmetic, int: IntType, [a, b]: [Term; 2]) ->
 #[test]
 fn each_operator_gives_the_native_result_and_overflow() {
     let mut random = fastrand::Rng::with_seed(1);
-    let types = [8, 32].into_iter().flat_map(|bits| [false, true].map(|signed| IntType { bits, signed }));
+    let types =
+        [8, 32].into_iter().flat_map(|bits| [false, true].map(|signed| IntType { bits, signed }));
     for (int, op) in types.flat_map(|int| OPERATORS.map(|op| (int, op))) {
         for _ in 0..40 {
-            let edges = [0, 1, 7, 8, 31, 32, u128::MAX, 1 << (int.bits - 1), (1 << (int.bits - 1)) - 1];
-            let [a, b] = [(); 2].map(|()| if random.bool() { edges[random.usize(..9)] } else { random.u128(..) });
+            let edges =
+                [0, 1, 7, 8, 31, 32, u128::MAX, 1 << (int.bits - 1), (1 << (int.bits - 1)) - 1];
+            let [a, b] = [(); 2]
+                .map(|()| if random.bool() { edges[random.usize(..9)] } else { random.u128(..) });
             let (value, overflows) = match (int.bits, int.signed) {
                 (8, false) => native!(u8, op, a, b),
                 (8, true) => native!(i8, op, a, b),
@@ -59,9 +62,16 @@ fn each_operator_gives_the_native_result_and_overflow() {
             let found = result(&mut terms, op, int, variables);
             let each = [0, 1].map(|side| terms.equal(variables[side], constants[side]));
             let is_given = terms.all(each);
-            let system = System::new(&terms, &Memory::default(), found.into_iter().chain([is_given]));
-            let Answer::Reached(trace) = system.check(is_given, Budget::default()).0 else { panic!("no values") };
-            assert_eq!(system.values(&trace, &found), [expected], "{a} {op:?} {b} as {int}, in gates");
+            let system =
+                System::new(&terms, &Memory::default(), found.into_iter().chain([is_given]));
+            let Answer::Reached(trace) = system.check(is_given, Budget::default()).0 else {
+                panic!("no values")
+            };
+            assert_eq!(
+                system.values(&trace, &found),
+                [expected],
+                "{a} {op:?} {b} as {int}, in gates"
+            );
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The findings for other tools. `folder` leads from the working directory to the one that the evidence names files from.
+//! The findings for other tools. `folder` leads from the working directory to the one that the
+//! evidence names files from.
 
 use gca_evidence::finding::{Finding, Weight};
 use gca_evidence::review::{Change, Review};
@@ -20,7 +21,11 @@ fn path_of(folder: &str, file: &str) -> String {
 fn uri(path: &str) -> String {
     let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte);
     path.bytes()
-        .map(|byte| if is_plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") })
+        .map(
+            |byte| {
+                if is_plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") }
+            },
+        )
         .collect()
 }
 
@@ -44,18 +49,23 @@ fn sarif_result(finding: &Finding<'_>, folder: &str) -> Value {
         "properties": {"id": finding.id, "result": finding.result, "status": finding.tracking.status},
     });
     if let Some(change) = finding.tracking.baseline {
-        result["baselineState"] = if change == Change::Changed { "updated" } else { change.name() }.into();
+        result["baselineState"] =
+            if change == Change::Changed { "updated" } else { change.name() }.into();
     }
     result
 }
 
 pub fn sarif(evidence: &Evidence, folder: &str) -> Value {
-    let of_checks =
-        evidence.checks.iter().map(|check| (check.kind, format!("The run-time check `{}` is proven.", check.kind)));
+    let of_checks = evidence
+        .checks
+        .iter()
+        .map(|check| (check.kind, format!("The run-time check `{}` is proven.", check.kind)));
     let of_rules = evidence.rules.summary.iter().map(|rule| (rule.id.as_str(), rule.title.clone()));
     let rules: BTreeMap<&str, String> = of_checks.chain(of_rules).collect();
-    let rules: Vec<Value> =
-        rules.iter().map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}})).collect();
+    let rules: Vec<Value> = rules
+        .iter()
+        .map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}))
+        .collect();
     json!({
         "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
         "version": "2.1.0",
@@ -84,7 +94,8 @@ pub fn code_quality(evidence: &Evidence, folder: &str) -> Value {
 
 /// A spreadsheet takes a cell that starts with an apostrophe as text.
 fn inert(cell: String) -> String {
-    if cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']) || cell.starts_with(['\t', '\r'])
+    if cell.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+        || cell.starts_with(['\t', '\r'])
     {
         format!("'{cell}")
     } else {
@@ -97,7 +108,8 @@ pub fn csv(evidence: &Evidence, mut out: impl Write) -> std::io::Result<()> {
     out.write_all("\u{feff}".as_bytes())?;
     let mut table = csv::WriterBuilder::new().quote_style(csv::QuoteStyle::Always).from_writer(out);
     table.write_record(
-        "id kind result level file line column function message status reason severity author approver date baseline"
+        "id kind result level file line column function message status reason severity \
+         author approver date baseline"
             .split(' '),
     )?;
     for finding in evidence.findings() {
@@ -127,17 +139,25 @@ pub fn csv(evidence: &Evidence, mut out: impl Write) -> std::io::Result<()> {
     table.flush()
 }
 
-/// One line of JSON for each finding without a review that holds, as `rustc --error-format json` writes them.
+/// One line of JSON for each finding without a review that holds, as `rustc --error-format json`
+/// writes them.
 pub fn diagnostics(evidence: &Evidence, folder: &str) -> String {
-    let files: HashMap<&str, Lines<'_>> =
-        evidence.sources.iter().map(|source| (source.path.as_str(), Lines::new(source.text))).collect();
+    let files: HashMap<&str, Lines<'_>> = evidence
+        .sources
+        .iter()
+        .map(|source| (source.path.as_str(), Lines::new(source.text)))
+        .collect();
     let has_profile = evidence.rules.has_profile();
     let diagnostic = |finding: Finding<'_>| {
         let lines = &files[finding.file];
         let line = |number: u32| {
             let text = lines.between((number, 1), (number, u32::MAX));
             let start = if number == finding.start.0 { finding.start.1 } else { 1 };
-            let end = if number == finding.end.0 { finding.end.1 } else { text.chars().count() as u32 + 1 };
+            let end = if number == finding.end.0 {
+                finding.end.1
+            } else {
+                text.chars().count() as u32 + 1
+            };
             json!({"text": text, "highlight_start": start, "highlight_end": end})
         };
         let note = |text: String| json!({"message": text, "code": null, "level": "note", "spans": [], "children": [], "rendered": null});

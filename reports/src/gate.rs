@@ -9,14 +9,25 @@ use gca_evidence::gate::{Evidence, Gate, GateRecord};
 const MOST_ROWS: usize = 50;
 
 fn alarms(evidence: &Evidence) -> Vec<String> {
-    let from = |origin: &Option<String>| origin.as_ref().map(|origin| format!(", from {origin}")).unwrap_or_default();
+    let from = |origin: &Option<String>| {
+        origin.as_ref().map(|origin| format!(", from {origin}")).unwrap_or_default()
+    };
     let of_rules = evidence.violations.iter().map(|finding| {
-        format!("{}:{}: {}: {}{}", finding.file, finding.line, finding.rule, finding.message, from(&finding.origin))
+        format!(
+            "{}:{}: {}: {}{}",
+            finding.file,
+            finding.line,
+            finding.rule,
+            finding.message,
+            from(&finding.origin)
+        )
     });
     evidence
         .checks
         .iter()
-        .map(|check| format!("{}:{}: {}{}", check.file, check.line, check.headline(), from(&check.origin)))
+        .map(|check| {
+            format!("{}:{}: {}{}", check.file, check.line, check.headline(), from(&check.origin))
+        })
         .chain(of_rules)
         .collect()
 }
@@ -24,17 +35,31 @@ fn alarms(evidence: &Evidence) -> Vec<String> {
 pub fn terminal(evidence: &Evidence) -> String {
     let gate = &evidence.gate;
     let entry = |finding: &GateRecord| {
-        let detail = finding.reason.as_ref().filter(|_| !finding.status.fails()).unwrap_or(&finding.detail);
-        format!("{}[{}] {}: {}\n    {detail}", finding.status.name(), finding.kind.name(), finding.id, finding.subject)
+        let detail =
+            finding.reason.as_ref().filter(|_| !finding.status.fails()).unwrap_or(&finding.detail);
+        format!(
+            "{}[{}] {}: {}\n    {detail}",
+            finding.status.name(),
+            finding.kind.name(),
+            finding.id,
+            finding.subject
+        )
     };
     let entries = |fails: bool| {
-        gate.findings.iter().filter(|finding| finding.status.fails() == fails).map(entry).collect::<Vec<String>>()
+        gate.findings
+            .iter()
+            .filter(|finding| finding.status.fails() == fails)
+            .map(entry)
+            .collect::<Vec<String>>()
     };
     let is_confirmation = |entry: &String| entry.starts_with("justified[requirement]");
     let parts = [
         section(
             "Accounted for",
-            &entries(false).into_iter().filter(|entry| !is_confirmation(entry)).collect::<Vec<String>>(),
+            &entries(false)
+                .into_iter()
+                .filter(|entry| !is_confirmation(entry))
+                .collect::<Vec<String>>(),
         ),
         section("Alarms of the analysis", &alarms(evidence)),
         section("Warnings", &gate.warnings),
@@ -43,7 +68,13 @@ pub fn terminal(evidence: &Evidence) -> String {
         evidence
             .proofs
             .iter()
-            .map(|proofs| format!("{:<18}{}\n", "Scenarios", gca_evidence::proofs::tally(proofs.requirements.iter())))
+            .map(|proofs| {
+                format!(
+                    "{:<18}{}\n",
+                    "Scenarios",
+                    gca_evidence::proofs::tally(proofs.requirements.iter())
+                )
+            })
             .collect(),
         format!("\n{}\n", gate.verdict()),
     ];
@@ -65,10 +96,17 @@ fn escaped(text: &str) -> String {
 pub fn markdown(gate: &Gate) -> String {
     let mut out = format!("### {}\n\n| | |\n|---|---|\n", gate.verdict());
     gate.figures().iter().for_each(|(title, figure)| {
-        out += &format!("| {title} | {} |\n", if *title == "Equivalence" { escaped(figure) } else { figure.clone() })
+        out += &format!(
+            "| {title} | {} |\n",
+            if *title == "Equivalence" { escaped(figure) } else { figure.clone() }
+        )
     });
     let failing = gate.failing();
-    out += if failing.is_empty() { "" } else { "\n| Status | Kind | Id | Where | What |\n|---|---|---|---|---|\n" };
+    out += if failing.is_empty() {
+        ""
+    } else {
+        "\n| Status | Kind | Id | Where | What |\n|---|---|---|---|---|\n"
+    };
     for finding in failing.iter().take(MOST_ROWS) {
         out += &format!(
             "| {} | {} | {} | {} | {} |\n",
@@ -79,7 +117,11 @@ pub fn markdown(gate: &Gate) -> String {
             escaped(&finding.detail)
         );
     }
-    out + if failing.len() > MOST_ROWS { "\nThe rest are in the HTML and JSON reports.\n" } else { "" }
+    out + if failing.len() > MOST_ROWS {
+        "\nThe rest are in the HTML and JSON reports.\n"
+    } else {
+        ""
+    }
 }
 
 #[derive(Template)]

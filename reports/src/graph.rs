@@ -1,4 +1,5 @@
-//! Two signals around the first step in which they differ, or one up to the step that breaks a requirement.
+//! Two signals around the first step in which they differ, or one up to the step that breaks a
+//! requirement.
 
 use gca_evidence::gate::Plot;
 
@@ -20,13 +21,22 @@ impl Graph<'_> {
     pub(crate) fn legend(&self) -> String {
         match &self.names {
             [only, none] if none.is_empty() => format!("{only}; shaded: step {}", self.mismatch),
-            [first, second] => format!("solid: {first}; dashed: {second}; shaded: step {}", self.mismatch),
+            [first, second] => {
+                format!("solid: {first}; dashed: {second}; shaded: step {}", self.mismatch)
+            }
         }
     }
 
     pub(crate) fn bounds(&self) -> [f64; 2] {
         // A signal by itself is drawn against zero, so that a constant one shows its level.
-        let all = || self.values.iter().flatten().flatten().copied().chain(self.names[1].is_empty().then_some(0.0));
+        let all = || {
+            self.values
+                .iter()
+                .flatten()
+                .flatten()
+                .copied()
+                .chain(self.names[1].is_empty().then_some(0.0))
+        };
         [all().reduce(f64::min).unwrap_or(0.0), all().reduce(f64::max).unwrap_or(0.0)]
     }
 
@@ -35,16 +45,23 @@ impl Graph<'_> {
     }
 
     pub(crate) fn x(&self, step: u64) -> f64 {
-        (step.saturating_sub(self.first_step) as f64 * Self::SIZE.0 / (self.last_step() + 1 - self.first_step) as f64)
+        (step.saturating_sub(self.first_step) as f64 * Self::SIZE.0
+            / (self.last_step() + 1 - self.first_step) as f64)
             .round()
     }
 
     /// Each unbroken stretch of a signal, which holds each value for its step.
     pub(crate) fn curves(&self, signal: usize) -> Vec<Vec<(f64, f64)>> {
         let [least, most] = self.bounds();
-        let values: Vec<(u64, &Option<f64>)> = (self.first_step..).zip(&self.values[signal]).collect();
+        let values: Vec<(u64, &Option<f64>)> =
+            (self.first_step..).zip(&self.values[signal]).collect();
         let height = |value: f64| {
-            Self::SIZE.1 * if most > least { (most / 2.0 - value / 2.0) / (most / 2.0 - least / 2.0) } else { 0.5 }
+            Self::SIZE.1
+                * if most > least {
+                    (most / 2.0 - value / 2.0) / (most / 2.0 - least / 2.0)
+                } else {
+                    0.5
+                }
         };
         let level = |&(step, value): &(u64, &Option<f64>)| {
             value.map(|number| [step, step + 1].map(|end| (self.x(end), height(number))))
@@ -58,8 +75,9 @@ impl Graph<'_> {
 
     /// The same, as the data of an SVG path.
     pub(crate) fn path(&self, signal: usize) -> String {
-        let curve =
-            |points: Vec<(f64, f64)>| points.iter().fold("M".to_owned(), |path, (x, y)| format!("{path} {x},{y:.1}"));
+        let curve = |points: Vec<(f64, f64)>| {
+            points.iter().fold("M".to_owned(), |path, (x, y)| format!("{path} {x},{y:.1}"))
+        };
         self.curves(signal).into_iter().map(curve).collect()
     }
 }

@@ -7,11 +7,18 @@ use gca_evidence::model::Evidence;
 
 pub fn terminal(compliance: &Compliance) -> String {
     let entry = |finding: &GuidelineRecord| match &finding.deviation {
-        Some(reason) => format!("{} in {}, {}: {reason}", finding.guideline, finding.chart, finding.element),
+        Some(reason) => {
+            format!("{} in {}, {}: {reason}", finding.guideline, finding.chart, finding.element)
+        }
         None => format!("{}[{}]: {}", finding.status.name(), finding.guideline, finding.message),
     };
     let entries = |is_deviated: bool| -> Vec<String> {
-        compliance.findings.iter().filter(|finding| finding.deviation.is_some() == is_deviated).map(entry).collect()
+        compliance
+            .findings
+            .iter()
+            .filter(|finding| finding.deviation.is_some() == is_deviated)
+            .map(entry)
+            .collect()
     };
     let row = |guideline: &Guideline| {
         format!(

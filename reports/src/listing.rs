@@ -38,14 +38,19 @@ pub fn listing<'a, Mark, Note>(
     let highlights = highlights(text);
     spans.sort_by_key(|(bytes, _)| (bytes.start, std::cmp::Reverse(bytes.end)));
     let line_ends = text.match_indices('\n').flat_map(|(offset, _)| [offset, offset + 1]);
-    let ranges = spans.iter().map(|(bytes, _)| bytes).chain(highlights.iter().map(|(bytes, _)| bytes));
-    let mut cuts: Vec<usize> =
-        ranges.flat_map(|bytes| [bytes.start, bytes.end]).chain(line_ends).chain([0, text.len()]).collect();
+    let ranges =
+        spans.iter().map(|(bytes, _)| bytes).chain(highlights.iter().map(|(bytes, _)| bytes));
+    let mut cuts: Vec<usize> = ranges
+        .flat_map(|bytes| [bytes.start, bytes.end])
+        .chain(line_ends)
+        .chain([0, text.len()])
+        .collect();
     cuts.sort_unstable();
     cuts.dedup();
 
-    let mut listing: Vec<Line<'a, Note>> =
-        (1..=text.lines().count()).map(|number| Line { number, pieces: Vec::new(), notes: Vec::new() }).collect();
+    let mut listing: Vec<Line<'a, Note>> = (1..=text.lines().count())
+        .map(|number| Line { number, pieces: Vec::new(), notes: Vec::new() })
+        .collect();
     let mut waiting = spans.chunk_by(|a, b| a.0 == b.0).peekable();
     let mut open = Vec::new();
     let mut line = 0;
@@ -57,7 +62,8 @@ pub fn listing<'a, Mark, Note>(
             continue;
         }
         let highlight = highlights.get(highlights.partition_point(|(bytes, _)| bytes.end <= start));
-        let syntax = highlight.filter(|(bytes, _)| bytes.contains(&start)).map_or("", |&(_, class)| class);
+        let syntax =
+            highlight.filter(|(bytes, _)| bytes.contains(&start)).map_or("", |&(_, class)| class);
         listing[line].pieces.push(Piece {
             text: &text[start..end],
             syntax,

@@ -16,7 +16,10 @@ pub fn document_of(report: &Report) -> Option<Document<'_>> {
 }
 
 /// Passes each page to `write`, with its name in the report's folder. The first is `index.html`.
-pub fn html(report: &Report, write: &mut dyn FnMut(&str, &str) -> std::io::Result<()>) -> std::io::Result<()> {
+pub fn html(
+    report: &Report,
+    write: &mut dyn FnMut(&str, &str) -> std::io::Result<()>,
+) -> std::io::Result<()> {
     let page = match report {
         Report::Audit(audit) => Page::of_audit(audit),
         Report::Analysis(evidence) => Page::of_analysis(evidence),
@@ -51,7 +54,10 @@ pub fn html(report: &Report, write: &mut dyn FnMut(&str, &str) -> std::io::Resul
         }
         Report::Guidelines(evidence) => return write("index.html", &guidelines::html(evidence)?),
         Report::Qualification(qualification) => {
-            return write("index.html", &document::html(&crate::qualification::document(qualification))?);
+            return write(
+                "index.html",
+                &document::html(&crate::qualification::document(qualification))?,
+            );
         }
     };
     write("index.html", &page.html()?)?;
@@ -61,16 +67,29 @@ pub fn html(report: &Report, write: &mut dyn FnMut(&str, &str) -> std::io::Resul
     let separating = page.parts.gate.and_then(|gate| gate.separating_vector.as_deref());
     separating.iter().try_for_each(|text| write("counterexamples/separating.csv", text))?;
     for check in page.parts.analysis.iter().flat_map(|evidence| &evidence.checks) {
-        let name =
-            format!("witnesses/{}.csv", check.id.replace(|character: char| !character.is_ascii_alphanumeric(), "-"));
-        check.witness.iter().flat_map(|witness| &witness.vector).try_for_each(|text| write(&name, text))?;
+        let name = format!(
+            "witnesses/{}.csv",
+            check.id.replace(|character: char| !character.is_ascii_alphanumeric(), "-")
+        );
+        check
+            .witness
+            .iter()
+            .flat_map(|witness| &witness.vector)
+            .try_for_each(|text| write(&name, text))?;
     }
     let Parts { coverage, model, .. } = page.parts;
-    let heading =
-        Heading { tool: page.tool, assumptions: page.assumptions, read: page.read, name: "the charts", file: "" };
+    let heading = Heading {
+        tool: page.tool,
+        assumptions: page.assumptions,
+        read: page.read,
+        name: "the charts",
+        file: "",
+    };
     coverage.iter().try_for_each(|coverage| {
         coverage::html(coverage, heading, |name, text| write(&format!("coverage/{name}"), text))
     })?;
     model.iter().try_for_each(|coverage| write("model.html", &model::html(coverage, heading)?))?;
-    document_of(report).iter().try_for_each(|document| write("audit.html", &document::html(document)?))
+    document_of(report)
+        .iter()
+        .try_for_each(|document| write("audit.html", &document::html(document)?))
 }

@@ -43,7 +43,9 @@ pub fn file_of<'a>(finding: &Finding<'a>) -> &'a str {
 
 pub fn named<'a>(all: &'a [Finding<'a>], id: &str) -> Result<&'a Finding<'a>, Error> {
     let is_there = |finding: &Finding<'_>| {
-        subject_of(finding).split_once(", in `").is_some_and(|(place, _)| Path::new(place).ends_with(id))
+        subject_of(finding)
+            .split_once(", in `")
+            .is_some_and(|(place, _)| Path::new(place).ends_with(id))
     };
     let meant: Vec<&Finding<'_>> =
         all.iter().filter(|finding| finding.id.starts_with(id) || is_there(finding)).collect();
@@ -55,22 +57,36 @@ pub fn named<'a>(all: &'a [Finding<'a>], id: &str) -> Result<&'a Finding<'a>, Er
             suggestion(id, all.iter().map(|finding| &*finding.id))
         ))),
         _ if id.contains(':') => {
-            let ids: Vec<String> = meant.iter().map(|finding| format!("{} ({})", finding.id, finding.kind)).collect();
-            Err(Error::input(format!("several findings are at `{id}`; choose among {}", ids.join(", "))))
+            let ids: Vec<String> =
+                meant.iter().map(|finding| format!("{} ({})", finding.id, finding.kind)).collect();
+            Err(Error::input(format!(
+                "several findings are at `{id}`; choose among {}",
+                ids.join(", ")
+            )))
         }
         _ => Err(Error::input(format!("several findings start with `{id}`"))),
     }
 }
 
 impl Opinion {
-    pub fn new(status: Judgement, severity: Option<Severity>, reason: &str, author: Option<&str>) -> Self {
+    pub fn new(
+        status: Judgement,
+        severity: Option<Severity>,
+        reason: &str,
+        author: Option<&str>,
+    ) -> Self {
         let author = author.map(str::trim).filter(|name| !name.is_empty()).map(str::to_owned);
         Opinion { status, severity, reason: reason.to_owned(), author }
     }
 
     pub fn of(review: &Review) -> Self {
         let reason = review.reason.get_ref().clone();
-        Opinion { status: review.status, severity: review.severity, reason, author: review.author.clone() }
+        Opinion {
+            status: review.status,
+            severity: review.severity,
+            reason,
+            author: review.author.clone(),
+        }
     }
 }
 
@@ -78,7 +94,10 @@ impl ReviewFile {
     /// Its review in the file as that is now, which may be newer than the report.
     pub fn review_of(&self, finding: &Finding<'_>) -> Option<&Review> {
         let shown = finding.tracking.review.as_ref().and_then(|review| review.key.as_ref());
-        shown.into_iter().chain(&finding.tracking.identity.anchors).find_map(|anchor| self.with_anchor(anchor))
+        shown
+            .into_iter()
+            .chain(&finding.tracking.identity.anchors)
+            .find_map(|anchor| self.with_anchor(anchor))
     }
 
     /// The key of its review, or of the one that it is to get.
@@ -88,10 +107,17 @@ impl ReviewFile {
             .or(finding.tracking.identity.anchors.first())
             .filter(|_| !finding.tracking.identity.anchors.is_empty())
             .cloned()
-            .ok_or_else(|| Error::input(format!("no reason can excuse `{}`: {}", finding.id, detail_of(finding))))
+            .ok_or_else(|| {
+                Error::input(format!(
+                    "no reason can excuse `{}`: {}",
+                    finding.id,
+                    detail_of(finding)
+                ))
+            })
     }
 
-    /// Ties its review to the code as it is now. Whoever judged or approved it before has not seen that.
+    /// Ties its review to the code as it is now. Whoever judged or approved it before has not seen
+    /// that.
     pub fn renewed(
         &self,
         author: Option<&str>,
@@ -105,9 +131,14 @@ impl ReviewFile {
         } else {
             format!("in `{}`, {}", finding.function, detail_of(finding))
         };
-        let filled = |(key, text): (&'static str, String)| (key, Some(text).filter(|text| !text.is_empty()));
-        let first =
-            [("finding", anchors[0].clone()), ("kind", finding.kind.to_owned()), ("subject", subject)].map(filled);
+        let filled =
+            |(key, text): (&'static str, String)| (key, Some(text).filter(|text| !text.is_empty()));
+        let first = [
+            ("finding", anchors[0].clone()),
+            ("kind", finding.kind.to_owned()),
+            ("subject", subject),
+        ]
+        .map(filled);
         let people = [
             ("author", author.map(|name| name.trim().to_owned()).unwrap_or_default()),
             ("approver", String::new()),
@@ -122,7 +153,12 @@ impl ReviewFile {
         ];
         Ok(Edit {
             key,
-            fields: first.into_iter().chain(more).chain(people.map(filled)).chain(last.map(filled)).collect(),
+            fields: first
+                .into_iter()
+                .chain(more)
+                .chain(people.map(filled))
+                .chain(last.map(filled))
+                .collect(),
         })
     }
 
@@ -149,26 +185,39 @@ impl ReviewFile {
         let id = &finding.id;
         let review = self.review_of(finding).filter(|review| is_judged_by(finding, review));
         let review = review.ok_or_else(|| {
-            Error::input(format!("`{id}` has no review of the code and the values that the report shows"))
+            Error::input(format!(
+                "`{id}` has no review of the code and the values that the report shows"
+            ))
         })?;
         let is_as_shown = |shown: &report::Review| {
-            shown.judgement == review.status.name().to_owned()
+            shown.judgement == review.status.name()
                 && shown.reason == *review.reason.get_ref()
                 && shown.severity == review.severity.map(|severity| severity.name().to_owned())
         };
-        if !finding.tracking.review.as_ref().filter(|shown| shown.key.is_some()).is_none_or(is_as_shown) {
+        if !finding
+            .tracking
+            .review
+            .as_ref()
+            .filter(|shown| shown.key.is_some())
+            .is_none_or(is_as_shown)
+        {
             return Err(Error::input(format!(
                 "the review of `{id}` has changed since the report was made; it is now {}",
                 review.in_words()
             )));
         }
-        let author =
-            review.author.as_deref().ok_or_else(|| Error::input(format!("the review of `{id}` names no author")))?;
+        let author = review
+            .author
+            .as_deref()
+            .ok_or_else(|| Error::input(format!("the review of `{id}` names no author")))?;
         let name = name.trim();
         if is_same_person(author, name) || name.is_empty() {
-            return Err(Error::input(format!("the review of `{id}` needs an approver other than its author")));
+            return Err(Error::input(format!(
+                "the review of `{id}` needs an approver other than its author"
+            )));
         }
-        let fields = vec![("approver", Some(name.to_owned())), ("approved", Some(review.digest_for(name)))];
+        let fields =
+            vec![("approver", Some(name.to_owned())), ("approved", Some(review.digest_for(name)))];
         Ok(Edit { key: self.key(finding)?, fields })
     }
 }
@@ -176,13 +225,14 @@ impl ReviewFile {
 /// Whether the review is of the code and the values that the report shows.
 fn is_judged_by(finding: &Finding<'_>, review: &Review) -> bool {
     let recorded = review.identity();
-    let is_unchanged =
-        super::matching::pair(&[&finding.tracking.identity], &[&recorded])[0].is_some_and(|pair| pair.change.is_none());
+    let is_unchanged = super::matching::pair(&[&finding.tracking.identity], &[&recorded])[0]
+        .is_some_and(|pair| pair.change.is_none());
     is_unchanged && finding.tracking.status != Status::Stale
 }
 
 pub fn listed(finding: &Finding<'_>) -> String {
-    let review = finding.tracking.in_words().map(|words| format!("    {words}\n")).unwrap_or_default();
+    let review =
+        finding.tracking.in_words().map(|words| format!("    {words}\n")).unwrap_or_default();
     format!(
         "{}[{}] {}: {}\n    {}\n{review}",
         finding.tracking.status.name(),

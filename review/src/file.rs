@@ -80,7 +80,8 @@ pub fn is_same_person(first: &str, second: &str) -> bool {
 
 impl Review {
     pub fn identity(&self) -> Identity {
-        let anchors = [self.finding.get_ref().as_str()].into_iter().chain(self.also.split_whitespace());
+        let anchors =
+            [self.finding.get_ref().as_str()].into_iter().chain(self.also.split_whitespace());
         Identity {
             anchors: anchors.map(str::to_owned).collect(),
             near: self.near.split_whitespace().map(str::to_owned).collect(),
@@ -118,7 +119,9 @@ impl Review {
     pub fn judge(&self, change: Option<&str>, policy: Policy) -> (Status, report::Review) {
         let approver = self.approval().and_then(Result::ok);
         let author = self.author.as_deref().filter(|name| !name.trim().is_empty());
-        let is_approved = author.zip(approver).is_some_and(|(author, approver)| !is_same_person(author, approver));
+        let is_approved = author
+            .zip(approver)
+            .is_some_and(|(author, approver)| !is_same_person(author, approver));
         let status = match self.status {
             _ if change.is_some() => Status::Stale,
             Judgement::ToFix => Status::ToFix,
@@ -133,7 +136,10 @@ impl Review {
             author: self.author.clone(),
             approver: approver.map(str::to_owned),
             lapsed: self.approval().and_then(Result::err).map(|cause| cause.to_string()),
-            date: self.date.as_ref().map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned)),
+            date: self
+                .date
+                .as_ref()
+                .map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned)),
             change: change.map(str::to_owned),
         };
         (status, review)
@@ -171,25 +177,43 @@ pub fn fingerprint<'a>(parts: impl IntoIterator<Item = &'a str>) -> String {
 }
 
 impl ReviewFile {
-    /// Beside `gca.toml`. With none, it is the nearest from `code` upwards, or else beside the code.
+    /// Beside `gca.toml`. With none, it is the nearest from `code` upwards, or else beside the
+    /// code.
     pub fn path_for(config: &Config, code: &Path) -> PathBuf {
         let folder = gca_base::paths::base_of(code);
         let existing = |usual: PathBuf| gca_base::paths::in_any_case(&usual).into_iter().next();
         let nearest = || folder.ancestors().find_map(|above| existing(above.join(FILE_NAME)));
-        let beside = || existing(config.beside(FILE_NAME)).unwrap_or_else(|| config.beside(FILE_NAME));
+        let beside =
+            || existing(config.beside(FILE_NAME)).unwrap_or_else(|| config.beside(FILE_NAME));
         config.path().map(|_| beside()).or_else(nearest).unwrap_or_else(|| folder.join(FILE_NAME))
     }
 
     /// It need not exist yet.
     pub fn read(config: &Config, code: &Path) -> Result<Self, InputError> {
         let path = Self::path_for(config, code);
-        let text = if path.exists() { gca_base::read_text(&path)? } else { format!("format = {FORMAT}\n") };
-        let wrong =
-            |offset: usize, message: &str| InputError::after(&path, text.get(..offset).unwrap_or_default(), message);
-        let unreadable = |error: toml::de::Error| wrong(error.span().unwrap_or_default().start, error.message());
-        match text.parse::<toml::Table>().map_err(unreadable)?.get("format").and_then(toml::Value::as_integer) {
+        let text = if path.exists() {
+            gca_base::read_text(&path)?
+        } else {
+            format!("format = {FORMAT}\n")
+        };
+        let wrong = |offset: usize, message: &str| {
+            InputError::after(&path, text.get(..offset).unwrap_or_default(), message)
+        };
+        let unreadable =
+            |error: toml::de::Error| wrong(error.span().unwrap_or_default().start, error.message());
+        match text
+            .parse::<toml::Table>()
+            .map_err(unreadable)?
+            .get("format")
+            .and_then(toml::Value::as_integer)
+        {
             Some(FORMAT) => {}
-            Some(other) => return Err(wrong(0, &format!("this gca reads format {FORMAT}, not format {other}"))),
+            Some(other) => {
+                return Err(wrong(
+                    0,
+                    &format!("this gca reads format {FORMAT}, not format {other}"),
+                ));
+            }
             None => return Err(wrong(0, &format!("the file must start with `format = {FORMAT}`"))),
         }
         let reviews = toml::from_str::<Contents>(&text).map_err(unreadable)?.review;
@@ -203,10 +227,12 @@ impl ReviewFile {
             }
         }
         let numbered = || reviews.iter().enumerate();
-        let further =
-            numbered().flat_map(|(index, review)| review.also.split_whitespace().map(move |anchor| (anchor, index)));
+        let further = numbered().flat_map(|(index, review)| {
+            review.also.split_whitespace().map(move |anchor| (anchor, index))
+        });
         let keys = numbered().map(|(index, review)| (review.finding.get_ref().as_str(), index));
-        let positions = further.chain(keys).map(|(anchor, index)| (anchor.to_owned(), index)).collect();
+        let positions =
+            further.chain(keys).map(|(anchor, index)| (anchor.to_owned(), index)).collect();
         Ok(ReviewFile { path, text, reviews, policy: config.policy(), positions })
     }
 
@@ -219,12 +245,19 @@ impl ReviewFile {
         let failed = |error: &dyn std::fmt::Display| {
             Error::system(format!("{}: cannot be written: {error}", self.path.display()))
         };
-        let mut document: toml_edit::DocumentMut = self.text.parse().map_err(|error| failed(&error))?;
-        let list =
-            document.entry("review").or_insert_with(|| toml_edit::ArrayOfTables::new().into()).as_array_of_tables_mut();
+        let mut document: toml_edit::DocumentMut =
+            self.text.parse().map_err(|error| failed(&error))?;
+        let list = document
+            .entry("review")
+            .or_insert_with(|| toml_edit::ArrayOfTables::new().into())
+            .as_array_of_tables_mut();
         let list = list.ok_or_else(|| failed(&"each review must be a `[[review]]`"))?;
-        let mut positions: HashMap<String, usize> =
-            self.reviews.iter().enumerate().map(|(index, review)| (review.finding.get_ref().clone(), index)).collect();
+        let mut positions: HashMap<String, usize> = self
+            .reviews
+            .iter()
+            .enumerate()
+            .map(|(index, review)| (review.finding.get_ref().clone(), index))
+            .collect();
         for Edit { key, fields } in edits {
             let position = *positions.entry(key.clone()).or_insert(list.len());
             if position == list.len() {
@@ -247,14 +280,22 @@ impl ReviewFile {
             }
         }
         let mut keys: std::collections::HashSet<Option<&str>> = Default::default();
-        if !list.iter().all(|table| keys.insert(table.get("finding").and_then(toml_edit::Item::as_str))) {
+        if !list
+            .iter()
+            .all(|table| keys.insert(table.get("finding").and_then(toml_edit::Item::as_str)))
+        {
             return Err(Error::input(failed(
                 &"a finding would have two reviews, as the report is older than this file",
             )));
         }
         // A file from Windows keeps its line endings, and so its history.
-        let uses_crlf = std::fs::read(&self.path).is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
-        let text = if uses_crlf { document.to_string().replace('\n', "\r\n") } else { document.to_string() };
+        let uses_crlf = std::fs::read(&self.path)
+            .is_ok_and(|bytes| bytes.windows(2).any(|pair| pair == b"\r\n"));
+        let text = if uses_crlf {
+            document.to_string().replace('\n', "\r\n")
+        } else {
+            document.to_string()
+        };
         gca_base::writing::write(&self.path, gca_base::writing::Content::Edit, &[], |out| {
             out.write_all(text.as_bytes())
         })
@@ -265,9 +306,13 @@ impl ReviewFile {
 /// The comments around the key move to above the review.
 fn remove(table: &mut toml_edit::Table, key: &str) {
     let Some((name, item)) = table.remove_entry(key) else { return };
-    let around = [name.leaf_decor().prefix(), item.as_value().and_then(|value| value.decor().suffix())];
-    let lines =
-        around.into_iter().filter_map(|decor| decor?.as_str()).flat_map(str::lines).filter(|line| line.contains('#'));
+    let around =
+        [name.leaf_decor().prefix(), item.as_value().and_then(|value| value.decor().suffix())];
+    let lines = around
+        .into_iter()
+        .filter_map(|decor| decor?.as_str())
+        .flat_map(str::lines)
+        .filter(|line| line.contains('#'));
     let comments: String = lines.map(|line| format!("{}\n", line.trim())).collect();
     let above = table.decor().prefix().and_then(|text| text.as_str()).unwrap_or("\n").to_owned();
     table.decor_mut().set_prefix(above + &comments);

@@ -47,7 +47,8 @@ struct Identities<'a> {
 }
 
 pub fn bounds(ranges: &Ranges) -> Vec<String> {
-    let whole = |interval: &gca_analyzer::Interval| format!("{}..={}", interval.lo(), interval.hi());
+    let whole =
+        |interval: &gca_analyzer::Interval| format!("{}..={}", interval.lo(), interval.hi());
     match ranges {
         Ranges::Result { operands, .. } => operands.iter().map(whole).collect(),
         Ranges::Divisor(value) | Ranges::ShiftAmount { amount: value, .. } => vec![whole(value)],
@@ -102,24 +103,29 @@ impl<'a> Identities<'a> {
         }
     }
 
-    /// What picks this part of its parent, in both forms, and the place that holds a state's number if it is one.
+    /// What picks this part of its parent, in both forms, and the place that holds a state's number
+    /// if it is one.
     fn label(&mut self, node: At<'a>, parent: At<'a>) -> Option<([Shape; 2], Option<At<'a>>)> {
         let named = |text: &str| Shape::EMPTY.text(text);
         match parent.kind {
             Kind::If if node.index == parent.part(1).index => {
                 let test = parent.part(0);
-                let is_state = test.kind == Kind::Comparison && test.text == "==" && is_number(test.part(1));
+                let is_state =
+                    test.kind == Kind::Comparison && test.text == "==" && is_number(test.part(1));
                 Some(([named("if").and(self.plain(test)); 2], is_state.then(|| test.part(0))))
             }
             // In a chain of tests of one state, the earlier tests say nothing more.
             Kind::If if node.kind == Kind::If && !node.is_first_part() => {
                 let mut tested = |branch: At<'a>| {
                     Some(branch.part(0))
-                        .filter(|condition| condition.kind == Kind::Comparison && condition.text == "==")
+                        .filter(|condition| {
+                            condition.kind == Kind::Comparison && condition.text == "=="
+                        })
                         .map(|condition| self.plain(condition.part(0)))
                 };
                 let is_same_state = tested(node).is_some_and(|shape| Some(shape) == tested(parent));
-                (!is_same_state).then(|| ([named("unless").and(self.plain(parent.part(0))); 2], None))
+                (!is_same_state)
+                    .then(|| ([named("unless").and(self.plain(parent.part(0))); 2], None))
             }
             Kind::If if !node.is_first_part() => {
                 let first = parent
@@ -127,12 +133,17 @@ impl<'a> Identities<'a> {
                     .take_while(|outer| outer.kind == Kind::If && outer.end == parent.end)
                     .last()
                     .unwrap_or(parent);
-                Some(([first, parent].map(|branch| named("else").and(self.plain(branch.part(0)))), None))
+                Some((
+                    [first, parent].map(|branch| named("else").and(self.plain(branch.part(0)))),
+                    None,
+                ))
             }
             Kind::Arm if !node.is_first_part() => {
                 let tested = parent.parent()?.part(0);
                 let before = parent.parts().take_while(|arm| arm.index < node.index);
-                let label = before.fold(named("arm").and(self.plain(tested)), |shape, arm| shape.and(self.plain(arm)));
+                let label = before.fold(named("arm").and(self.plain(tested)), |shape, arm| {
+                    shape.and(self.plain(arm))
+                });
                 Some(([label; 2], parent.part(0).all().any(is_number).then_some(tested)))
             }
             Kind::Loop => Some(([named("loop"); 2], None)),
@@ -154,7 +165,8 @@ impl<'a> Identities<'a> {
             let body = state.map(|shape| shape.and(self.shapes.of(node, View::Unnumbered(shape))));
             context = Context {
                 by_labels: [0, 1].map(|view| context.by_labels[view].and(labels[view])),
-                by_bodies: [0, 1].map(|view| context.by_bodies[view].and(body.unwrap_or(labels[view]))),
+                by_bodies: [0, 1]
+                    .map(|view| context.by_bodies[view].and(body.unwrap_or(labels[view]))),
             };
         }
         *self.contexts.entry(node.index).or_insert(context)
@@ -170,22 +182,33 @@ impl<'a> Identities<'a> {
             let shape = self.plain(node);
             return all
                 .into_iter()
-                .filter(|&twin| node.other(twin).kind == node.kind && self.plain(node.other(twin)) == shape)
+                .filter(|&twin| {
+                    node.other(twin).kind == node.kind && self.plain(node.other(twin)) == shape
+                })
                 .collect();
         }
         if !self.alike.contains_key(node.owner) {
             let mut all: FxHashMap<Shape, Vec<u32>> = FxHashMap::default();
             let tree = self.tree;
-            for part in self.roots[node.owner].clone().into_iter().flat_map(|root| tree.at(root).all().skip(1)) {
+            for part in self.roots[node.owner]
+                .clone()
+                .into_iter()
+                .flat_map(|root| tree.at(root).all().skip(1))
+            {
                 all.entry(self.code(part)).or_default().push(part.index);
             }
             self.alike.insert(node.owner, all);
         }
         let code = self.code(node);
-        self.alike[node.owner][&code].iter().copied().filter(|&twin| node.other(twin).kind == node.kind).collect()
+        self.alike[node.owner][&code]
+            .iter()
+            .copied()
+            .filter(|&twin| node.other(twin).kind == node.kind)
+            .collect()
     }
 
-    /// Twins that nothing tells apart are numbered, along with their count, so that one more shifts no review.
+    /// Twins that nothing tells apart are numbered, along with their count, so that one more shifts
+    /// no review.
     fn anchors(&mut self, node: At<'a>) -> Vec<Shape> {
         if !self.anchors.contains_key(&node.index) {
             let twins = self.twins(node);
@@ -219,14 +242,20 @@ impl<'a> Identities<'a> {
             None => (Shape::EMPTY, Shape::EMPTY, vec![Shape::EMPTY]),
         };
         let code = kind.text(subject.operation).and(code);
-        let grounds = subject.node.zip(subject.grounds).map_or(Shape::EMPTY, |(node, view)| self.shapes.of(node, view));
+        let grounds = subject
+            .node
+            .zip(subject.grounds)
+            .map_or(Shape::EMPTY, |(node, view)| self.shapes.of(node, view));
         let followed = subject.node.filter(|_| subject.follows_sources);
-        let of_sources =
-            |node: At<'a>| self.sources.get_or_insert_with(|| Sources::new(self.tree)).of(node, &mut self.shapes);
+        let of_sources = |node: At<'a>| {
+            self.sources.get_or_insert_with(|| Sources::new(self.tree)).of(node, &mut self.shapes)
+        };
         let grounds = grounds.and(followed.map_or(Shape::EMPTY, of_sources)).text(&subject.more);
         let identity = Identity {
             anchors: Vec::new(),
-            near: [code.and(context), kind.and(context), code, kind].map(|shape| shape.hex()[..10].to_owned()).into(),
+            near: [code.and(context), kind.and(context), code, kind]
+                .map(|shape| shape.hex()[..10].to_owned())
+                .into(),
             fingerprint: grounds.text(subject.result).hex(),
             values: subject.values.join(", "),
         };
@@ -238,19 +267,26 @@ impl<'a> Identities<'a> {
 pub fn identities<'a>(tree: &'a Tree, subjects: &[Subject<'a>]) -> Vec<Identity> {
     let of_part = |part: &[Subject<'a>]| {
         let mut known: Option<Identities<'a>> = None;
-        part.iter().map(|subject| known.get_or_insert_with(|| Identities::new(tree)).of(subject)).collect::<Vec<_>>()
+        part.iter()
+            .map(|subject| known.get_or_insert_with(|| Identities::new(tree)).of(subject))
+            .collect::<Vec<_>>()
     };
     let (first, second) = subjects.split_at(subjects.len() / 2);
     let (mut all, rest) = gca_base::threads::both(|| of_part(first), || of_part(second));
     all.extend(rest);
     let mut counts: FxHashMap<Shape, (u64, u64)> = FxHashMap::default();
-    all.iter().flat_map(|(shapes, _)| shapes).for_each(|&shape| counts.entry(shape).or_default().1 += 1);
+    all.iter()
+        .flat_map(|(shapes, _)| shapes)
+        .for_each(|&shape| counts.entry(shape).or_default().1 += 1);
     let mut numbered = |anchor: Shape| {
         let (ordinal, count) = counts.entry(anchor).or_default();
         *ordinal += 1;
         anchor.and(Shape(*ordinal)).and(Shape(*count)).hex()
     };
     all.into_iter()
-        .map(|(anchors, identity)| Identity { anchors: anchors.into_iter().map(&mut numbered).collect(), ..identity })
+        .map(|(anchors, identity)| Identity {
+            anchors: anchors.into_iter().map(&mut numbered).collect(),
+            ..identity
+        })
         .collect()
 }

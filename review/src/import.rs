@@ -39,24 +39,30 @@ pub fn read<'a>(
     let text = gca_base::read_text(path)?;
     let export: Export = serde_json::from_str(&text).map_err(|error| wrong(error.to_string()))?;
     if export.format != 1 {
-        return Err(Error::input(wrong(format!("this gca reads format 1, not format {}", export.format))));
+        return Err(Error::input(wrong(format!(
+            "this gca reads format 1, not format {}",
+            export.format
+        ))));
     }
     let now: Vec<&Identity> = all.iter().map(|finding| &finding.tracking.identity).collect();
     let seen: Vec<&Identity> = export.reviews.iter().map(|draft| &draft.identity).collect();
     let pairs = super::matching::pair(&now, &seen);
     let accept = |(index, draft): (usize, &Draft)| {
-        let position =
-            pairs.iter().position(|pair| pair.is_some_and(|pair| pair.earlier == index && pair.change.is_none()));
-        let finding = position
-            .map(|position| &all[position])
-            .ok_or_else(|| wrong(format!("`{}` is gone or has changed since the page was written", draft.id)))?;
+        let position = pairs.iter().position(|pair| {
+            pair.is_some_and(|pair| pair.earlier == index && pair.change.is_none())
+        });
+        let finding = position.map(|position| &all[position]).ok_or_else(|| {
+            wrong(format!("`{}` is gone or has changed since the page was written", draft.id))
+        })?;
         let named = draft.author.as_deref().filter(|name| !name.trim().is_empty());
         let opinion = Opinion::new(draft.status, draft.severity, &draft.reason, named.or(author));
-        let is_unseen = |recorded: Opinion| recorded != opinion && draft.against.as_ref() != Some(&recorded);
+        let is_unseen =
+            |recorded: Opinion| recorded != opinion && draft.against.as_ref() != Some(&recorded);
         match file.review_of(finding).filter(|review| is_unseen(Opinion::of(review))) {
             Some(review) => Err(wrong(format!(
-                "the draft for `{}` was not written against the review that it has now, so nothing is recorded\n{}\n\
-                help: make the report again, and read that review in its page",
+                "the draft for `{}` was not written against the review that it has now, \
+                 so nothing is recorded\n{}\nhelp: make the report again, and read that \
+                 review in its page",
                 draft.id,
                 review.in_words()
             ))),

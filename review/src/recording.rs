@@ -44,7 +44,8 @@ pub struct Request {
     pub replace: bool,
 }
 
-const ADVICE_TO_REPLACE: &str = "help: `--replace` puts the new reason in the place of a recorded one";
+const ADVICE_TO_REPLACE: &str =
+    "help: `--replace` puts the new reason in the place of a recorded one";
 
 /// The edits of one run, and what the user must hear of them.
 #[derive(Default)]
@@ -58,10 +59,9 @@ struct Changes {
 impl Request {
     fn is_in_group(&self, finding: &Finding<'_>) -> bool {
         self.kind.as_ref().is_none_or(|kind| *kind == finding.kind)
-            && self
-                .function
-                .as_ref()
-                .is_none_or(|path| format!("::{}", finding.function).ends_with(&format!("::{path}")))
+            && self.function.as_ref().is_none_or(|path| {
+                format!("::{}", finding.function).ends_with(&format!("::{path}"))
+            })
             && self.file.as_ref().is_none_or(|path| {
                 Path::new(file_of(finding)).ends_with(path)
                     || !file_of(finding).is_empty() && path.ends_with(file_of(finding))
@@ -79,7 +79,10 @@ impl Request {
             || self.file.is_some()
             || self.ids.is_empty() && !matches!(self.action, Action::Judge { .. });
         let group = all.iter().filter(|finding| {
-            has_group && self.is_in_group(finding) && wanted(finding) && self.ids.iter().all(|id| *id != finding.id)
+            has_group
+                && self.is_in_group(finding)
+                && wanted(finding)
+                && self.ids.iter().all(|id| *id != finding.id)
         });
         self.ids.iter().map(|id| named(all, id.trim())).chain(group.map(Ok)).collect()
     }
@@ -88,24 +91,30 @@ impl Request {
         Config::of(path, self.config.as_deref()).map_err(Error::from)
     }
 
-    /// The report may be of a folder above or below the path, as long as that has the same review file.
+    /// The report may be of a folder above or below the path, as long as that has the same review
+    /// file.
     fn refuse_other_code(&self, report: &Report, review_file: &Path) -> Result<(), Error> {
         let sources = Sources::new(report.sources().into_iter());
         let shares_file = |folder: &PathBuf| {
             let home = |file: &Path| base_of(&file.with_file_name("."));
             !matches!(sources.at(folder), Freshness::Absent)
-                && self
-                    .config_for(folder)
-                    .is_ok_and(|config| home(&ReviewFile::path_for(&config, folder)) == home(review_file))
+                && self.config_for(folder).is_ok_and(|config| {
+                    home(&ReviewFile::path_for(&config, folder)) == home(review_file)
+                })
         };
         let base = base_of(&self.path);
         let folders = base.ancestors().map(Path::to_owned).chain(folders_under(&base).skip(1));
         let folders = folders.chain(folders_under(&base_of(&review_file.with_file_name("."))));
         let report = self.report.display();
-        match if sources.is_empty() { return Ok(()) } else { sources.among(folders.filter(shares_file)) } {
+        match if sources.is_empty() {
+            return Ok(());
+        } else {
+            sources.among(folders.filter(shares_file))
+        } {
             Freshness::Same(_) => Ok(()),
             Freshness::Changed(file) => Err(Error::input(format!(
-                "{report} is of another project, or of code that has changed since: {} differs; make the report again",
+                "{report} is of another project, or of code that has changed since: {} \
+                 differs; make the report again",
                 file.display()
             ))),
             Freshness::Absent => Err(Error::input(format!(
@@ -156,13 +165,15 @@ impl Request {
             };
             for finding in self.chosen(all, waits)? {
                 changes.edits.push(file.approved(name, finding)?);
-                let approved = file.review_of(finding).map(|review| review.in_words()).unwrap_or_default();
+                let approved =
+                    file.review_of(finding).map(|review| review.in_words()).unwrap_or_default();
                 changes.told += &format!("Approved for {}: {approved}\n", finding.id);
             }
         } else {
             for finding in self.chosen(all, |finding| finding.tracking.status == Status::Stale)? {
-                file.review_of(finding)
-                    .ok_or_else(|| Error::input(format!("`{}` has no review to reconfirm", finding.id)))?;
+                file.review_of(finding).ok_or_else(|| {
+                    Error::input(format!("`{}` has no review to reconfirm", finding.id))
+                })?;
                 changes.edits.push(file.renewed(author, Vec::new(), finding)?);
             }
         }
@@ -175,19 +186,22 @@ pub fn run(request: &Request) -> Result<String, Error> {
     let report = gca_project::reports::read_evidence(&request.report)
         .map_err(|error| Error::input(format!("{error}; run `gca analyze` or `gca gate` first")))?;
     let all = report.reviewable_findings();
-    std::fs::metadata(&request.path).map_err(|error| Error::input(format!("{}: {error}", request.path.display())))?;
+    std::fs::metadata(&request.path)
+        .map_err(|error| Error::input(format!("{}: {error}", request.path.display())))?;
     let config = request.config_for(&request.path)?;
     let path = ReviewFile::path_for(&config, &request.path);
     request.refuse_other_code(&report, &path)?;
     if let Action::List = request.action {
         return Ok(request.chosen(&all, |_| true)?.into_iter().map(listed).collect());
     }
-    // Two runs at once would otherwise each lose the other's reviews. Not every system can lock a folder.
+    // Two runs at once would otherwise each lose the other's reviews. Not every system can lock a
+    // folder.
     let folder = std::fs::File::open(path.with_file_name("."));
     folder.iter().for_each(|folder| _ = folder.lock());
     let file = ReviewFile::read(&config, &request.path)?;
     let Changes { edits, told, kept } = request.changes(&all, &file)?;
-    // A group leaves out what has a review. What was chosen one by one is recorded whole or not at all.
+    // A group leaves out what has a review. What was chosen one by one is recorded whole or not at
+    // all.
     let is_group = !matches!(request.action, Action::Import(_)) && request.ids.is_empty();
     if !kept.is_empty() && (edits.is_empty() || !is_group) {
         return Err(Error::input(format!(
@@ -196,14 +210,18 @@ pub fn run(request: &Request) -> Result<String, Error> {
     }
     if edits.is_empty() {
         return Err(Error::input(
-            "no finding of the report needs that; name findings by their ids, or with `--kind`, `--function` or `--file`",
+            "no finding of the report needs that; name findings by their ids, or with \
+             `--kind`, `--function` or `--file`",
         ));
     }
     let lacks_author = |edit: &Edit| edit.fields.contains(&("author", None));
     if file.policy.second_approver && edits.iter().any(lacks_author) {
-        return Err(Error::input("this project demands a second approver, so a review needs `--author`"));
+        return Err(Error::input(
+            "this project demands a second approver, so a review needs `--author`",
+        ));
     }
     file.record(&edits)?;
-    let advice = if kept.is_empty() { String::new() } else { format!("{kept}{ADVICE_TO_REPLACE}\n") };
+    let advice =
+        if kept.is_empty() { String::new() } else { format!("{kept}{ADVICE_TO_REPLACE}\n") };
     Ok(format!("{told}{advice}Reviews recorded in {}: {}\n", file.path.display(), edits.len()))
 }

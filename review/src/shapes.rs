@@ -17,7 +17,11 @@ impl Shape {
     pub const EMPTY: Shape = Shape(0xCBF2_9CE4_8422_2325);
 
     fn bytes(self, bytes: impl IntoIterator<Item = u8>) -> Shape {
-        Shape(bytes.into_iter().fold(self.0, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3)))
+        Shape(
+            bytes
+                .into_iter()
+                .fold(self.0, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3)),
+        )
     }
 
     pub fn text(self, text: &str) -> Shape {
@@ -52,7 +56,8 @@ pub struct Shapes<'a> {
     writes: FxHashMap<u32, Vec<At<'a>>>,
     /// The numbered bindings that have no rank yet, in order.
     unranked: FxHashMap<NameFamily, VecDeque<At<'a>>>,
-    /// By family, position and first value: the scopes of the bindings that the last one could see, and its own.
+    /// By family, position and first value: the scopes of the bindings that the last one could see,
+    /// and its own.
     in_sight: FxHashMap<(NameFamily, Shape, Option<Shape>), Vec<At<'a>>>,
     ranks: FxHashMap<u32, u64>,
 }
@@ -89,13 +94,15 @@ fn tag(kind: Kind) -> &'static str {
 
 /// The name without the number at its end, if it has one.
 fn stem(name: &str) -> Option<&str> {
-    Some(name.trim_end_matches(|character: char| character.is_ascii_digit())).filter(|stem| stem.len() < name.len())
+    Some(name.trim_end_matches(|character: char| character.is_ascii_digit()))
+        .filter(|stem| stem.len() < name.len())
 }
 
 /// The value that a pattern around the binding is matched against.
 pub fn first_value(binding: At<'_>) -> Option<At<'_>> {
-    let holder =
-        binding.ancestors().find(|outer| !matches!(outer.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))?;
+    let holder = binding
+        .ancestors()
+        .find(|outer| !matches!(outer.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))?;
     match holder.kind {
         Kind::Let | Kind::Test => holder.parts().nth(1),
         Kind::Arm => Some(holder.parent()?.part(0)),
@@ -105,19 +112,27 @@ pub fn first_value(binding: At<'_>) -> Option<At<'_>> {
 
 /// The variable that a place is in.
 fn base(place: At<'_>) -> At<'_> {
-    if matches!(place.kind, Kind::Field | Kind::Index | Kind::Unary) { base(place.part(0)) } else { place }
+    if matches!(place.kind, Kind::Field | Kind::Index | Kind::Unary) {
+        base(place.part(0))
+    } else {
+        place
+    }
 }
 
 /// Which part of its pattern the binding takes.
 fn position(binding: At<'_>) -> Shape {
     let is_in_pattern = |outer: &At<'_>| {
-        outer.parent().is_some_and(|outer| matches!(outer.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. }))
+        outer.parent().is_some_and(|outer| {
+            matches!(outer.kind, Kind::Pattern | Kind::Member | Kind::Binding { .. })
+        })
     };
     let steps = [binding].into_iter().chain(binding.ancestors()).take_while(is_in_pattern);
     steps.fold(Shape::EMPTY, |shape, step| match step.kind {
         Kind::Member => shape.text(step.text),
-        _ => shape
-            .and(Shape(step.other(step.parent).parts().take_while(|other| other.index < step.index).count() as u64)),
+        _ => shape.and(Shape(
+            step.other(step.parent).parts().take_while(|other| other.index < step.index).count()
+                as u64,
+        )),
     })
 }
 
@@ -128,8 +143,9 @@ fn around<'a>(node: At<'a>, other: At<'a>) -> Option<At<'a>> {
 
 impl<'a> Shapes<'a> {
     pub fn new(tree: &'a Tree) -> Self {
-        let constants =
-            tree.roots().filter(|item| matches!(item.kind, Kind::Constant | Kind::Static { is_mutable: false }));
+        let constants = tree.roots().filter(|item| {
+            matches!(item.kind, Kind::Constant | Kind::Static { is_mutable: false })
+        });
 
         let mut shapes = Shapes {
             constants: constants.map(|item| (item.text, item)).collect(),
@@ -176,16 +192,20 @@ impl<'a> Shapes<'a> {
             let scopes = self.in_sight.entry((name_family, position(next), first)).or_default();
             while scopes.pop_if(|scope| !scope.contains(next.index)).is_some() {}
             self.ranks.insert(next.index, scopes.len() as u64);
-            scopes
-                .extend(next.ancestors().find(|outer| matches!(outer.kind, Kind::Block { .. } | Kind::Arm | Kind::If)));
+            scopes.extend(
+                next.ancestors()
+                    .find(|outer| matches!(outer.kind, Kind::Block { .. } | Kind::Arm | Kind::If)),
+            );
         }
         Shape(self.ranks.get(&binding.index).copied().unwrap_or(0))
     }
 
-    /// By the assignments that lead to this use, back to one that must have run, or else to its binding.
+    /// By the assignments that lead to this use, back to one that must have run, or else to its
+    /// binding.
     fn variable(&mut self, node: At<'a>, binding: At<'a>, view: View) -> Shape {
         let is_local = binding.ancestors().any(|outer| {
-            matches!(outer.kind, Kind::Let | Kind::Test | Kind::Arm) && outer.part(0).contains(binding.index)
+            matches!(outer.kind, Kind::Let | Kind::Test | Kind::Arm)
+                && outer.part(0).contains(binding.index)
         });
         if !is_local || view != View::Deep && stem(binding.text).is_none() {
             return Shape::EMPTY.text(binding.text);
@@ -199,11 +219,16 @@ impl<'a> Shapes<'a> {
             .copied()
             .collect();
         for write in before.into_iter().filter(|write| !write.contains(node.index)) {
-            let Some(block) = around(write, node).filter(|holder| matches!(holder.kind, Kind::Block { .. })) else {
+            let Some(block) =
+                around(write, node).filter(|holder| matches!(holder.kind, Kind::Block { .. }))
+            else {
                 continue;
             };
             shape = shape.text(write.text).and(self.of(write.part(1), view));
-            if write.text == "=" && write.part(0).kind == node.kind && write.other(write.parent).parent == block.index {
+            if write.text == "="
+                && write.part(0).kind == node.kind
+                && write.other(write.parent).parent == block.index
+            {
                 return shape;
             }
         }
@@ -216,9 +241,10 @@ impl<'a> Shapes<'a> {
         let shape = match node.kind {
             Kind::Statement => return self.of(node.part(0), view),
             Kind::Variable(binding) => self.variable(node, node.other(binding), view),
-            Kind::Binding { .. } | Kind::Block { .. } | Kind::Break { .. } | Kind::Continue { .. } => {
-                Shape::EMPTY.text(stem(node.text).unwrap_or(node.text))
-            }
+            Kind::Binding { .. }
+            | Kind::Block { .. }
+            | Kind::Break { .. }
+            | Kind::Continue { .. } => Shape::EMPTY.text(stem(node.text).unwrap_or(node.text)),
             Kind::Name(Named::Constant | Named::Static)
                 if is_typed && let Some(&item) = self.constants.get(node.text) =>
             {

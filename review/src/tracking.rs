@@ -1,4 +1,5 @@
-//! Gives each alarm and each finding of a rule its identity, its review and its standing against a baseline.
+//! Gives each alarm and each finding of a rule its identity, its review and its standing against a
+//! baseline.
 
 use super::file::{Review, ReviewFile};
 use super::identity::{Subject, bounds, identities};
@@ -31,19 +32,23 @@ impl<'a> Basis<'a> {
     fn file(&self, span: Span, folder: &Path) -> String {
         let path = &self.loaded.files[span.file.index()].path;
         let crates = self.loaded.crates.iter();
-        let built =
-            crates.filter_map(|krate| krate.out_dir.as_deref().map(base_of)).find(|folder| path.starts_with(folder));
+        let built = crates
+            .filter_map(|krate| krate.out_dir.as_deref().map(base_of))
+            .find(|folder| path.starts_with(folder));
         relative(path, built.as_deref().unwrap_or(folder))
     }
 
     fn values(&self, check: &gca_analyzer::Check) -> Vec<String> {
-        let sighted = self.outcome.inferred.operands(check.id.site).filter(|_| check.ranges.is_none());
+        let sighted =
+            self.outcome.inferred.operands(check.id.site).filter(|_| check.ranges.is_none());
         check.ranges.as_deref().into_iter().chain(sighted).flat_map(bounds).collect()
     }
 
-    /// An assertion of one comparison has that comparison's ranges, as has a precondition of the standard library.
+    /// An assertion of one comparison has that comparison's ranges, as has a precondition of the
+    /// standard library.
     fn is_blind(&self, check: &gca_analyzer::Check) -> bool {
-        let node = self.loaded.program[check.id.site].node.and_then(|number| self.tree.find(number));
+        let node =
+            self.loaded.program[check.id.site].node.and_then(|number| self.tree.find(number));
         let compares = |part: At<'_>| {
             part.kind == Kind::Panic { has_condition: true }
                 && part.part(0).kind == Kind::Comparison
@@ -73,10 +78,9 @@ impl<'a> Basis<'a> {
     }
 
     fn of_rule(&self, observation: &gca_rules::Observation<'a>, folder: &Path) -> Subject<'a> {
-        let values = observation
-            .check
-            .map(|check| self.values(check))
-            .unwrap_or_else(|| Vec::from_iter(observation.measure.map(|most| format!("0..={most}"))));
+        let values = observation.check.map(|check| self.values(check)).unwrap_or_else(|| {
+            Vec::from_iter(observation.measure.map(|most| format!("0..={most}")))
+        });
         let is_blind = observation.check.is_some_and(|check| self.is_blind(check));
         Subject {
             node: Some(observation.at),
@@ -85,11 +89,13 @@ impl<'a> Basis<'a> {
             kind: observation.rule.id,
             operation: "",
             result: observation.outcome.name(),
-            grounds: observation.measure.is_none().then_some(if observation.check.is_some() && values.is_empty() {
-                View::Deep
-            } else {
-                View::Meaning
-            }),
+            grounds: observation.measure.is_none().then_some(
+                if observation.check.is_some() && values.is_empty() {
+                    View::Deep
+                } else {
+                    View::Meaning
+                },
+            ),
             follows_sources: is_blind,
             more: observation.rests_on.clone() + if is_blind { &self.assumed } else { "" },
             values,
@@ -109,10 +115,15 @@ fn trackings(evidence: &mut Evidence) -> Vec<&mut Tracking> {
 }
 
 pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
-    let folder = base_of(reviews.path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")));
-    let is_open = |outcome: gca_evidence::rules::Outcome| outcome != gca_evidence::rules::Outcome::Compliant;
-    let alarms =
-        evidence.checks.iter().filter(|check| check.verdict.is_alarm()).map(|check| basis.of_check(check, &folder));
+    let folder =
+        base_of(reviews.path.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new(".")));
+    let is_open =
+        |outcome: gca_evidence::rules::Outcome| outcome != gca_evidence::rules::Outcome::Compliant;
+    let alarms = evidence
+        .checks
+        .iter()
+        .filter(|check| check.verdict.is_alarm())
+        .map(|check| basis.of_check(check, &folder));
     let of_rules = basis
         .findings
         .iter()
@@ -120,7 +131,11 @@ pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
         .map(|observation| basis.of_rule(observation, &folder));
     let subjects: Vec<Subject<'_>> = alarms.chain(of_rules).collect();
     let identities = identities(basis.tree, &subjects);
-    let alarms = evidence.checks.iter_mut().filter(|check| check.verdict.is_alarm()).map(|check| &mut check.tracking);
+    let alarms = evidence
+        .checks
+        .iter_mut()
+        .filter(|check| check.verdict.is_alarm())
+        .map(|check| &mut check.tracking);
     let of_rules = evidence
         .rules
         .findings
@@ -128,7 +143,12 @@ pub fn track(evidence: &mut Evidence, basis: &Basis<'_>, reviews: &ReviewFile) {
         .filter(|finding| is_open(finding.outcome))
         .map(|finding| &mut finding.tracking);
     for (tracking, identity) in alarms.chain(of_rules).zip(identities) {
-        *tracking = Some(Box::new(Tracking { status: Status::Open, identity, review: None, baseline: None }));
+        *tracking = Some(Box::new(Tracking {
+            status: Status::Open,
+            identity,
+            review: None,
+            baseline: None,
+        }));
     }
 }
 
@@ -147,9 +167,16 @@ fn unpaired(pairs: &[Option<Pairing>], count: usize) -> impl Iterator<Item = usi
 pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
     let reviews: Vec<&Review> =
         file.reviews.iter().filter(|review| gate::Kind::named(&review.kind).is_none()).collect();
-    let pairs = pairings(evidence, &reviews.iter().map(|review| review.identity()).collect::<Vec<Identity>>());
-    let is_off = |kind: &str| evidence.rules.summary.iter().any(|rule| rule.id == kind && rule.level == Level::Off);
-    let unused = unpaired(&pairs, reviews.len()).map(|index| reviews[index]).filter(|review| !is_off(&review.kind));
+    let pairs = pairings(
+        evidence,
+        &reviews.iter().map(|review| review.identity()).collect::<Vec<Identity>>(),
+    );
+    let is_off = |kind: &str| {
+        evidence.rules.summary.iter().any(|rule| rule.id == kind && rule.level == Level::Off)
+    };
+    let unused = unpaired(&pairs, reviews.len())
+        .map(|index| reviews[index])
+        .filter(|review| !is_off(&review.kind));
     let unused = unused.map(|review| {
         format!(
             "the review of `{}` has no finding here: {}",
@@ -160,7 +187,9 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
     let mut warnings: Vec<String> = unused.collect();
     let comments = super::comments::in_files(&evidence.sources);
     if !comments.is_empty() && !file.policy.comments {
-        warnings.push("`gca-justify` comments count only with `comments = true` under `[review]`".to_owned());
+        warnings.push(
+            "`gca-justify` comments count only with `comments = true` under `[review]`".to_owned(),
+        );
     }
     let comment = |finding: Finding<'_>| {
         comments
@@ -177,8 +206,9 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
                 report::Review { judgement, reason, ..Default::default() },
             )
         };
-        if let Some((status, review)) =
-            pair.map(|pairing| reviews[pairing.earlier].judge(pairing.change, file.policy)).or(comment.map(of_comment))
+        if let Some((status, review)) = pair
+            .map(|pairing| reviews[pairing.earlier].judge(pairing.change, file.policy))
+            .or(comment.map(of_comment))
         {
             tracking.status = status;
             tracking.review = Some(review);
@@ -189,10 +219,15 @@ pub fn settle(evidence: &mut Evidence, file: &ReviewFile) {
 
 pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
     let earlier: Vec<Finding<'_>> = earlier.findings().collect();
-    let identities: Vec<Identity> = earlier.iter().map(|finding| finding.tracking.identity.clone()).collect();
+    let identities: Vec<Identity> =
+        earlier.iter().map(|finding| finding.tracking.identity.clone()).collect();
     let pairs = pairings(evidence, &identities);
     let in_words = |finding: &Finding<'_>| {
-        let text = if let Record::Check(check) = finding.record { &check.expression } else { &finding.headline };
+        let text = if let Record::Check(check) = finding.record {
+            &check.expression
+        } else {
+            &finding.headline
+        };
         format!("{}[{}] {}:{}: {text}", finding.result, finding.kind, finding.file, finding.start.0)
     };
     let mut baseline = Baseline {
@@ -201,7 +236,8 @@ pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
         unchanged: 0,
         fixed: unpaired(&pairs, earlier.len()).map(|index| in_words(&earlier[index])).collect(),
     };
-    let is_advice: Vec<bool> = evidence.findings().map(|finding| finding.weight == Weight::Advice).collect();
+    let is_advice: Vec<bool> =
+        evidence.findings().map(|finding| finding.weight == Weight::Advice).collect();
     for ((tracking, pair), is_advice) in trackings(evidence).into_iter().zip(pairs).zip(is_advice) {
         let (change, count) = match pair {
             None => (Change::New, &mut baseline.new),
@@ -212,7 +248,7 @@ pub fn compare_with(evidence: &mut Evidence, earlier: &Evidence) {
             Some(_) => (Change::Unchanged, &mut baseline.unchanged),
         };
         tracking.baseline = Some(change);
-        *count = *count + 1;
+        *count += 1;
     }
     evidence.baseline = Some(baseline);
 }

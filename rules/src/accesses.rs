@@ -28,12 +28,16 @@ pub struct Accesses(pub BTreeMap<&'static str, Users>);
 /// Whether the node is a method or a function that may change a cell that it is given.
 pub fn may_set_cell(call: At<'_>) -> bool {
     call.callee().is_some_and(|(named, path)| {
-        named != Named::Function && named != Named::Constructor && !matches!(last_name(path), "get" | "load")
+        named != Named::Function
+            && named != Named::Constructor
+            && !matches!(last_name(path), "get" | "load")
     })
 }
 
 fn access(place: At<'_>) -> Access {
-    let (Some(parent), holds_cell) = (place.parent(), place.sort.holds.cell) else { return Access::Read };
+    let (Some(parent), holds_cell) = (place.parent(), place.sort.holds.cell) else {
+        return Access::Read;
+    };
     match parent.kind {
         Kind::Assignment if place.is_first_part() => {
             if parent.text == "=" {
@@ -52,11 +56,17 @@ fn access(place: At<'_>) -> Access {
 }
 
 pub fn gather(tree: &Tree) -> Accesses {
-    let declared = tree.roots().filter(|item| matches!(item.kind, Kind::Static { .. } | Kind::FieldDeclaration { .. }));
+    let declared = tree
+        .roots()
+        .filter(|item| matches!(item.kind, Kind::Static { .. } | Kind::FieldDeclaration { .. }));
     let users = |item: At<'_>| {
         (
             item.text,
-            Users { declaration: item.index, is_static: matches!(item.kind, Kind::Static { .. }), ..Users::default() },
+            Users {
+                declaration: item.index,
+                is_static: matches!(item.kind, Kind::Static { .. }),
+                ..Users::default()
+            },
         )
     };
     let mut all: BTreeMap<&'static str, Users> = declared.map(users).collect();

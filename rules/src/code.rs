@@ -29,25 +29,39 @@ pub struct Code<'a> {
 }
 
 impl<'a> Code<'a> {
-    pub fn new(tree: &'a Tree, program: &'a Program, files: &'a [SourceFile], outcome: &'a Outcome) -> Self {
+    pub fn new(
+        tree: &'a Tree,
+        program: &'a Program,
+        files: &'a [SourceFile],
+        outcome: &'a Outcome,
+    ) -> Self {
         let mut checks = FxHashMap::<_, Vec<&Check>>::default();
         let mut landmarks = FxHashMap::<Landmark, bool>::default();
-        for check in outcome.checks.iter().chain(&outcome.rule_checks).filter(|check| check.id.kind >= CheckKind::Panic)
+        for check in outcome
+            .checks
+            .iter()
+            .chain(&outcome.rule_checks)
+            .filter(|check| check.id.kind >= CheckKind::Panic)
         {
             if let Some(node) = program[check.id.site].node.and_then(|number| tree.find(number)) {
                 checks.entry((node.index, check.id.kind)).or_default().push(check);
             }
         }
-        for (id, &(landmark, block)) in
-            program.function_ids().flat_map(|id| program[id].landmarks.iter().map(move |landmark| (id, landmark)))
+        for (id, &(landmark, block)) in program
+            .function_ids()
+            .flat_map(|id| program[id].landmarks.iter().map(move |landmark| (id, landmark)))
         {
             let placed = match landmark {
-                Landmark::Start(number) => tree.find(number).map(|node| Landmark::Start(node.index)),
-                Landmark::Outcome(number, holds) => tree.find(number).map(|node| Landmark::Outcome(node.index, holds)),
+                Landmark::Start(number) => {
+                    tree.find(number).map(|node| Landmark::Start(node.index))
+                }
+                Landmark::Outcome(number, holds) => {
+                    tree.find(number).map(|node| Landmark::Outcome(node.index, holds))
+                }
             };
-            placed
-                .into_iter()
-                .for_each(|landmark| *landmarks.entry(landmark).or_default() |= outcome.inferred.is_entered(id, block));
+            placed.into_iter().for_each(|landmark| {
+                *landmarks.entry(landmark).or_default() |= outcome.inferred.is_entered(id, block)
+            });
         }
         let calls = Calls::new(tree, program);
         Code {
@@ -105,7 +119,14 @@ impl<'a> Code<'a> {
                 file: file_of(node),
                 line: node.span.start.0,
                 metrics: metrics.clone(),
-                calls: self.calls.callees.get(&index).into_iter().flatten().map(|&name| name.to_owned()).collect(),
+                calls: self
+                    .calls
+                    .callees
+                    .get(&index)
+                    .into_iter()
+                    .flatten()
+                    .map(|&name| name.to_owned())
+                    .collect(),
                 frame_estimate: estimate.frames.get(&index).copied().unwrap_or_default(),
             }
         };
@@ -122,9 +143,11 @@ impl<'a> Code<'a> {
     }
 }
 
-/// The path, if the node names a type or an item of the standard library or of a crate without source.
+/// The path, if the node names a type or an item of the standard library or of a crate without
+/// source.
 fn outside_path(node: At<'_>) -> Option<&'static str> {
-    let is_named = matches!(node.kind, Kind::Mark(Mark::Type) | Kind::Name(Named::Standard | Named::Unseen));
+    let is_named =
+        matches!(node.kind, Kind::Mark(Mark::Type) | Kind::Name(Named::Standard | Named::Unseen));
     is_named.then_some(node.text)
 }
 
@@ -136,8 +159,9 @@ pub fn standard_path(node: At<'_>) -> Option<&'static str> {
 
 /// The same, if it is one of these paths or lies within one.
 pub fn standard_among(node: At<'_>, paths: &[&str]) -> Option<&'static str> {
-    let is_within =
-        |used: &str, path: &str| used.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"));
+    let is_within = |used: &str, path: &str| {
+        used.strip_prefix(path).is_some_and(|rest| rest.is_empty() || rest.starts_with("::"))
+    };
     standard_path(node).filter(|used| paths.iter().any(|path| is_within(used, path)))
 }
 

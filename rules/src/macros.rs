@@ -26,17 +26,25 @@ fn words(tokens: TokenStream) -> Vec<String> {
 fn groups(tokens: TokenStream) -> Vec<TokenStream> {
     tokens
         .into_iter()
-        .filter_map(|token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None })
+        .filter_map(
+            |token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None },
+        )
         .collect()
 }
 
-/// Empty for any other node, and for a macro that another one defines: the outer one's body holds its words.
+/// Empty for any other node, and for a macro that another one defines: the outer one's body holds
+/// its words.
 pub fn clauses(node: At<'_>, code: &Code<'_>) -> Vec<Clause> {
-    if node.kind != Kind::Mark(Mark::MacroDefinition) || !code.text(node).starts_with("macro_rules") {
+    if node.kind != Kind::Mark(Mark::MacroDefinition) || !code.text(node).starts_with("macro_rules")
+    {
         return Vec::new();
     }
-    let parts = groups(code.text(node).parse().unwrap_or_default()).pop().map(groups).unwrap_or_default();
-    parts.chunks_exact(2).map(|pair| Clause { matcher: words(pair[0].clone()), body: words(pair[1].clone()) }).collect()
+    let parts =
+        groups(code.text(node).parse().unwrap_or_default()).pop().map(groups).unwrap_or_default();
+    parts
+        .chunks_exact(2)
+        .map(|pair| Clause { matcher: words(pair[0].clone()), body: words(pair[1].clone()) })
+        .collect()
 }
 
 impl Clause {

@@ -26,8 +26,8 @@ impl Paths {
     }
 
     fn then(self, next: Paths) -> Paths {
-        let [through, returning, jumping] =
-            [next.through, next.returning, next.jumping].map(|paths| paths.saturating_mul(self.through));
+        let [through, returning, jumping] = [next.through, next.returning, next.jumping]
+            .map(|paths| paths.saturating_mul(self.through));
         Paths { through: 0, ..self }.or(Paths { through, returning, jumping })
     }
 }
@@ -39,7 +39,8 @@ fn in_turn<'a>(nodes: impl Iterator<Item = At<'a>>) -> Paths {
 /// A loop is gone through once, or not at all.
 fn paths(node: At<'_>) -> Paths {
     match node.kind {
-        Kind::If => paths(node.part(0)).then(paths(node.part(1)).or(node.parts().nth(2).map_or(Paths::ONE, paths))),
+        Kind::If => paths(node.part(0))
+            .then(paths(node.part(1)).or(node.parts().nth(2).map_or(Paths::ONE, paths))),
         Kind::Match if node.text != "matches!" => {
             paths(node.part(0)).then(node.parts().skip(1).map(paths).fold(Paths::NONE, Paths::or))
         }
@@ -47,7 +48,9 @@ fn paths(node: At<'_>) -> Paths {
             paths(node.part(1)).then(Paths::ONE.or(paths(otherwise)))
         }
         Kind::Return => in_turn(node.parts()).then(Paths { returning: 1, ..Paths::NONE }),
-        Kind::Break { .. } | Kind::Continue { .. } => in_turn(node.parts()).then(Paths { jumping: 1, ..Paths::NONE }),
+        Kind::Break { .. } | Kind::Continue { .. } => {
+            in_turn(node.parts()).then(Paths { jumping: 1, ..Paths::NONE })
+        }
         Kind::Block { .. } if node.text.is_empty() => in_turn(node.parts()),
         Kind::Loop | Kind::Block { .. } => {
             let inner = in_turn(node.parts());
@@ -84,15 +87,18 @@ fn nesting(node: At<'_>) -> u64 {
 
 fn is_statement(node: At<'_>) -> bool {
     let parent = node.other(node.parent);
-    let is_written_arm =
-        parent.kind == Kind::Arm && node.end == parent.end && parent.other(parent.parent).text == "match";
-    (matches!(parent.kind, Kind::Block { .. }) || is_written_arm) && !matches!(node.kind, Kind::Block { .. })
+    let is_written_arm = parent.kind == Kind::Arm
+        && node.end == parent.end
+        && parent.other(parent.parent).text == "match";
+    (matches!(parent.kind, Kind::Block { .. }) || is_written_arm)
+        && !matches!(node.kind, Kind::Block { .. })
 }
 
 /// Whether nothing of the function comes after it.
 fn is_last(node: At<'_>) -> bool {
     let is_plain = |outer: At<'_>| {
-        outer.end == node.end && matches!(outer.kind, Kind::Statement | Kind::Block { .. } | Kind::Function { .. })
+        outer.end == node.end
+            && matches!(outer.kind, Kind::Statement | Kind::Block { .. } | Kind::Function { .. })
     };
     node.ancestors().all(is_plain)
 }
@@ -100,9 +106,12 @@ fn is_last(node: At<'_>) -> bool {
 pub fn of_functions(tree: &Tree, calls: &Calls<'_>) -> BTreeMap<u32, Metrics> {
     let mut callers: HashMap<&str, u64> = HashMap::new();
     calls.callees.values().flatten().for_each(|&name| *callers.entry(name).or_default() += 1);
-    let recursive: HashSet<u32> = calls.cycles.keys().map(|&call| tree.at(call).root().index).collect();
+    let recursive: HashSet<u32> =
+        calls.cycles.keys().map(|&call| tree.at(call).root().index).collect();
     let measure = |root: At<'_>| {
-        let count = |is_counted: fn(At<'_>) -> bool| root.all().filter(|&part| is_counted(part)).count() as u64;
+        let count = |is_counted: fn(At<'_>) -> bool| {
+            root.all().filter(|&part| is_counted(part)).count() as u64
+        };
         let metrics = Metrics {
             complexity: 1 + root.all().map(branches_beyond_one).sum::<usize>() as u64,
             paths: paths(root).through,
@@ -112,17 +121,21 @@ pub fn of_functions(tree: &Tree, calls: &Calls<'_>) -> BTreeMap<u32, Metrics> {
             callers: callers.get(root.text).copied().unwrap_or(0),
             callees: calls.callees.get(&root.index).map_or(0, |names| names.len() as u64),
             returns: 1 + count(|part| {
-                part.kind == Kind::Return && !is_last(part) && part.ancestors().all(|outer| outer.kind != Kind::Closure)
+                part.kind == Kind::Return
+                    && !is_last(part)
+                    && part.ancestors().all(|outer| outer.kind != Kind::Closure)
             }),
             labelled_jumps: count(|part| {
-                matches!(part.kind, Kind::Break { .. } | Kind::Continue { .. }) && !part.text.is_empty()
+                matches!(part.kind, Kind::Break { .. } | Kind::Continue { .. })
+                    && !part.text.is_empty()
             }),
             recursion: u64::from(recursive.contains(&root.index)),
         };
         (root.index, metrics)
     };
     // A function whose body gca cannot see has none.
-    let is_seen =
-        |item: &At<'_>| matches!(item.kind, Kind::Function { .. }) && item.last_part().kind != Kind::Unsupported;
+    let is_seen = |item: &At<'_>| {
+        matches!(item.kind, Kind::Function { .. }) && item.last_part().kind != Kind::Unsupported
+    };
     tree.roots().filter(is_seen).map(measure).collect()
 }

@@ -32,7 +32,8 @@ pub struct Standards {
     pub power_of_ten: &'static str,
 }
 
-pub const CODING_STANDARD: Standards = Standards { railway: "coding standard", rust: "", misra: "", power_of_ten: "" };
+pub const CODING_STANDARD: Standards =
+    Standards { railway: "coding standard", rust: "", misra: "", power_of_ten: "" };
 
 /// For the fields that most rules leave alone.
 pub const PLAIN: Rule = Rule {
@@ -67,7 +68,12 @@ pub struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub fn add(&mut self, outcome: Outcome, at: At<'a>, message: impl Into<String>) -> &mut Observation<'a> {
+    pub fn add(
+        &mut self,
+        outcome: Outcome,
+        at: At<'a>,
+        message: impl Into<String>,
+    ) -> &mut Observation<'a> {
         let (rule, _) = self.current.expect("a rule is running");
         self.findings.push_mut(Observation {
             rule,
@@ -94,11 +100,16 @@ impl<'a> Report<'a> {
 
     /// A violation if the value is above the rule's limit.
     pub fn measured(&mut self, at: At<'a>, metric: &str, value: Option<u64>) {
-        if let Some((value, limit)) =
-            value.zip(self.current.and_then(|(_, limit)| limit)).filter(|(value, limit)| value > limit)
+        if let Some((value, limit)) = value
+            .zip(self.current.and_then(|(_, limit)| limit))
+            .filter(|(value, limit)| value > limit)
         {
-            self.add(Outcome::Violation, at, format!("{metric}: {value}, where the limit is {limit}")).measure =
-                Some(value);
+            self.add(
+                Outcome::Violation,
+                at,
+                format!("{metric}: {value}, where the limit is {limit}"),
+            )
+            .measure = Some(value);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Estimates the stack from the sizes of variables. The compiler's own layout may differ either way.
+//! Estimates the stack from the sizes of variables. The compiler's own layout may differ either
+//! way.
 
 use crate::Code;
 use crate::calls::Certainty;
@@ -48,10 +49,14 @@ impl Estimator<'_> {
             Type::Record(record) if record.role != Role::Recursive => {
                 record.fields.iter().fold(0, |sum, field| self.size(field.ty).saturating_add(sum))
             }
-            Type::Enum(variants) => {
-                variants.iter().map(|variant| self.size(variant.fields).saturating_add(1)).max().unwrap_or(0)
+            Type::Enum(variants) => variants
+                .iter()
+                .map(|variant| self.size(variant.fields).saturating_add(1))
+                .max()
+                .unwrap_or(0),
+            &Type::Array { element, length: Length::Known(length) } => {
+                self.size(element).saturating_mul(length)
             }
-            &Type::Array { element, length: Length::Known(length) } => self.size(element).saturating_mul(length),
             Type::Array { .. } => 3 * self.word,
             _ => self.word,
         };
@@ -73,16 +78,21 @@ impl Estimator<'_> {
                 }
             }
         };
-        let nodes =
-            root.filter(|_| program[id].span.is_some()).into_iter().flat_map(|item| self.code.tree.at(item).all());
-        let named: u64 = nodes.filter(|part| matches!(part.kind, Kind::Binding { .. })).map(of_variable).sum();
-        let large = program[id]
-            .locals
-            .iter()
-            .filter(|&&ty| matches!(program[ty], Type::Record(_) | Type::Enum(_) | Type::Array { .. }));
-        let bytes = large.fold(named + WORDS_OF_A_CALL * self.word, |sum, &ty| self.size(ty).saturating_add(sum));
-        root.into_iter()
-            .for_each(|item| _ = self.frames.entry(item).and_modify(|most| *most = bytes.max(*most)).or_insert(bytes));
+        let nodes = root
+            .filter(|_| program[id].span.is_some())
+            .into_iter()
+            .flat_map(|item| self.code.tree.at(item).all());
+        let named: u64 =
+            nodes.filter(|part| matches!(part.kind, Kind::Binding { .. })).map(of_variable).sum();
+        let large = program[id].locals.iter().filter(|&&ty| {
+            matches!(program[ty], Type::Record(_) | Type::Enum(_) | Type::Array { .. })
+        });
+        let bytes = large.fold(named + WORDS_OF_A_CALL * self.word, |sum, &ty| {
+            self.size(ty).saturating_add(sum)
+        });
+        root.into_iter().for_each(|item| {
+            _ = self.frames.entry(item).and_modify(|most| *most = bytes.max(*most)).or_insert(bytes)
+        });
         bytes
     }
 
@@ -102,7 +112,7 @@ impl Estimator<'_> {
             }
         }
         if code.program[id].origin == Origin::Source {
-            most.depth = most.depth + 1;
+            most.depth += 1;
             most.bytes = most.bytes.saturating_add(self.frame(id));
         }
         self.below.insert(id, most);

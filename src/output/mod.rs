@@ -34,7 +34,9 @@ impl Destinations {
     /// With no report flag, here or `elsewhere`, both reports go to their usual place.
     fn json_and_folder(&self, elsewhere: bool) -> (Option<&Path>, Option<&Path>) {
         match (self.json.as_deref(), self.html.as_deref()) {
-            (None, None) if !elsewhere => (Some(Path::new(DEFAULT_JSON)), Some(Path::new(DEFAULT_FOLDER))),
+            (None, None) if !elsewhere => {
+                (Some(Path::new(DEFAULT_JSON)), Some(Path::new(DEFAULT_FOLDER)))
+            }
             stated => stated,
         }
     }
@@ -53,7 +55,8 @@ impl Destinations {
     /// `names` are those of the document beside the HTML, of which the first is the PDF's.
     pub fn plan_document(&self, pdf: Option<&Path>, names: &[&str]) -> Plan {
         let folder = self.json_and_folder(false).1;
-        let beside = names[usize::from(pdf.is_some())..].iter().filter_map(|name| Some(folder?.join(name)));
+        let beside =
+            names[usize::from(pdf.is_some())..].iter().filter_map(|name| Some(folder?.join(name)));
         self.plan_with(false, beside.chain(pdf.map(Path::to_owned)).collect())
     }
 }
@@ -70,8 +73,15 @@ impl Output {
         Output { inputs: inputs.into_iter().collect(), written: String::new() }
     }
 
-    fn finish(&mut self, title: &str, path: &Path, result: std::io::Result<()>) -> Result<(), Error> {
-        result.map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))?;
+    fn finish(
+        &mut self,
+        title: &str,
+        path: &Path,
+        result: std::io::Result<()>,
+    ) -> Result<(), Error> {
+        result.map_err(|error| {
+            Error::system(format!("{}: cannot be written: {error}", path.display()))
+        })?;
         self.mention(title, path);
         Ok(())
     }
@@ -87,7 +97,12 @@ impl Output {
         self.finish(title, path, result)
     }
 
-    pub fn json_and_html(&mut self, to: &Destinations, elsewhere: bool, report: &Report) -> Result<(), Error> {
+    pub fn json_and_html(
+        &mut self,
+        to: &Destinations,
+        elsewhere: bool,
+        report: &Report,
+    ) -> Result<(), Error> {
         let (json, folder) = to.json_and_folder(elsewhere);
         let write_json = |path: &Path| {
             write(path, Content::Report, &self.inputs, |out| {
@@ -97,23 +112,33 @@ impl Output {
         let write_html = |folder: &Path| {
             gca_reports::html(report, &mut |name, text| {
                 let content = if name.ends_with(".html") { Content::Report } else { Content::Data };
-                write(&folder.join(name), content, &self.inputs, |out| out.write_all(text.as_bytes())).map_err(
-                    |error| {
-                        if name == "index.html" { error } else { std::io::Error::other(format!("{name}: {error}")) }
-                    },
-                )
+                write(&folder.join(name), content, &self.inputs, |out| {
+                    out.write_all(text.as_bytes())
+                })
+                .map_err(|error| {
+                    if name == "index.html" {
+                        error
+                    } else {
+                        std::io::Error::other(format!("{name}: {error}"))
+                    }
+                })
             })
         };
-        let (of_json, of_html) = gca_base::threads::both(|| json.map(write_json), || folder.map(write_html));
-        json.zip(of_json).map_or(Ok(()), |(path, result)| self.finish("JSON report", path, result))?;
-        folder
-            .zip(of_html)
-            .map_or(Ok(()), |(folder, result)| self.finish("HTML report", &folder.join("index.html"), result))
+        let (of_json, of_html) =
+            gca_base::threads::both(|| json.map(write_json), || folder.map(write_html));
+        json.zip(of_json)
+            .map_or(Ok(()), |(path, result)| self.finish("JSON report", path, result))?;
+        folder.zip(of_html).map_or(Ok(()), |(folder, result)| {
+            self.finish("HTML report", &folder.join("index.html"), result)
+        })
     }
 
     pub fn pdf(&mut self, path: &Path, report: &Report) -> Result<(), Error> {
-        let document = gca_reports::document_of(report).ok_or("only an audit or a validation record makes a PDF")?;
-        self.file("PDF report", path, Content::Report, |out| out.write_all(&gca_reports::document::pdf(&document)?))
+        let document = gca_reports::document_of(report)
+            .ok_or("only an audit or a validation record makes a PDF")?;
+        self.file("PDF report", path, Content::Report, |out| {
+            out.write_all(&gca_reports::document::pdf(&document)?)
+        })
     }
 
     /// All three forms. Unless it has its own place, the PDF goes beside the HTML under `name`.
@@ -126,7 +151,9 @@ impl Output {
     ) -> Result<(), Error> {
         let folder = to.json_and_folder(false).1;
         let pdf = pdf.map(Path::to_owned).or(folder.map(|folder| folder.join(name)));
-        pdf.iter().try_for_each(|path| self.pdf(path, report)).and_then(|()| self.json_and_html(to, false, report))
+        pdf.iter()
+            .try_for_each(|path| self.pdf(path, report))
+            .and_then(|()| self.json_and_html(to, false, report))
     }
 
     /// For a file that an engine has written.
@@ -134,7 +161,8 @@ impl Output {
         self.written += &format!("{title}: {}\n", path.display());
     }
 
-    /// Writes the reports, and prints `text` even if that fails. `write` tells whether a flag has asked for a report elsewhere.
+    /// Writes the reports, and prints `text` even if that fails. `write` tells whether a flag has
+    /// asked for a report elsewhere.
     pub fn deliver(
         mut self,
         text: &str,
@@ -142,7 +170,8 @@ impl Output {
         report: &Report,
         write: impl FnOnce(&mut Self) -> Result<bool, Error>,
     ) -> Result<(), Error> {
-        let written = write(&mut self).and_then(|is_elsewhere| self.json_and_html(to, is_elsewhere, report));
+        let written =
+            write(&mut self).and_then(|is_elsewhere| self.json_and_html(to, is_elsewhere, report));
         crate::console::print(&format!("{text}{}", self.written()))?;
         written
     }

@@ -76,7 +76,9 @@ pub fn sources() -> String {
 fn output_of(program: &Path, arguments: &[&str], folder: &Path) -> Result<Output, Error> {
     let mut command = Command::new(program);
     command.args(arguments).current_dir(folder).env_remove("CARGO_TARGET_DIR");
-    command.output().map_err(|error| Error::system(format!("`{}` did not start: {error}", program.display())))
+    command
+        .output()
+        .map_err(|error| Error::system(format!("`{}` did not start: {error}", program.display())))
 }
 
 fn write(folder: &Path, name: &str, text: &str) -> Result<(), Error> {
@@ -105,19 +107,33 @@ impl Step {
             write(folder, name, &text.replacen(old, new, 1))?;
         }
         let output = output_of(gca, &self.run.split(' ').collect::<Vec<&str>>(), folder)?;
-        let said = String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
+        let said =
+            String::from_utf8_lossy(&[&output.stdout[..], &output.stderr].concat()).into_owned();
         let report = report_in(folder);
-        let status = (output.status.code() != Some(self.status))
-            .then(|| format!("ended with {}, not {}. {}", output.status, self.status, first_line(&output.stderr)));
-        let words =
-            self.says.iter().filter(|words| !said.contains(*words)).map(|words| format!("did not say \"{words}\""));
-        let found = |pointer: &str| report.pointer(pointer).unwrap_or_default();
-        let values = self
-            .report
+        let status = (output.status.code() != Some(self.status)).then(|| {
+            format!(
+                "ended with {}, not {}. {}",
+                output.status,
+                self.status,
+                first_line(&output.stderr)
+            )
+        });
+        let words = self
+            .says
             .iter()
-            .filter(|&(pointer, expected)| found(pointer) != expected)
-            .map(|(pointer, value)| format!("gave {} for {pointer}, not {value}", found(pointer)));
-        Ok(status.into_iter().chain(words).chain(values).map(|fault| format!("`gca {}` {fault}", self.run)).collect())
+            .filter(|words| !said.contains(*words))
+            .map(|words| format!("did not say \"{words}\""));
+        let found = |pointer: &str| report.pointer(pointer).unwrap_or_default();
+        let values =
+            self.report.iter().filter(|&(pointer, expected)| found(pointer) != expected).map(
+                |(pointer, value)| format!("gave {} for {pointer}, not {value}", found(pointer)),
+            );
+        Ok(status
+            .into_iter()
+            .chain(words)
+            .chain(values)
+            .map(|fault| format!("`gca {}` {fault}", self.run))
+            .collect())
     }
 }
 
@@ -125,13 +141,18 @@ impl Case {
     /// A marked case needs the compiler for its witnesses.
     pub fn needs_rustc(&self) -> bool {
         self.step.is_empty()
-            || self.step.iter().any(|step| ["cover", "gate", "audit"].iter().any(|name| step.run.starts_with(name)))
+            || self.step.iter().any(|step| {
+                ["cover", "gate", "audit"].iter().any(|name| step.run.starts_with(name))
+            })
     }
 
     pub fn known_answer(&self) -> String {
         self.answer.clone().unwrap_or_else(|| {
             let count = embedded(&self.name).map_or(0, |text| text.matches("//~ ").count());
-            format!("The verdicts on {count} marked lines, and no alarm on any other. This machine's compiler confirms each panic by running it.")
+            format!(
+                "The verdicts on {count} marked lines, and no alarm on any other. This \
+                machine's compiler confirms each panic by running it."
+            )
         })
     }
 
@@ -139,15 +160,23 @@ impl Case {
         let source = embedded(&self.name).ok_or("this case is not embedded")?;
         let name = self.name.rsplit('/').next().unwrap_or_default();
         write(folder, name, source)?;
-        write(folder, "gca.toml", embedded(&self.name.replace(".rs", ".toml")).unwrap_or_default())?;
+        write(
+            folder,
+            "gca.toml",
+            embedded(&self.name.replace(".rs", ".toml")).unwrap_or_default(),
+        )?;
         let analysed = output_of(gca, &["analyze", name], folder)?;
         let report = report_in(folder);
         let mut faults = marks::wrong_verdicts(
             source,
-            report["checks"].as_array().ok_or_else(|| first_line(&analysed.stderr)).map_err(Error::input)?,
+            report["checks"]
+                .as_array()
+                .ok_or_else(|| first_line(&analysed.stderr))
+                .map_err(Error::input)?,
         );
         write(folder, "case.rs", &marks::with_witnesses(source))?;
-        let built = output_of(Path::new("rustc"), &[&marks::FLAGS[..], &["case.rs"]].concat(), folder)?;
+        let built =
+            output_of(Path::new("rustc"), &[&marks::FLAGS[..], &["case.rs"]].concat(), folder)?;
         if !built.status.success() {
             return Err(Error::input(format!("rustc says: {}", first_line(&built.stderr))));
         }
@@ -159,7 +188,11 @@ impl Case {
     }
 
     /// With none, it has passed.
-    pub fn faults(&self, gca: &Path, projects: &BTreeMap<String, Files>) -> Result<Vec<String>, Error> {
+    pub fn faults(
+        &self,
+        gca: &Path,
+        projects: &BTreeMap<String, Files>,
+    ) -> Result<Vec<String>, Error> {
         let scratch = gca_base::scratch::Scratch::new()?;
         let Some(project) = &self.project else { return self.of_marks(gca, scratch.path()) };
         projects
@@ -185,9 +218,16 @@ mod tests {
     fn a_tool_that_passes_everything_fails_every_case() {
         let suite = super::super::suite();
         for case in &suite.case {
-            assert_ne!(case.faults(Path::new("true"), &suite.project), Ok(Vec::new()), "{}", case.name);
+            assert_ne!(
+                case.faults(Path::new("true"), &suite.project),
+                Ok(Vec::new()),
+                "{}",
+                case.name
+            );
             assert!(
-                case.requirements.iter().all(|id| suite.requirement.iter().any(|requirement| requirement.id == *id)),
+                case.requirements
+                    .iter()
+                    .all(|id| suite.requirement.iter().any(|requirement| requirement.id == *id)),
                 "{}",
                 case.name
             );

@@ -55,7 +55,10 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
         activity.set_message(&case.name);
         let (result, faults) = match case.needs_rustc() && rustc.is_none() {
             true => (Grade::NotRun, vec!["It needs rustc.".to_owned()]),
-            false => match case.faults(&gca, &suite.project).unwrap_or_else(|fault| vec![fault.to_string()]) {
+            false => match case
+                .faults(&gca, &suite.project)
+                .unwrap_or_else(|fault| vec![fault.to_string()])
+            {
                 faults if faults.is_empty() => (Grade::Passed, faults),
                 faults => (Grade::Failed, faults),
             },
@@ -94,7 +97,12 @@ pub fn run(arguments: &Arguments) -> Result<bool, Error> {
     };
     let report = Report::Qualification(Box::new(whole));
     let mut output = Output::new([gca]);
-    let written = output.document(arguments.pdf.as_deref(), "validation.pdf", &arguments.destinations, &report);
+    let written = output.document(
+        arguments.pdf.as_deref(),
+        "validation.pdf",
+        &arguments.destinations,
+        &report,
+    );
     crate::console::print(&(text + &output.written()))?;
     written.map(|()| passed)
 }

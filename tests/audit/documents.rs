@@ -19,16 +19,24 @@ fn poppler(folder: &TempDir, flag: &str) -> String {
 fn crowded() -> TempDir {
     let code: String = (0..60)
         .map(|number| {
-            format!("pub fn größe_{}_{number}(a: u8) -> u8 {{ a + {} }}\n", "x".repeat(number * 3), number + 1)
+            format!(
+                "pub fn größe_{}_{number}(a: u8) -> u8 {{ a + {} }}\n",
+                "x".repeat(number * 3),
+                number + 1
+            )
         })
         .collect();
     let folder = small(
-        "[audit]\nproject = 'Metrô Łódź <b>`x` 鉄'\nroles = ['Prüfer']\n[audit.generator]\nname = 'Maker'\nsettings = { inline = true }",
+        "[audit]\nproject = 'Metrô Łódź <b>`x` 鉄'\nroles = \
+         ['Prüfer']\n[audit.generator]\nname = 'Maker'\nsettings = { inline = true }",
         &code,
     );
     audit(&folder);
     let reason: String = (0..1500).map(|number| format!("word{number} ")).collect();
-    assert_eq!(gca(folder.path(), &["review", ".", "--function", "größe__0", "--reason", &reason]).status, 0);
+    assert_eq!(
+        gca(folder.path(), &["review", ".", "--function", "größe__0", "--reason", &reason]).status,
+        0
+    );
     assert_eq!(audit(&folder).status, 1);
     folder
 }
@@ -96,6 +104,10 @@ fn the_pdf_is_in_order_with_its_numbers_and_loses_no_text() {
 #[test]
 fn the_html_has_the_same_content_as_text() {
     let page = String::from_utf8(read(&crowded(), "gca-report/audit.html")).unwrap();
-    assert!(page.contains("Metrô Łódź &#60;b&#62;`x` 鉄") && page.contains("word1499") && !page.contains("<script"));
+    assert!(
+        page.contains("Metrô Łódź &#60;b&#62;`x` 鉄")
+            && page.contains("word1499")
+            && !page.contains("<script")
+    );
     assert_eq!(page.matches("orange: overflow").count(), 60);
 }

@@ -3,7 +3,12 @@ use super::{BUILD, CODE, audit, read, results, small};
 use std::process::Command;
 
 fn inputs(run: &super::Run) -> Vec<&str> {
-    run.report["audit"]["inputs"].as_array().unwrap().iter().map(|input| text(input, "path")).collect()
+    run.report["audit"]["inputs"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|input| text(input, "path"))
+        .collect()
 }
 
 #[test]
@@ -15,7 +20,9 @@ fn the_same_inputs_give_the_same_bytes_anywhere_and_each_change_is_found() {
         &second.path().join("model"),
         &["audit", "..", "--html", "../gca-report", "--json", "../gca-report/report.json"],
     );
-    for name in ["audit.pdf", "audit.html", "index.html", "report.json"].map(|file| format!("gca-report/{file}")) {
+    for name in ["audit.pdf", "audit.html", "index.html", "report.json"]
+        .map(|file| format!("gca-report/{file}"))
+    {
         assert!(read(&first, &name) == read(&second, &name), "{name}");
     }
     let listed: String = run.report["audit"]["inputs"]
@@ -26,7 +33,12 @@ fn the_same_inputs_give_the_same_bytes_anywhere_and_each_change_is_found() {
         .collect();
     if super::support::has_program("sha256sum", "--version", "the comparison of digests") {
         assert_eq!(
-            Command::new("sha256sum").args(inputs(&run)).current_dir(first.path()).output().unwrap().stdout,
+            Command::new("sha256sum")
+                .args(inputs(&run))
+                .current_dir(first.path())
+                .output()
+                .unwrap()
+                .stdout,
             listed.as_bytes()
         );
     }
@@ -40,11 +52,24 @@ fn the_same_inputs_give_the_same_bytes_anywhere_and_each_change_is_found() {
     ] {
         assert!(inputs(&run).contains(&wanted), "{wanted}");
     }
-    assert_says(&gca(first.path(), &["audit", "--verify"]), 0, "inputs are as in the audit of 2026-12-25");
+    assert_says(
+        &gca(first.path(), &["audit", "--verify"]),
+        0,
+        "inputs are as in the audit of 2026-12-25",
+    );
     edit(&first, "model/train-trip.chart", "84", "85");
-    std::fs::rename(first.path().join("vectors/second-press.csv"), first.path().join("vectors/other.csv")).unwrap();
-    let changes = "changed  model/train-trip.chart\nmissing  vectors/second-press.csv\nadded    vectors/other.csv\n";
-    assert_says(&gca(first.path(), &["audit", ".", "--verify", "gca-report/report.json"]), 1, changes);
+    std::fs::rename(
+        first.path().join("vectors/second-press.csv"),
+        first.path().join("vectors/other.csv"),
+    )
+    .unwrap();
+    let changes = "changed  model/train-trip.chart\nmissing  vectors/second-press.csv\nadded    \
+        vectors/other.csv\n";
+    assert_says(
+        &gca(first.path(), &["audit", ".", "--verify", "gca-report/report.json"]),
+        1,
+        changes,
+    );
     edit(&first, "gca-report/report.json", "\"path\": \"gca.toml", "\"path\": \"other.toml");
     assert_says(&gca(first.path(), &["audit", "--verify"]), 2, "do not give its digest");
 }
@@ -61,7 +86,10 @@ fn included_data_and_manifests_are_inputs_and_a_package_around_loose_code_is_not
         ("loose/gca.toml", BUILD),
         ("loose/lib.rs", CODE),
     ]);
-    assert_eq!(inputs(&audit(&folder)), ["Cargo.lock", "Cargo.toml", "gca.toml", "src/lib.rs", "src/table.bin"]);
+    assert_eq!(
+        inputs(&audit(&folder)),
+        ["Cargo.lock", "Cargo.toml", "gca.toml", "src/lib.rs", "src/table.bin"]
+    );
     assert_eq!(inputs(&gca(folder.path(), &["audit", "loose"])), ["gca.toml", "lib.rs"]);
 }
 
@@ -70,16 +98,24 @@ fn what_is_not_run_or_not_judged_does_not_read_as_passed() {
     let run = audit(&small("", CODE));
     assert_eq!(
         results(&run),
-        format!("passed not-judged{}", " not-run".repeat(gca_evidence::standing::Part::ALL.len() - 2))
+        format!(
+            "passed not-judged{}",
+            " not-run".repeat(gca_evidence::standing::Part::ALL.len() - 2)
+        )
     );
     assert_says(&run, 0, "The verification is partial");
-    assert_says(&audit(&small("[objectives.coverage]\nbranch = 1", CODE)), 1, "it was not measured");
+    assert_says(
+        &audit(&small("[objectives.coverage]\nbranch = 1", CODE)),
+        1,
+        "it was not measured",
+    );
 }
 
 #[test]
 fn a_part_that_cannot_run_is_in_the_report_and_ends_with_2() {
     let folder = study("fan");
-    std::fs::write(folder.path().join("vectors/bad.csv"), "switch_pressed,temperature\nmaybe,1\n").unwrap();
+    std::fs::write(folder.path().join("vectors/bad.csv"), "switch_pressed,temperature\nmaybe,1\n")
+        .unwrap();
     let run = audit(&folder);
     assert_says(&run, 2, "vectors/bad.csv:2:1");
     assert!(
@@ -90,7 +126,8 @@ fn a_part_that_cannot_run_is_in_the_report_and_ends_with_2() {
 
 #[test]
 fn the_codes_own_tests_count_if_asked_for_and_a_failing_one_fails() {
-    let code = "pub fn f(a: bool) -> u8 { if a { 1 } else { 2 } } #[test] fn t() { assert_eq!(f(true), 1) }";
+    let code = "pub fn f(a: bool) -> u8 { if a { 1 } else { 2 } } #[test] fn t() \
+        { assert_eq!(f(true), 1) }";
     let coverage = |settings: &str, code: &str| {
         let run = audit(&small(&format!("[audit]\ntests = true\n{settings}"), code));
         (run.status, results(&run).split(' ').nth(5).unwrap().to_owned())
@@ -121,7 +158,10 @@ fn the_validation_suite_passes_and_without_a_compiler_says_what_did_not_run() {
         .current_dir(folder.path())
         .output()
         .unwrap();
-    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stdout).contains("TOR-1   not run"));
+    assert!(
+        output.status.code() == Some(1)
+            && String::from_utf8_lossy(&output.stdout).contains("TOR-1   not run")
+    );
 }
 
 #[test]

@@ -21,7 +21,8 @@ fn audit(folder: &TempDir) -> Run {
 }
 
 fn results(run: &Run) -> String {
-    let all = run.report["audit"]["conclusion"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
+    let all =
+        run.report["audit"]["conclusion"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
     all.iter().map(|part| text(part, "result")).collect::<Vec<_>>().join(" ")
 }
 

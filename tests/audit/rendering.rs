@@ -20,12 +20,19 @@ fn files_in(folder: &std::path::Path) -> Vec<(std::ffi::OsString, Vec<u8>)> {
 #[test]
 fn each_report_keeps_the_published_schema_and_is_rendered_again_to_the_byte() {
     let folder = study("fan");
-    let schema = serde_json::from_str::<Value>(include_str!("../../docs/report.schema.json")).unwrap();
+    let schema =
+        serde_json::from_str::<Value>(include_str!("../../docs/report.schema.json")).unwrap();
     assert!(
-        serde_json::from_str::<Value>(&gca(folder.path(), &["render", "--schema"]).stdout).unwrap() == schema,
+        serde_json::from_str::<Value>(&gca(folder.path(), &["render", "--schema"]).stdout).unwrap()
+            == schema,
         "renew the schema"
     );
-    edit(&folder, "generated/lib.rs", "self.inputs = *inputs;", "self.inputs = *inputs; self.inputs.temperature += 1;");
+    edit(
+        &folder,
+        "generated/lib.rs",
+        "self.inputs = *inputs;",
+        "self.inputs = *inputs; self.inputs.temperature += 1;",
+    );
     for (command, formats) in [
         ("analyze .", "sarif csv code-quality"),
         ("cover .", "lcov cobertura"),
@@ -40,7 +47,8 @@ fn each_report_keeps_the_published_schema_and_is_rendered_again_to_the_byte() {
                 .chain(["json", "html"])
                 .map(|format| format!(" --{format} {into}/{format}"))
                 .collect();
-            let run = gca(folder.path(), &format!("{command}{flags}").split(' ').collect::<Vec<_>>());
+            let run =
+                gca(folder.path(), &format!("{command}{flags}").split(' ').collect::<Vec<_>>());
             assert!(run.status < 2, "{}", run.stderr);
             files_in(&folder.path().join(into))
         };
@@ -51,6 +59,8 @@ fn each_report_keeps_the_published_schema_and_is_rendered_again_to_the_byte() {
         assert!(schema_faults(&schema, &report).is_some());
         std::fs::write(folder.path().join("damaged.json"), report.to_string()).unwrap();
         assert_says(&gca(folder.path(), &["render", "damaged.json"]), 2, "this report is damaged");
-        ["first", "second"].iter().for_each(|name| std::fs::remove_dir_all(folder.path().join(name)).unwrap());
+        ["first", "second"]
+            .iter()
+            .for_each(|name| std::fs::remove_dir_all(folder.path().join(name)).unwrap());
     }
 }

@@ -5,8 +5,9 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
 
-const FLAGS: &str = "--headless --disable-gpu --no-first-run --disable-background-networking --disable-component-update \
-    --disable-sync --hide-scrollbars --remote-debugging-pipe";
+const FLAGS: &str = "--headless --disable-gpu --no-first-run --disable-background-networking \
+    --disable-component-update --disable-sync --hide-scrollbars \
+    --remote-debugging-pipe";
 
 pub struct Browser {
     process: Child,
@@ -26,8 +27,7 @@ impl Browser {
     pub fn start() -> Browser {
         let profile = tempfile::tempdir().unwrap();
         // As root, Chromium starts only without its sandbox.
-        let script =
-            r#"[ "$(id -u)" = 0 ] && set -- "$@" --no-sandbox; exec "$0" "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#;
+        let script = r#"[ "$(id -u)" = 0 ] && set -- "$@" --no-sandbox; exec "$0" "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1"#;
         let mut command = Command::new("sh");
         command
             .args(["-c", script, &program()])
@@ -35,8 +35,14 @@ impl Browser {
             .arg(format!("--user-data-dir={}", profile.path().display()));
         let mut process = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let answers = BufReader::new(process.stdout.take().unwrap());
-        let mut browser =
-            Browser { process, answers, session: Value::Null, calls: 0, errors: Vec::new(), _profile: profile };
+        let mut browser = Browser {
+            process,
+            answers,
+            session: Value::Null,
+            calls: 0,
+            errors: Vec::new(),
+            _profile: profile,
+        };
         browser.new_tab();
         browser
     }
@@ -44,10 +50,13 @@ impl Browser {
     /// Opens an empty one, and turns to it.
     pub fn new_tab(&mut self) {
         self.session = Value::Null;
-        let target = self.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
+        let target =
+            self.call("Target.createTarget", json!({"url": "about:blank"}))["targetId"].take();
         self.session =
             self.call("Target.attachToTarget", json!({"targetId": target, "flatten": true}))["sessionId"].take();
-        ["Page.enable", "Runtime.enable", "Log.enable"].iter().for_each(|method| _ = self.call(method, json!({})));
+        ["Page.enable", "Runtime.enable", "Log.enable"]
+            .iter()
+            .for_each(|method| _ = self.call(method, json!({})));
         let screen = json!({"width": 1500, "height": 760, "deviceScaleFactor": 1, "mobile": false});
         self.call("Emulation.setDeviceMetricsOverride", screen);
     }
@@ -72,11 +81,17 @@ impl Browser {
             let mut bytes: Vec<u8> = Vec::new();
             self.answers.read_until(0, &mut bytes).unwrap();
             let mut answer: Value =
-                serde_json::from_slice(bytes.strip_suffix(&[0]).expect("Chromium has ended")).unwrap();
-            if answer["method"] == "Runtime.exceptionThrown" || answer["params"]["entry"]["level"] == "error" {
+                serde_json::from_slice(bytes.strip_suffix(&[0]).expect("Chromium has ended"))
+                    .unwrap();
+            if answer["method"] == "Runtime.exceptionThrown"
+                || answer["params"]["entry"]["level"] == "error"
+            {
                 self.errors.push(answer.to_string());
             } else if answer["id"] == self.calls {
-                assert!(answer["error"].is_null() && answer["result"]["exceptionDetails"].is_null(), "{answer}");
+                assert!(
+                    answer["error"].is_null() && answer["result"]["exceptionDetails"].is_null(),
+                    "{answer}"
+                );
                 return answer["result"].take();
             }
         }
@@ -87,7 +102,8 @@ impl Browser {
         for url in ["about:blank".to_owned(), format!("file://{}{anchor}", page.display())] {
             self.call("Page.navigate", json!({"url": url}));
             self.value(
-                "document.readyState === 'complete' || new Promise(done => addEventListener('load', () => done()))",
+                "document.readyState === 'complete' || new Promise(done => \
+                 addEventListener('load', () => done()))",
             );
         }
         self.value("0");
@@ -95,9 +111,15 @@ impl Browser {
 
     /// Of an expression, after the next frame.
     pub fn value(&mut self, expression: &str) -> Value {
-        let expression =
-            format!("new Promise(done => requestAnimationFrame(() => setTimeout(done))).then(() => {expression})");
-        self.call("Runtime.evaluate", json!({"expression": expression, "awaitPromise": true, "returnByValue": true}))["result"]["value"].take()
+        let expression = format!(
+            "new Promise(done => requestAnimationFrame(() => setTimeout(done))).then(() \
+             => {expression})"
+        );
+        self.call(
+            "Runtime.evaluate",
+            json!({"expression": expression, "awaitPromise": true, "returnByValue": true}),
+        )["result"]["value"]
+            .take()
     }
 
     pub fn press(&mut self, key: &str) {

@@ -27,12 +27,10 @@ impl Browser {
     }
 
     fn texts(&mut self, selector: &str) -> Vec<String> {
-        serde_json::from_value(
-            self.value(&format!(
-                "[...document.querySelectorAll({})].map(element => element.textContent)",
-                json!(selector)
-            )),
-        )
+        serde_json::from_value(self.value(&format!(
+            "[...document.querySelectorAll({})].map(element => element.textContent)",
+            json!(selector)
+        )))
         .unwrap()
     }
 
@@ -41,7 +39,10 @@ impl Browser {
     }
 
     fn click(&mut self, selector: &str) {
-        let at = self.value(&format!("document.querySelector({}).getBoundingClientRect().toJSON()", json!(selector)));
+        let at = self.value(&format!(
+            "document.querySelector({}).getBoundingClientRect().toJSON()",
+            json!(selector)
+        ));
         for kind in ["mousePressed", "mouseReleased"] {
             let [x, y] = ["x", "y"].map(|axis| at[axis].as_f64().unwrap() + 4.0);
             self.call(
@@ -58,7 +59,8 @@ impl Browser {
     fn select(&mut self, selector: &str, value: &str) {
         let element = format!("document.querySelector({})", json!(selector));
         self.value(&format!(
-            "({element}.value = {}, {element}.dispatchEvent(new Event('input', {{bubbles: true}})))",
+            "({element}.value = {}, {element}.dispatchEvent(new Event('input', \
+             {{bubbles: true}})))",
             json!(value)
         ));
     }
@@ -67,35 +69,57 @@ impl Browser {
     fn export(&mut self, folder: &TempDir) -> Vec<String> {
         let file = folder.path().join("gca-reviews.json");
         _ = std::fs::remove_file(&file);
-        self.call("Page.setDownloadBehavior", json!({"behavior": "allow", "downloadPath": folder.path()}));
+        self.call(
+            "Page.setDownloadBehavior",
+            json!({"behavior": "allow", "downloadPath": folder.path()}),
+        );
         self.click("#export");
-        for _ in (0..600).take_while(|_| std::fs::metadata(&file).map_or(true, |saved| saved.len() == 0)) {
+        for _ in
+            (0..600).take_while(|_| std::fs::metadata(&file).map_or(true, |saved| saved.len() == 0))
+        {
             self.value("new Promise(done => setTimeout(done, 50))");
         }
-        let export: serde_json::Value = serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
-        export["reviews"].as_array().unwrap().iter().map(|draft| text(draft, "reason").to_owned()).collect()
+        let export: serde_json::Value =
+            serde_json::from_slice(&std::fs::read(file).unwrap()).unwrap();
+        export["reviews"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|draft| text(draft, "reason").to_owned())
+            .collect()
     }
 
     /// What another tab stores arrives a little later.
     fn wait_for(&mut self, selector: &str, wanted: &str) {
-        let found = (0..600)
-            .any(|_| self.text(selector) == wanted || self.value("new Promise(done => setTimeout(done, 50))") == true);
+        let found = (0..600).any(|_| {
+            self.text(selector) == wanted
+                || self.value("new Promise(done => setTimeout(done, 50))") == true
+        });
         assert!(found, "{selector} has {}", self.text(selector));
     }
 
     /// Where each listed finding is.
     fn listed(&mut self) -> String {
-        self.texts(".item .faint").iter().map(|text| text.rsplit(' ').next().unwrap()).collect::<Vec<_>>().join(" ")
+        self.texts(".item .faint")
+            .iter()
+            .map(|text| text.rsplit(' ').next().unwrap())
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 }
 
 #[test]
 fn filters_keys_and_links_lead_to_each_finding() {
-    let far = format!("{}pub fn scale(a: u8) -> u8 {{ /* 𝔸 */ 200 / a }}", "// padding\n".repeat(3000));
-    let code = "pub mod deep { pub mod far; }\npub fn step(speed: u8) -> u8 { raise(speed) }\nfn raise(speed: u8) -> u8 { speed + 1 }\npub fn low(a: u16) -> u8 { (a / 2) as u8 }";
+    let far =
+        format!("{}pub fn scale(a: u8) -> u8 {{ /* 𝔸 */ 200 / a }}", "// padding\n".repeat(3000));
+    let code = "pub mod deep { pub mod far; }\npub fn step(speed: u8) -> u8 \
+        { raise(speed) }\nfn raise(speed: u8) -> u8 { speed + 1 }\npub fn low(a: u16) -> \
+        u8 { (a / 2) as u8 }";
     let folder = project(&[("lib.rs", code), ("deep/far.rs", &far)]);
     let run = gca(folder.path(), &["analyze", "."]);
-    let Some(mut page) = opened(&folder, "filters and navigation in the review page") else { return };
+    let Some(mut page) = opened(&folder, "filters and navigation in the review page") else {
+        return;
+    };
     assert_eq!(page.listed(), "deep/far.rs:3001 lib.rs:3");
     assert_eq!(
         (page.text(".line.chosen u"), page.text(".line.chosen .comment")),
@@ -103,7 +127,8 @@ fn filters_keys_and_links_lead_to_each_finding() {
     );
     page.press("j");
     assert!(
-        page.text(".line.chosen em").contains("(0..=255) + (1) gives 1..=256") && page.text(".line.chosen b") == "▲"
+        page.text(".line.chosen em").contains("(0..=255) + (1) gives 1..=256")
+            && page.text(".line.chosen b") == "▲"
     );
     assert_eq!(page.texts("#detail ol .code"), ["crate::step", "crate::raise"]);
     let link = page.value("location.hash");
@@ -144,7 +169,8 @@ fn filters_keys_and_links_lead_to_each_finding() {
 fn a_typed_reason_is_imported_and_markup_stays_text() {
     let name = "<img src=x onerror=hit=1>&.rs";
     let code = format!("pub fn f(a: u8) -> u8 {{ a + 1 }} // {MARKUP}");
-    let settings = format!("[build]\noverflow = 'panic'\npointer-width = 32\n[audit]\nproject = '{MARKUP}'");
+    let settings =
+        format!("[build]\noverflow = 'panic'\npointer-width = 32\n[audit]\nproject = '{MARKUP}'");
     let folder = project(&[(name, &code), ("gca.toml", &settings)]);
     gca(folder.path(), &["audit", "."]);
     let Some(mut page) = opened(&folder, "justifying in the review page") else { return };
@@ -154,7 +180,10 @@ fn a_typed_reason_is_imported_and_markup_stays_text() {
     page.click("[name=author]");
     page.enter("<b>team</b>");
     page.reopen(&folder, "");
-    assert_eq!((page.text("#export"), page.text(".item .bold")), ("Export 1 draft".to_owned(), "draft · ".to_owned()));
+    assert_eq!(
+        (page.text("#export"), page.text(".item .bold")),
+        ("Export 1 draft".to_owned(), "draft · ".to_owned())
+    );
     assert_eq!(page.export(&folder), [MARKUP]);
     let import = ["review", ".", "--import", "gca-reviews.json"];
     assert_says(&gca(folder.path(), &import), 0, ": 1");
@@ -170,10 +199,15 @@ fn a_typed_reason_is_imported_and_markup_stays_text() {
         [MARKUP, &format!("// {MARKUP}"), name]
     );
     assert_eq!(
-        page.value("[document.images.length, window.hit ?? 0, document.querySelector('#export').hidden]"),
+        page.value(
+            "[document.images.length, window.hit ?? 0, document.querySelector('#export').hidden]"
+        ),
         json!([0, 0, true])
     );
-    assert_eq!((page.texts(".item .warning"), page.errors.clone()), (vec!["▲ unproven".to_owned()], vec![]));
+    assert_eq!(
+        (page.texts(".item .warning"), page.errors.clone()),
+        (vec!["▲ unproven".to_owned()], vec![])
+    );
 
     edit(&folder, name, "+ 1", "+ 2");
     gca(folder.path(), &["analyze", "."]);
@@ -186,11 +220,17 @@ fn a_difference_shows_both_sides_and_a_mismatch_its_signals() {
     edit(&folder, "generated/lib.rs", "i32::from(PRESS_CYCLES) - 1", "i32::from(PRESS_CYCLES) - 2");
     gca(folder.path(), &["gate", "."]);
     let Some(mut page) = opened(&folder, "the gate in the review page") else { return };
-    assert!(page.texts("#detail .plot path").len() == 2 && page.text("#detail .plot").contains("solid: the model"));
+    assert!(
+        page.texts("#detail .plot path").len() == 2
+            && page.text("#detail .plot").contains("solid: the model")
+    );
     page.select("#kind", "gate other-steps");
     page.click(".item");
     let sides = page.texts(".sides > div");
-    assert!(sides[0].contains("PRESS_CYCLES - 1") && sides[1].contains("(PRESS_CYCLES) - 2"), "{sides:?}");
+    assert!(
+        sides[0].contains("PRESS_CYCLES - 1") && sides[1].contains("(PRESS_CYCLES) - 2"),
+        "{sides:?}"
+    );
     assert!(page.text(".line.chosen").contains("else if !self.trip") && page.errors.is_empty());
 }
 
@@ -215,12 +255,19 @@ fn a_draft_goes_once_it_is_recorded_and_never_replaces_a_newer_review_unasked() 
     page.press("r");
     page.enter("Never zero");
     page.export(&folder);
-    assert_says(&run(&["review", ".", "lib.rs:2", "--status", "to-fix", "--reason", "Zero at start"]), 0, ": 1");
+    assert_says(
+        &run(&["review", ".", "lib.rs:2", "--status", "to-fix", "--reason", "Zero at start"]),
+        0,
+        ": 1",
+    );
     assert_says(&run(&[&IMPORT[..], &["--replace"]].concat()), 2, "Zero at start");
     assert_eq!(run(&["analyze", "."]).status, 1);
     page.reopen(&folder, "");
     assert_eq!(
-        page.value("[document.querySelector('#export').hidden, document.querySelector('.overtaken').hidden]"),
+        page.value(
+            "[document.querySelector('#export').hidden, \
+            document.querySelector('.overtaken').hidden]"
+        ),
         json!([true, false])
     );
     page.press("r");
@@ -258,5 +305,8 @@ fn two_tabs_lose_no_draft_and_revive_none() {
     page.turn_to(&first);
     page.wait_for("#export", "Export 1 draft");
     page.select("[name=reason]", "first, again");
-    assert_eq!((page.export(&folder), page.errors.clone()), (vec!["first, again".to_owned()], vec![]));
+    assert_eq!(
+        (page.export(&folder), page.errors.clone()),
+        (vec!["first, again".to_owned()], vec![])
+    );
 }

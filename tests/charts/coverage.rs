@@ -14,9 +14,9 @@ fn figures(run: &Run) -> [(u64, u64); 3] {
 /// Each decision as `element kind counts`.
 fn decisions(run: &Run) -> Vec<String> {
     let elements = run.report["model"]["charts"][0]["elements"].as_array().unwrap();
-    let all = elements
-        .iter()
-        .flat_map(|element| element["decisions"].as_array().unwrap().iter().map(move |decision| (element, decision)));
+    let all = elements.iter().flat_map(|element| {
+        element["decisions"].as_array().unwrap().iter().map(move |decision| (element, decision))
+    });
     let counts = |decision: &serde_json::Value| {
         decision["outcomes"]
             .as_array()
@@ -53,12 +53,16 @@ fn a_superstate_decides_which_substate_executes_exits_and_resumes() {
         "On history [0, 1]",
         "On -> Off transition [1, 2]",
     ];
-    assert_eq!((decisions(&run), figures(&run)), (expected.map(String::from).into(), [(8, 10), (0, 0), (0, 0)]));
+    assert_eq!(
+        (decisions(&run), figures(&run)),
+        (expected.map(String::from).into(), [(8, 10), (0, 0), (0, 0)])
+    );
 }
 
 #[test]
 fn a_state_that_only_its_substates_leave_has_no_decision_on_exit() {
-    let body = " default -> A\n state A\n  default -> X\n  state X\n   -> Y\n  state Y\n   -> B\n state B\n  parallel P\n  parallel Q\n   state Only";
+    let body = " default -> A\n state A\n  default -> X\n  state X\n   -> Y\n  state Y\n   -> \
+        B\n state B\n  parallel P\n  parallel Q\n   state Only";
     assert_eq!(
         decisions(&model(&chart(body), &["cover", "--steps", "2"])),
         ["Test substate-executed [2, 0]", "A substate-executed [1, 1]"]
@@ -67,14 +71,20 @@ fn a_state_that_only_its_substates_leave_has_no_decision_on_exit() {
 
 #[test]
 fn a_temporal_operator_is_two_conditions() {
-    // As in MathWorks' boiler: the event is never false and the last condition never false, so 4 of 6 and 1 of 3.
-    let body = " period 1\n input cold: boolean\n default -> Off\n state Off\n  -> On after(2, sec)[cold]\n state On";
-    assert_eq!(figures(&with_vector(&chart(body), "cold\n1\n1\n1\n1\n").0), [(4, 4), (4, 6), (1, 3)]);
+    // As in MathWorks' boiler: the event is never false and the last condition never false, so 4 of
+    // 6 and 1 of 3.
+    let body = " period 1\n input cold: boolean\n default -> Off\n state Off\n  -> On after(2, \
+        sec)[cold]\n state On";
+    assert_eq!(
+        figures(&with_vector(&chart(body), "cold\n1\n1\n1\n1\n").0),
+        [(4, 4), (4, 6), (1, 3)]
+    );
 }
 
 #[test]
 fn mcdc_needs_each_condition_to_decide_alone() {
-    let body = " input a: boolean\n input b: boolean\n input c: boolean\n state A\n  -> A [a && (b || c)]";
+    let body =
+        " input a: boolean\n input b: boolean\n input c: boolean\n state A\n  -> A [a && (b || c)]";
     let of = |rows: &str| figures(&with_vector(&chart(body), &format!("a,b,c\n0,0,0\n{rows}")).0);
     assert_eq!(of("1,1,0\n0,1,1\n"), [(2, 2), (3, 6), (1, 3)]);
     assert_eq!(of("1,1,0\n0,1,1\n1,0,1\n"), [(2, 2), (5, 6), (1, 3)]);
@@ -107,23 +117,31 @@ fn triggers_on_actions_and_matlab_code_have_decisions() {
         "f if [0, 1]",
         "A on [1, 0]",
     ];
-    assert_eq!((decisions(&run), figures(&run)), (expected.map(String::from).into(), [(9, 12), (2, 4), (0, 2)]));
+    assert_eq!(
+        (decisions(&run), figures(&run)),
+        (expected.map(String::from).into(), [(9, 12), (2, 4), (0, 2)])
+    );
 }
 
 #[test]
 fn a_threshold_fails_and_the_page_draws_each_standing_with_text_as_text() {
     let body = " default -> A\n state A\n  en: disp('<script>')\n  -> B [1 > 2]\n state B";
     let folder = project(&[("test.chart", &chart(body))]);
-    let run = gca(folder.path(), &["model", "cover", "test.chart", "--steps", "1", "--fail-under", "decision=51"]);
+    let run = gca(
+        folder.path(),
+        &["model", "cover", "test.chart", "--steps", "1", "--fail-under", "decision=51"],
+    );
     assert_says(&run, 1, "decision coverage is 50.0%, which is under 51%");
     assert_says(&run, 1, "`1 > 2`: no run takes the outcome \"true\"");
     let page = std::fs::read_to_string(folder.path().join("gca-report/index.html")).unwrap();
-    for (class, title, shape) in
-        [("covered", "state A", "<rect"), ("uncovered", "state B", "<rect"), ("partly", "transition A -", "<path")]
-    {
+    for (class, title, shape) in [
+        ("covered", "state A", "<rect"),
+        ("uncovered", "state B", "<rect"),
+        ("partly", "transition A -", "<path"),
+    ] {
         assert!(
-            page.lines()
-                .any(|line| line.contains(&format!("class=\"{class}\"><title>{title}")) && line.contains(shape)),
+            page.lines().any(|line| line.contains(&format!("class=\"{class}\"><title>{title}"))
+                && line.contains(shape)),
             "{title}"
         );
     }

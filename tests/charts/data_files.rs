@@ -50,14 +50,18 @@ end
 
 #[test]
 fn scripts_and_classes_fill_the_workspace() {
-    let body = " parameter Gain\n parameter limits\n output bus: Outer\n output y: double[3]\n state A\n  en: y = [double(Gain(1, 2)), limits.low, double(limits.high)];";
+    let body = " parameter Gain\n parameter limits\n output bus: Outer\n output y: double[3]\n \
+        state A\n  en: y = [double(Gain(1, 2)), limits.low, double(limits.high)];";
     let (_, rows) = recorded(
         &[("test.chart", &chart(body)), ("data/a.m", SETUP), ("data/Lamp.m", LAMP)],
         &["--data", "data", "--steps", "0"],
     );
     assert_eq!(
         rows,
-        ["step,bus.door,bus.inner.lamps(1),bus.inner.lamps(2),y(1),y(2),y(3)", "1,Ajar,Lit,Lit,16,-1.5,255"]
+        [
+            "step,bus.door,bus.inner.lamps(1),bus.inner.lamps(2),y(1),y(2),y(3)",
+            "1,Ajar,Lit,Lit,16,-1.5,255"
+        ]
     );
 }
 
@@ -66,16 +70,28 @@ fn no_value_is_guessed() {
     for (script, message) in [
         ("q = 1;", "this parameter has no value"),
         ("p = 1;\np = lookup(3);", "data.m:2:5: gca cannot evaluate `lookup`"),
-        ("p = 1;\nif q > 0\n  p = 2;\nend", "data.m:3:3: gca does not run an assignment under `if`"),
-        ("p = 1;\nif q > 0\nelse p = 2;\nend", "data.m:3:1: gca does not run an assignment under `if`"),
+        (
+            "p = 1;\nif q > 0\n  p = 2;\nend",
+            "data.m:3:3: gca does not run an assignment under `if`",
+        ),
+        (
+            "p = 1;\nif q > 0\nelse p = 2;\nend",
+            "data.m:3:1: gca does not run an assignment under `if`",
+        ),
         ("p = 1;\nfor p = 1:3\nend", "data.m:2:1: gca does not run an assignment under `if`"),
-        ("p = Simulink.Parameter(1);\nq = p;\nq.Value = 2;", "data.m:3:1: this changes an object that has two names"),
+        (
+            "p = Simulink.Parameter(1);\nq = p;\nq.Value = 2;",
+            "data.m:3:1: this changes an object that has two names",
+        ),
         ("p = [1 2];\np(2) = 5;", "assigns a part of it"),
         ("p = 1;\nload('more.mat')", "data.m:2:1: gca cannot run `load`"),
     ] {
         let folder = project(&[("test.chart", &chart(" parameter p")), ("data.m", script)]);
         assert_says(
-            &gca(folder.path(), &["model", "run", "test.chart", "--data", "data.m", "--steps", "0"]),
+            &gca(
+                folder.path(),
+                &["model", "run", "test.chart", "--data", "data.m", "--steps", "0"],
+            ),
             2,
             message,
         );

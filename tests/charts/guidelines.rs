@@ -3,28 +3,47 @@
 use crate::support::{Run, gca, project, text};
 use crate::{assert_says, chart, model};
 
-const DATA: &str =
-    " input u: uint8\n input i: int32\n input j: int32\n input r: double\n input p: boolean\n local t: int32\n";
+const DATA: &str = " input u: uint8\n input i: int32\n input j: int32\n input r: double\n input \
+    p: boolean\n local t: int32\n";
 
 fn check(body: &str) -> Run {
     model(&chart(&format!("{DATA}{body}")), &["check"])
 }
 
 fn findings(run: &Run) -> Vec<String> {
-    let all = run.report["model"]["findings"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
-    all.iter().map(|finding| format!("{} {}", text(finding, "guideline"), text(finding, "status"))).collect()
+    let all =
+        run.report["model"]["findings"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
+    all.iter()
+        .map(|finding| format!("{} {}", text(finding, "guideline"), text(finding, "status")))
+        .collect()
 }
 
 #[test]
 fn each_guideline_tells_a_breach_from_its_mend() {
     let function = " function y = f\n  output y: int32\n  default -> end {y = 1;}\n";
-    let flow = |label: &str| format!(" function f\n  default -> k\n  junction k\n   -> end {label}");
+    let flow =
+        |label: &str| format!(" function f\n  default -> k\n  junction k\n   -> end {label}");
     for (id, status, bad, good) in [
         ("ge_s_01", 1, " local event E".to_owned(), " local E: boolean".to_owned()),
-        ("ge_s_02", 1, " state A\n  -> k [p]\n junction k\n  -> A".into(), " state A\n  -> A [p]".into()),
+        (
+            "ge_s_02",
+            1,
+            " state A\n  -> k [p]\n junction k\n  -> A".into(),
+            " state A\n  -> A [p]".into(),
+        ),
         ("jc_0451", 1, " state A\n  en: t = -u;".into(), " state A\n  en: t = -int32(u);".into()),
-        ("na_0013", 1, " state A\n  -> A [u < i]".into(), " language C\n state A\n  -> A [u + 1 < u && i < j]".into()),
-        ("na_0013", 1, " state A\n  -> A [u > -1]".into(), " state A\n  -> A [u > 255 && r > 0.1]".into()),
+        (
+            "na_0013",
+            1,
+            " state A\n  -> A [u < i]".into(),
+            " language C\n state A\n  -> A [u + 1 < u && i < j]".into(),
+        ),
+        (
+            "na_0013",
+            1,
+            " state A\n  -> A [u > -1]".into(),
+            " state A\n  -> A [u > 255 && r > 0.1]".into(),
+        ),
         (
             "na_0001",
             1,
@@ -56,14 +75,24 @@ fn each_guideline_tells_a_breach_from_its_mend() {
         assert_eq!((findings(&bad), bad.status), (vec![format!("{id} violated")], status));
         assert_eq!((findings(&good), good.status), (vec![], 0), "{id}");
     }
-    assert_eq!(findings(&model("local g: double\nchart C\n state A", &["check"])), ["db_0125 violated"]);
-    let wired = |ty: &str| model(&format!("system S\n input u: {ty}\n use C\nchart C\n input u: int8"), &["check"]);
-    assert_eq!((findings(&wired("int16")), findings(&wired("int8"))), (vec!["db_0122 violated".to_owned()], vec![]));
+    assert_eq!(
+        findings(&model("local g: double\nchart C\n state A", &["check"])),
+        ["db_0125 violated"]
+    );
+    let wired = |ty: &str| {
+        model(&format!("system S\n input u: {ty}\n use C\nchart C\n input u: int8"), &["check"])
+    };
+    assert_eq!(
+        (findings(&wired("int16")), findings(&wired("int8"))),
+        (vec!["db_0122 violated".to_owned()], vec![])
+    );
 }
 
 #[test]
 fn an_overlap_has_values_or_is_undecided() {
-    let pair = |first: &str, second: &str| check(&format!(" period 1\n state A\n  -> A {first}\n  -> A {second}"));
+    let pair = |first: &str, second: &str| {
+        check(&format!(" period 1\n state A\n  -> A {first}\n  -> A {second}"))
+    };
     for (first, second, message) in [
         ("[i >= 10]", "[i <= 10 && p]", "hold together with i = 10, p = true"),
         ("[!(r > 0)]", "[!(r <= 0)]", "hold together with r = NaN"),
@@ -90,10 +119,12 @@ fn an_overlap_has_values_or_is_undecided() {
 
 #[test]
 fn data_that_is_given_two_types_has_neither() {
-    let positive = " language C\n function y = f(x)\n  default -> end [x < 0] {y = 0;}\n  default -> end {y = x;}\n state A\n  -> A [f(r) > 0]\n  -> A [f(r) < 1]";
+    let positive = " language C\n function y = f(x)\n  default -> end [x < 0] {y = 0;}\n  \
+        default -> end {y = x;}\n state A\n  -> A [f(r) > 0]\n  -> A [f(r) < 1]";
     assert_says(&check(positive), 1, "hold together with r = 0.");
     for calls in ["f(u) && f(r)", "f(r) && f(u)"] {
-        let run = check(&format!(" matlab function y = f(x)\n  y = -x > u;\n state A\n  -> A [{calls}]"));
+        let run =
+            check(&format!(" matlab function y = f(x)\n  y = -x > u;\n state A\n  -> A [{calls}]"));
         assert_eq!(findings(&run), ["jc_0451 undecided", "na_0013 undecided"]);
     }
     assert_eq!(
@@ -108,17 +139,26 @@ fn guard(random: &mut fastrand::Rng, depth: u32) -> (String, Box<dyn Fn(i32, i32
         let (left, first) = guard(random, depth - 1);
         let (right, second) = guard(random, depth - 1);
         return match random.u8(..3) {
-            0 => (format!("({left} || {right})"), Box::new(move |i, j| first(i, j) || second(i, j))),
-            1 => (format!("!({left} || {right})"), Box::new(move |i, j| !(first(i, j) || second(i, j)))),
-            _ => (format!("({left} && {right})"), Box::new(move |i, j| first(i, j) && second(i, j))),
+            0 => {
+                (format!("({left} || {right})"), Box::new(move |i, j| first(i, j) || second(i, j)))
+            }
+            1 => (
+                format!("!({left} || {right})"),
+                Box::new(move |i, j| !(first(i, j) || second(i, j))),
+            ),
+            _ => {
+                (format!("({left} && {right})"), Box::new(move |i, j| first(i, j) && second(i, j)))
+            }
         };
     }
     let constant = random.i32(-3..4);
     let terms = [random.usize(..3), random.usize(..6)];
     let comparison = random.usize(..6);
-    let value = move |term: usize, i: i32, j: i32| [i, j, i + 1].get(term).copied().unwrap_or(constant);
-    let [left, right] =
-        terms.map(|term| ["i", "j", "i + 1"].get(term).map_or(constant.to_string(), |name| name.to_string()));
+    let value =
+        move |term: usize, i: i32, j: i32| [i, j, i + 1].get(term).copied().unwrap_or(constant);
+    let [left, right] = terms.map(|term| {
+        ["i", "j", "i + 1"].get(term).map_or(constant.to_string(), |name| name.to_string())
+    });
     let holds = move |i, j| {
         [i32::lt, i32::le, i32::gt, i32::ge, i32::eq, i32::ne][comparison](
             &value(terms[0], i, j),
@@ -132,10 +172,9 @@ fn guard(random: &mut fastrand::Rng, depth: u32) -> (String, Box<dyn Fn(i32, i32
 fn overlaps_agree_with_brute_force() {
     let mut random = fastrand::Rng::with_seed(5);
     let pairs: Vec<_> = (0..200).map(|_| [guard(&mut random, 2), guard(&mut random, 2)]).collect();
-    let states = pairs
-        .iter()
-        .enumerate()
-        .map(|(index, [first, second])| format!(" state S{index}\n  -> S0 [{}]\n  -> S0 [{}]\n", first.0, second.0));
+    let states = pairs.iter().enumerate().map(|(index, [first, second])| {
+        format!(" state S{index}\n  -> S0 [{}]\n  -> S0 [{}]\n", first.0, second.0)
+    });
     let run = check(&states.collect::<String>());
     let mut exclusive = 0;
     for (index, [first, second]) in pairs.iter().enumerate() {
@@ -146,14 +185,20 @@ fn overlaps_agree_with_brute_force() {
             .find(|finding| finding["element"] == format!("S{index} -> S0"));
         let overlaps = (-9..9).any(|i| (-9..9).any(|j| first.1(i, j) && second.1(i, j)));
         let value = |name: &str| {
-            let after = text(finding?, "message").rsplit("together").next()?.split(&format!("{name} = ")).nth(1)?;
+            let after = text(finding?, "message")
+                .rsplit("together")
+                .next()?
+                .split(&format!("{name} = "))
+                .nth(1)?;
             after.split(',').next()?.parse::<i32>().ok()
         };
         let i = value("i").unwrap_or(0);
         let j = value("j").unwrap_or(0);
         match finding.map(|finding| text(finding, "status")) {
             // At the largest number the chart saturates, which this test does not follow.
-            Some("violated") => assert!(i == i32::MAX || first.1(i, j) && second.1(i, j), "{finding:?}"),
+            Some("violated") => {
+                assert!(i == i32::MAX || first.1(i, j) && second.1(i, j), "{finding:?}")
+            }
             Some(other) => panic!("{other}: {} and {}", first.0, second.0),
             None => assert!(!overlaps, "{} and {}", first.0, second.0),
         }
@@ -167,18 +212,34 @@ fn a_deviation_covers_only_what_it_names() {
     let with = |deviation: &str| {
         let config = format!("[model]\nfile = \"test.chart\"\n[[model.deviation]]\n{deviation}\n");
         gca(
-            project(&[("test.chart", &chart(" local event E\n local event F")), ("gca.toml", &config)]).path(),
+            project(&[
+                ("test.chart", &chart(" local event E\n local event F")),
+                ("gca.toml", &config),
+            ])
+            .path(),
             &["model", "check", "."],
         )
     };
-    assert_says(&with("guideline = \"ge_s_01\"\nreason = \"An example.\""), 0, "ge_s_01 in Test, F: An example.");
-    assert_says(&with("guideline = \"ge_s_01\"\nelement = \"E\"\nreason = \"An example.\""), 1, "`F` is an event");
+    assert_says(
+        &with("guideline = \"ge_s_01\"\nreason = \"An example.\""),
+        0,
+        "ge_s_01 in Test, F: An example.",
+    );
+    assert_says(
+        &with("guideline = \"ge_s_01\"\nelement = \"E\"\nreason = \"An example.\""),
+        1,
+        "`F` is an event",
+    );
     assert_says(
         &with("guideline = \"ge_s_01\"\nchart = \"Other\"\nreason = \"An example.\""),
         1,
         "gca.toml:4:13: this deviation from ge_s_01 applies to no finding",
     );
-    assert_says(&with("guideline = \"ge_s_1\"\nreason = \"An example.\""), 2, "the nearest is `ge_s_01`");
+    assert_says(
+        &with("guideline = \"ge_s_1\"\nreason = \"An example.\""),
+        2,
+        "the nearest is `ge_s_01`",
+    );
     assert_says(&with("guideline = \"ge_s_01\"\nreason = \" \""), 2, "a deviation needs a reason");
 }
 

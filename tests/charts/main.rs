@@ -19,7 +19,10 @@ fn chart(body: &str) -> String {
 }
 
 fn model(text: &str, arguments: &[&str]) -> Run {
-    gca(project(&[("test.chart", text)]).path(), &[&["model", arguments[0], "test.chart"], &arguments[1..]].concat())
+    gca(
+        project(&[("test.chart", text)]).path(),
+        &[&["model", arguments[0], "test.chart"], &arguments[1..]].concat(),
+    )
 }
 
 /// What the chart prints, on one line.
@@ -32,8 +35,10 @@ fn printed(body: &str, steps: u32) -> String {
 /// The run, and the rows that it records.
 fn recorded(files: &[(&str, &str)], flags: &[&str]) -> (Run, Vec<String>) {
     let folder = project(files);
-    let run = gca(folder.path(), &[&["model", "run", files[0].0, "--record", "out.csv"], flags].concat());
-    let rows = std::fs::read_to_string(folder.path().join("out.csv")).unwrap_or_else(|_| panic!("{}", run.stderr));
+    let run =
+        gca(folder.path(), &[&["model", "run", files[0].0, "--record", "out.csv"], flags].concat());
+    let rows = std::fs::read_to_string(folder.path().join("out.csv"))
+        .unwrap_or_else(|_| panic!("{}", run.stderr));
     (run, rows.lines().map(str::to_owned).collect())
 }
 

@@ -27,7 +27,10 @@ fn a_transition_between_levels_exits_and_enters_in_order() {
             state B1
             state B2
               en: disp('enB2')";
-    assert_eq!(printed(body, 2), "enA enA1 duA condition exA1 exA transition enB enL enB2 exR exL exB enA enA1");
+    assert_eq!(
+        printed(body, 2),
+        "enA enA1 duA condition exA1 exA transition enB enL enB2 exR exL exB enA enA1"
+    );
 }
 
 #[test]
@@ -88,7 +91,11 @@ fn time_counts_whole_periods_from_the_entry() {
           du: late = after(0.3, sec); long = duration(u > 0) >= 0.2;";
     let (_, rows) = with_vector(&chart(body), "u\n1\n0\n1\n1\n1\n0\n");
     assert_eq!(rows[1..], ["1,1,0,0", "2,0,0,0", "3,1,0,0", "4,1,1,0", "5,1,1,1", "6,0,1,0"]);
-    assert_says(&model(&chart(" state A\n  -> A [after(1, sec)]"), &["run", "--steps", "1"]), 2, "no sample time");
+    assert_says(
+        &model(&chart(" state A\n  -> A [after(1, sec)]"), &["run", "--steps", "1"]),
+        2,
+        "no sample time",
+    );
 }
 
 #[test]
@@ -105,7 +112,15 @@ fn events_cross_the_border_as_signals() {
     let (_, rows) = with_vector(&chart(body), "Up,Down\n1,0\n0,0\n1,1\n0,1\n1,0\n1,0\n");
     assert_eq!(
         rows,
-        ["step,Up,Down,Tock,count", "1,1,0,0,0", "2,0,0,0,0", "3,1,1,0,0", "4,0,1,0,0", "5,1,0,1,1", "6,1,0,1,1"]
+        [
+            "step,Up,Down,Tock,count",
+            "1,1,0,0,0",
+            "2,0,0,0,0",
+            "3,1,1,0,0",
+            "4,0,1,0,0",
+            "5,1,0,1,1",
+            "6,1,0,1,1"
+        ]
     );
 }
 
@@ -113,7 +128,10 @@ fn events_cross_the_border_as_signals() {
 fn each_language_rounds_and_overflows_in_its_own_way() {
     let body = |settings: &str| {
         let action = "u = u + 100; i = i / 2; n = 2.7; fprintf(\"%d %d %d\", u, i, n);";
-        format!(" {settings}\n local u: uint8 = 200\n local i: int16 = -7\n local n: int8\n state A\n  en: {action}")
+        format!(
+            " {settings}\n local u: uint8 = 200\n local i: int16 = -7\n local n: int8\n \
+             state A\n  en: {action}"
+        )
     };
     assert_eq!(printed(&body("language MATLAB"), 0), "255 -4 3");
     assert_eq!(printed(&body("language C"), 0), "255 -3 2");
@@ -126,7 +144,8 @@ fn each_language_rounds_and_overflows_in_its_own_way() {
 fn decimal_fractions_come_out_as_they_do_in_matlab() {
     assert_eq!(
         printed(
-            " period 0.1\n state A\n  du: disp(temporalCount(sec) > 0.3)\n  en: disp(mod(0.3, 0.1) + rem(2, inf))",
+            " period 0.1\n state A\n  du: disp(temporalCount(sec) > 0.3)\n  en: \
+             disp(mod(0.3, 0.1) + rem(2, inf))",
             4
         ),
         "2 false false false true"
@@ -137,7 +156,11 @@ fn decimal_fractions_come_out_as_they_do_in_matlab() {
 fn an_output_with_no_type_loses_nothing() {
     let body = "\n input v: double\n output o\n state A\n  en: o = int8(0);\n  du: o = v;";
     assert_eq!(with_vector(&chart(&format!(" language C{body}")), "v\n0\n2.7\n").1[2], "2,2.7,2.7");
-    assert_says(&model(&chart(body), &["run", "--steps", "1"]), 2, "not always given the same type");
+    assert_says(
+        &model(&chart(body), &["run", "--steps", "1"]),
+        2,
+        "not always given the same type",
+    );
 }
 
 #[test]
@@ -169,11 +192,16 @@ fn functions_recurse_with_data_of_their_own() {
 
 #[test]
 fn buses_arrays_and_enums_are_read_and_recorded() {
-    let text = "enum Aspect: Stop, Go = 3\nbus Signal\n aspect: Aspect\n speeds: uint8[2]\n".to_owned()
+    let text = "enum Aspect: Stop, Go = 3\nbus Signal\n aspect: Aspect\n speeds: uint8[2]\n"
+        .to_owned()
         + &chart(
-            " execute-at-initialization on\n input ahead: Signal\n output seen: Signal\n state A\n  du: seen = ahead; seen.speeds(2) = sum(ahead.speeds);",
+            " execute-at-initialization on\n input ahead: Signal\n output seen: Signal\n \
+             state A\n  du: seen = ahead; seen.speeds(2) = sum(ahead.speeds);",
         );
-    let (_, rows) = with_vector(&text, "Ahead.Aspect;ahead.speeds(2);ahead.speeds(1)\r\nGo;200;100\r\n0;2;1\r\n");
+    let (_, rows) = with_vector(
+        &text,
+        "Ahead.Aspect;ahead.speeds(2);ahead.speeds(1)\r\nGo;200;100\r\n0;2;1\r\n",
+    );
     assert_eq!(rows[1..], ["1,Go,100,200,Go,100,255", "2,Stop,1,2,Stop,1,3"]);
     let (again, same) = with_vector(&text, &rows.join("\n"));
     assert_eq!((same, again.stderr.contains("warning")), (rows, false));
@@ -202,10 +230,19 @@ chart Add
 #[test]
 fn what_cannot_go_on_stops_with_its_place() {
     for (body, message) in [
-        (" local event E\n state A\n  du: send(E)", "step 1: test.chart:4:7: this recursion does not end"),
-        (" function f\n  default -> end {f();}\n state A\n  en: f();", "test.chart:3:19: this recursion does not end"),
+        (
+            " local event E\n state A\n  du: send(E)",
+            "step 1: test.chart:4:7: this recursion does not end",
+        ),
+        (
+            " function f\n  default -> end {f();}\n state A\n  en: f();",
+            "test.chart:3:19: this recursion does not end",
+        ),
         (" default -> j\n junction j\n  -> j", "test.chart:4:7: this loop does not end"),
-        (" matlab function f\n  while true, end\n state A\n  en: f();", "test.chart:3:9: this loop does not end"),
+        (
+            " matlab function f\n  while true, end\n state A\n  en: f();",
+            "test.chart:3:9: this loop does not end",
+        ),
         (" local a: double[2]\n state A\n  en: a(3) = 1;", "the subscript 3 is not one of 1 to 2"),
         (" language C\n local n: int8\n state A\n  en: n = 1 / n;", "this divides by zero"),
         (" default -> A [false]\n state A\n state B", "none is active"),
@@ -216,5 +253,8 @@ fn what_cannot_go_on_stops_with_its_place() {
 
 #[test]
 fn random_numbers_are_matlabs() {
-    assert_eq!(printed(" state A\n  en: fprintf('%.4f ', rand, rand, rand)", 0), "0.8147 0.9058 0.1270");
+    assert_eq!(
+        printed(" state A\n  en: fprintf('%.4f ', rand, rand, rand)", 0),
+        "0.8147 0.9058 0.1270"
+    );
 }

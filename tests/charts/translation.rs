@@ -37,8 +37,11 @@ chart \"match\"
 #[test]
 fn an_overflow_in_the_chart_is_an_alarm_in_the_code() {
     let alarms = |saturate: &str| {
-        let body = format!(" language C\n saturate {saturate}\n output n: uint8\n state A\n  du: n++;");
-        analyze(project(&[("lib.rs", &model(&chart(&body), &["translate"]).stdout)]).path()).alarms().len()
+        let body =
+            format!(" language C\n saturate {saturate}\n output n: uint8\n state A\n  du: n++;");
+        analyze(project(&[("lib.rs", &model(&chart(&body), &["translate"]).stdout)]).path())
+            .alarms()
+            .len()
     };
     assert_eq!((alarms("off"), alarms("on")), (1, 0));
 }
@@ -46,11 +49,15 @@ fn an_overflow_in_the_chart_is_an_alarm_in_the_code() {
 #[test]
 fn what_the_simulator_warns_of_is_not_hidden_from_the_analysis() {
     for action in ["o = n << 24;", "disp(uint8(n * 2));"] {
-        let text =
-            chart(&format!(" language C\n saturate off\n input n: uint8\n output o: int32\n state A\n  en: {action}"));
+        let text = chart(&format!(
+            " language C\n saturate off\n input n: uint8\n output o: int32\n state A\n  \
+             en: {action}"
+        ));
         assert_says(&crate::with_vector(&text, "n\n200\n").0, 0, "overflows and wraps round");
-        let files =
-            [("lib.rs", &model(&text, &["translate"]).stdout[..]), ("gca.toml", "[analysis]\nchecks = [\"cast\"]")];
+        let files = [
+            ("lib.rs", &model(&text, &["translate"]).stdout[..]),
+            ("gca.toml", "[analysis]\nchecks = [\"cast\"]"),
+        ];
         assert_eq!(analyze(project(&files).path()).alarms().len(), 1, "{action}");
     }
 }
@@ -76,7 +83,8 @@ fn what_has_no_translation_is_refused_with_its_place() {
 #[test]
 fn only_a_translation_is_overwritten() {
     let folder = project(&[("test.chart", &chart(" state A")), ("mine.rs", "fn main() {}")]);
-    let write = |file: &str| gca(folder.path(), &["model", "translate", "test.chart", "--out", file]);
+    let write =
+        |file: &str| gca(folder.path(), &["model", "translate", "test.chart", "--out", file]);
     assert_eq!((write("out/lib.rs").status, write("out/lib.rs").status), (0, 0));
     assert_says(&write("mine.rs"), 2, "is no translation by gca");
     assert_eq!(std::fs::read_to_string(folder.path().join("mine.rs")).unwrap(), "fn main() {}");

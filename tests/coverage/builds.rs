@@ -23,13 +23,19 @@ fn strict_lints_hold_in_every_edition() {
             .current_dir(folder.path().join("copy"))
             .output()
             .unwrap();
-        assert!(built.status.success() && built.stderr.is_empty(), "{}", String::from_utf8_lossy(&built.stderr));
+        assert!(
+            built.status.success() && built.stderr.is_empty(),
+            "{}",
+            String::from_utf8_lossy(&built.stderr)
+        );
     }
     let test = "#[test] fn t() { subject::step(Some(4), true); }";
     for edition in ["2015", "2024"] {
         let manifest = MANIFEST.replace("2021", edition)
-            + "[lints.rust]\nunsafe_code = \"forbid\"\nunused_parens = \"forbid\"\nunused_crate_dependencies = \"deny\"\n";
-        let folder = project(&[("Cargo.toml", &manifest), ("src/lib.rs", STRICT), ("tests/t.rs", test)]);
+            + "[lints.rust]\nunsafe_code = \"forbid\"\nunused_parens = \
+                \"forbid\"\nunused_crate_dependencies = \"deny\"\n";
+        let folder =
+            project(&[("Cargo.toml", &manifest), ("src/lib.rs", STRICT), ("tests/t.rs", test)]);
         assert_eq!(gca(folder.path(), &["cover", "."]).expect(0).counts("if on"), [2, 2]);
     }
 }
@@ -41,7 +47,14 @@ fn a_program_with_its_own_panic_handler_is_measured() {
     let folder = project(&[("bare.rs", source)]);
     let run = gca(
         folder.path(),
-        &["cover", "bare.rs", "--", "sh", "-c", "rustc -O -Cpanic=abort bare.rs && ./bare && ./bare"],
+        &[
+            "cover",
+            "bare.rs",
+            "--",
+            "sh",
+            "-c",
+            "rustc -O -Cpanic=abort bare.rs && ./bare && ./bare",
+        ],
     )
     .expect(0);
     assert_eq!(run.counts("if count"), [0, 2]);
@@ -56,11 +69,14 @@ fn what_cannot_carry_a_probe_is_listed_and_counts_against_the_figures() {
         pub const MOST: u8 = if limit(20) > 3 { 1 } else { 2 };
         macro_rules! pick { ($x:expr) => { if $x { 1 } else { 2 } }; }
         pub fn picked() -> u8 { pick!(MOST > 0) }";
-    let test = "use subject::*; static S: u8 = outer(1); #[test] fn t() { limit(1); limit(10); free(0); free(2); picked(); outer(S); }";
+    let test = "use subject::*; static S: u8 = outer(1); #[test] fn t() \
+        { limit(1); limit(10); free(0); free(2); picked(); outer(S); }";
     let folder = project(&[("Cargo.toml", MANIFEST), ("src/lib.rs", source), ("tests/t.rs", test)]);
-    let run =
-        gca(folder.path(), &["cover", ".", "--json", "report.json", "--lcov", "lcov", "--fail-under", "branch=100"])
-            .expect(1);
+    let run = gca(
+        folder.path(),
+        &["cover", ".", "--json", "report.json", "--lcov", "lcov", "--fail-under", "branch=100"],
+    )
+    .expect(1);
     assert_eq!(run.counts("if x > 1"), [1, 1]);
     assert_eq!(run.statuses("if x > 9"), ["not-measured"; 2]);
     assert_eq!(
@@ -110,7 +126,10 @@ fn code_outside_the_build_is_left_out_only_where_the_build_is_known() {
         ("always", 1, 5)
     );
     assert_eq!(list(run.coverage(), "unused_files"), ["src/stray.rs"]);
-    assert_eq!(names(&gca(folder.path(), &["cover", ".", "--features", "extra"]).expect(0)), "always extra");
+    assert_eq!(
+        names(&gca(folder.path(), &["cover", ".", "--features", "extra"]).expect(0)),
+        "always extra"
+    );
     let run = gca(folder.path(), &["cover", ".", "--", "cargo", "test", "--lib"]).expect(0);
     assert_eq!(names(&run), "always extra unknown other::other");
     assert_eq!(
@@ -121,13 +140,17 @@ fn code_outside_the_build_is_left_out_only_where_the_build_is_known() {
 
 #[test]
 fn a_workspace_keeps_its_lock_its_paths_and_its_files() {
-    let script = "include!(\"src/shared.rs\"); fn main() { shared(true); std::fs::write(std::env::var(\"OUT_DIR\").unwrap() + \"/made.rs\", \
-        \"pub fn made(x: u8) -> u8 { if x > 3 { 1 } else { 0 } }\").unwrap(); }";
+    let script = "include!(\"src/shared.rs\"); fn main() { shared(true); \
+        std::fs::write(std::env::var(\"OUT_DIR\").unwrap() + \"/made.rs\", \"pub fn \
+        made(x: u8) -> u8 { if x > 3 { 1 } else { 0 } }\").unwrap(); }";
     let library = "include!(concat!(env!(\"OUT_DIR\"), \"/made.rs\")); include!(\"shared.rs\"); #[path = \"../../../model/chart.rs\"] pub mod chart;
         #[test] fn t() { made(outside::ONE); chart::run(); assert_eq!(std::fs::read(\"../../data\").unwrap(), b\"1\"); }";
     let folder = project(&[
         ("ws/Cargo.toml", "[workspace]\nmembers = [\"subject\"]\nresolver = \"2\"\n"),
-        ("ws/subject/Cargo.toml", &format!("{MANIFEST}[dependencies]\noutside = {{ path = \"../../outside\" }}\n")),
+        (
+            "ws/subject/Cargo.toml",
+            &format!("{MANIFEST}[dependencies]\noutside = {{ path = \"../../outside\" }}\n"),
+        ),
         ("ws/subject/build.rs", script),
         ("ws/subject/src/lib.rs", library),
         ("ws/subject/src/shared.rs", "pub fn shared(on: bool) -> u8 { if on { 1 } else { 0 } }"),
@@ -154,7 +177,17 @@ fn a_workspace_keeps_its_lock_its_paths_and_its_files() {
     let before = files();
     let run = gca(
         folder.path(),
-        &["cover", "ws/subject", "--json", "report.json", "--", "cargo", "test", "--locked", "--lib"],
+        &[
+            "cover",
+            "ws/subject",
+            "--json",
+            "report.json",
+            "--",
+            "cargo",
+            "test",
+            "--locked",
+            "--lib",
+        ],
     )
     .expect(0);
     assert_eq!(files(), before);
@@ -232,6 +265,8 @@ fn bad_input_is_refused() {
         let run = gca(folder.path(), arguments).expect(2);
         assert!(run.stderr.contains(message), "{}", run.stderr);
     }
-    assert!(gca(folder.path(), &["cover", "good"]).expect(1).stdout.contains("no measured code ran"));
+    assert!(
+        gca(folder.path(), &["cover", "good"]).expect(1).stdout.contains("no measured code ran")
+    );
     assert!(folder.path().join("mine/notes").is_file());
 }

@@ -34,7 +34,10 @@ impl Run {
 
     /// The first decision whose text starts so.
     fn decision(&self, start: &str) -> &Value {
-        self.all("decisions").into_iter().find(|decision| text(decision, "text").starts_with(start)).expect(start)
+        self.all("decisions")
+            .into_iter()
+            .find(|decision| text(decision, "text").starts_with(start))
+            .expect(start)
     }
 
     fn counts(&self, start: &str) -> Vec<u64> {
@@ -42,15 +45,22 @@ impl Run {
     }
 
     fn statuses(&self, start: &str) -> Vec<&str> {
-        list(self.decision(start), "outcomes").iter().map(|outcome| text(outcome, "status")).collect()
+        list(self.decision(start), "outcomes")
+            .iter()
+            .map(|outcome| text(outcome, "status"))
+            .collect()
     }
 
     fn function(&self, name: &str) -> Option<&Value> {
-        self.all("functions").into_iter().find(|function| text(function, "name").ends_with(&format!("::{name}")))
+        self.all("functions")
+            .into_iter()
+            .find(|function| text(function, "name").ends_with(&format!("::{name}")))
     }
 
     fn tests_of(&self, objective: &Value) -> Vec<&str> {
-        let name = |index: &Value| self.coverage()["tests"][index.as_u64().unwrap() as usize].as_str().unwrap();
+        let name = |index: &Value| {
+            self.coverage()["tests"][index.as_u64().unwrap() as usize].as_str().unwrap()
+        };
         list(objective, "tests").iter().map(name).collect()
     }
 }

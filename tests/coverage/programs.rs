@@ -1,4 +1,5 @@
-//! Instrumented programs behave as before, and their counts are those that the programs themselves know.
+//! Instrumented programs behave as before, and their counts are those that the programs themselves
+//! know.
 
 use crate::support::{gca, project, text};
 use crate::{counts_of, list};
@@ -15,7 +16,8 @@ fn behaves_as_before(source: &str, edition: u32) -> [crate::Run; 2] {
     let folder = project(&[("case.rs", source)]);
     let scratch = project(&[("plain/case.rs", source)]);
     let output = scratch.path().join("output");
-    let printed = || (std::fs::read_to_string(&output).unwrap(), std::fs::remove_file(&output).unwrap()).0;
+    let printed =
+        || (std::fs::read_to_string(&output).unwrap(), std::fs::remove_file(&output).unwrap()).0;
     let run_in = |name: &str| {
         let run = Command::new("sh")
             .args(["-c", &script(edition, &output)])
@@ -30,13 +32,25 @@ fn behaves_as_before(source: &str, edition: u32) -> [crate::Run; 2] {
     assert_eq!(run_in("copy"), expected);
     let copy = std::fs::read_to_string(scratch.path().join("copy/case.rs")).unwrap();
     let comments = |text: &str| {
-        text.lines().map(|line| line.split_once("//").map(|(_, comment)| comment.to_owned())).collect::<Vec<_>>()
+        text.lines()
+            .map(|line| line.split_once("//").map(|(_, comment)| comment.to_owned()))
+            .collect::<Vec<_>>()
     };
     assert_eq!(comments(&copy), comments(source));
     ["branch", "mcdc"].map(|level| {
         let run = gca(
             folder.path(),
-            &["cover", "case.rs", "--level", level, "--no-analysis", "--", "sh", "-c", &script(edition, &output)],
+            &[
+                "cover",
+                "case.rs",
+                "--level",
+                level,
+                "--no-analysis",
+                "--",
+                "sh",
+                "-c",
+                &script(edition, &output),
+            ],
         )
         .expect(0);
         assert_eq!(printed(), expected, "{level}");
@@ -45,11 +59,16 @@ fn behaves_as_before(source: &str, edition: u32) -> [crate::Run; 2] {
 }
 
 fn matches_its_marks(source: &str, edition: u32) {
-    let marks =
-        (1..).zip(source.lines()).filter_map(|(number, line)| Some((number, line.split_once("//~ ")?.1.to_owned())));
+    let marks = (1..)
+        .zip(source.lines())
+        .filter_map(|(number, line)| Some((number, line.split_once("//~ ")?.1.to_owned())));
     for run in behaves_as_before(source, edition) {
         let mut found: BTreeMap<u64, Vec<String>> = BTreeMap::new();
-        for decision in run.all("decisions").into_iter().filter(|decision| !list(decision, "outcomes").is_empty()) {
+        for decision in run
+            .all("decisions")
+            .into_iter()
+            .filter(|decision| !list(decision, "outcomes").is_empty())
+        {
             let counts: Vec<String> = counts_of(decision).iter().map(u64::to_string).collect();
             found.entry(decision["line"].as_u64().unwrap()).or_default().push(counts.join(" "));
         }
@@ -80,7 +99,8 @@ fn evaluation_and_drops_keep_their_order_in_edition_2024() {
     behaves_as_before(include_str!("programs/order.rs"), 2024);
 }
 
-/// Writes nested branches, one a line. Each adds to a tally of the program's own, and some statements may panic.
+/// Writes nested branches, one a line. Each adds to a tally of the program's own, and some
+/// statements may panic.
 fn branches(random: &mut fastrand::Rng, depth: u32, lines: &mut Vec<String>) {
     for _ in 0..random.u32(1..3) {
         if random.u32(..4) == 0 {
@@ -89,7 +109,10 @@ fn branches(random: &mut fastrand::Rng, depth: u32, lines: &mut Vec<String>) {
         let chain = random.u32(1..3);
         let mut before = String::new();
         for _ in 0..chain {
-            lines.push(format!("{before}if x >> {} & 1 == 1 {{ seen[LINE][0] += 1;", random.u32(..10)));
+            lines.push(format!(
+                "{before}if x >> {} & 1 == 1 {{ seen[LINE][0] += 1;",
+                random.u32(..10)
+            ));
             let position = lines.len();
             if depth > 0 && random.bool() {
                 branches(random, depth - 1, lines);
@@ -105,25 +128,36 @@ fn random_branches_agree_with_their_own_tallies_through_panics() {
     let mut random = fastrand::Rng::with_seed(4);
     let mut lines = Vec::new();
     for function in 0..40 {
-        lines.push(format!("fn f{function}(x: u32, seen: &mut [[u64; 3]]) -> u32 {{ let mut y = 0;"));
+        lines.push(format!(
+            "fn f{function}(x: u32, seen: &mut [[u64; 3]]) -> u32 {{ let mut y = 0;"
+        ));
         branches(&mut random, 2, &mut lines);
         lines.push("y }".to_owned());
     }
     let calls: String = (0..40).map(|function| format!("f{function}, ")).collect();
     lines.push(format!(
-        "fn main() {{ std::panic::set_hook(Box::new(|_| ())); let mut seen = vec![[0; 3]; {}]; [{calls}].iter().for_each(|f| (0..1024).for_each(|x| \
-        drop(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| f(x, &mut seen)))))); std::fs::write(env!(\"TALLIES\"), format!(\"{{seen:?}}\")).unwrap(); }}",
+        "fn main() {{ std::panic::set_hook(Box::new(|_| ())); let mut seen = vec![[0; 3]; \
+         {}]; [{calls}].iter().for_each(|f| (0..1024).for_each(|x| \
+         drop(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| f(x, &mut \
+         seen)))))); std::fs::write(env!(\"TALLIES\"), format!(\"{{seen:?}}\")).unwrap(); \
+         }}",
         lines.len() + 1
     ));
-    let source: String =
-        (1..).zip(&lines).map(|(number, line): (u32, _)| line.replace("LINE", &number.to_string()) + "\n").collect();
+    let source: String = (1..)
+        .zip(&lines)
+        .map(|(number, line): (u32, _)| line.replace("LINE", &number.to_string()) + "\n")
+        .collect();
     let folder = project(&[("case.rs", &source)]);
-    let script =
-        format!("TALLIES='{}/tallies' rustc --edition 2021 -Awarnings case.rs && ./case", folder.path().display());
+    let script = format!(
+        "TALLIES='{}/tallies' rustc --edition 2021 -Awarnings case.rs && ./case",
+        folder.path().display()
+    );
     for level in ["branch", "mcdc"] {
-        let run =
-            gca(folder.path(), &["cover", "case.rs", "--level", level, "--no-analysis", "--", "sh", "-c", &script])
-                .expect(0);
+        let run = gca(
+            folder.path(),
+            &["cover", "case.rs", "--level", level, "--no-analysis", "--", "sh", "-c", &script],
+        )
+        .expect(0);
         let tallies: Vec<[u64; 3]> =
             serde_json::from_slice(&std::fs::read(folder.path().join("tallies")).unwrap()).unwrap();
         assert!(run.all("decisions").len() > 150);
@@ -137,7 +171,9 @@ fn random_branches_agree_with_their_own_tallies_through_panics() {
         for statement in run.all("statements") {
             let line = statement["line"].as_u64().unwrap() as usize;
             let column = statement["column"].as_u64().unwrap() as usize;
-            if source.lines().nth(line - 1).unwrap()[column - 1..].starts_with(&format!("seen[{line}][2]")) {
+            if source.lines().nth(line - 1).unwrap()[column - 1..]
+                .starts_with(&format!("seen[{line}][2]"))
+            {
                 assert_eq!(statement["count"], tallies[line][2], "{statement}");
             }
         }

@@ -22,7 +22,9 @@ impl Machine {
 #[test]
 fn what_is_proven_unreachable_stands_apart_with_its_assumptions() {
     let folder = project(&[("machine.rs", MACHINE)]);
-    let run = gca(folder.path(), &["cover", "machine.rs", "--fail-under", "function=100,branch=100"]).expect(1);
+    let run =
+        gca(folder.path(), &["cover", "machine.rs", "--fail-under", "function=100,branch=100"])
+            .expect(1);
     assert_eq!(run.statuses("match"), ["covered", "covered", "unreachable"]);
     assert_eq!(run.statuses("if speed"), ["uncovered", "covered"]);
     assert_eq!(run.function("reset").unwrap()["status"], "unreachable");
@@ -32,7 +34,8 @@ fn what_is_proven_unreachable_stands_apart_with_its_assumptions() {
             && !run.stdout.contains("function coverage is")
     );
 
-    let range = "[[input]]\nname = \"step.speed\"\nmax = 150\nreason = \"The sensor ends there.\"\n";
+    let range =
+        "[[input]]\nname = \"step.speed\"\nmax = 150\nreason = \"The sensor ends there.\"\n";
     std::fs::write(folder.path().join("gca.toml"), range).unwrap();
     let run = gca(folder.path(), &["cover", "machine.rs", "--fail-under", "100"]).expect(0);
     assert_eq!(run.statuses("if speed"), ["unreachable", "covered"]);
@@ -41,8 +44,12 @@ fn what_is_proven_unreachable_stands_apart_with_its_assumptions() {
             .iter()
             .any(|assumption| assumption.as_str().unwrap().contains("The sensor ends there."))
     );
-    let run = gca(folder.path(), &["cover", "machine.rs", "--no-analysis", "--fail-under", "100"]).expect(1);
-    assert_eq!((run.statuses("match")[2], list(&run.report, "assumptions").len()), ("uncovered", 0));
+    let run = gca(folder.path(), &["cover", "machine.rs", "--no-analysis", "--fail-under", "100"])
+        .expect(1);
+    assert_eq!(
+        (run.statuses("match")[2], list(&run.report, "assumptions").len()),
+        ("uncovered", 0)
+    );
 
     // A proof must not rest on a range that the code itself breaks.
     std::fs::write(
@@ -70,15 +77,19 @@ fn each_kind_of_outcome_is_unreachable_exactly_where_no_input_reaches_it() {
         }
         #[test] fn t() { RUNS }";
     let statuses = |runs: &str, flags: &[&str], wanted: &str| {
-        let folder = project(&[("case.rs", &source.replace("RUNS", runs).replace("0 if both", "1 if both"))]);
+        let folder = project(&[(
+            "case.rs",
+            &source.replace("RUNS", runs).replace("0 if both", "1 if both"),
+        )]);
         let run = gca(folder.path(), &[&["cover", "case.rs"], flags].concat()).expect(0);
-        let outcomes = run
-            .all("decisions")
-            .into_iter()
-            .flat_map(|decision| list(decision, "outcomes").iter().map(move |outcome| (decision, outcome)));
+        let outcomes = run.all("decisions").into_iter().flat_map(|decision| {
+            list(decision, "outcomes").iter().map(move |outcome| (decision, outcome))
+        });
         outcomes
             .filter(|(_, outcome)| outcome["status"] == wanted)
-            .map(|(decision, outcome)| format!("{} {}", text(decision, "text"), text(outcome, "name")))
+            .map(|(decision, outcome)| {
+                format!("{} {}", text(decision, "text"), text(outcome, "name"))
+            })
             .collect::<Vec<_>>()
     };
     let never = statuses("for x in 0..=255 { f(x); }", &["--no-analysis"], "uncovered");
@@ -101,43 +112,87 @@ fn no_proof_rests_on_an_unknown_option_or_on_there_being_no_panic() {
     assert_eq!((run.statuses("if x")[0], run.statuses("if self")[0]), ("unreachable", "uncovered"));
     assert_eq!(run.function("make_safe").unwrap()["status"], "uncovered");
 
-    let folder = project(&[("lib.rs", &source.replace("OPTION", "#[cfg(board)]").replace("MASK", "255"))]);
+    let folder =
+        project(&[("lib.rs", &source.replace("OPTION", "#[cfg(board)]").replace("MASK", "255"))]);
     let run = gca(folder.path(), &["cover", "lib.rs"]).expect(0);
-    assert!(run.statuses("if x")[0] == "uncovered" && run.stdout.contains("depends on `board` in"), "{}", run.stdout);
-    assert!(gca(folder.path(), &["analyze", "lib.rs"]).stdout.contains("The code depends on `board` in"));
+    assert!(
+        run.statuses("if x")[0] == "uncovered" && run.stdout.contains("depends on `board` in"),
+        "{}",
+        run.stdout
+    );
+    assert!(
+        gca(folder.path(), &["analyze", "lib.rs"])
+            .stdout
+            .contains("The code depends on `board` in")
+    );
     std::fs::write(folder.path().join("gca.toml"), "[build]\ncfg = []\n").unwrap();
-    assert_eq!(gca(folder.path(), &["cover", "lib.rs"]).expect(0).statuses("if x")[0], "unreachable");
+    assert_eq!(
+        gca(folder.path(), &["cover", "lib.rs"]).expect(0).statuses("if x")[0],
+        "unreachable"
+    );
 }
 
 #[test]
 fn reports_hold_the_same_counts_and_keep_text_as_text() {
     let source = MACHINE.replace("if go &&", "if \"<b>&\".len() > usize::from(!go) * 9 &&");
     let folder = project(&[("a <b>&.rs", &source)]);
-    let flags = ["cover", ".", "--json", "report.json", "--html", "html", "--lcov", "lcov", "--cobertura", "xml"];
+    let flags = [
+        "cover",
+        ".",
+        "--json",
+        "report.json",
+        "--html",
+        "html",
+        "--lcov",
+        "lcov",
+        "--cobertura",
+        "xml",
+    ];
     let run = gca(folder.path(), &flags).expect(0);
     let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
     let lcov = read("lcov");
-    let records =
-        |prefix: &str| lcov.lines().filter_map(|line| line.strip_prefix(prefix)).collect::<Vec<_>>().join(" ");
-    assert_eq!(records("BRDA:"), "5,0,0,2 5,0,1,1 5,0,2,0 6,1,0,1 6,1,1,1 7,2,0,0 7,2,1,1 11,3,0,- 11,3,1,-");
+    let records = |prefix: &str| {
+        lcov.lines().filter_map(|line| line.strip_prefix(prefix)).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(
+        records("BRDA:"),
+        "5,0,0,2 5,0,1,1 5,0,2,0 6,1,0,1 6,1,1,1 7,2,0,0 7,2,1,1 11,3,0,- 11,3,1,-"
+    );
     assert_eq!(records("DA:"), "3,2 4,3 5,3 6,2 7,1 8,0 11,0");
-    assert_eq!((records("BRH:"), records("FNH:"), records("LH:")), ("5".into(), "2".into(), "5".into()));
+    assert_eq!(
+        (records("BRH:"), records("FNH:"), records("LH:")),
+        ("5".into(), "2".into(), "5".into())
+    );
     assert!(std::path::Path::new(&records("SF:")).is_file());
 
     let xml = read("xml");
     let xml = roxmltree::Document::parse(&xml).unwrap();
-    let attribute = |name: &str| xml.descendants().filter_map(|node| node.attribute(name)).collect::<Vec<_>>();
+    let attribute =
+        |name: &str| xml.descendants().filter_map(|node| node.attribute(name)).collect::<Vec<_>>();
     assert_eq!(attribute("filename"), ["a <b>&.rs"]);
-    assert_eq!(attribute("condition-coverage"), ["66% (2/3)", "100% (2/2)", "50% (1/2)", "0% (0/2)"]);
+    assert_eq!(
+        attribute("condition-coverage"),
+        ["66% (2/3)", "100% (2/2)", "50% (1/2)", "0% (0/2)"]
+    );
 
     let html = read("html/index.html");
-    assert!(!html.contains("<b>") && html.contains("<td>T<td>T<td>true") && html.contains("<td>idles, starts"));
+    assert!(
+        !html.contains("<b>")
+            && html.contains("<td>T<td>T<td>true")
+            && html.contains("<td>idles, starts")
+    );
 
     // Ids outlive moved lines and new spacing.
     let ids = |run: &crate::Run| {
-        run.all("decisions").iter().map(|decision| text(decision, "id").to_owned()).collect::<Vec<_>>()
+        run.all("decisions")
+            .iter()
+            .map(|decision| text(decision, "id").to_owned())
+            .collect::<Vec<_>>()
     };
-    std::fs::write(folder.path().join("a <b>&.rs"), format!("\n\n{}", source.replace("speed > 200", "speed>200")))
-        .unwrap();
+    std::fs::write(
+        folder.path().join("a <b>&.rs"),
+        format!("\n\n{}", source.replace("speed > 200", "speed>200")),
+    )
+    .unwrap();
     assert_eq!(ids(&gca(folder.path(), &flags).expect(0)), ids(&run));
 }

@@ -1,4 +1,5 @@
-//! Damages one cell, quote, heading or sheet of a failing project, which must then fail or be refused.
+//! Damages one cell, quote, heading or sheet of a failing project, which must then fail or be
+//! refused.
 //!
 //! `GCA_FIRST_SEED` and `GCA_MUTANTS` choose another batch.
 
@@ -20,18 +21,28 @@ const VECTORS: [Sample; 3] = [
         failing_row: 4,
         passing: "speed,brake,comment\n0,0,at rest",
     },
-    Sample { text: "note,step,brake,speed\na,1,0,0\nb,2,0,200\nc,3,0,0", failing_row: 2, passing: "brake,speed\n0,0" },
-    Sample { text: "time,speed,brake\nms,km/h,-\n0,0,0\n100,200,0\n200,0,0", failing_row: 3, passing: "speed\n0" },
+    Sample {
+        text: "note,step,brake,speed\na,1,0,0\nb,2,0,200\nc,3,0,0",
+        failing_row: 2,
+        passing: "brake,speed\n0,0",
+    },
+    Sample {
+        text: "time,speed,brake\nms,km/h,-\n0,0,0\n100,200,0\n200,0,0",
+        failing_row: 3,
+        passing: "speed\n0",
+    },
 ];
 
 const RANGES: Sample = Sample {
-    text: "name,min,max,reason\nstep.a,0,9,the sensor\nstep.return,0,5,the valve\nstep.b,0,9,the handle",
+    text: "name,min,max,reason\nstep.a,0,9,the sensor\nstep.return,0,5,the \
+        valve\nstep.b,0,9,the handle",
     failing_row: 2,
     passing: "Signals of the guard",
 };
 
 const REQUIREMENTS: Sample = Sample {
-    text: "id,text,method,note\nR-1,It brakes.,test,first\nR-2,It has no test.,test,second\nR-3,It lets go.,test,third",
+    text: "id,text,method,note\nR-1,It brakes.,test,first\nR-2,It has no \
+        test.,test,second\nR-3,It lets go.,test,third",
     failing_row: 2,
     passing: "id,text,method\nR-4,It rests.,test",
 };
@@ -46,10 +57,18 @@ fn damaged(sample: &Sample, rng: &mut Rng) -> String {
     match rng.u8(..9) {
         0 => rows[row][column] = format!("\"{cell}"),
         1 => rows[row][column] = format!("{cell}\""),
-        2 => [row, rng.usize(..rows.len())].into_iter().for_each(|ditto| rows[ditto][column] = "\"".to_owned()),
+        2 => [row, rng.usize(..rows.len())]
+            .into_iter()
+            .for_each(|ditto| rows[ditto][column] = "\"".to_owned()),
         3 => {
-            rows[0][column] =
-                rng.choice([String::new(), format!("{heading}x"), heading[1..].to_owned(), "7".to_owned()]).unwrap()
+            rows[0][column] = rng
+                .choice([
+                    String::new(),
+                    format!("{heading}x"),
+                    heading[1..].to_owned(),
+                    "7".to_owned(),
+                ])
+                .unwrap()
         }
         4 => {
             let header = rows[0].clone();
@@ -64,8 +83,15 @@ fn damaged(sample: &Sample, rng: &mut Rng) -> String {
     rows.iter().map(|row| row.join(",") + "\n").collect()
 }
 
-fn never_passes(project: &Project, samples: &[Sample], stem: &str, command: &str, usual_count: u64) {
-    let number = |name: &str, usual: u64| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
+fn never_passes(
+    project: &Project,
+    samples: &[Sample],
+    stem: &str,
+    command: &str,
+    usual_count: u64,
+) {
+    let number =
+        |name: &str, usual: u64| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
     let first = number("GCA_FIRST_SEED", 0);
     // gca knows a workbook by its content, so one name serves both forms.
     let file = format!("{stem}.csv");

@@ -24,8 +24,9 @@ fn no_flag_replaces_a_file_of_the_users_and_each_replaces_gcas() {
     project.expect("audit . --json whole.json", 0, "");
     project.write("notes.txt", "mine");
     for (index, flag) in flags.iter().enumerate() {
-        for name in
-            ["vectors/all.csv", "guard.chart", "notes.txt"].iter().take(if flag.starts_with("cover") { 1 } else { 3 })
+        for name in ["vectors/all.csv", "guard.chart", "notes.txt"]
+            .iter()
+            .take(if flag.starts_with("cover") { 1 } else { 3 })
         {
             let before = project.read(name);
             project.expect(&format!("{flag} {name}"), 2, "cannot be written");
@@ -50,13 +51,16 @@ fn a_recording_is_gcas_until_somebody_edits_it() {
 
 #[test]
 fn a_second_copy_leaves_what_the_user_has_put_there() {
-    let project = Project::of(&[("code/lib.rs", &format!("mod old;\n{CLEAN}")), ("code/old.rs", "")]);
+    let project =
+        Project::of(&[("code/lib.rs", &format!("mod old;\n{CLEAN}")), ("code/old.rs", "")]);
     project.expect("instrument code --out copy", 0, "");
     project.write("copy/dumps/run.bin", "counts");
     project.write("code/lib.rs", CLEAN);
     std::fs::remove_file(project.path("code/old.rs")).unwrap();
     project.expect("instrument code --out copy", 0, "");
-    assert!(project.read("copy/dumps/run.bin") == "counts" && !project.path("copy/old.rs").exists());
+    assert!(
+        project.read("copy/dumps/run.bin") == "counts" && !project.path("copy/old.rs").exists()
+    );
     assert_eq!(project.run("analyze .").report["files"], serde_json::json!(["code/lib.rs"]));
     project.write("copy/lib.rs", "// mine");
     project.expect("instrument code --out copy", 2, "`lib.rs`");
@@ -65,7 +69,9 @@ fn a_second_copy_leaves_what_the_user_has_put_there() {
 
 fn links_under(folder: &Path) -> Vec<PathBuf> {
     let entries = folder.read_dir().into_iter().flatten().map(|entry| entry.unwrap().path());
-    entries.flat_map(|path| if path.is_symlink() { vec![path] } else { links_under(&path) }).collect()
+    entries
+        .flat_map(|path| if path.is_symlink() { vec![path] } else { links_under(&path) })
+        .collect()
 }
 
 #[cfg(unix)]
@@ -80,7 +86,10 @@ fn a_working_copy_is_no_source_and_has_no_link_out_of_the_project() {
     let links = links_under(&project.path("work"));
     assert!(!links.is_empty() && project.read("work/notes.txt") == "mine");
     for link in links {
-        assert!(link.canonicalize().unwrap().starts_with(project.path("").canonicalize().unwrap()), "{link:?}");
+        assert!(
+            link.canonicalize().unwrap().starts_with(project.path("").canonicalize().unwrap()),
+            "{link:?}"
+        );
     }
     assert_eq!(project.run("analyze .").report["files"], serde_json::json!(["generated/lib.rs"]));
 }
@@ -111,8 +120,12 @@ fn no_earlier_report_outlives_a_run_that_fails_or_cannot_be_done() {
     let project = Project::guard(&[("gca-report/notes.html", "mine")]);
     let code = project.read("generated/lib.rs");
     let names = || {
-        let mut names: Vec<_> =
-            project.path("gca-report").read_dir().unwrap().map(|entry| entry.unwrap().file_name()).collect();
+        let mut names: Vec<_> = project
+            .path("gca-report")
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name())
+            .collect();
         names.sort();
         names.join(" ".as_ref()).into_string().unwrap().replace("coverage ", "")
     };
@@ -125,7 +138,10 @@ fn no_earlier_report_outlives_a_run_that_fails_or_cannot_be_done() {
         project.write("generated/lib.rs", format!("{code}{addition}"));
         project.expect("audit . --verify", 1, "That audit passed.");
         project.expect(command, status, "audit.pdf");
-        assert_eq!((names().as_str(), project.path("gca-report/coverage/index.html").exists()), (left, false));
+        assert_eq!(
+            (names().as_str(), project.path("gca-report/coverage/index.html").exists()),
+            (left, false)
+        );
     }
 }
 
@@ -149,13 +165,19 @@ fn a_merge_refuses_a_changed_part_and_finds_a_missing_one() {
     project.expect("merge brake.json doors.json --whole code", 0, "");
     project.edit("code/doors.rs", "/ 2", "+ 2");
     project.expect("merge brake.json doors.json", 2, "code/doors.rs has changed");
-    assert!(!project.path("gca-report/report.json").exists() && project.path("doors.json").exists());
+    assert!(
+        !project.path("gca-report/report.json").exists() && project.path("doors.json").exists()
+    );
 }
 
 #[test]
 fn a_merge_refuses_a_part_whose_ranges_have_changed() {
-    let files = [("lib.rs", "pub fn step(a: u8) -> u8 { a / 2 }"), ("list.csv", "name,min,max\nstep.return,0,200\n")];
-    let project = Project::of(&[&files[..], &[("gca.toml", "[[signals]]\nfile = 'list.csv'")]].concat());
+    let files = [
+        ("lib.rs", "pub fn step(a: u8) -> u8 { a / 2 }"),
+        ("list.csv", "name,min,max\nstep.return,0,200\n"),
+    ];
+    let project =
+        Project::of(&[&files[..], &[("gca.toml", "[[signals]]\nfile = 'list.csv'")]].concat());
     project.expect("analyze . --json part.json", 0, "");
     project.expect("merge part.json", 0, "");
     project.edit("list.csv", "200", "5");
@@ -164,8 +186,10 @@ fn a_merge_refuses_a_part_whose_ranges_have_changed() {
 
 #[test]
 fn an_edited_counterexample_is_kept() {
-    let project =
-        Project::guard(&[("requirements.feature", "Feature: Guard\n@R-1\nScenario: Never.\nThen not brake\n")]);
+    let project = Project::guard(&[(
+        "requirements.feature",
+        "Feature: Guard\n@R-1\nScenario: Never.\nThen not brake\n",
+    )]);
     (0..2).for_each(|_| _ = project.expect("prove .", 1, "falsified"));
     project.write("gca-report/counterexamples/1-R-1.csv", "mine");
     project.expect("prove .", 2, "not as gca has written it");
@@ -178,13 +202,23 @@ fn a_full_or_closed_stream_is_no_panic() {
     let project = Project::guard(&[]);
     let full = || Stdio::from(std::fs::File::create("/dev/full").unwrap());
     let closed = || Stdio::from(std::io::pipe().unwrap().1);
-    for line in
-        ["model run . --steps 1", "model translate .", "analyze .", "analyze nowhere", "rules", "--help", "typo"]
-    {
+    for line in [
+        "model run . --steps 1",
+        "model translate .",
+        "analyze .",
+        "analyze nowhere",
+        "rules",
+        "--help",
+        "typo",
+    ] {
         for stream in [full, closed] {
             let mut gca = Command::new(env!("CARGO_BIN_EXE_gca"));
-            let status =
-                gca.current_dir(project.path("")).args(line.split(' ')).stdout(stream()).stderr(stream()).status();
+            let status = gca
+                .current_dir(project.path(""))
+                .args(line.split(' '))
+                .stdout(stream())
+                .stderr(stream())
+                .status();
             assert!(matches!(status.unwrap().code(), Some(0..=2)), "{line}");
         }
     }

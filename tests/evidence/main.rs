@@ -1,4 +1,5 @@
-//! No review is lost, no test is skipped, no file of the user's is replaced, and no stale pass is left.
+//! No review is lost, no test is skipped, no file of the user's is replaced, and no stale pass is
+//! left.
 
 mod damage;
 mod false_passes;
@@ -29,7 +30,8 @@ chart Guard
     -> Free [speed <= 100]
 ";
 
-const SETTINGS: &str = "[model]\nfile = 'guard.chart'\n[build]\noverflow = 'panic'\npointer-width = 32
+const SETTINGS: &str =
+    "[model]\nfile = 'guard.chart'\n[build]\noverflow = 'panic'\npointer-width = 32
 [[component]]\ninit = 'Guard::new'\nstep = 'Guard::step'\nperiod = '100 ms'\n";
 
 struct Project(TempDir);
@@ -41,7 +43,11 @@ impl Project {
 
     /// A chart with its translation and a vector that covers it. It passes the gate.
     fn guard(more: &[(&str, &str)]) -> Self {
-        let usual = [("guard.chart", CHART), ("gca.toml", SETTINGS), ("vectors/all.csv", "speed\n0\n0\n200\n200\n0\n")];
+        let usual = [
+            ("guard.chart", CHART),
+            ("gca.toml", SETTINGS),
+            ("vectors/all.csv", "speed\n0\n0\n200\n200\n0\n"),
+        ];
         let project = Project::of(&[&usual, more].concat());
         project.expect("model translate . --out generated/lib.rs", 0, "");
         project

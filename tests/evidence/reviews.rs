@@ -14,7 +14,11 @@ fn a_review_goes_only_on_request_and_is_shown_as_it_goes() {
     let project = analysed("");
     // The report is older than this review.
     project.expect("review . lib.rs:1 --status to-fix --reason ticket-42 --author first", 0, ": 1");
-    project.expect("review . --kind overflow --reason small --author second", 0, "to-fix: ticket-42 (by first");
+    project.expect(
+        "review . --kind overflow --reason small --author second",
+        0,
+        "to-fix: ticket-42 (by first",
+    );
     project.expect("analyze .", 1, "");
     let before = project.read("gca-review.toml");
     project.expect("review . lib.rs:1 --reason small", 2, "to-fix: ticket-42");
@@ -46,9 +50,17 @@ fn an_import_must_name_the_review_that_it_replaces() {
 #[test]
 fn an_approval_lapses_with_any_change_of_what_was_approved() {
     let project = analysed("[review]\nsecond-approver = true");
-    project.expect("review . --kind overflow --severity high --reason small --author first", 0, ": 2");
+    project.expect(
+        "review . --kind overflow --severity high --reason small --author first",
+        0,
+        ": 2",
+    );
     project.expect("review . --approve second", 0, ": 2");
-    project.expect("review . --kind overflow --severity high --reason small --author first", 0, ": 2");
+    project.expect(
+        "review . --kind overflow --severity high --reason small --author first",
+        0,
+        ": 2",
+    );
     project.expect("analyze .", 0, "");
     let approved = project.read("gca-review.toml");
     let edits = [
@@ -66,7 +78,8 @@ fn an_approval_lapses_with_any_change_of_what_was_approved() {
     project.write("gca-review.toml", approved.replace("small", "tiny"));
     project.expect("review . --approve second", 2, "has changed since the report was made");
 
-    let as_released: Vec<&str> = approved.lines().filter(|line| !line.starts_with("approved")).collect();
+    let as_released: Vec<&str> =
+        approved.lines().filter(|line| !line.starts_with("approved")).collect();
     project.write("gca-review.toml", as_released.join("\n"));
     project.expect("analyze .", 1, "the approval by second needs confirming");
     project.expect("review . --approve second", 0, ": 2");
@@ -75,8 +88,12 @@ fn an_approval_lapses_with_any_change_of_what_was_approved() {
 
 #[test]
 fn a_report_of_other_code_is_refused() {
-    let project =
-        Project::of(&[("a/gca.toml", ""), ("a/code/lib.rs", CODE), ("b/gca.toml", ""), ("b/lib.rs", "pub fn f() {}")]);
+    let project = Project::of(&[
+        ("a/gca.toml", ""),
+        ("a/code/lib.rs", CODE),
+        ("b/gca.toml", ""),
+        ("b/lib.rs", "pub fn f() {}"),
+    ]);
     project.run("analyze a/code");
     project.expect("review b --kind overflow --reason small", 2, "another project");
     project.expect("review . --kind overflow --reason small", 2, "another project");
@@ -89,7 +106,10 @@ fn a_report_of_other_code_is_refused() {
 #[test]
 fn a_violation_in_the_gates_report_takes_a_reason() {
     let project = Project::guard(&[]);
-    project.write("gca.toml", format!("{}[rules.levels]\nsilenced-warnings = 'mandatory'", crate::SETTINGS));
+    project.write(
+        "gca.toml",
+        format!("{}[rules.levels]\nsilenced-warnings = 'mandatory'", crate::SETTINGS),
+    );
     let violation = project.run("gate .").report["violations"][0].clone();
     let identity = &violation["tracking"]["identity"];
     let draft = json!({"id": violation["id"], "identity": identity, "status": "justified", "reason": "generated"});

@@ -6,22 +6,50 @@ const RUN: &str = "model run . --vectors case.csv";
 fn what_a_vector_would_lose_is_refused_with_its_place() {
     let project = Project::guard(&[]);
     let cases = [
-        ("speed,brake,comment\n0,0,\"start\n200,0,fast\n", 2, "case.csv:2:3: this cell starts with a quote"),
-        ("speed,brake,comment\n0,0,\"\n200,0,\"\n", 2, "case.csv:2:3: this cell's quote takes in the rows"),
+        (
+            "speed,brake,comment\n0,0,\"start\n200,0,fast\n",
+            2,
+            "case.csv:2:3: this cell starts with a quote",
+        ),
+        (
+            "speed,brake,comment\n0,0,\"\n200,0,\"\n",
+            2,
+            "case.csv:2:3: this cell's quote takes in the rows",
+        ),
         ("comment;speed;brake\n\";0;0\nx;200;0\n\";0;0\n", 2, "case.csv:2:1: this cell's quote"),
-        ("speed,brake,comment\n0,0,\"a\n200,0\n0,0,5\" pipe\n", 2, "case.csv:2:3: this cell's quote"),
-        ("speed,,comment\n0,0,a\n200,0,b\n", 2, "case.csv:2:2: row 2, column B: this column has values and no heading"),
+        (
+            "speed,brake,comment\n0,0,\"a\n200,0\n0,0,5\" pipe\n",
+            2,
+            "case.csv:2:3: this cell's quote",
+        ),
+        (
+            "speed,,comment\n0,0,a\n200,0,b\n",
+            2,
+            "case.csv:2:2: row 2, column B: this column has values and no heading",
+        ),
         ("sped,brake\n200,0\nspeed,brake\n0,0\n", 2, "the first whole header is in row 3"),
         ("speed,brake\n0,0\n# 200,0\n", 2, "case.csv:3:1"),
         ("speed,brake\n2OO,-\n0,0\n", 2, "found `2OO`"),
         ("time,signal,value,expected\n0,speed,200,0\n", 2, "this column cannot be used"),
         ("time [s],speed\nms,-\n0,0\n", 2, "this gives the unit `ms`, and the heading `s`"),
-        ("speed,brake\n0,0\n200,0\n", 1, "in step 2 (row 3), `brake` is true, and the vector expects false"),
+        (
+            "speed,brake\n0,0\n200,0\n",
+            1,
+            "in step 2 (row 3), `brake` is true, and the vector expects false",
+        ),
         ("step,speed,brake\n#1,0,0\n#2,200,0\n", 1, "in step 2 (row 3)"),
         ("speed,brak\n0,0\n200,0\n", 1, "the column `brak` names no input and no output"),
         ("speed,brake,brake_expected\n0,0,1\n", 1, "the column `brake_expected` names no input"),
-        ("speed,brake\n200,1\n\nspeed,brake\n0,0\n", 2, "case.csv:4:1: row 4, column A: this is the header again"),
-        ("time,speed,brake\n0,0,0\n0.02,,1\n0.04,,0\n0.2,,\n", 1, "row 3: no step sees this value of `brake`"),
+        (
+            "speed,brake\n200,1\n\nspeed,brake\n0,0\n",
+            2,
+            "case.csv:4:1: row 4, column A: this is the header again",
+        ),
+        (
+            "time,speed,brake\n0,0,0\n0.02,,1\n0.04,,0\n0.2,,\n",
+            1,
+            "row 3: no step sees this value of `brake`",
+        ),
     ];
     for (vector, status, message) in cases {
         project.write("case.csv", vector);
@@ -35,17 +63,34 @@ fn ordinary_vectors_are_read_and_accounted_for() {
     let cases = [
         ("time,speed,brake\nms,km/h,-\n0,0,0\n100,120,1\n", "units in row 2"),
         ("time;speed;brake;note\n[ms];m/s^2;bool;why\n0;0;0;\n100;120;1;\n", "units in row 2"),
-        ("time,speed,brake\n,Type: int16,Type: boolean\nUnit: ms,Unit: km/h,\n0,0,0\n100,120,1\n", "units in row 3"),
+        (
+            "time,speed,brake\n,Type: int16,Type: boolean\nUnit: ms,Unit: \
+             km/h,\n0,0,0\n100,120,1\n",
+            "units in row 3",
+        ),
         ("step,speed\n1,0\nstep,speed\n2,0\n", "rows with the header again: 1"),
-        ("Brake test, first of two, by the depot\nVersion,3\nspeed,brake\n0,0\n120,1\n", "titles and comments: 2"),
-        ("speed,brake,comment\n0,0,\"at rest, released,\nand idle, too\"\n120,1,5\" pipe\n", "rows of data: 2"),
+        (
+            "Brake test, first of two, by the depot\nVersion,3\nspeed,brake\n0,0\n120,1\n",
+            "titles and comments: 2",
+        ),
+        (
+            "speed,brake,comment\n0,0,\"at rest, released,\nand idle, too\"\n120,1,5\" pipe\n",
+            "rows of data: 2",
+        ),
         ("speed,#brake,,comment\n0,1,at rest,a\n120,0,,b\n", "column 3 has no heading"),
     ];
     for (vector, note) in cases {
         project.write("case.csv", vector);
         let run = project.expect(RUN, 0, "");
-        assert!(crate::support::text(&run.report["model"]["runs"][0], "detail").starts_with("steps: 2"), "{vector}");
-        assert!(run.report["read"][0]["notes"].to_string().contains(note), "{}", run.report["read"]);
+        assert!(
+            crate::support::text(&run.report["model"]["runs"][0], "detail").starts_with("steps: 2"),
+            "{vector}"
+        );
+        assert!(
+            run.report["read"][0]["notes"].to_string().contains(note),
+            "{}",
+            run.report["read"]
+        );
         assert!(project.read("gca-report/index.html").contains(note));
     }
 }
@@ -64,7 +109,10 @@ fn a_sheet_with_data_is_run_or_refused_unless_it_is_marked() {
     project.expect("model run .", 2, "sheet `TC2`, row 2");
     with("#TC2");
     let read = project.expect("model run .", 0, "").report["read"].to_string();
-    assert!(read.contains("sheet `#TC2` is skipped on request") && read.contains("sheet `History` has no table"));
+    assert!(
+        read.contains("sheet `#TC2` is skipped on request")
+            && read.contains("sheet `History` has no table")
+    );
 }
 
 #[cfg(unix)]
@@ -102,14 +150,28 @@ fn the_code_is_held_to_expected_values_wherever_it_runs() {
 
 #[test]
 fn each_row_of_a_signal_list_counts() {
-    let project =
-        Project::of(&[("lib.rs", "pub fn step(a: u8) -> u8 { a }"), ("gca.toml", "[[signals]]\nfile = 'list.csv'")]);
+    let project = Project::of(&[
+        ("lib.rs", "pub fn step(a: u8) -> u8 { a }"),
+        ("gca.toml", "[[signals]]\nfile = 'list.csv'"),
+    ]);
     let cases = [
         ("No,name,min,max\n#1,step.a,0,9\n#2,step.return,0,5\n", 1, "range"),
         ("name,min,max\n-,km/h,km/h\nstep.a,0,9\n#step.return,0,5\n", 0, ""),
-        ("name,min,max\nstep.a,0,9\nname,max,min\nstep.return,5,0\n", 2, "this header differs from the first"),
-        ("name,min,max\nstep.a,0,9\nstep.return;0;5\n", 2, "list.csv:3:1: this cell holds a whole row"),
-        ("name,low,high\nstep.return,0,5\nname,min,max\nstep.a,0,9\n", 2, "the first whole header is in row 3"),
+        (
+            "name,min,max\nstep.a,0,9\nname,max,min\nstep.return,5,0\n",
+            2,
+            "this header differs from the first",
+        ),
+        (
+            "name,min,max\nstep.a,0,9\nstep.return;0;5\n",
+            2,
+            "list.csv:3:1: this cell holds a whole row",
+        ),
+        (
+            "name,low,high\nstep.return,0,5\nname,min,max\nstep.a,0,9\n",
+            2,
+            "the first whole header is in row 3",
+        ),
     ];
     for (list, status, message) in cases {
         project.write("list.csv", list);
@@ -121,15 +183,21 @@ fn each_row_of_a_signal_list_counts() {
 fn requirements_are_read_as_tools_export_them() {
     let project = Project::guard(&[("vectors/b.csv", "Requirements: R-1\nspeed\n0\n")]);
     project.write("gca.toml", format!("{SETTINGS}[gate]\nrequirements = 'list.xlsx'"));
-    let brake = ("Brake", "ID,Type,Text,Method\nH-1,Heading,Braking,\nR-1,Requirement,It brakes.,Test");
+    let brake =
+        ("Brake", "ID,Type,Text,Method\nH-1,Heading,Braking,\nR-1,Requirement,It brakes.,Test");
     let with = |timing: &str| {
-        project.write_workbook("list.xlsx", &[("Cover", "Requirements of the guard"), brake, ("Timing", timing)])
+        project.write_workbook(
+            "list.xlsx",
+            &[("Cover", "Requirements of the guard"), brake, ("Timing", timing)],
+        )
     };
     with("id,text,method\nR-2,It is fast.,");
     project.expect("gate .", 2, "sheet `Timing`, row 2, column C: the method is");
     with("number,wording,means\nR-2,It is fast.,Test");
     project.expect("gate .", 2, "sheet `Timing`, row 2, column A: this sheet has data");
-    for headless in ["ID,Text\n2,It is fast.", "R-2,It is fast.,Test", "number,wording\nR-2,It is fast."] {
+    for headless in
+        ["ID,Text\n2,It is fast.", "R-2,It is fast.,Test", "number,wording\nR-2,It is fast."]
+    {
         with(headless);
         project.expect("gate .", 2, "this sheet has data");
     }
@@ -140,7 +208,10 @@ fn requirements_are_read_as_tools_export_them() {
     with("id,description,requirement,method\nR-2,Speed,It is fast.,Review");
     let run = project.expect("gate . --no-analysis", 1, "");
     assert_eq!(run.report["gate"]["requirements"][1]["text"], "Speed It is fast.");
-    with("id,text,method\nR-2,It is fast.,Analysis\nR-3,It is plain.,Review\nR-4,It works.,Demonstration");
+    with(
+        "id,text,method\nR-2,It is fast.,Analysis\nR-3,It is plain.,Review\nR-4,It \
+         works.,Demonstration",
+    );
     project.expect("gate . --no-analysis", 1, "record its demonstration");
     project.expect("review . --kind no-evidence --reason done", 0, ": 3");
     project.expect("review . --kind requirement --reason done", 0, ": 1");
@@ -154,8 +225,9 @@ fn a_feature_is_read_in_any_case_with_its_stars_and_all_its_tags() {
     let project = Project::guard(&[("Requirements.feature", feature)]);
     let run = project.expect("prove . --only R-0", 1, "");
     let results = run.report["proofs"]["requirements"].as_array().unwrap().iter();
-    let results: Vec<String> =
-        results.map(|proof| format!("{} {}", proof["id"], proof["result"]).replace('"', "")).collect();
+    let results: Vec<String> = results
+        .map(|proof| format!("{} {}", proof["id"], proof["result"]).replace('"', ""))
+        .collect();
     assert_eq!(results, ["R-1 proven", "R-2 falsified"]);
 }
 
@@ -165,9 +237,18 @@ fn no_scenario_or_example_is_lost() {
     let outline = "@R-2\nScenario Outline: Limits.\nGiven speed > <least>\nThen brake\nExamples:\n";
     let project = Project::guard(&[]);
     for (feature, message) in [
-        (format!("Feature: Guard\nscenario: Never.\nthen not brake\n\n{holds}"), "this step is in no `Scenario:`"),
-        (format!("Feature: Guard\n{outline}| least | least |\n| 100 | 5 |\n"), "two columns `least`"),
-        (format!("Feature: Guard\n{outline}| least | most |\n| 100 | 5 |\n"), "no step has `<most>`"),
+        (
+            format!("Feature: Guard\nscenario: Never.\nthen not brake\n\n{holds}"),
+            "this step is in no `Scenario:`",
+        ),
+        (
+            format!("Feature: Guard\n{outline}| least | least |\n| 100 | 5 |\n"),
+            "two columns `least`",
+        ),
+        (
+            format!("Feature: Guard\n{outline}| least | most |\n| 100 | 5 |\n"),
+            "no step has `<most>`",
+        ),
     ] {
         project.write("requirements.feature", feature);
         project.expect("prove .", 2, message);
@@ -175,21 +256,33 @@ fn no_scenario_or_example_is_lost() {
     project.write("requirements.feature", format!("Feature: Guard\n{holds}"));
     project.write("safety.feature", "Feature: Safety\n@R-3\nScenario: Never.\nThen not brake\n");
     for command in ["prove .", "gate . --no-analysis"] {
-        assert!(project.expect(command, 0, "").report["read"].to_string().contains("safety.feature"));
+        assert!(
+            project.expect(command, 0, "").report["read"].to_string().contains("safety.feature")
+        );
     }
 }
 
 #[test]
 fn a_recording_and_a_reference_count_whole() {
-    let project = Project::guard(&[("logs/all.csv", "speed,brake\n0,0\n0,0\n200,1\n200.0,1\n0,0\n")]);
+    let project =
+        Project::guard(&[("logs/all.csv", "speed,brake\n0,0\n0,0\n200,1\n200.0,1\n0,0\n")]);
     project.expect("gate . --no-analysis --recorded logs", 0, "");
     project.edit("logs/all.csv", "200.0", "20");
-    project.expect("gate . --no-analysis --recorded logs", 1, "in step 4 (row 5), the target has had another `speed`");
+    project.expect(
+        "gate . --no-analysis --recorded logs",
+        1,
+        "in step 4 (row 5), the target has had another `speed`",
+    );
 
-    project.write("gca.toml", format!("{SETTINGS}[[gate.reference]]\nvector = 'all'\nfile = 'curve.csv'"));
-    for (points, status, message) in
-        [("0.05,0\n0.1,0", 0, ""), ("0.05,1\n0.1,0", 1, "at 0.05 s"), ("0.1,0\n0.2,1\n0.3,1\n0.4,0\n9,1", 1, "at 9 s")]
-    {
+    project.write(
+        "gca.toml",
+        format!("{SETTINGS}[[gate.reference]]\nvector = 'all'\nfile = 'curve.csv'"),
+    );
+    for (points, status, message) in [
+        ("0.05,0\n0.1,0", 0, ""),
+        ("0.05,1\n0.1,0", 1, "at 0.05 s"),
+        ("0.1,0\n0.2,1\n0.3,1\n0.4,0\n9,1", 1, "at 9 s"),
+    ] {
         project.write("curve.csv", format!("time,brake\n0,0\n{points}\n"));
         project.expect("gate . --no-analysis", status, message);
     }
@@ -224,7 +317,8 @@ fn no_cell_of_an_opendocument_sheet_passes_for_empty() {
         ),
         (
             number(1),
-            "<t:table-cell t:formula='1/0' t:value-type='float' t:value='0'><t:p>#DIV/0!</t:p></t:table-cell>"
+            "<t:table-cell t:formula='1/0' t:value-type='float' \
+             t:value='0'><t:p>#DIV/0!</t:p></t:table-cell>"
                 .to_owned(),
             2,
             "#DIV/0!",
@@ -232,11 +326,16 @@ fn no_cell_of_an_opendocument_sheet_passes_for_empty() {
         (number(1), "<t:table-cell t:formula='B2'/>".to_owned(), 2, "`=B2`"),
     ];
     for (first, last, status, message) in cases {
-        let rows = [text("speed") + &text("brake"), number(200) + &first, number(200), number(0) + &last];
+        let rows =
+            [text("speed") + &text("brake"), number(200) + &first, number(200), number(0) + &last];
         let rows = rows.map(|cells| format!("<t:table-row>{cells}</t:table-row>")).concat();
         let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
         archive.start_file("content.xml", zip::write::SimpleFileOptions::default()).unwrap();
-        write!(archive, "<t:spreadsheet xmlns:t='urn:t'><t:table t:name='A'>{rows}</t:table></t:spreadsheet>").unwrap();
+        write!(
+            archive,
+            "<t:spreadsheet xmlns:t='urn:t'><t:table t:name='A'>{rows}</t:table></t:spreadsheet>"
+        )
+        .unwrap();
         project.write("case.ods", archive.finish().unwrap().into_inner());
         project.expect("model run . --vectors case.ods", status, message);
     }

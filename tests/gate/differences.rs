@@ -24,7 +24,10 @@ fn a_right_translation_passes_by_inference_and_by_comments() {
             .iter()
             .find(|link| text(link, "model").ends_with("`level < 5`, true"))
             .unwrap();
-        assert_eq!((text(link, "code"), text(link, "basis")), ("lib.rs:15: `if level < 5`, true", basis));
+        assert_eq!(
+            (text(link, "code"), text(link, "basis")),
+            ("lib.rs:15: `if level < 5`, true", basis)
+        );
     }
 }
 
@@ -33,12 +36,24 @@ fn what_a_generator_adds_is_found_though_no_output_differs() {
     for (old, new, finding) in [
         ("/*end*/", "if level == 999 { self.spare = 1; }", "open no-origin"),
         ("/*end*/", "if level % 2 == 0 { self.spare = 1; }", "open no-origin"),
-        ("/*end*/", "let _ = u8::try_from(level).unwrap_or_else(|_| { self.mode = Mode::Low; 0 });", "open no-origin"),
+        (
+            "/*end*/",
+            "let _ = u8::try_from(level).unwrap_or_else(|_| { self.mode = Mode::Low; 0 });",
+            "open no-origin",
+        ),
         ("/*end*/", "#[cfg(target_os = \"none\")] { self.mode = Mode::Low; }", "open not-measured"),
         ("level < 5", "level < 5 || level == 999", "open one-sided"),
-        ("impl Latch {", "impl Latch { pub fn unlock(&mut self) { self.mode = Mode::Low; }", "open no-origin"),
+        (
+            "impl Latch {",
+            "impl Latch { pub fn unlock(&mut self) { self.mode = Mode::Low; }",
+            "open no-origin",
+        ),
     ] {
-        assert_eq!(findings_of_tests(&with_code(&with_comments(CODE).replace(old, new))), [finding], "{new}");
+        assert_eq!(
+            findings_of_tests(&with_code(&with_comments(CODE).replace(old, new))),
+            [finding],
+            "{new}"
+        );
     }
     let twice = CODE.replace("/*high*/", "if level < 5 { self.spare = 1; }");
     assert_eq!(findings(&with_code(&twice)), ["open ambiguous"; 2]);
@@ -46,20 +61,29 @@ fn what_a_generator_adds_is_found_though_no_output_differs() {
 
 #[test]
 fn the_codes_own_tests_are_no_addition() {
-    assert_eq!(findings(&with_code(&format!("{CODE}#[cfg(test)] mod tests {{ #[test] fn it() {{}} }}"))), [""; 0]);
+    assert_eq!(
+        findings(&with_code(&format!("{CODE}#[cfg(test)] mod tests {{ #[test] fn it() {{}} }}"))),
+        [""; 0]
+    );
 }
 
 #[test]
 fn a_dropped_input_or_condition_is_found_though_no_test_varies_it() {
     let chart = CHART.replace("level < 5", "level < 5 && level > -99");
-    assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart)]))), ["open output", "open no-code"]);
+    assert_eq!(
+        findings(&gate(&latch("", &[("latch.chart", &chart)]))),
+        ["open output", "open no-code"]
+    );
     let code = CODE.replace("level < 5", "level < 5 && level > -99");
     assert_eq!(findings(&gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &code)]))), [""; 0]);
     let chart = CHART.replace("level < 5", "level < 5 && level < 9");
     let guard = "level < 5 && level < 9 || level == 99";
-    let run = gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &CODE.replace("level < 5", guard))]));
+    let run =
+        gate(&latch("", &[("latch.chart", &chart), ("lib.rs", &CODE.replace("level < 5", guard))]));
     assert_eq!(findings_of_tests(&run), ["open one-sided"]);
-    let chart = CHART.replace("  output", "  input bias: int16\n  output").replace("level < 5", "level + bias < 5");
+    let chart = CHART
+        .replace("  output", "  input bias: int16\n  output")
+        .replace("level < 5", "level + bias < 5");
     let vector = "level,bias\n0,0\n10,0\n11,0\n5,0\n4,0\n0,0\n";
     assert_says(
         &gate(&latch("", &[("latch.chart", &chart), ("vectors/a.csv", vector)])),
@@ -70,7 +94,8 @@ fn a_dropped_input_or_condition_is_found_though_no_test_varies_it() {
 
 #[test]
 fn a_review_goes_stale_with_what_its_code_names() {
-    let code = CODE.replace("/*end*/", "if level == KEY { self.spare = 1; }") + "const KEY: i16 = 999;";
+    let code =
+        CODE.replace("/*end*/", "if level == KEY { self.spare = 1; }") + "const KEY: i16 = 999;";
     let folder = latch("", &[("lib.rs", &code)]);
     gate(&folder);
     review(&folder, &["--kind", "no-origin"]);
@@ -149,7 +174,13 @@ fn an_alarm_names_its_transition() {
     let run = with_code(&code);
     assert_says(&run, 1, "from transition Low -> High of Latch: `level > 10`, true (inferred)");
     assert_says(&run, 1, "step 512 (row 513) panics at lib.rs:12");
-    let folder =
-        latch("[gate]\ntrace-pattern = 'ssid (?<id>\\d+)'", &[("lib.rs", &code.replace("/*up*/", "/* ssid 2 */"))]);
-    assert_says(&gca(folder.path(), &["analyze", "."]), 1, "generated from transition Low -> High of Latch");
+    let folder = latch(
+        "[gate]\ntrace-pattern = 'ssid (?<id>\\d+)'",
+        &[("lib.rs", &code.replace("/*up*/", "/* ssid 2 */"))],
+    );
+    assert_says(
+        &gca(folder.path(), &["analyze", "."]),
+        1,
+        "generated from transition Low -> High of Latch",
+    );
 }

@@ -42,11 +42,20 @@ fn categories_make_the_cases_and_the_observer_judges_each() {
         .map(|test| format!("{} {} {}", text(test, "name"), test["steps"], test["passed"]));
     assert_eq!(
         tests.skip(1).collect::<Vec<_>>(),
-        ["tank TC1 60 true", "tank TC2 60 true", "tank TC3 60 true", "tank TC4 60 true", "tank flood 60 false"]
+        [
+            "tank TC1 60 true",
+            "tank TC2 60 true",
+            "tank TC3 60 true",
+            "tank TC4 60 true",
+            "tank flood 60 false"
+        ]
     );
     assert_says(&run, 1, "the observer fails in step 3 (at 2 s), in `Watching`");
     assert_says(
-        &gate(&latch(&SCENARIO.replace("NOISE = 0 ", "NOISY = 0 "), &[("tank.chart", ENVIRONMENT)])),
+        &gate(&latch(
+            &SCENARIO.replace("NOISE = 0 ", "NOISY = 0 "),
+            &[("tank.chart", ENVIRONMENT)],
+        )),
         2,
         "no chart has a parameter `NOISY`",
     );
@@ -56,8 +65,10 @@ fn categories_make_the_cases_and_the_observer_judges_each() {
 fn the_environment_reacts_to_the_codes_own_outputs() {
     // Only the code's own loop overfills the tank.
     let never = CODE.replace("high: self.mode == Mode::High", "high: false");
-    let run =
-        gate(&latch(&SCENARIO.replace("RISE = 9", "RISE = 1"), &[("tank.chart", ENVIRONMENT), ("lib.rs", &never)]));
+    let run = gate(&latch(
+        &SCENARIO.replace("RISE = 9", "RISE = 1"),
+        &[("tank.chart", ENVIRONMENT), ("lib.rs", &never)],
+    ));
     assert_eq!(findings(&run).iter().filter(|finding| *finding == "open oracle").count(), 5);
     assert_says(&run, 1, "tank TC1, on the code\n    the observer fails in step 16");
 }
@@ -76,11 +87,23 @@ impl Latch { pub fn new() -> Self { Latch } pub fn step(&mut self, x: u8) -> Out
         ("uint8", "int32", "a value that is no `uint8`"),
         ("uint16", "uint8", "which cannot hold 256"),
     ] {
-        let model = chart("Latch", &format!("  period 1\n  input x: uint8\n  output y: {of_model}"), "y = x");
-        let guard = chart("Guard", &format!("  input y: {of_observer}\n  output failed: boolean"), "failed = y > 255");
+        let model = chart(
+            "Latch",
+            &format!("  period 1\n  input x: uint8\n  output y: {of_model}"),
+            "y = x",
+        );
+        let guard = chart(
+            "Guard",
+            &format!("  input y: {of_observer}\n  output failed: boolean"),
+            "failed = y > 255",
+        );
         let others = chart("Env", "  output x: uint8", "x = 255") + &guard;
-        let files =
-            [("latch.chart", &model[..]), ("loop.chart", &others), ("lib.rs", code), ("vectors/a.csv", "x\n0\n")];
+        let files = [
+            ("latch.chart", &model[..]),
+            ("loop.chart", &others),
+            ("lib.rs", code),
+            ("vectors/a.csv", "x\n0\n"),
+        ];
         assert_says(&gate(&latch(config, &files)), 1, message);
     }
 }

@@ -55,8 +55,16 @@ const VECTOR: &str = "level\n0\n10\n11\n5\n4\n0\n";
 fn latch(config: &str, files: &[(&str, &str)]) -> TempDir {
     let config = format!("{MODEL}{COMPONENT}{config}");
     project(
-        &[&[("gca.toml", &config[..]), ("latch.chart", CHART), ("lib.rs", CODE), ("vectors/a.csv", VECTOR)], files]
-            .concat(),
+        &[
+            &[
+                ("gca.toml", &config[..]),
+                ("latch.chart", CHART),
+                ("lib.rs", CODE),
+                ("vectors/a.csv", VECTOR),
+            ],
+            files,
+        ]
+        .concat(),
     )
 }
 
@@ -87,7 +95,10 @@ fn findings(run: &Run) -> Vec<String> {
         .as_array()
         .filter(|_| run.status < 2)
         .unwrap_or_else(|| panic!("{}", run.stderr));
-    let fails = all.iter().any(|finding| ["open", "stale", "to-fix"].contains(&text(finding, "status")));
+    let fails =
+        all.iter().any(|finding| ["open", "stale", "to-fix"].contains(&text(finding, "status")));
     assert_eq!(run.status, i32::from(fails));
-    all.iter().map(|finding| format!("{} {}", text(finding, "status"), text(finding, "kind"))).collect()
+    all.iter()
+        .map(|finding| format!("{} {}", text(finding, "status"), text(finding, "kind")))
+        .collect()
 }

@@ -4,7 +4,8 @@ use crate::support::{assert_says, text};
 use crate::*;
 
 const CONFIG: &str = "[gate]\nrequirements = \"list.csv\"";
-const LIST: &str = "Our requirements\nID;Text;Method\nR1;It latches above 10.;Test\nR2;It is readable.;inspection\n";
+const LIST: &str = "Our requirements\nID;Text;Method\nR1;It latches above 10.;Test\nR2;It is \
+    readable.;inspection\n";
 
 fn results(run: &Run) -> Vec<&str> {
     run.report["gate"]["requirements"]

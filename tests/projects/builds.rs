@@ -8,8 +8,8 @@ const DIVISION: &[&str] = &["src/main.rs:2 division-by-zero"];
 /// It divides by zero if the predicate of `cfg` holds.
 fn failing_under(predicate: &str) -> String {
     format!(
-        "#[cfg({predicate})] fn gap() -> u8 {{ 0 }} #[cfg(not({predicate}))] fn gap() -> u8 {{ 1 }}\n\
-        fn main() {{ let _ = 10 / gap(); }}"
+        "#[cfg({predicate})] fn gap() -> u8 {{ 0 }} #[cfg(not({predicate}))] fn gap() -> \
+         u8 {{ 1 }}\nfn main() {{ let _ = 10 / gap(); }}"
     )
 }
 
@@ -21,12 +21,24 @@ fn each_source_of_an_option_counts() {
         ("fast", "", (".cargo/config.toml", "[target.'cfg(all())']\nrustflags = '--cfg fast'")),
         ("fast", "", ("build.rs", script)),
         ("debug_assertions", "[profile.release]\ndebug-assertions = true", ("notes", "")),
-        ("debug_assertions", "", (".cargo/config.toml", "[profile.release.package.app]\ndebug-assertions = true")),
+        (
+            "debug_assertions",
+            "",
+            (".cargo/config.toml", "[profile.release.package.app]\ndebug-assertions = true"),
+        ),
         ("panic = \"abort\"", "[profile.release]\npanic = 'abort'", ("notes", "")),
     ];
     for (predicate, tables, file) in cases {
-        assert_alarms(application(tables, &failing_under(predicate), &[file]).path(), &[], DIVISION);
-        assert_eq!(analyze(application("", &failing_under(predicate), &[]).path()).status, 0, "{predicate}");
+        assert_alarms(
+            application(tables, &failing_under(predicate), &[file]).path(),
+            &[],
+            DIVISION,
+        );
+        assert_eq!(
+            analyze(application("", &failing_under(predicate), &[]).path()).status,
+            0,
+            "{predicate}"
+        );
     }
 }
 
@@ -52,8 +64,14 @@ fn a_target_needs_no_standard_library() {
     let run = analyze(with((".cargo/config.toml", "[build]\ntarget = 'msp430-none-elf'")).path());
     assert_eq!(run.alarms(), expected);
     assert_says(&run, 1, "for msp430-none-elf");
-    assert_eq!(analyze(with(("gca.toml", "[build]\ntarget = 'msp430-none-elf'")).path()).alarms(), expected);
-    assert_eq!(analyze_with(project(&package).path(), &["--target", "msp430-none-elf"]).alarms(), expected);
+    assert_eq!(
+        analyze(with(("gca.toml", "[build]\ntarget = 'msp430-none-elf'")).path()).alarms(),
+        expected
+    );
+    assert_eq!(
+        analyze_with(project(&package).path(), &["--target", "msp430-none-elf"]).alarms(),
+        expected
+    );
     assert_eq!(analyze(project(&package).path()).status, 0);
     let loose = project(&[package[1], ("gca.toml", "[build]\ntarget = 'msp430-none-elf'")]);
     assert_eq!(analyze(loose.path()).alarms(), expected);
@@ -64,7 +82,10 @@ fn tests_run_on_the_host_if_the_target_cannot_run() {
     let folder = project(&[
         ("Cargo.toml", &manifest("app", "")),
         (".cargo/config.toml", "[build]\ntarget = 'msp430-none-elf'"),
-        ("src/lib.rs", "#![no_std]\npub fn one() -> u8 { 1 }\n#[test] fn is_one() { assert_eq!(one(), 1) }"),
+        (
+            "src/lib.rs",
+            "#![no_std]\npub fn one() -> u8 { 1 }\n#[test] fn is_one() { assert_eq!(one(), 1) }",
+        ),
     ]);
     let run = gca(folder.path(), &["cover", "."]);
     assert_says(&run, 0, "msp430-none-elf");
@@ -75,8 +96,12 @@ fn tests_run_on_the_host_if_the_target_cannot_run() {
 fn a_statement_that_differs_from_cargo_makes_nothing_green() {
     let flags = (".cargo/config.toml", "[build]\nrustflags = ['--cfg', 'fast']");
     let run = assert_alarms(
-        application("", &failing_under("all(unix, not(bare))"), &[("gca.toml", "[build]\ncfg = ['bare']"), flags])
-            .path(),
+        application(
+            "",
+            &failing_under("all(unix, not(bare))"),
+            &[("gca.toml", "[build]\ncfg = ['bare']"), flags],
+        )
+        .path(),
         &[],
         DIVISION,
     );
@@ -91,7 +116,10 @@ fn a_statement_that_differs_from_cargo_makes_nothing_green() {
 #[test]
 fn a_patch_replaces_a_dependency() {
     let tables = "[dependencies]\nlimits = '1'\n[patch.crates-io]\nlimits = { path = 'ours' }";
-    let files = [("ours/Cargo.toml", &manifest("limits", "")[..]), ("ours/src/lib.rs", "pub fn gap() -> u8 { 0 }")];
+    let files = [
+        ("ours/Cargo.toml", &manifest("limits", "")[..]),
+        ("ours/src/lib.rs", "pub fn gap() -> u8 { 0 }"),
+    ];
     let folder = application(tables, "\nfn main() { let _ = 10 / limits::gap(); }", &files);
     std::fs::create_dir(folder.path().join(".cargo")).unwrap();
     std::fs::write(folder.path().join(".cargo/config.toml"), "[net]\noffline = true").unwrap();
@@ -104,7 +132,11 @@ fn generated_code_is_fresh() {
     let script = "fn main() { println!(\"cargo::rerun-if-changed=build.rs\");
         std::fs::copy(\"model\", std::env::var(\"OUT_DIR\").unwrap() + \"/made.rs\").unwrap(); }";
     let code = "include!(concat!(env!(\"OUT_DIR\"), \"/made.rs\"));\nfn main() { share(0); }";
-    let folder = application("", code, &[("build.rs", script), ("model", "fn share(a: u8) -> u8 { a / 2 }")]);
+    let folder = application(
+        "",
+        code,
+        &[("build.rs", script), ("model", "fn share(a: u8) -> u8 { a / 2 }")],
+    );
     assert_alarms(folder.path(), &[], &[]);
     std::fs::write(folder.path().join("model"), "fn share(a: u8) -> u8 { 2 / a }").unwrap();
     assert_alarms(folder.path(), &[], &["OUT_DIR/made.rs:1 division-by-zero"]);
@@ -112,9 +144,14 @@ fn generated_code_is_fresh() {
 
 #[test]
 fn a_workspace_is_built_as_cargo_builds_it_there() {
-    let user = |features: &str| format!("[dependencies]\nlimits = {{ path = '../limits', features = [{features}] }}");
+    let user = |features: &str| {
+        format!("[dependencies]\nlimits = {{ path = '../limits', features = [{features}] }}")
+    };
     let folder = project(&[
-        ("Cargo.toml", "[workspace]\nresolver = '2'\nmembers = ['app', 'limits', 'tool']\nexclude = ['apart']"),
+        (
+            "Cargo.toml",
+            "[workspace]\nresolver = '2'\nmembers = ['app', 'limits', 'tool']\nexclude = ['apart']",
+        ),
         ("limits/Cargo.toml", &manifest("limits", "[features]\ntight = []")),
         ("limits/src/lib.rs", "pub const GAP: u8 = if cfg!(feature = \"tight\") { 0 } else { 1 };"),
         ("app/Cargo.toml", &manifest("app", &user(""))),
@@ -127,7 +164,10 @@ fn a_workspace_is_built_as_cargo_builds_it_there() {
     let division = "app/src/lib.rs:1 division-by-zero";
     assert_eq!(analyze(folder.path()).alarms(), ["apart/src/lib.rs:1 overflow", division]);
     assert_eq!(analyze_with(folder.path(), &["-p", "app"]).status, 0);
-    assert_eq!(analyze_with(folder.path(), &["-p", "app", "--features", "limits/tight"]).alarms(), [division]);
+    assert_eq!(
+        analyze_with(folder.path(), &["-p", "app", "--features", "limits/tight"]).alarms(),
+        [division]
+    );
     assert_says(&analyze_with(folder.path(), &["-p", "ap"]), 2, "did not match any packages");
 }
 
@@ -135,7 +175,10 @@ fn a_workspace_is_built_as_cargo_builds_it_there() {
 fn a_crate_whose_code_is_all_configured_out_is_nothing_to_analyse() {
     let folder = project(&[
         ("Cargo.toml", &manifest("app", "[features]\nboard = []")),
-        ("src/lib.rs", "pub fn version() -> u8 { 1 }\n#[cfg(feature = \"board\")] pub mod control;"),
+        (
+            "src/lib.rs",
+            "pub fn version() -> u8 { 1 }\n#[cfg(feature = \"board\")] pub mod control;",
+        ),
         ("src/control.rs", "pub fn half(a: u8) -> u8 { a / 2 }"),
     ]);
     assert_says(&analyze(folder.path()), 2, "nothing to analyse");

@@ -4,7 +4,8 @@ use crate::support::{Run, analyze, is_alarm, project, text};
 use crate::{application, assert_alarms, manifest};
 use tempfile::TempDir;
 
-const FROM_FOLDER: &str = "[source.crates-io]\nreplace-with = 'ours'\n[source.ours]\ndirectory = 'vendor'";
+const FROM_FOLDER: &str =
+    "[source.crates-io]\nreplace-with = 'ours'\n[source.ours]\ndirectory = 'vendor'";
 
 /// `dep` comes as if from the registry.
 fn with_dependency(edition: u32, library: &str, code: &str) -> TempDir {
@@ -19,20 +20,24 @@ fn with_dependency(edition: u32, library: &str, code: &str) -> TempDir {
 
 #[track_caller]
 fn assert_kinds(library: &str, code: &str, expected: &[&str]) -> Run {
-    let expected: Vec<String> = expected.iter().map(|alarm| format!("src/main.rs:{alarm}")).collect();
+    let expected: Vec<String> =
+        expected.iter().map(|alarm| format!("src/main.rs:{alarm}")).collect();
     let expected: Vec<&str> = expected.iter().map(String::as_str).collect();
     assert_alarms(with_dependency(2021, library, code).path(), &[], &expected)
 }
 
 #[test]
 fn only_what_is_called_counts_and_the_inner_place_is_given() {
-    let library = "pub fn unused(a: u8) -> u8 { a + 1 }\npub fn gain(gear: usize) -> u8 { look_up(gear) }\n\
-        fn look_up(gear: usize) -> u8 { [1, 2][gear] }";
+    let library = "pub fn unused(a: u8) -> u8 { a + 1 }\npub fn gain(gear: usize) -> u8 \
+        { look_up(gear) }\nfn look_up(gear: usize) -> u8 { [1, 2][gear] }";
     assert_kinds(library, "fn main() { let _ = 10 / dep::gain(1); }", &[]);
     let run = assert_kinds(library, "fn main() {\ndep::gain(2); }", &["2 out-of-bounds"]);
     let alarm = run.checks().iter().find(|check| is_alarm(check)).unwrap();
     let innermost = alarm["inside"].as_array().unwrap().last().unwrap();
-    assert_eq!((text(innermost, "file"), innermost["line"].as_u64()), ("dep-1.0.0/src/lib.rs", Some(3)));
+    assert_eq!(
+        (text(innermost, "file"), innermost["line"].as_u64()),
+        ("dep-1.0.0/src/lib.rs", Some(3))
+    );
     assert!(run.stdout.contains("dep-1.0.0/src/lib.rs:3"));
 }
 
@@ -49,11 +54,17 @@ pub fn stop(channel: u8) { assert!(channel < 4) }";
         ("let _ = format!(\"{}\", dep::Code(1));", "2 out-of-bounds"),
         ("dep::Late(None).count_ones();", "2 panic"),
         ("let _bomb = dep::Bomb(0);", "2 division-by-zero"),
-        ("let handlers: [fn(u8); 1] = [dep::stop]; for handler in handlers { handler(9) }", "2 panic"),
+        (
+            "let handlers: [fn(u8); 1] = [dep::stop]; for handler in handlers { handler(9) }",
+            "2 panic",
+        ),
     ];
     for (statement, alarm) in cases {
         let folder = with_dependency(2021, library, &format!("fn main() {{\n{statement} }}"));
-        assert!(analyze(folder.path()).alarms().contains(&format!("src/main.rs:{alarm}")), "{statement}");
+        assert!(
+            analyze(folder.path()).alarms().contains(&format!("src/main.rs:{alarm}")),
+            "{statement}"
+        );
         assert!(crate::really_panics(folder.path(), &[]));
     }
 }
@@ -74,7 +85,10 @@ pub fn by_fresh_value() -> u8 { 10 / dep::Gain::new().get() }
 pub fn by_fixed_static() -> u8 { 10 / dep::fixed() }";
     let folder = with_dependency(2021, library, "fn main() {}");
     std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
-    assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:1 division-by-zero", "src/lib.rs:2 division-by-zero"]);
+    assert_eq!(
+        analyze(folder.path()).alarms(),
+        ["src/lib.rs:1 division-by-zero", "src/lib.rs:2 division-by-zero"]
+    );
 }
 
 #[test]
@@ -88,12 +102,16 @@ impl dep::Valve for Fixed { fn open(&self, _: u8) -> u8 { 1 } }
 pub fn replaced(share: u8) -> u8 { (&Fixed as &dyn dep::Valve).open(share) }";
     let folder = with_dependency(2021, library, "fn main() {}");
     std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
-    assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:1 division-by-zero", "src/lib.rs:2 division-by-zero"]);
+    assert_eq!(
+        analyze(folder.path()).alarms(),
+        ["src/lib.rs:1 division-by-zero", "src/lib.rs:2 division-by-zero"]
+    );
 }
 
 #[test]
 fn the_caller_may_choose_a_type_of_the_dependency() {
-    let library = "pub trait Order { fn word(bytes: &[u8]) -> u8; fn name() -> u8 { unimplemented!() } }
+    let library =
+        "pub trait Order { fn word(bytes: &[u8]) -> u8; fn name() -> u8 { unimplemented!() } }
 pub enum Little {}
 impl Order for Little { fn word(bytes: &[u8]) -> u8 { bytes[1] } }
 pub trait Share { fn share(&self, by: u8) -> u8; }
@@ -105,7 +123,10 @@ pub fn share(value: impl dep::Share, by: u8) -> u8 { value.share(by) }";
     let folder = with_dependency(2021, library, "fn main() {}");
     std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
     let run = analyze(folder.path());
-    assert_eq!(run.alarms(), ["src/lib.rs:1 out-of-bounds", "src/lib.rs:3 panic", "src/lib.rs:4 division-by-zero"]);
+    assert_eq!(
+        run.alarms(),
+        ["src/lib.rs:1 out-of-bounds", "src/lib.rs:3 panic", "src/lib.rs:4 division-by-zero"]
+    );
     assert_eq!(run.report["summary"]["fails"], 0);
 }
 
@@ -129,18 +150,22 @@ impl Task { pub fn start(&self) -> u8 { self.0.run() } }";
         "pub fn f() { dep::holder(); }",
         "pub fn f(task: &dep::Task) -> u8 { task.start() }",
         "struct Mine; impl dep::Part for Mine {} pub fn f() -> impl dep::Part { Mine }",
-        "pub fn f() { let mut all: Vec<Box<dyn Send>> = vec![Box::new(dep::Bomb(0))]; all.clear() }",
+        "pub fn f() \
+         { let mut all: Vec<Box<dyn Send>> = vec![Box::new(dep::Bomb(0))]; all.clear() }",
         "pub fn f() -> impl Sized { dep::Bomb(0) }",
         "pub fn f() -> Box<dyn Send> { Box::new(dep::Bomb(0)) }",
         "pub fn f() -> impl dep::Part { dep::Ratio(0) }",
-        "pub fn f() -> impl Iterator<Item = impl core::fmt::Debug> { core::iter::once(dep::Ratio(0)) }",
+        "pub fn f() -> impl Iterator<Item = impl core::fmt::Debug> \
+         { core::iter::once(dep::Ratio(0)) }",
     ];
     let folder = with_dependency(2021, library, "fn main() {}");
     for code in cases {
         std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
         let alarms = analyze(folder.path()).alarms();
         assert!(
-            alarms.iter().any(|alarm| alarm.ends_with(":1 panic") || alarm.ends_with(":1 division-by-zero")),
+            alarms
+                .iter()
+                .any(|alarm| alarm.ends_with(":1 panic") || alarm.ends_with(":1 division-by-zero")),
             "{code}"
         );
     }
@@ -148,8 +173,11 @@ impl Task { pub fn start(&self) -> u8 { self.0.run() } }";
 
 #[test]
 fn modules_may_import_each_others_names() {
-    let module =
-        |name: char| format!("mod {name} {{ use super::*; pub fn {name}1() -> u8 {{ 0 }} }} pub use {name}::*;\n");
+    let module = |name: char| {
+        format!(
+            "mod {name} {{ use super::*; pub fn {name}1() -> u8 {{ 0 }} }} pub use {name}::*;\n"
+        )
+    };
     let library = ('a'..='p').map(module).collect::<String>()
         + "mod last { use super::*; pub fn gap() -> u8 { a1().min(b1()) } } pub use last::*;";
     assert_kinds(&library, "fn main() { let _ = 10 / dep::gap(); }", &["1 division-by-zero"]);
@@ -163,16 +191,25 @@ pub struct Gap(pub u8);
 fn base() -> u8 { 0 }
 impl inner::Source for Gap { fn read(&self, _: u8) -> Result<u8, ()> { Ok(self.0) } }
 pub fn gap(a: u8) -> u8 { inner::async(&Gap(a), Gap(a)).unwrap() }";
-    assert_alarms(with_dependency(2015, library, "fn main() { let _ = 10 / dep::gap(1); }").path(), &[], &[]);
+    assert_alarms(
+        with_dependency(2015, library, "fn main() { let _ = 10 / dep::gap(1); }").path(),
+        &[],
+        &[],
+    );
     let failing = with_dependency(2015, library, "fn main() { let _ = 10 / dep::gap(0); }");
     assert_alarms(failing.path(), &[], &["src/main.rs:1 division-by-zero"]);
 }
 
 #[test]
 fn a_macro_of_a_dependency_leaves_its_arguments_in_place() {
-    let library = "#[macro_export] macro_rules! twice { ($value:expr) => { $crate::double($value) } }
+    let library =
+        "#[macro_export] macro_rules! twice { ($value:expr) => { $crate::double($value) } }
 pub fn double(a: u8) -> u8 { a.checked_mul(2).unwrap() }";
-    assert_kinds(library, "fn gap() -> u8 { 0 }\nfn main() { dep::twice!(\n1 / gap()); }", &["3 division-by-zero"]);
+    assert_kinds(
+        library,
+        "fn gap() -> u8 { 0 }\nfn main() { dep::twice!(\n1 / gap()); }",
+        &["3 division-by-zero"],
+    );
     assert_kinds(library, "fn main() {\ndep::twice!(\n200); }", &["2 panic"]);
 }
 
@@ -181,16 +218,23 @@ fn a_dependency_follows_its_own_profile() {
     let library = "pub fn next(a: u8) -> u8 { debug_assert!(a < 9); a }";
     let folder = with_dependency(2021, library, "fn main() { dep::next(9); }");
     assert_alarms(folder.path(), &[], &[]);
-    crate::support::edit(&folder, "Cargo.toml", "[dep", "[profile.release.package.dep]\ndebug-assertions = true\n[dep");
+    crate::support::edit(
+        &folder,
+        "Cargo.toml",
+        "[dep",
+        "[profile.release.package.dep]\ndebug-assertions = true\n[dep",
+    );
     assert_alarms(folder.path(), &[], &["src/main.rs:1 panic"]);
 }
 
 #[test]
 fn a_symbol_that_the_final_program_defines_is_a_named_callback() {
-    let library = "extern \"Rust\" { fn log_byte(byte: u8); }\npub fn log(byte: u8) { unsafe { log_byte(byte) } }";
+    let library = "extern \"Rust\" { fn log_byte(byte: u8); }\npub fn log(byte: u8) { unsafe \
+        { log_byte(byte) } }";
     let folder = with_dependency(2021, library, "fn main() { dep::log(4 / 2); }");
     crate::support::assert_says(&analyze(folder.path()), 0, "Dependencies call `log_byte`");
-    let defined = "#[no_mangle] fn log_byte(byte: u8) {\nassert!(byte > 2) }\nfn main() { dep::log(2); }";
+    let defined =
+        "#[no_mangle] fn log_byte(byte: u8) {\nassert!(byte > 2) }\nfn main() { dep::log(2); }";
     assert_kinds(library, defined, &["2 panic"]);
 }
 
@@ -235,7 +279,8 @@ impl Drop for Bomb { fn drop(&mut self) { panic!() } }
         ("fn main() -> Result<(), Box<dyn std::error::Error>> { Ok(_ = 4 / 2) }", false),
         ("fn main() -> std::process::ExitCode { std::process::ExitCode::from(4 / 2) }", false),
     ] {
-        std::fs::write(folder.path().join("src/main.rs"), format!("{code} fn _other() {{}}")).unwrap();
+        std::fs::write(folder.path().join("src/main.rs"), format!("{code} fn _other() {{}}"))
+            .unwrap();
         assert_alarms(folder.path(), &[], if panics { &["src/main.rs:1 panic"] } else { &[] });
     }
 }

@@ -43,8 +43,10 @@ pub fn chatty(value: TokenStream) -> TokenStream { println!("expanding"); value 
 "#;
 
 fn with_macros(code: &str) -> TempDir {
-    let files =
-        [("macros/Cargo.toml", &manifest("macros", "[lib]\nproc-macro = true")[..]), ("macros/src/lib.rs", MACROS)];
+    let files = [
+        ("macros/Cargo.toml", &manifest("macros", "[lib]\nproc-macro = true")[..]),
+        ("macros/src/lib.rs", MACROS),
+    ];
     application("[dependencies]\nmacros = { path = 'macros' }", code, &files)
 }
 
@@ -56,8 +58,9 @@ fn rewrite(folder: &TempDir, file: &str, code: &str) {
 fn a_check_is_where_it_was_written() {
     let folder = with_macros("fn main() { let _ = macros::inverse!(macros::chatty!(4)); }");
     assert_alarms(folder.path(), &[], &[]);
-    let code = "#[macros::unchanged]\nfn share(gap: u8, gear: usize) -> u8 {\nmacros::inverse!(\n[gap][gear]) }\n\
-        fn main() { share(0, std::hint::black_box(0)); share(1, 1); }";
+    let code = "#[macros::unchanged]\nfn share(gap: u8, gear: usize) -> u8 \
+        {\nmacros::inverse!(\n[gap][gear]) }\nfn main() \
+        { share(0, std::hint::black_box(0)); share(1, 1); }";
     rewrite(&folder, "src/main.rs", code);
     let alarms = analyze(folder.path()).alarms();
     assert_eq!(alarms, ["src/main.rs:3 division-by-zero"]);
@@ -70,14 +73,17 @@ fn generated_code_breaks_an_invariant_only_if_it_writes() {
     let folder = with_macros("fn main() {}");
     let alarms = |attributes: &str, helper: &str| {
         let code = format!(
-            "{attributes} pub struct Timer {{ {helper} period: u8 }}\nimpl Timer {{ pub fn new() -> Timer {{ Timer {{ period: 1 }} }}\n\
-            pub fn rate(&self) -> u8 {{ 100 / self.period }} }}"
+            "{attributes} pub struct Timer {{ {helper} period: u8 }}\nimpl Timer {{ pub \
+             fn new() -> Timer {{ Timer {{ period: 1 }} }}\npub fn rate(&self) -> u8 \
+             {{ 100 / self.period }} }}"
         );
         rewrite(&folder, "src/lib.rs", &code);
         analyze(folder.path()).alarms()
     };
     assert_eq!(alarms("#[derive(Clone, macros::Write)]", "#[wire(big)]"), [""; 0]);
-    for attributes in ["#[derive(macros::Read)]", "#[macros::settable]", "#[derive(Clone)] #[macros::settable]"] {
+    for attributes in
+        ["#[derive(macros::Read)]", "#[macros::settable]", "#[derive(Clone)] #[macros::settable]"]
+    {
         assert_eq!(alarms(attributes, ""), ["src/lib.rs:3 division-by-zero"], "{attributes}");
     }
 }
@@ -85,9 +91,14 @@ fn generated_code_breaks_an_invariant_only_if_it_writes() {
 #[test]
 fn a_macro_that_fails_is_an_error_with_its_place() {
     let folder = with_macros("");
-    for (name, cause) in [("broken", "no such signal"), ("endless", "--macro-timeout"), ("fatal", "fatal")] {
+    for (name, cause) in
+        [("broken", "no such signal"), ("endless", "--macro-timeout"), ("fatal", "fatal")]
+    {
         rewrite(&folder, "src/main.rs", &format!("fn main() {{\n    macros::{name}!(); }}"));
-        let run = analyze_with(folder.path(), &["--macro-timeout", if name == "endless" { "1" } else { "60" }]);
+        let run = analyze_with(
+            folder.path(),
+            &["--macro-timeout", if name == "endless" { "1" } else { "60" }],
+        );
         assert_says(&run, 2, "main.rs:2:5");
         assert_says(&run, 2, cause);
     }
@@ -95,12 +106,19 @@ fn a_macro_that_fails_is_an_error_with_its_place() {
 
 #[test]
 fn a_macro_that_asks_for_its_place_is_not_trusted() {
-    let library = "#[proc_macro] pub fn here(_: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let library =
+        "#[proc_macro] pub fn here(_: proc_macro::TokenStream) -> proc_macro::TokenStream {
         proc_macro::Span::call_site().line().to_string().parse().unwrap() }";
     let tables = "[dependencies]\nplace = { path = '.place' }\n[profile.release]\nstrip = true";
-    let files =
-        [(".place/Cargo.toml", &manifest("place", "[lib]\nproc-macro = true")[..]), (".place/src/lib.rs", library)];
-    let folder = application(tables, "fn main() {\nlet _line: u32 = place::here!();\nassert!(_line == 1) }", &files);
+    let files = [
+        (".place/Cargo.toml", &manifest("place", "[lib]\nproc-macro = true")[..]),
+        (".place/src/lib.rs", library),
+    ];
+    let folder = application(
+        tables,
+        "fn main() {\nlet _line: u32 = place::here!();\nassert!(_line == 1) }",
+        &files,
+    );
     assert!(crate::really_panics(folder.path(), &[]));
     assert!(analyze(folder.path()).alarms().contains(&"src/main.rs:2 unsupported".to_owned()));
 }

@@ -1,4 +1,5 @@
-//! Cargo projects as teams have them. Each alarm is held against a real panic of the build that ships.
+//! Cargo projects as teams have them. Each alarm is held against a real panic of the build that
+//! ships.
 
 mod builds;
 mod dependencies;
@@ -18,7 +19,10 @@ fn manifest(name: &str, tables: &str) -> String {
 
 /// The package `app`, with `code` as its `src/main.rs`.
 fn application(tables: &str, code: &str, more: &[(&str, &str)]) -> TempDir {
-    support::project(&[&[("Cargo.toml", manifest("app", tables).as_str()), ("src/main.rs", code)], more].concat())
+    support::project(
+        &[&[("Cargo.toml", manifest("app", tables).as_str()), ("src/main.rs", code)], more]
+            .concat(),
+    )
 }
 
 #[track_caller]

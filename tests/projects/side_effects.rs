@@ -4,11 +4,13 @@ use crate::support::{analyze, analyze_with, assert_says};
 use crate::{application, manifest};
 use tempfile::TempDir;
 
-const LEAVE_MARK: &str = "std::fs::write(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/ran\"), \"\").unwrap();";
+const LEAVE_MARK: &str =
+    "std::fs::write(concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/ran\"), \"\").unwrap();";
 
 fn names(folder: &TempDir) -> Vec<String> {
     let entries = folder.path().read_dir().unwrap();
-    let mut names: Vec<String> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<String> =
+        entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
 }
@@ -27,14 +29,16 @@ fn only_a_missing_lock_file_is_written() {
 
 #[test]
 fn a_failing_script_gives_cargos_words() {
-    let folder = application("", "fn main() {}", &[("build.rs", "fn main() { panic!(\"no model here\") }")]);
+    let folder =
+        application("", "fn main() {}", &[("build.rs", "fn main() { panic!(\"no model here\") }")]);
     assert_says(&analyze(folder.path()), 2, "no model here");
 }
 
 #[test]
 fn no_build_runs_no_script_and_no_macro_and_passes_nothing_unseen() {
     let macros = format!(
-        "use proc_macro::TokenStream;\n#[proc_macro] pub fn gap(_: TokenStream) -> TokenStream {{ {LEAVE_MARK} \"1u8\".parse().unwrap() }}"
+        "use proc_macro::TokenStream;\n#[proc_macro] pub fn gap(_: TokenStream) -> \
+         TokenStream {{ {LEAVE_MARK} \"1u8\".parse().unwrap() }}"
     );
     let files = [
         ("build.rs", &format!("fn main() {{ {LEAVE_MARK} }}")[..]),
@@ -49,7 +53,11 @@ fn no_build_runs_no_script_and_no_macro_and_passes_nothing_unseen() {
     let marks = || ["ran", "macros/ran"].map(|name| folder.path().join(name).exists());
     let run = analyze_with(folder.path(), &["--no-build"]);
     assert!(run.alarms().contains(&"src/main.rs:1 unsupported".to_owned()));
-    assert_says(&analyze_with(folder.path(), &["--no-build", "--cross-check"]), 2, "`--no-build` forbids");
+    assert_says(
+        &analyze_with(folder.path(), &["--no-build", "--cross-check"]),
+        2,
+        "`--no-build` forbids",
+    );
     assert_eq!(marks(), [false; 2]);
     assert_eq!((analyze(folder.path()).status, marks()), (0, [true; 2]));
 }
@@ -68,9 +76,16 @@ fn no_build_starts_no_program_that_the_project_names() {
     use std::os::unix::fs::PermissionsExt;
     for key in ["rustc", "rustc-wrapper", "rustc-workspace-wrapper"] {
         let config = format!("[build]\n{key} = './tool.sh'");
-        let files = [(".cargo/config.toml", &config[..]), ("tool.sh", "#!/bin/sh\ntouch \"$0.ran\"\nexit 1")];
+        let files = [
+            (".cargo/config.toml", &config[..]),
+            ("tool.sh", "#!/bin/sh\ntouch \"$0.ran\"\nexit 1"),
+        ];
         let folder = application("", "fn main() { let _ = 4 / 2u8; }", &files);
-        std::fs::set_permissions(folder.path().join("tool.sh"), std::fs::Permissions::from_mode(0o755)).unwrap();
+        std::fs::set_permissions(
+            folder.path().join("tool.sh"),
+            std::fs::Permissions::from_mode(0o755),
+        )
+        .unwrap();
         let run = analyze_with(folder.path(), &["--no-build"]);
         assert_eq!(
             (run.status, folder.path().join("tool.sh.ran").exists()),
@@ -95,17 +110,23 @@ fn a_wrapper_of_rustc_is_part_of_the_build() {
         let config = format!("[build]\n{key} = './tool.sh'");
         let files = [(".cargo/config.toml", &config[..]), ("tool.sh", script)];
         let folder = application("", "fn main() {\nassert!(!cfg!(checked)) }", &files);
-        std::fs::set_permissions(folder.path().join("tool.sh"), std::fs::Permissions::from_mode(0o755)).unwrap();
+        std::fs::set_permissions(
+            folder.path().join("tool.sh"),
+            std::fs::Permissions::from_mode(0o755),
+        )
+        .unwrap();
         crate::assert_alarms(folder.path(), &[], &[alarm]);
     }
 }
 
 #[test]
 fn a_script_that_has_not_run_may_set_a_feature_or_a_variable() {
-    let script =
-        r#"fn main() { println!("cargo:rustc-cfg=feature=\"x\"\ncargo:rustc-env=CARGO_PKG_VERSION=1.0.0-rc"); }"#;
-    for (claim, status) in [("!cfg!(feature = \"x\")", 2), ("env!(\"CARGO_PKG_VERSION\").len() == 5", 1)] {
-        let folder = application("", &format!("fn main() {{ assert!({claim}) }}"), &[("build.rs", script)]);
+    let script = r#"fn main() { println!("cargo:rustc-cfg=feature=\"x\"\ncargo:rustc-env=CARGO_PKG_VERSION=1.0.0-rc"); }"#;
+    for (claim, status) in
+        [("!cfg!(feature = \"x\")", 2), ("env!(\"CARGO_PKG_VERSION\").len() == 5", 1)]
+    {
+        let folder =
+            application("", &format!("fn main() {{ assert!({claim}) }}"), &[("build.rs", script)]);
         assert!(crate::really_panics(folder.path(), &[]));
         assert_eq!(analyze_with(folder.path(), &["--no-build"]).status, status, "{claim}");
     }

@@ -1,4 +1,5 @@
-//! What a proof takes for the start of a component, for the calls between its steps, and for its loops.
+//! What a proof takes for the start of a component, for the calls between its steps, and for its
+//! loops.
 
 use crate::support::assert_says;
 use crate::{COMPONENT, assert_results, prove_with};
@@ -29,9 +30,10 @@ fn what_a_step_keeps_starts_as_the_trait_makes_it() {
         ("([Out; 2], u8)", ".0[1]", out.to_owned(), 5),
         ("[Out; 33]", "[1]", out.to_owned(), 0),
     ] {
-        let code = unit(&format!("out: &mut {ty}"), &format!("self.seen = out{way}.limit + 1;"), &more);
-        let [holds, fails] =
-            ["is", "is not"].map(|relation| format!("When key is 777; Then seen {relation} {}", first + 1));
+        let code =
+            unit(&format!("out: &mut {ty}"), &format!("self.seen = out{way}.limit + 1;"), &more);
+        let [holds, fails] = ["is", "is not"]
+            .map(|relation| format!("When key is 777; Then seen {relation} {}", first + 1));
         assert_results(&code, COMPONENT, &[("proven", &holds), ("falsified", &fails)]);
     }
     let code = unit("out: &mut Out", "self.seen = out.limit;", "pub struct Out { limit: u8 }");
@@ -41,22 +43,35 @@ fn what_a_step_keeps_starts_as_the_trait_makes_it() {
         "must make `step.out`, which has private fields",
     );
     let code = unit("out: &mut (core::num::NonZeroU8,)", "", "");
-    assert_says(&prove_with(&code, COMPONENT, &["Then seen is 0"]), 2, "a vector cannot supply `step.out`");
+    assert_says(
+        &prove_with(&code, COMPONENT, &["Then seen is 0"]),
+        2,
+        "a vector cannot supply `step.out`",
+    );
 }
 
 #[test]
 fn a_call_between_steps_may_be_given_the_component_or_another_of_its_type() {
     let with = |more: &str| {
-        unit("out: &mut Out", "self.seen |= out.0;", &format!("pub struct Out(pub u8); impl Unit {{ {more} }}"))
+        unit(
+            "out: &mut Out",
+            "self.seen |= out.0;",
+            &format!("pub struct Out(pub u8); impl Unit {{ {more} }}"),
+        )
     };
     for more in [
         "pub fn other(&mut self, saved: &Unit) { self.seen = saved.seen }",
         "pub fn other(&mut self, copy: &mut Unit) { copy.seen = self.seen }",
         "pub fn other(&mut self, out: &mut Out) { out.0 = 1 }",
     ] {
-        assert_says(&prove_with(&with(more), COMPONENT, &["Then seen is 0"]), 2, "`crate::Unit::other` may change");
+        assert_says(
+            &prove_with(&with(more), COMPONENT, &["Then seen is 0"]),
+            2,
+            "`crate::Unit::other` may change",
+        );
     }
-    let harmless = with("pub fn other(&mut self, saved: &Unit) -> bool { self.seen == saved.seen }");
+    let harmless =
+        with("pub fn other(&mut self, saved: &Unit) -> bool { self.seen == saved.seen }");
     assert_results(&harmless, COMPONENT, &[("proven", "Then seen is 0")]);
 
     for (more, function) in [
@@ -67,12 +82,15 @@ fn a_call_between_steps_may_be_given_the_component_or_another_of_its_type() {
     ] {
         let more = format!("pub struct Gain(pub u8); pub struct Out {{ pub gain: Gain }} {more}");
         let code = unit("out: &mut Out", "self.seen |= out.gain.0;", &more);
-        let run = prove_with(&code, &format!("{COMPONENT}between = ['{function}']"), &["Then seen is 0"]);
+        let run =
+            prove_with(&code, &format!("{COMPONENT}between = ['{function}']"), &["Then seen is 0"]);
         assert_says(&run, 2, &format!("`crate::{function}` may change"));
     }
 
-    let table = "static mut N: u8 = 0; fn tick() { unsafe { N = 1 } } pub static HANDLERS: [fn(); 1] = [tick];";
-    let run = prove_with(&unit("", "self.seen = unsafe { N };", table), COMPONENT, &["Then seen is 0"]);
+    let table = "static mut N: u8 = 0; fn tick() { unsafe { N = 1 } } pub static HANDLERS: \
+        [fn(); 1] = [tick];";
+    let run =
+        prove_with(&unit("", "self.seen = unsafe { N };", table), COMPONENT, &["Then seen is 0"]);
     assert_says(&run, 2, "`crate::tick` may change");
 }
 
@@ -97,8 +115,16 @@ pub fn init(work: &mut Work, first: &mut Out, lamp: &mut u8, other: &mut u8) { (
 pub fn step(work: &mut Work, go: bool, out: &mut Out, lamp: &mut u8, horn: &mut u8) { out.brake &= !go; }";
     let cases = [("falsified", "Then not brake"), ("proven", "Then lamp is 3 and horn is 0")];
     let run = assert_results(code, "[[component]]\ninit = 'init'\nstep = 'step'", &cases);
-    assert_says(&run, 1, "`first` of `crate::init` and `out` of `crate::step` must refer to one value");
-    assert_says(&run, 1, "`other` of `crate::init` and `horn` of `crate::step` must not refer to one value");
+    assert_says(
+        &run,
+        1,
+        "`first` of `crate::init` and `out` of `crate::step` must refer to one value",
+    );
+    assert_says(
+        &run,
+        1,
+        "`other` of `crate::init` and `horn` of `crate::step` must not refer to one value",
+    );
 }
 
 #[test]
@@ -114,17 +140,29 @@ impl Unit {{
 }}"
         )
     };
-    let settings =
-        COMPONENT.replace("'Unit::new'", "['Unit::new', 'Unit::start']") + "[[input]]\nname = 'Sensor.raw'\nmax = 9";
+    let settings = COMPONENT.replace("'Unit::new'", "['Unit::new', 'Unit::start']")
+        + "[[input]]\nname = 'Sensor.raw'\nmax = 9";
     for (code, most) in [
         (with("pub own: [Sensor; 2]", "[own; 2]", "", "self.seen = self.own[1].raw;"), 9),
-        (with("pub own: Option<Sensor>", "None", "", "self.seen = self.own.map_or(0, |own| own.raw);"), 9),
+        (
+            with(
+                "pub own: Option<Sensor>",
+                "None",
+                "",
+                "self.seen = self.own.map_or(0, |own| own.raw);",
+            ),
+            9,
+        ),
         (with("pub own: Sensor", "own", "self.seen = self.own.raw;", ""), 9),
-        (with("pub own: Sensor", "own", "let all = &*self; self.seen = (|| all.own)().raw;", ""), 9),
+        (
+            with("pub own: Sensor", "own", "let all = &*self; self.seen = (|| all.own)().raw;", ""),
+            9,
+        ),
         (with("own: Sensor", "own", "self.seen = unsafe { VARIANT.raw };", ""), 9),
         (with("own: Sensor", "own", "", "self.seen = self.own.raw;"), 0),
     ] {
-        let [holds, fails] = ["<=", "is not"].map(|relation| format!("Then seen {relation} {most}"));
+        let [holds, fails] =
+            ["<=", "is not"].map(|relation| format!("Then seen {relation} {most}"));
         assert_results(&code, &settings, &[("proven", &holds), ("falsified", &fails)]);
     }
     let peer = unit("peer: &Unit", "self.seen = peer.seen;", "");
@@ -141,7 +179,11 @@ impl Unit {
     pub fn step(&mut self) -> Out { self.level = unsafe { LEFT.speed ^ RIGHT.speed }; Out { level: self.level.min(10) } }
 }";
     let settings = format!("{COMPONENT}inputs = ['Unit.count', 'LEFT', 'RIGHT']");
-    assert_results(code, &settings, &[("proven", "Then level <= 10"), ("falsified", "Then self.level <= 10")]);
+    assert_results(
+        code,
+        &settings,
+        &[("proven", "Then level <= 10"), ("falsified", "Then self.level <= 10")],
+    );
     assert_says(&prove_with(code, &settings, &["Then self.count is 0"]), 2, "called `self.count`");
     assert_says(
         &prove_with(code, &settings, &["Then speed is 0"]),
@@ -155,15 +197,29 @@ fn an_input_is_not_taken_for_the_state_and_no_result_of_init_is_dropped() {
     let types = "pub struct Inputs { pub speed: u8 } pub struct Work { pub ticks: u8 }";
     let settings = "[[component]]\ninit = 'init'\nstep = 'step'";
     for functions in [
-        "pub fn init(inputs: &mut Inputs, work: &mut Work) {} pub fn step(inputs: &Inputs, work: &mut Work) -> u8 { inputs.speed }",
+        "pub fn init(inputs: &mut Inputs, work: &mut Work) {} pub fn step(inputs: \
+         &Inputs, work: &mut Work) -> u8 { inputs.speed }",
         "pub fn init(inputs: &mut Inputs) {} pub fn step(inputs: &Inputs) -> u8 { inputs.speed }",
-        "pub fn init(work: &mut Work) -> u8 { 0 } pub fn step(work: &mut Work, speed: &u8) -> u8 { *speed }",
+        "pub fn init(work: &mut Work) -> u8 { 0 } pub fn step(work: &mut Work, speed: \
+         &u8) -> u8 { *speed }",
     ] {
-        assert_results(&format!("{types} {functions}"), settings, &[("falsified", "Then result is 0")]);
+        assert_results(
+            &format!("{types} {functions}"),
+            settings,
+            &[("falsified", "Then result is 0")],
+        );
     }
-    for (ty, value) in [("(Work, u8)", "(Work { ticks: 4 }, 0)"), ("Box<Work>", "Box::new(Work { ticks: 4 })")] {
-        let code = format!("{types} pub fn init() -> {ty} {{ {value} }} pub fn step(work: &mut Work) {{}}");
-        assert_says(&prove_with(&code, settings, &["Then ticks is 0"]), 2, "returns `Work`, which gca would not pass");
+    for (ty, value) in
+        [("(Work, u8)", "(Work { ticks: 4 }, 0)"), ("Box<Work>", "Box::new(Work { ticks: 4 })")]
+    {
+        let code = format!(
+            "{types} pub fn init() -> {ty} {{ {value} }} pub fn step(work: &mut Work) {{}}"
+        );
+        assert_says(
+            &prove_with(&code, settings, &["Then ticks is 0"]),
+            2,
+            "returns `Work`, which gca would not pass",
+        );
     }
     let named = unit("", "", "impl Unit { pub fn name(&mut self) -> &'static [u8; 1] { &[1] } }");
     assert_results(&named, COMPONENT, &[("proven", "Then seen is 0")]);

@@ -7,7 +7,12 @@ use crate::{feature, proofs, results};
 fn every_requirement_of_the_corpus_is_proven() {
     for name in ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors"] {
         let run = gca(study(name).path(), &["prove", "."]);
-        assert!(run.status == 0 && results(&run).len() >= 4, "{name}: {}{}", run.stdout, run.stderr);
+        assert!(
+            run.status == 0 && results(&run).len() >= 4,
+            "{name}: {}{}",
+            run.stdout,
+            run.stderr
+        );
     }
 }
 
@@ -15,9 +20,17 @@ fn every_requirement_of_the_corpus_is_proven() {
 fn a_timer_that_is_one_cycle_off_is_falsified_in_the_code_and_not_in_the_chart() {
     for (cycles, expected) in [("85", ["falsified", "proven"]), ("83", ["vacuous", "falsified"])] {
         let folder = study("train-trip");
-        edit(&folder, "generated/lib.rs", "PRESS_CYCLES: u8 = 84", &format!("PRESS_CYCLES: u8 = {cycles}"));
+        edit(
+            &folder,
+            "generated/lib.rs",
+            "PRESS_CYCLES: u8 = 84",
+            &format!("PRESS_CYCLES: u8 = {cycles}"),
+        );
         assert_eq!(results(&gca(folder.path(), &["prove", ".", "--only", "TT-7"])), expected);
-        assert_eq!(results(&gca(folder.path(), &["prove", ".", "--only", "TT-7", "--model"])), ["proven", "proven"]);
+        assert_eq!(
+            results(&gca(folder.path(), &["prove", ".", "--only", "TT-7", "--model"])),
+            ["proven", "proven"]
+        );
     }
 }
 
@@ -32,7 +45,10 @@ fn the_doors_need_their_guards_only_with_a_passenger() {
         feature(&[claim, &format!("Given always not passenger_present; {claim}")]),
     )
     .unwrap();
-    assert_eq!(results(&gca(folder.path(), &["prove", "model/doors.chart"])), ["falsified", "proven"]);
+    assert_eq!(
+        results(&gca(folder.path(), &["prove", "model/doors.chart"])),
+        ["falsified", "proven"]
+    );
 }
 
 #[test]
@@ -41,8 +57,18 @@ fn the_passenger_can_keep_the_train_for_ever_and_the_simulator_agrees() {
     let run = gca(folder.path(), &["prove", ".", "--requirements", "livelock.feature"]);
     assert_says(&run, 1, "a livelock");
     let vector = "gca-report/counterexamples/1-DOOR-5.csv";
-    assert_eq!(std::fs::read_to_string(folder.path().join(vector)).unwrap(), text(&proofs(&run)[0], "vector"));
-    assert_eq!(gca(folder.path(), &["model", "run", ".", "--vectors", vector, "--record", "out.csv"]).status, 0);
+    assert_eq!(
+        std::fs::read_to_string(folder.path().join(vector)).unwrap(),
+        text(&proofs(&run)[0], "vector")
+    );
+    assert_eq!(
+        gca(folder.path(), &["model", "run", ".", "--vectors", vector, "--record", "out.csv"])
+            .status,
+        0
+    );
     let record = std::fs::read_to_string(folder.path().join("out.csv")).unwrap();
-    assert!(record.lines().count() > 40 && record.lines().skip(1).all(|row| row.ends_with(",0")), "{record}");
+    assert!(
+        record.lines().count() > 40 && record.lines().skip(1).all(|row| row.ends_with(",0")),
+        "{record}"
+    );
 }

@@ -38,14 +38,26 @@ fn an_undecided_equivalence_fails_the_gate() {
 #[test]
 fn a_proof_is_evidence_in_the_matrix_and_in_the_audit() {
     let folder = study("train-trip");
-    edit(&folder, "requirements.csv", "the brake is applied.\",test", "the brake is applied.\",proof");
+    edit(
+        &folder,
+        "requirements.csv",
+        "the brake is applied.\",test",
+        "the brake is applied.\",proof",
+    );
     assert_says(&gca(folder.path(), &["gate", "."]), 1, "its scenarios");
-    assert_eq!(gca(folder.path(), &["review", ".", "--kind", "requirement", "--reconfirm"]).status, 0);
+    assert_eq!(
+        gca(folder.path(), &["review", ".", "--kind", "requirement", "--reconfirm"]).status,
+        0
+    );
     let run = gca(folder.path(), &["audit", "."]);
     let row = &run.report["gate"]["requirements"][3];
     assert_eq!((run.status, text(row, "result")), (0, "passed"), "{}", run.stdout);
     assert!(row["proofs"][0].as_str().unwrap().ends_with(": proven"));
-    assert_says(&run, 0, "Scenarios of the code: 8 proven. Equivalence with the reference translation: proven.");
+    assert_says(
+        &run,
+        0,
+        "Scenarios of the code: 8 proven. Equivalence with the reference translation: proven.",
+    );
 
     edit(&folder, "requirements.feature", "    Then brake\n", "    Then brake and standstill\n");
     let run = gca(folder.path(), &["audit", "."]);
@@ -62,25 +74,41 @@ fn a_proof_is_evidence_in_the_matrix_and_in_the_audit() {
 #[test]
 fn a_requirement_whose_proof_is_excused_passes_only_with_reasons() {
     let folder = study("train-trip");
-    edit(&folder, "requirements.csv", "the brake is applied.\",test", "the brake is applied.\",proof");
+    edit(
+        &folder,
+        "requirements.csv",
+        "the brake is applied.\",test",
+        "the brake is applied.\",proof",
+    );
     edit(
         &folder,
         "generated/lib.rs",
         "self.inputs = *inputs;",
-        "self.inputs = *inputs; core::sync::atomic::AtomicU8::new(0).fetch_add(1, core::sync::atomic::Ordering::SeqCst);",
+        "self.inputs = *inputs; core::sync::atomic::AtomicU8::new(0).fetch_add(1, \
+         core::sync::atomic::Ordering::SeqCst);",
     );
     gca(folder.path(), &["gate", "."]);
     for kind in ["proof", "requirement"] {
         assert_eq!(
-            gca(folder.path(), &["review", ".", "--kind", kind, "--reason", "An example.", "--replace"]).status,
+            gca(
+                folder.path(),
+                &["review", ".", "--kind", kind, "--reason", "An example.", "--replace"]
+            )
+            .status,
             0
         );
     }
     let run = gca(folder.path(), &["gate", "."]);
-    assert_eq!(text(&run.report["gate"]["requirements"][3], "result"), "passed with reasons", "{}", run.stdout);
+    assert_eq!(
+        text(&run.report["gate"]["requirements"][3], "result"),
+        "passed with reasons",
+        "{}",
+        run.stdout
+    );
 }
 
-/// The model gives `expected` above 100 and `rest` otherwise. So does the code with `actual` and `Aspect::Stop`.
+/// The model gives `expected` above 100 and `rest` otherwise. So does the code with `actual` and
+/// `Aspect::Stop`.
 fn gate_on_aspects(ty: &str, [rest, expected]: [&str; 2], aspect: &str, actual: &str) -> Run {
     let chart = format!(
         "enum Aspect: Stop, Speed_1_10, Speed_11_0\nchart Signal\n  language C\n  period 1\n  input x: uint8\n  output y: {ty}
@@ -96,8 +124,14 @@ impl Unit {{
     }}
 }}"
     );
-    let settings = "[model]\nfile = 'a.chart'\n[[component]]\ninit = 'Unit::new'\nstep = 'Unit::step'\n";
-    let files = [("a.chart", &chart[..]), ("lib.rs", &code), ("gca.toml", settings), ("vectors/a.csv", "x\n0\n0\n")];
+    let settings =
+        "[model]\nfile = 'a.chart'\n[[component]]\ninit = 'Unit::new'\nstep = 'Unit::step'\n";
+    let files = [
+        ("a.chart", &chart[..]),
+        ("lib.rs", &code),
+        ("gca.toml", settings),
+        ("vectors/a.csv", "x\n0\n0\n"),
+    ];
     gca(project(&files).path(), &["gate", ".", "--prove"])
 }
 
@@ -131,20 +165,36 @@ fn a_member_is_compared_by_its_whole_number() {
 #[test]
 fn an_equivalence_names_the_range_and_the_mission_that_it_rests_on() {
     let folder = study("fan");
-    edit(&folder, "generated/lib.rs", "self.inputs = *inputs;", "self.inputs = *inputs; self.age += 1;");
-    edit(&folder, "generated/lib.rs", "    is_chart_active: bool,", "    is_chart_active: bool, age: u8,");
+    edit(
+        &folder,
+        "generated/lib.rs",
+        "self.inputs = *inputs;",
+        "self.inputs = *inputs; self.age += 1;",
+    );
+    edit(
+        &folder,
+        "generated/lib.rs",
+        "    is_chart_active: bool,",
+        "    is_chart_active: bool, age: u8,",
+    );
     edit(&folder, "generated/lib.rs", "is_chart_active: false,", "is_chart_active: false, age: 0,");
-    let limits =
-        "[[input]]\nname = 'Fan::step.inputs.temperature'\nmin = -40\nmax = 300\n[mission]\nsteps = 100\n[rules]";
+    let limits = "[[input]]\nname = 'Fan::step.inputs.temperature'\nmin = -40\nmax = \
+        300\n[mission]\nsteps = 100\n[rules]";
     edit(&folder, "gca.toml", "[rules]", limits);
     edit(&folder, "gca.toml", "period = \"100 ms\"", "");
     let run = gca(folder.path(), &["gate", ".", "--prove"]);
     assert_eq!(result(&run), "proven");
-    let ending = "for only the configured ranges of `temperature`, for only the mission's 100 steps";
+    let ending =
+        "for only the configured ranges of `temperature`, for only the mission's 100 steps";
     assert!(run.stdout.contains(ending), "{}", run.stdout);
 
     edit(&folder, "gca.toml", "steps = 100", "steps = 255");
-    edit(&folder, "generated/lib.rs", "self.age += 1;", "self.age = self.age.checked_add(1).unwrap();");
+    edit(
+        &folder,
+        "generated/lib.rs",
+        "self.age += 1;",
+        "self.age = self.age.checked_add(1).unwrap();",
+    );
     let run = gca(folder.path(), &["gate", ".", "--prove"]);
     assert_eq!(result(&run), "undecided");
     assert_says(&run, 1, "parted them only in step 256, after the mission's end");

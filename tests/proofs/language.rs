@@ -95,7 +95,11 @@ fn ranges_arguments_of_init_and_statics_are_followed() {
         ],
     );
     assert_says(
-        &prove_with(&format!("{code} pub fn clear() {{ unsafe {{ PEAK = 0 }} }}"), &settings, &["Then result"]),
+        &prove_with(
+            &format!("{code} pub fn clear() {{ unsafe {{ PEAK = 0 }} }}"),
+            &settings,
+            &["Then result"],
+        ),
         2,
         "`crate::clear` may change the component",
     );
@@ -120,7 +124,10 @@ fn floats_give_a_sound_proof_or_a_replayed_counterexample() {
 
 #[test]
 fn a_test_trace_breaks_what_the_search_cannot_reach() {
-    let scenarios = feature(&["When press for at least 2 steps; Then held < 200", "When lamp is On; Then press"]);
+    let scenarios = feature(&[
+        "When press for at least 2 steps; Then held < 200",
+        "When lamp is On; Then press",
+    ]);
     let settings = format!("{COMPONENT}[prove]\nconflicts = 30");
     let folder = project(&[
         ("lib.rs", DELAY),
@@ -138,7 +145,10 @@ fn a_test_trace_breaks_what_the_search_cannot_reach() {
 
 #[test]
 fn an_environment_chart_sees_the_outputs_and_limits_the_inputs() {
-    let driver = "format 1\nenum Lamp: Off, On\nchart Driver\n  language C\n  execute-at-initialization on\n  input lamp: Lamp\n  input wish: boolean\n  output press: boolean\n  default -> Acting\n  state Acting\n    during: press = wish && lamp == Lamp.Off;\n";
+    let driver = "format 1\nenum Lamp: Off, On\nchart Driver\n  language C\n  \
+        execute-at-initialization on\n  input lamp: Lamp\n  input wish: boolean\n  \
+        output press: boolean\n  default -> Acting\n  state Acting\n    during: press \
+        = wish && lamp == Lamp.Off;\n";
     let scenarios = feature(&["Then held <= 5", "Then held <= 4"]);
     let folder = project(&[
         ("lib.rs", DELAY),
@@ -159,7 +169,8 @@ fn a_bad_scenario_gets_its_place_and_its_cause() {
     for (steps, message) in [
         (
             "Then lmap is On",
-            "4:1: there is no input, output or field of the state called `lmap`; the nearest is `lamp`",
+            "4:1: there is no input, output or field of the state called `lmap`; the \
+             nearest is `lamp`",
         ),
         ("Then lamp is Dim", "`Dim` is none of `Off`, `On`"),
         ("Then level", "expected something that is true or false"),
@@ -181,16 +192,26 @@ fn what_could_be_misread_or_changed_between_steps_is_refused() {
     let code = "pub enum Command { Idle, Brake(u8) } pub struct Outputs { pub speed: u8 } pub struct Unit { bypass: bool }
         impl Unit { pub fn new() -> Self { Unit { bypass: false } }
             pub fn step(&mut self, speed: u8, a: Command, b: Command) -> Outputs { debug_assert!(speed != 3); Outputs { speed: speed / 2 } } }";
-    assert_results(code, COMPONENT, &[("proven", "When a is Brake; Then result.speed <= step.speed and not bypass")]);
+    assert_results(
+        code,
+        COMPONENT,
+        &[("proven", "When a is Brake; Then result.speed <= step.speed and not bypass")],
+    );
     assert_says(
         &prove_with(code, COMPONENT, &["Then speed < 200"]),
         2,
         "may mean the input `step.speed` or the output `result.speed`",
     );
-    assert_says(&prove_with(code, COMPONENT, &["When a is b; Then bypass"]), 2, "an enum with fields");
+    assert_says(
+        &prove_with(code, COMPONENT, &["When a is b; Then bypass"]),
+        2,
+        "an enum with fields",
+    );
     for more in [
-        "static mut SERVICE: bool = false; pub fn service() { unsafe { SERVICE = true } } pub fn set(unit: &mut Unit) { if unsafe { SERVICE } { unit.bypass = true } }",
-        "pub fn set<'a>(unit: &'a mut Unit, out: &mut Option<&'a mut bool>) { *out = Some(&mut unit.bypass) }",
+        "static mut SERVICE: bool = false; pub fn service() { unsafe { SERVICE = true } } \
+         pub fn set(unit: &mut Unit) { if unsafe { SERVICE } { unit.bypass = true } }",
+        "pub fn set<'a>(unit: &'a mut Unit, out: &mut Option<&'a mut bool>) \
+         { *out = Some(&mut unit.bypass) }",
     ] {
         assert_says(
             &prove_with(&format!("{code} {more}"), COMPONENT, &["Then not bypass"]),
@@ -214,7 +235,11 @@ impl Unit {
         ("undecided", "When trip; Then eventually result.0"),
         ("undecided", "When result.1; Then count > 100"),
     ];
-    assert_results(code, &format!("{COMPONENT}[mission]\nsteps = 100").replace("period = '10 ms'", ""), &cases);
+    assert_results(
+        code,
+        &format!("{COMPONENT}[mission]\nsteps = 100").replace("period = '10 ms'", ""),
+        &cases,
+    );
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! Seeded random machines in Rust get the verdicts that an exhaustive search of their compiled code gives.
+//! Seeded random machines in Rust get the verdicts that an exhaustive search of their compiled code
+//! gives.
 
 use crate::support::compile_and_run;
 use crate::{COMPONENT, prove_with, results};
@@ -28,20 +29,29 @@ fn number(random: &mut Rng, depth: u8) -> String {
 fn statement(random: &mut Rng, depth: u8) -> String {
     let value = number(random, 2);
     let other = number(random, 1);
-    let mut block =
-        || if depth > 0 { statement(random, depth - 1) + &statement(random, depth - 1) } else { String::new() };
+    let mut block = || {
+        if depth > 0 {
+            statement(random, depth - 1) + &statement(random, depth - 1)
+        } else {
+            String::new()
+        }
+    };
     let first = block();
     let second = block();
     match random.u8(if depth > 0 { 5..8 } else { 0..5 }) {
         0 => format!("self.count = ({value}) % 11;"),
         1 => format!(
-            "*(if stop {{ &mut self.count }} else {{ &mut self.cells[usize::from({other}) & 1] }}) = ({value}) & 7;"
+            "*(if stop {{ &mut self.count }} else {{ &mut self.cells[usize::from({other}) \
+             & 1] }}) = ({value}) & 7;"
         ),
         2 => format!("self.mode = [Mode::A, Mode::B, Mode::C][usize::from({value}) % 3];"),
         3 => format!("self.last = Some(({value}) % 3).filter(|_| !stop);"),
         4 => "self.count = (self.count + 1).min(12);".to_owned(),
         5 => format!("if ({value}) < ({other}) || stop && go {{ {first} }} else {{ {second} }}"),
-        6 => format!("match self.mode {{ Mode::A if go => {{ {first} }} Mode::B => return, _ => {{ {second} }} }}"),
+        6 => format!(
+            "match self.mode {{ Mode::A if go => {{ {first} }} Mode::B => return, _ => {{ \
+             {second} }} }}"
+        ),
         _ => format!("if go {{ {first} }} {second}"),
     }
 }
@@ -51,7 +61,8 @@ fn the_prover_agrees_with_an_exhaustive_search() {
     let mut all: Vec<String> = Vec::new();
     for seed in 0..std::env::var("GCA_MACHINES").map_or(10, |count| count.parse().unwrap()) {
         let mut random = Rng::with_seed(seed);
-        let body = statement(&mut random, 0) + &statement(&mut random, 2) + &statement(&mut random, 1);
+        let body =
+            statement(&mut random, 0) + &statement(&mut random, 2) + &statement(&mut random, 1);
         let code = format!(
             "#[derive(Clone, Copy, PartialEq, Eq, Hash)] pub enum Mode {{ A, B, C }}
             #[derive(Clone, PartialEq, Eq, Hash)] pub struct Unit {{ mode: Mode, count: u8, cells: [u8; 2], last: Option<u8> }}
@@ -78,13 +89,25 @@ fn the_prover_agrees_with_an_exhaustive_search() {
                 }}
             }}"
         ));
-        let scenarios: Vec<String> =
-            claims.iter().map(|(count, most)| format!("When count is {count}; Then cells[1] <= {most}")).collect();
-        let run = prove_with(&code, COMPONENT, &scenarios.iter().map(String::as_str).collect::<Vec<_>>());
-        assert_eq!(results(&run), expected.lines().collect::<Vec<_>>(), "seed {seed}:\n{code}\n{}", run.stdout);
+        let scenarios: Vec<String> = claims
+            .iter()
+            .map(|(count, most)| format!("When count is {count}; Then cells[1] <= {most}"))
+            .collect();
+        let run =
+            prove_with(&code, COMPONENT, &scenarios.iter().map(String::as_str).collect::<Vec<_>>());
+        assert_eq!(
+            results(&run),
+            expected.lines().collect::<Vec<_>>(),
+            "seed {seed}:\n{code}\n{}",
+            run.stdout
+        );
         all.extend(expected.lines().map(str::to_owned));
     }
     assert!(
-        ["proven", "falsified", "vacuous"].iter().all(|result| all.iter().filter(|given| given == result).count() > 5)
+        ["proven", "falsified", "vacuous"].iter().all(|result| all
+            .iter()
+            .filter(|given| given == result)
+            .count()
+            > 5)
     );
 }

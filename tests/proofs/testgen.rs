@@ -17,7 +17,10 @@ fn from_no_vectors_every_objective_is_met_or_refuted_and_the_gate_takes_the_resu
 
         let run = gca(folder.path(), &["gate", ".", "--no-analysis"]);
         let gate = &run.report["gate"];
-        assert_eq!((&gate["code_coverage"]["uncovered"], &gate["model_coverage"]["uncovered"]), (&0.into(), &0.into()));
+        assert_eq!(
+            (&gate["code_coverage"]["uncovered"], &gate["model_coverage"]["uncovered"]),
+            (&0.into(), &0.into())
+        );
         let is_sound = |report: &serde_json::Value| {
             report["generated"] == true
                 && report["passed"] == true
@@ -42,7 +45,8 @@ fn mix(a: u8, b: u8) -> u8 { if a ^ b != 1 { 1 } else if a == 6 { 2 } else { 3 }
 
 #[test]
 fn only_what_no_caller_can_reach_is_refuted() {
-    let run = gca(project(&[("lib.rs", PARITY), ("gca.toml", COMPONENT)]).path(), &["testgen", "."]);
+    let run =
+        gca(project(&[("lib.rs", PARITY), ("gca.toml", COMPONENT)]).path(), &["testgen", "."]);
     let branches = &run.report["coverage"]["summary"]["branch"];
     assert_eq!(
         (run.status, &branches["covered"], &branches["unreachable"]),
@@ -50,10 +54,17 @@ fn only_what_no_caller_can_reach_is_refuted() {
         "{}",
         run.stdout
     );
-    assert!(run.report["coverage"]["runs"].as_array().unwrap().iter().any(|test_run| test_run["detail"] == "steps: 3"));
+    assert!(
+        run.report["coverage"]["runs"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|test_run| test_run["detail"] == "steps: 3")
+    );
 
     let public = PARITY.replace("fn mix", "pub fn mix");
-    let run = gca(project(&[("lib.rs", &public), ("gca.toml", COMPONENT)]).path(), &["testgen", "."]);
+    let run =
+        gca(project(&[("lib.rs", &public), ("gca.toml", COMPONENT)]).path(), &["testgen", "."]);
     assert_says(&run, 1, "lib.rs:9: no step reaches it, but another call may");
     assert_eq!(run.report["coverage"]["summary"]["branch"]["unreachable"], 0);
 }
@@ -65,8 +76,12 @@ impl Unit {
     pub fn new() -> Self { Unit { brake: false } }
     pub fn step(&mut self, speed: u16) { if speed > 300 { self.brake = true } }
 }";
-    let chart = "format 1\nchart M\n  input speed: uint8\n  output brake: boolean\n  default -> A\n  state A\n    entry: brake = false;\n";
+    let chart = "format 1\nchart M\n  input speed: uint8\n  output brake: boolean\n  default -> \
+        A\n  state A\n    entry: brake = false;\n";
     let settings = format!("{COMPONENT}[model]\nfile = 'm.chart'");
-    let run = gca(project(&[("lib.rs", code), ("m.chart", chart), ("gca.toml", &settings)]).path(), &["testgen", "."]);
+    let run = gca(
+        project(&[("lib.rs", code), ("m.chart", chart), ("gca.toml", &settings)]).path(),
+        &["testgen", "."],
+    );
     assert_says(&run, 1, "the code takes more values of `speed`");
 }

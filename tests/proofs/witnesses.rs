@@ -7,16 +7,23 @@ use crate::support::{analyze_with, assert_says, compile_and_run, gca, is_alarm, 
 fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
     let mut alarms = 0;
     let mut found = 0;
-    for name in ["arithmetic", "callers", "casts", "effects", "library", "names_and_types", "state"] {
-        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/cases/sound/{name}.rs"));
+    for name in ["arithmetic", "callers", "casts", "effects", "library", "names_and_types", "state"]
+    {
+        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join(format!("tests/cases/sound/{name}.rs"));
         let run = analyze_with(&path, &["--witness", "--conflicts", "300000"]);
         let source = std::fs::read_to_string(&path).unwrap();
-        for (line, _) in
-            (1..).zip(source.lines()).filter(|&(_, text)| text.contains("//~ unproven") || text.contains("//~ fails"))
+        for (line, _) in (1..)
+            .zip(source.lines())
+            .filter(|&(_, text)| text.contains("//~ unproven") || text.contains("//~ fails"))
         {
-            assert!(run.checks().iter().any(|check| check["line"] == line && is_alarm(check)), "{name}.rs:{line}");
+            assert!(
+                run.checks().iter().any(|check| check["line"] == line && is_alarm(check)),
+                "{name}.rs:{line}"
+            );
         }
-        let tests: Vec<&str> = run.checks().iter().filter_map(|check| check["witness"]["test"].as_str()).collect();
+        let tests: Vec<&str> =
+            run.checks().iter().filter_map(|check| check["witness"]["test"].as_str()).collect();
         let call = |test: &&str| {
             format!(
                 "{{ {} println!(\"{{}}\", std::panic::catch_unwind({}).is_err()); }}",
@@ -25,12 +32,15 @@ fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
             )
         };
         assert_eq!(
-            compile_and_run(&format!("{source}\nfn main() {{ {} }}", tests.iter().map(call).collect::<String>())),
+            compile_and_run(&format!(
+                "{source}\nfn main() {{ {} }}",
+                tests.iter().map(call).collect::<String>()
+            )),
             "true\n".repeat(tests.len()),
             "{name}"
         );
-        alarms = alarms + run.alarms().len();
-        found = found + tests.len();
+        alarms += run.alarms().len();
+        found += tests.len();
     }
     assert!(found * 100 >= alarms * 70, "{found} of {alarms}");
 }
@@ -77,7 +87,9 @@ fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
         let check = run.checks().iter().find(|check| check["kind"] == "division-by-zero").unwrap();
         (
             text(check, "verdict").to_owned(),
-            check["proof"].as_str().is_some_and(|proof| proof.ends_with("for any sequence of calls")),
+            check["proof"]
+                .as_str()
+                .is_some_and(|proof| proof.ends_with("for any sequence of calls")),
         )
     };
     assert_eq!(verdict(code, &[]), ("unproven".to_owned(), false));
@@ -86,10 +98,14 @@ fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
         code.replace("pub fn new() -> Self { Pair { a: 0, b: 0x55 } }", ""),
         code.replace("pub fn new()", "fn new()"),
         code.replace("{ a: u8,", "{ pub a: u8,"),
-        code.to_owned() + "#[no_mangle] pub extern \"C\" fn ratio(pair: &Pair) -> u8 { pair.ratio() }",
+        code.to_owned()
+            + "#[no_mangle] pub extern \"C\" fn ratio(pair: &Pair) -> u8 { pair.ratio() }",
         code.to_owned() + "pub fn cross(x: &mut Pair, y: &Pair) { x.a = y.a }",
-        code.to_owned() + "pub fn leave<'a>(x: &'a mut Pair, out: &mut Option<&'a mut u8>) { *out = Some(&mut x.a) }",
-        "struct Tag(u8); impl Clone for Tag { fn clone(&self) -> Tag { Tag(1) } } #[derive(Clone)] ".to_owned()
+        code.to_owned()
+            + "pub fn leave<'a>(x: &'a mut Pair, out: &mut Option<&'a mut u8>) \
+                { *out = Some(&mut x.a) }",
+        "struct Tag(u8); impl Clone for Tag { fn clone(&self) -> Tag { Tag(1) } } #[derive(Clone)] "
+            .to_owned()
             + &code
                 .replace("b: u8 }", "b: u8, tag: Tag }")
                 .replace("0x55 }", "0x55, tag: Tag(0) }")
@@ -97,6 +113,10 @@ fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
         code.to_owned() + "pub fn part(x: &mut Pair) -> &mut u8 { &mut x.a }",
         code.to_owned() + "pub fn lend(x: &mut Pair, to: fn(&mut u8)) { to(&mut x.a) }",
     ] {
-        assert_eq!(verdict(&changed, &["--witness", "--conflicts", "20000"]).0, "unproven", "{changed}");
+        assert_eq!(
+            verdict(&changed, &["--witness", "--conflicts", "20000"]).0,
+            "unproven",
+            "{changed}"
+        );
     }
 }

@@ -27,7 +27,8 @@ struct Generator {
     /// The assignable places of each of the two types.
     places: [Vec<String>; 2],
     loops: usize,
-    /// In the whole program. The rounds of nested loops multiply, and many small programs find more than a few large ones.
+    /// In the whole program. The rounds of nested loops multiply, and many small programs find more
+    /// than a few large ones.
     loops_left: usize,
     in_method: bool,
     can_call: usize,
@@ -72,11 +73,24 @@ impl Generator {
         match self.rng.u8(..18) {
             0 => "flag".to_owned(),
             1 => format!("!({})", self.condition()),
-            2 | 3 => format!("({}) {} ({})", self.condition(), self.pick(&["&&", "||", "&", "|"]), self.condition()),
-            4 => format!("real {op} {}", self.pick(&["0.0", "1.5", "-3.0", "100.0", "other", "real"])),
+            2 | 3 => format!(
+                "({}) {} ({})",
+                self.condition(),
+                self.pick(&["&&", "||", "&", "|"]),
+                self.condition()
+            ),
+            4 => format!(
+                "real {op} {}",
+                self.pick(&["0.0", "1.5", "-3.0", "100.0", "other", "real"])
+            ),
             5 => format!("({} as usize) {op} bytes.len()", self.place(kind)),
             6 => "maybe.is_some()".to_owned(),
-            7 => format!("{}.wrapping_add({}) {op} {}", self.place(kind), self.value(kind), self.value(kind)),
+            7 => format!(
+                "{}.wrapping_add({}) {op} {}",
+                self.place(kind),
+                self.value(kind),
+                self.value(kind)
+            ),
             8 if self.in_method => format!("self.mode == Mode::{}", self.pick(&["A", "B", "C"])),
             9 => format!(
                 "({} as i128) {} ({} as i128) {op} {}",
@@ -109,7 +123,10 @@ impl Generator {
                 self.pick(&["wrapping", "saturating"]),
                 self.pick(&["add", "sub", "mul", "div"])
             ),
-            11 | 12 => format!("{a}.{}({b})", self.pick(&["min", "max", "rem_euclid", "div_euclid", "wrapping_rem"])),
+            11 | 12 => format!(
+                "{a}.{}({b})",
+                self.pick(&["min", "max", "rem_euclid", "div_euclid", "wrapping_rem"])
+            ),
             13 => format!("{a}.clamp({b}, {})", self.value(kind)),
             14 => format!(
                 "{a}.checked_{}({b}).unwrap_or({})",
@@ -140,7 +157,12 @@ impl Generator {
             22 => format!("real as {ty}"),
             23 => format!(
                 "maybe.{} as {ty}",
-                self.pick(&["unwrap()", "unwrap_or(3)", "take().unwrap_or_default()", "map_or(1, |v| v ^ 1)"])
+                self.pick(&[
+                    "unwrap()",
+                    "unwrap_or(3)",
+                    "take().unwrap_or_default()",
+                    "map_or(1, |v| v ^ 1)"
+                ])
             ),
             24 => format!("{ty}::try_from({}).unwrap_or({b})", self.value(1 - kind)),
             25 => format!("if {} {{ {a} }} else {{ {b} }}", self.condition()),
@@ -157,7 +179,11 @@ impl Generator {
             27 => format!("bytes[{index}..].len() as {ty}"),
             28 => format!("!{a}"),
             29 | 30 => {
-                format!("{a} {} {}", self.pick(&["&", "&", "|", "^"]), self.pick(&["0x51", "0x70", "0x0C", "1", "!3"]))
+                format!(
+                    "{a} {} {}",
+                    self.pick(&["&", "&", "|", "^"]),
+                    self.pick(&["0x51", "0x70", "0x0C", "1", "!3"])
+                )
             }
             31 => format!("{a} {} {}", self.pick(&["/", "%", ">>"]), self.rng.u8(2..5)),
             32 => format!("larger({a}, {b})"),
@@ -174,7 +200,8 @@ impl Generator {
             36 => format!("{a}.to_{}_bytes()[0] as {ty}", self.pick(&["be", "le"])),
             37 => format!("countdown({a} as u8 & 7, {}) as {ty}", self.value(0)),
             38 => format!(
-                "match shape {{ Shape::Pair {{ low, .. }} if low > 1 => low as {ty}, Shape::One(v) => v as {ty}, _ => {a} }}"
+                "match shape {{ Shape::Pair {{ low, .. }} if low > 1 => low as {ty}, \
+                 Shape::One(v) => v as {ty}, _ => {a} }}"
             ),
             39 => format!("OTHER[{index} % 5] as {ty}"),
             40 => format!(
@@ -217,7 +244,11 @@ impl Generator {
             ),
             11 => format!(
                 "maybe = {};",
-                if self.rng.bool() { format!("Some({first})") } else { format!("{first}.checked_sub(2)") }
+                if self.rng.bool() {
+                    format!("Some({first})")
+                } else {
+                    format!("{first}.checked_sub(2)")
+                }
             ),
             12 => format!("*(if {} {{ &mut x0 }} else {{ &mut x1 }}) = {first};", self.condition()),
             13 => self
@@ -239,14 +270,23 @@ impl Generator {
                     "list.extend_from_slice(&table[..2]);",
                 ])
                 .to_owned(),
-            15 => format!("{{ let by = {first}; let mut add = |by| x0 = x0.wrapping_add(by); add(by) }}"),
+            15 => format!(
+                "{{ let by = {first}; let mut add = |by| x0 = x0.wrapping_add(by); add(by) }}"
+            ),
             16 => format!("assert!(({}) | flag);", self.condition()),
-            17 if self.loops > 0 => format!("if {} {{ {}; }}", self.condition(), self.pick(&["break", "continue"])),
+            17 if self.loops > 0 => {
+                format!("if {} {{ {}; }}", self.condition(), self.pick(&["break", "continue"]))
+            }
             18 => format!("if {} {{ return x0; }}", self.condition()),
             19 | 20 if self.can_call > 0 && self.loops < 2 => {
-                format!("x1 = helper{}(&mut x0, y0, bytes, other);", self.rng.usize(..self.can_call))
+                format!(
+                    "x1 = helper{}(&mut x0, y0, bytes, other);",
+                    self.rng.usize(..self.can_call)
+                )
             }
-            21 | 22 if self.in_method => format!("self.mode = Mode::{};", self.pick(&["A", "B", "C"])),
+            21 | 22 if self.in_method => {
+                format!("self.mode = Mode::{};", self.pick(&["A", "B", "C"]))
+            }
             23 if self.in_method => self
                 .pick(&[
                     "self.cell.set(x0);",
@@ -257,7 +297,9 @@ impl Generator {
                 ])
                 .to_owned(),
             24 => self.pick(&["unsafe { SHARED = x0 };", "x1 = unsafe { SHARED };"]).to_owned(),
-            25 => format!("x0 = (if flag {{ &Low as &dyn Limit }} else {{ &High }}).limit({first});"),
+            25 => {
+                format!("x0 = (if flag {{ &Low as &dyn Limit }} else {{ &High }}).limit({first});")
+            }
             26 => format!(
                 "shape = {};",
                 [
@@ -266,9 +308,9 @@ impl Generator {
                     "Shape::Empty".to_owned()
                 ][self.rng.usize(..3)]
             ),
-            27 => {
-                "if let Shape::Pair { low, high } = &mut shape { *low = low.wrapping_add(1); y1 = *high; }".to_owned()
-            }
+            27 => "if let Shape::Pair { low, high } = &mut shape \
+                 { *low = low.wrapping_add(1); y1 = *high; }"
+                .to_owned(),
             28 => format!("table[{target} as usize & 3] {}= 1;", self.pick(&["+", "-"])),
             29 => format!(
                 "(x0, y0) = if {} {{ ({}, {}) }} else {{ (x1, {}) }};",
@@ -292,7 +334,9 @@ impl Generator {
                 14..=16 => self.branch(depth + 1),
                 18 | 19 if self.has_room_for_a_loop() => self.repetition(depth + 1),
                 20 if self.has_room_for_a_loop() => self.accumulation(depth + 1),
-                21 if self.loops == 0 && self.has_room_for_a_loop() => self.state_machine(depth + 1),
+                21 if self.loops == 0 && self.has_room_for_a_loop() => {
+                    self.state_machine(depth + 1)
+                }
                 22 => self.relation(),
                 _ => self.choice(depth + 1),
             }
@@ -310,8 +354,10 @@ impl Generator {
         let other = self.rng.usize(..2);
         let a = self.place(kind);
         let b = if self.rng.bool() { self.place(other) } else { "0".to_owned() };
-        self.lines
-            .push(Line::Probe(format!("{a} as i128 {} {b} as i128", if self.rng.u8(..4) == 0 { '+' } else { '-' })));
+        self.lines.push(Line::Probe(format!(
+            "{a} as i128 {} {b} as i128",
+            if self.rng.u8(..4) == 0 { '+' } else { '-' }
+        )));
     }
 
     fn branch(&mut self, depth: usize) {
@@ -347,15 +393,31 @@ impl Generator {
         let kind = self.rng.usize(..2);
         let ty = self.types[0];
         let header = match self.rng.u8(..6) {
-            0 => format!("for i in {}..{} {{ fuel!(); {} = i;", self.value(kind), self.value(kind), self.place(kind)),
-            1 => format!("for i in (0..={}).rev() {{ fuel!(); {} = i;", self.value(kind), self.place(kind)),
-            2 => format!("for (i, &v) in bytes.iter().enumerate() {{ x0 = i as {ty}; x1 = v as {ty};"),
-            3 => format!("while {} {{ fuel!(); flag = !flag; if flag && other < 1.0 {{ break; }}", self.condition()),
+            0 => format!(
+                "for i in {}..{} {{ fuel!(); {} = i;",
+                self.value(kind),
+                self.value(kind),
+                self.place(kind)
+            ),
+            1 => format!(
+                "for i in (0..={}).rev() {{ fuel!(); {} = i;",
+                self.value(kind),
+                self.place(kind)
+            ),
+            2 => format!(
+                "for (i, &v) in bytes.iter().enumerate() {{ x0 = i as {ty}; x1 = v as {ty};"
+            ),
+            3 => format!(
+                "while {} {{ fuel!(); flag = !flag; if flag && other < 1.0 {{ break; }}",
+                self.condition()
+            ),
             _ => {
                 let counter = self.place(kind);
-                let (test, step) = [("<", "add"), ("<=", "add"), (">", "sub"), ("!=", "add")][self.rng.usize(..4)];
+                let (test, step) =
+                    [("<", "add"), ("<=", "add"), (">", "sub"), ("!=", "add")][self.rng.usize(..4)];
                 format!(
-                    "while {counter} {test} {} {{ fuel!(); {counter} = {counter}.wrapping_{step}({});",
+                    "while {counter} {test} {} {{ fuel!(); {counter} = \
+                     {counter}.wrapping_{step}({});",
                     self.value(kind),
                     self.rng.u8(1..3)
                 )
@@ -381,8 +443,12 @@ impl Generator {
         for _ in 0..self.rng.usize(1..4) {
             let kind = self.rng.usize(..2);
             let sign = self.pick(&["+", "+", "-"]);
-            let amount =
-                format!("({} as {} & {})", self.pick(&["i", "x1", "y1", "1"]), self.types[kind], self.rng.u8(1..4));
+            let amount = format!(
+                "({} as {} & {})",
+                self.pick(&["i", "x1", "y1", "1"]),
+                self.types[kind],
+                self.rng.u8(1..4)
+            );
             let step = format!("{} {sign}= {amount};", self.place(kind));
             self.lines.push(Line::Step(step));
         }
@@ -406,9 +472,14 @@ impl Generator {
             let condition = self.condition();
             let next = self.rng.u8(..5);
             let other = self.rng.u8(state + 1..5);
-            let next =
-                if self.rng.u8(..6) == 0 { "NEXT[state + (x0 as usize & 1)]".to_owned() } else { next.to_string() };
-            self.frame(format!("if {condition} {{ state = {next}; continue; }} state = {other}; }}"));
+            let next = if self.rng.u8(..6) == 0 {
+                "NEXT[state + (x0 as usize & 1)]".to_owned()
+            } else {
+                next.to_string()
+            };
+            self.frame(format!(
+                "if {condition} {{ state = {next}; continue; }} state = {other}; }}"
+            ));
         }
         self.loops -= 1;
         self.frame("_ => break } }");
@@ -431,7 +502,10 @@ impl Generator {
         let [low, high, first, second, left, right] = [(); 6].map(|()| term(self));
         let one = self.pick(&["<", "<="]);
         let other = self.pick(&["<", "<="]);
-        self.frame(format!("{{ let (a, b, c) = ({a}, {b}, {c}); if {low} {one} {high} && {first} {other} {second} {{"));
+        self.frame(format!(
+            "{{ let (a, b, c) = ({a}, {b}, {c}); if {low} {one} {high} && \
+            {first} {other} {second} {{"
+        ));
         let minuend = if self.rng.bool() { high } else { left };
         self.lines.push(Line::Step(format!("let _ = {minuend} - {right};")));
         self.frame("} }");
@@ -442,14 +516,19 @@ impl Generator {
         let constants = [self.constant(0), self.constant(1)];
         self.frame(header);
         self.frame(format!(
-            "let (mut x1, mut y1) = if other > 1.0 {{ (y0 as {a} & 7, x0 as {b} % 5) }} else {{ ({}, {}) }};",
+            "let (mut x1, mut y1) = if other > 1.0 {{ (y0 as {a} & 7, x0 as {b} % 5) }} \
+             else {{ ({}, {}) }};",
             constants[0], constants[1]
         ));
-        self.frame("let (mut flag, mut real, mut maybe, mut table, mut list) = (x0 > 2, 0.5f32, (y0 < 5).then_some(x1), [1, 2, x1, 3], vec![2, x1, 4]);");
+        self.frame(
+            "let (mut flag, mut real, mut maybe, mut table, mut list) = (x0 > 2, 0.5f32, \
+            (y0 < 5).then_some(x1), [1, 2, x1, 3], vec![2, x1, 4]);",
+        );
         self.frame("let mut shape = if flag { Shape::One(x1) } else { Shape::Empty };");
         let names = [["x0", "x1"], ["y0", "y1"]];
-        self.places =
-            [0, 1].map(|kind| names[kind].iter().chain(extra_places[kind]).map(|&place| place.to_owned()).collect());
+        self.places = [0, 1].map(|kind| {
+            names[kind].iter().chain(extra_places[kind]).map(|&place| place.to_owned()).collect()
+        });
         self.block(0);
         (0..2).for_each(|_| self.probe());
         self.frame("x0 }");
@@ -471,8 +550,14 @@ pub fn generate(seed: u64) -> Program {
         can_call: 0,
     };
     let table: Vec<String> = (0..8).map(|_| it.constant(0)).collect();
-    it.frame(format!("static TABLE: [{a}; 8] = [{}]; static mut SHARED: {a} = 1;", table.join(", ")));
-    it.frame(format!("trait Limit {{ fn limit(&self, v: {a}) -> {a} {{ v.max(7) }} }} struct Low; struct High; impl Limit for High {{}}"));
+    it.frame(format!(
+        "static TABLE: [{a}; 8] = [{}]; static mut SHARED: {a} = 1;",
+        table.join(", ")
+    ));
+    it.frame(format!(
+        "trait Limit {{ fn limit(&self, v: {a}) -> {a} {{ v.max(7) }} }} struct \
+        Low; struct High; impl Limit for High {{}}"
+    ));
     it.frame(format!("impl Limit for Low {{ fn limit(&self, v: {a}) -> {a} {{ v.min(3) }} }}"));
     let next: Vec<String> = (0..5).map(|_| it.rng.u8(..5).to_string()).collect();
     it.frame(format!(
@@ -480,18 +565,28 @@ pub fn generate(seed: u64) -> Program {
         next.join(", "),
         it.rng.clone().u16(..)
     ));
-    it.frame(format!("#[derive(Clone, Copy)] enum Shape {{ Empty, One({a}), Pair {{ low: {a}, high: {b} }} }}"));
-    it.frame("fn larger<T: PartialOrd>(a: T, b: T) -> T { if a < b { b } else { a } }");
-    it.frame("fn twice<T, F: FnMut(T) -> T>(start: T, mut change: F) -> T { let once = change(start); change(once) }");
     it.frame(format!(
-        "fn countdown(n: u8, v: {a}) -> {a} {{ if n == 0 {{ v }} else {{ countdown(n - 1, v / 2).wrapping_add(1) }} }}"
+        "#[derive(Clone, Copy)] enum Shape {{ Empty, One({a}), Pair {{ low: {a}, high: {b} }} }}"
+    ));
+    it.frame("fn larger<T: PartialOrd>(a: T, b: T) -> T { if a < b { b } else { a } }");
+    it.frame(
+        "fn twice<T, F: FnMut(T) -> T>(start: T, mut change: F) -> T \
+        { let once = change(start); change(once) }",
+    );
+    it.frame(format!(
+        "fn countdown(n: u8, v: {a}) -> {a} {{ if n == 0 {{ v }} else \
+         {{ countdown(n - 1, v / 2).wrapping_add(1) }} }}"
     ));
     it.frame("#[derive(Clone, Copy, Default, PartialEq)] enum Mode { #[default] A, B, C }");
-    it.frame(format!("#[derive(Default)] pub struct Machine {{ mode: Mode, p: {a}, q: {a}, r: {b}, table: [{a}; 4], cell: core::cell::Cell<{a}> }}"));
+    it.frame(format!(
+        "#[derive(Default)] pub struct Machine {{ mode: Mode, p: {a}, q: {a}, r: \
+        {b}, table: [{a}; 4], cell: core::cell::Cell<{a}> }}"
+    ));
     for index in 0..it.rng.usize(..2) {
         it.function(
             format!(
-                "fn helper{index}(out: &mut {a}, mut y0: {b}, bytes: &[u8], other: f32) -> {a} {{ let mut x0 = *out;"
+                "fn helper{index}(out: &mut {a}, mut y0: {b}, bytes: &[u8], other: f32) \
+                 -> {a} {{ let mut x0 = *out;"
             ),
             [&["(*out)"], &[]],
         );
@@ -499,11 +594,13 @@ pub fn generate(seed: u64) -> Program {
     }
     it.in_method = true;
     it.frame(format!(
-        "impl Machine {{ pub fn poke(&self, v: {a}) {{ self.cell.set(v & 3); unsafe {{ SHARED = v & 1 }} }}"
+        "impl Machine {{ pub fn poke(&self, v: {a}) {{ self.cell.set(v & 3); unsafe \
+         {{ SHARED = v & 1 }} }}"
     ));
     for index in 0..2 {
         let header = format!(
-            "pub fn step{index}(&mut self, mut x0: {a}, mut y0: {b}, bytes: &[u8], other: f32, hook: &dyn Fn(&Machine)) -> {a} {{"
+            "pub fn step{index}(&mut self, mut x0: {a}, mut y0: {b}, bytes: &[u8], other: \
+             f32, hook: &dyn Fn(&Machine)) -> {a} {{"
         );
         it.function(header, [&["self.p", "self.q", "self.p"], &["self.r"]]);
     }

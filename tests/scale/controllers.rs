@@ -24,13 +24,17 @@ fn state(number: usize, random: &mut Rng, is_deep: bool) -> String {
     let work = [
         "if s.index < 15 { s.index += 1; } else { s.index = 0; }".to_owned(),
         "if s.count > 0 { s.out = input * s.timer / s.count; } else { s.out = 0; }".to_owned(),
-        "if input >= 0 && input < 1024 { s.out = TABLE[(input / 64) as usize]; } else { s.out = 1; }".to_owned(),
+        "if input >= 0 && input < 1024 { s.out = TABLE[(input / 64) as usize]; } else \
+         { s.out = 1; }"
+            .to_owned(),
     ];
     format!(
-        "{number} => {{\n if s.timer < 50 {{ s.timer += 1; }}\n {}\n s.out = TABLE[s.index] + s.count * {gain};\n \
-        s.sum += input + up / 1024;\n if s.sum > 30000 {{ s.sum = 30000; }} else if s.sum < -30000 {{ s.sum = -30000; }}\n \
-        {}\n if input > 0 && s.timer >= {wait} {{ s.state = {}; s.timer = 0; if s.count < 100 {{ s.count += 1; }} }}\n \
-        else if input < -32000 && up > 7 {{ s.state = {other}; if s.count > 0 {{ s.count -= 1; }} }}\n}}\n",
+        "{number} => {{\n if s.timer < 50 {{ s.timer += 1; }}\n {}\n s.out = \
+         TABLE[s.index] + s.count * {gain};\n s.sum += input + up / 1024;\n if s.sum > \
+         30000 {{ s.sum = 30000; }} else if s.sum < -30000 {{ s.sum = -30000; }}\n {}\n if \
+         input > 0 && s.timer >= {wait} {{ s.state = {}; s.timer = 0; if s.count < 100 \
+         {{ s.count += 1; }} }}\n else if input < -32000 && up > 7 {{ s.state = {other}; \
+         if s.count > 0 {{ s.count -= 1; }} }}\n}}\n",
         work[random.usize(..3)],
         if is_deep { "/* deep */" } else { "" },
         (number + 1) % STATES,
@@ -39,18 +43,21 @@ fn state(number: usize, random: &mut Rng, is_deep: bool) -> String {
 
 fn controller(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
-    let mut code =
-        "use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};\nstatic SHARED: AtomicUsize = AtomicUsize::new(0);\n\
-        static TABLE: [i32; 16] = [3, -1, 4, 1, -5, 9, 2, 6, 5, 3, -5, 8, 9, 7, 9, 3];\n"
-            .to_owned();
+    let mut code = "use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};\nstatic SHARED: \
+         AtomicUsize = AtomicUsize::new(0);\nstatic TABLE: [i32; 16] = [3, -1, 4, 1, -5, \
+         9, 2, 6, 5, 3, -5, 8, 9, 7, 9, 3];\n"
+        .to_owned();
     let mut fields = String::new();
     let mut calls = "let up = 0;\n".to_owned();
     for m in 0..MACHINES {
-        let states: String =
-            (0..STATES).map(|index| state(index, &mut random, m == 2 && index == STATES - 1)).collect();
+        let states: String = (0..STATES)
+            .map(|index| state(index, &mut random, m == 2 && index == STATES - 1))
+            .collect();
         code += &format!(
-            "#[derive(Default)] struct M{m} {{ state: i32, timer: i32, count: i32, index: usize, sum: i32, out: i32, rounds: u8 }}\n\
-            fn step{m}(s: &mut M{m}, input: i32, up: i32) -> i32 {{\nmatch s.state {{\n{states}_ => s.state = 0,\n}}\ns.sum\n}}\n"
+            "#[derive(Default)] struct M{m} \
+             {{ state: i32, timer: i32, count: i32, index: usize, sum: i32, out: i32, rounds: u8 }}\nfn \
+             step{m}(s: &mut M{m}, input: i32, up: i32) -> i32 {{\nmatch s.state \
+             {{\n{states}_ => s.state = 0,\n}}\ns.sum\n}}\n"
         );
         fields += &format!("m{m}: M{m}, ");
         calls += &format!("let up = step{m}(&mut c.m{m}, raw[{m}] as i32, up);\n");
@@ -59,8 +66,8 @@ fn controller(seed: u64) -> String {
         }
     }
     code + &format!(
-        "#[derive(Default)] pub struct Controller {{ {fields} }}\n\
-        pub fn step(c: &mut Controller, raw: [i16; {MACHINES}]) -> i32 {{\n{calls}/* between */\nup\n}}\n"
+        "#[derive(Default)] pub struct Controller {{ {fields} }}\npub fn step(c: &mut \
+         Controller, raw: [i16; {MACHINES}]) -> i32 {{\n{calls}/* between */\nup\n}}\n"
     )
 }
 
@@ -87,7 +94,13 @@ fn both(code: &str, precision: &str) -> (crate::support::Run, Vec<Vec<i128>>) {
         &["--precision", precision],
     );
     let printed = compile_and_run(&format!("{code}{DRIVER}"));
-    (run, printed.lines().map(|line| line.split(' ').map(|number| number.parse().unwrap()).collect()).collect())
+    (
+        run,
+        printed
+            .lines()
+            .map(|line| line.split(' ').map(|number| number.parse().unwrap()).collect())
+            .collect(),
+    )
 }
 
 #[test]
@@ -106,9 +119,14 @@ fn a_safe_controller_is_proven_with_ranges_that_hold() {
 #[test]
 fn each_planted_fault_has_an_alarm_where_it_panics() {
     for (seed, (place, fault)) in (1..).zip(FAULTS) {
-        let reader = if fault.contains("SHARED") { "let _ = TABLE[SHARED.load(Relaxed)];" } else { "" };
-        let (run, seen) = both(&controller(seed).replace(place, fault).replace("/* between */", reader), "1");
+        let reader =
+            if fault.contains("SHARED") { "let _ = TABLE[SHARED.load(Relaxed)];" } else { "" };
+        let (run, seen) =
+            both(&controller(seed).replace(place, fault).replace("/* between */", reader), "1");
         assert_eq!(seen.iter().map(Vec::len).collect::<Vec<_>>(), [1], "`{fault}` must panic");
-        assert!(run.checks().iter().any(|check| check["line"] == seen[0][0] as i64 && is_alarm(check)), "{fault}");
+        assert!(
+            run.checks().iter().any(|check| check["line"] == seen[0][0] as i64 && is_alarm(check)),
+            "{fault}"
+        );
     }
 }

@@ -30,13 +30,22 @@ fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
             .map(|file| std::fs::read(folder.path().join(file)).unwrap())
     };
     let before = contents();
-    // Past the limit on a file's size, a write fails if the signal is ignored, and otherwise kills the process.
+    // Past the limit on a file's size, a write fails if the signal is ignored, and otherwise kills
+    // the process.
     for (trap, status) in [("trap '' XFSZ;", Some(2)), ("", None)] {
         for command in ["analyze .".to_owned(), review(2)] {
-            let output = shell(folder.path(), &format!("{trap} ulimit -c 0; ulimit -f 1; exec \"$0\" {command}"))
-                .output()
-                .unwrap();
-            assert_eq!(output.status.code(), status, "{command}: {}", String::from_utf8_lossy(&output.stderr));
+            let output = shell(
+                folder.path(),
+                &format!("{trap} ulimit -c 0; ulimit -f 1; exec \"$0\" {command}"),
+            )
+            .output()
+            .unwrap();
+            assert_eq!(
+                output.status.code(),
+                status,
+                "{command}: {}",
+                String::from_utf8_lossy(&output.stderr)
+            );
             assert!(contents() == before, "{command}");
         }
     }
@@ -46,8 +55,11 @@ fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
 fn runs_at_once_lose_no_review_and_mix_no_reports() {
     let folder = project(&[("lib.rs", &code())]);
     gca(folder.path(), &["analyze", "."]);
-    let lines = (1..=FUNCTIONS).flat_map(|number| [review(number), "analyze . --cache cache".to_owned()]);
-    let runs: Vec<_> = lines.map(|line| shell(folder.path(), &format!("\"$0\" {line}")).spawn().unwrap()).collect();
+    let lines =
+        (1..=FUNCTIONS).flat_map(|number| [review(number), "analyze . --cache cache".to_owned()]);
+    let runs: Vec<_> = lines
+        .map(|line| shell(folder.path(), &format!("\"$0\" {line}")).spawn().unwrap())
+        .collect();
     assert!(runs.into_iter().all(|mut child| matches!(child.wait().unwrap().code(), Some(0 | 1))));
     assert_eq!(gca(folder.path(), &["rules"]).checks().len(), FUNCTIONS);
     assert_eq!(gca(folder.path(), &["analyze", "."]).status, 0);

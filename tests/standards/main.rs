@@ -55,11 +55,16 @@ impl Folder {
 }
 
 fn tracked(run: &Run, key: &str) -> Vec<String> {
-    run.checks().iter().filter_map(|check| check["tracking"][key].as_str()).map(str::to_owned).collect()
+    run.checks()
+        .iter()
+        .filter_map(|check| check["tracking"][key].as_str())
+        .map(str::to_owned)
+        .collect()
 }
 
 fn findings<'a>(run: &'a Run, rule: &str) -> Vec<&'a Value> {
-    let all = run.report["rules"]["findings"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
+    let all =
+        run.report["rules"]["findings"].as_array().unwrap_or_else(|| panic!("{}", run.stderr));
     all.iter().filter(|finding| finding["rule"] == rule).collect()
 }
 

@@ -26,17 +26,41 @@ fn note() { unsafe { LOG = 1 } }
 fn metrics_calls_accesses_and_the_stack_are_as_counted_from_the_source() {
     let views = Folder::new(SOURCE, "").analyze(&[]).report["metrics"].clone();
     let named = |list: &str, name: &str| {
-        views[list].as_array().unwrap().iter().find(|view| view["name"] == format!("crate::{name}")).unwrap().clone()
+        views[list]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|view| view["name"] == format!("crate::{name}"))
+            .unwrap()
+            .clone()
     };
     let step = named("functions", "Unit::step");
-    let keys = ["complexity", "paths", "nesting", "parameters", "callers", "callees", "returns", "recursion"];
+    let keys = [
+        "complexity",
+        "paths",
+        "nesting",
+        "parameters",
+        "callers",
+        "callees",
+        "returns",
+        "recursion",
+    ];
     assert_eq!(json!(keys.map(|key| &step["metrics"][key])), json!([5, 5, 2, 3, 0, 2, 2, 0]));
     assert_eq!(step["calls"], json!(["crate::Unit::is_fast", "crate::note"]));
-    let accesses = |name: &str| json!([named("variables", name)["readers"], named("variables", name)["writers"]]);
+    let accesses = |name: &str| {
+        json!([named("variables", name)["readers"], named("variables", name)["writers"]])
+    };
     assert_eq!(accesses("Unit::speed"), json!([["crate::Unit::is_fast"], ["crate::Unit::step"]]));
     assert_eq!(accesses("LOG"), json!([[], ["crate::note"]]));
-    assert_eq!(views["stack"]["deepest_chain"], json!(["crate::Unit::step", "crate::Unit::is_fast", "crate::half"]));
-    assert!((1000..4000).contains(&views["stack"]["estimated_bytes"].as_u64().unwrap()), "{}", views["stack"]);
+    assert_eq!(
+        views["stack"]["deepest_chain"],
+        json!(["crate::Unit::step", "crate::Unit::is_fast", "crate::half"])
+    );
+    assert!(
+        (1000..4000).contains(&views["stack"]["estimated_bytes"].as_u64().unwrap()),
+        "{}",
+        views["stack"]
+    );
 }
 
 #[test]

@@ -34,24 +34,39 @@ fn a_new_state_keeps_every_review_but_the_one_whose_code_changed() {
         folder.analyze(&[])
     };
     let standing = |run: &super::Run| -> Vec<String> {
-        let state = |check: &serde_json::Value| text(check, "function").rsplit('_').next().unwrap().to_owned();
+        let state = |check: &serde_json::Value| {
+            text(check, "function").rsplit('_').next().unwrap().to_owned()
+        };
         let alarms = run.checks().iter().filter(|check| check["tracking"].is_object());
-        alarms.map(|check| format!("{} {}", state(check), text(&check["tracking"], "status"))).collect()
+        alarms
+            .map(|check| format!("{} {}", state(check), text(&check["tracking"], "status")))
+            .collect()
     };
     let first = regenerate(CHART);
-    folder.justify(text(first.checks().iter().find(|check| check["tracking"].is_object()).unwrap(), "kind"));
+    folder.justify(text(
+        first.checks().iter().find(|check| check["tracking"].is_object()).unwrap(),
+        "kind",
+    ));
     assert_eq!(regenerate(CHART).status, 0);
-    let inserted = "    -> Warm [go]\n  state Warm\n    during: total = gain + 1;\n    -> Slow [go]\n";
-    let second = regenerate(&CHART.replace("    -> Slow [go]\n", inserted).replace("gain * 2", "gain * 3"));
-    assert_eq!(standing(&second), ["idle justified", "warm open", "slow justified", "fast stale", "full justified"]);
+    let inserted =
+        "    -> Warm [go]\n  state Warm\n    during: total = gain + 1;\n    -> Slow [go]\n";
+    let second =
+        regenerate(&CHART.replace("    -> Slow [go]\n", inserted).replace("gain * 2", "gain * 3"));
+    assert_eq!(
+        standing(&second),
+        ["idle justified", "warm open", "slow justified", "fast stale", "full justified"]
+    );
 }
 
 #[test]
 fn numbered_states_in_one_function_keep_their_reviews_when_the_numbers_shift() {
-    let machine = |arms: &str| format!("pub fn f(state: &mut u8, a: u8) -> u8 {{ match *state {{ {arms} _ => 0 }} }}");
+    let machine = |arms: &str| {
+        format!("pub fn f(state: &mut u8, a: u8) -> u8 {{ match *state {{ {arms} _ => 0 }} }}")
+    };
     let folder = Folder::new(&machine("0 => { *state = 1; a + 1 } 1 => { *state = 0; a * 2 }"), "");
     folder.justify("overflow");
-    let shifted = machine("0 => { *state = 1; a + 1 } 1 => { *state = 2; a - 3 } 2 => { *state = 0; a * 2 }");
+    let shifted =
+        machine("0 => { *state = 1; a + 1 } 1 => { *state = 2; a - 3 } 2 => { *state = 0; a * 2 }");
     assert_eq!(folder.statuses(&shifted), ["justified", "open", "justified"]);
 }
 
@@ -59,7 +74,8 @@ fn numbered_states_in_one_function_keep_their_reviews_when_the_numbers_shift() {
 fn a_review_follows_reformatting_and_renumbering_and_its_check_stays_orange() {
     let folder = Folder::new(ADD, "");
     folder.justify("overflow");
-    let moved = "// New.\npub fn e() {}\n\npub fn f(a: u8) -> u8 {\n    let tmp_7 = a.min(200);\n    (tmp_7)\n        + 100\n}\n";
+    let moved = "// New.\npub fn e() {}\n\npub fn f(a: u8) -> u8 \
+        {\n    let tmp_7 = a.min(200);\n    (tmp_7)\n        + 100\n}\n";
     assert_eq!(folder.statuses(moved), ["justified"]);
     let run = folder.analyze(&[]);
     assert_says(&run, 0, "justified: An example.");
@@ -71,7 +87,9 @@ fn a_review_follows_reformatting_and_renumbering_and_its_check_stays_orange() {
 fn a_review_never_jumps_to_an_identical_expression() {
     let folder = Folder::new("pub fn f(a: u8, b: bool) -> u8 { if b { a + 1 } else { 0 } }", "");
     folder.justify("overflow");
-    let holds = |source: &str| folder.statuses(source).iter().map(|status| status == "justified").collect::<Vec<_>>();
+    let holds = |source: &str| {
+        folder.statuses(source).iter().map(|status| status == "justified").collect::<Vec<_>>()
+    };
     assert_eq!(holds("pub fn g(a: u8, b: bool) -> u8 { if b { a + 1 } else { 0 } }"), [false]);
     assert_eq!(holds("pub fn f(a: u8, b: bool) -> u8 { if b { 0 } else { a + 1 } }"), [false]);
     assert!(!holds("pub fn f(a: u8, b: bool) -> u8 { if b { a + 1 } else { a + 1 } }")[1]);
@@ -79,7 +97,8 @@ fn a_review_never_jumps_to_an_identical_expression() {
 
 #[test]
 fn a_review_goes_stale_with_wider_values_or_another_operation_until_it_is_reconfirmed() {
-    let folder = Folder::new("pub fn f(a: u8) -> u8 { g(a.min(200)) } fn g(b: u8) -> u8 { b + 100 }", "");
+    let folder =
+        Folder::new("pub fn f(a: u8) -> u8 { g(a.min(200)) } fn g(b: u8) -> u8 { b + 100 }", "");
     folder.justify("overflow");
     let source = folder.read("lib.rs");
     assert_eq!(folder.statuses(&source.replace("200", "180")), ["justified"]);
@@ -93,9 +112,25 @@ fn a_review_goes_stale_with_wider_values_or_another_operation_until_it_is_reconf
 #[test]
 fn to_fix_does_not_pass_and_a_second_approver_can_be_demanded() {
     let folder = Folder::new(ADD, "[review]\nsecond-approver = true");
-    let id = folder.analyze(&[]).checks().iter().map(|check| text(check, "id").to_owned()).next().unwrap();
+    let id = folder
+        .analyze(&[])
+        .checks()
+        .iter()
+        .map(|check| text(check, "id").to_owned())
+        .next()
+        .unwrap();
     assert_says(&folder.review(&[&id, "--reason", "Why."]), 2, "`--author`");
-    folder.review(&[&id, "--reason", "Why.", "--author", "first", "--status", "to-fix", "--severity", "high"]);
+    folder.review(&[
+        &id,
+        "--reason",
+        "Why.",
+        "--author",
+        "first",
+        "--status",
+        "to-fix",
+        "--severity",
+        "high",
+    ]);
     assert_says(&folder.analyze(&[]), 1, "to fix: Why. (severity high, by first");
     folder.review(&[&id, "--reason", "Why.", "--author", "first"]);
     assert_says(&folder.analyze(&[]), 1, "unapproved");
@@ -109,10 +144,14 @@ fn to_fix_does_not_pass_and_a_second_approver_can_be_demanded() {
 
 #[test]
 fn comments_justify_only_where_the_project_allows_it() {
-    let source = "pub fn f(a: u8) -> u8 {\n// gca-justify(overflow): It is small.\nlet b = a + 1;\nb * 2 }";
+    let source =
+        "pub fn f(a: u8) -> u8 {\n// gca-justify(overflow): It is small.\nlet b = a + 1;\nb * 2 }";
     assert_says(&Folder::new(source, "").analyze(&[]), 1, "count only with `comments = true`");
     assert_eq!(Folder::new(source, "").statuses(source), ["open", "open"]);
-    assert_eq!(Folder::new(source, "[review]\ncomments = true").statuses(source), ["justified", "open"]);
+    assert_eq!(
+        Folder::new(source, "[review]\ncomments = true").statuses(source),
+        ["justified", "open"]
+    );
 }
 
 #[test]
@@ -147,9 +186,16 @@ fn recording_keeps_the_users_comments_and_text() {
 fn the_first_review_must_name_the_path_that_was_analysed() {
     let folder = Folder(super::project(&[("generated/lib.rs", ADD)]));
     folder.run(&["analyze", "generated"]);
-    assert_says(&folder.review(&["--kind", "overflow", "--reason", "Why."]), 2, "name the path that the report is of");
+    assert_says(
+        &folder.review(&["--kind", "overflow", "--reason", "Why."]),
+        2,
+        "name the path that the report is of",
+    );
     folder.run(&["review", "generated", "--kind", "overflow", "--reason", "Why."]);
-    assert_eq!(["generated", "generated/lib.rs"].map(|path| folder.run(&["analyze", path]).status), [0; 2]);
+    assert_eq!(
+        ["generated", "generated/lib.rs"].map(|path| folder.run(&["analyze", path]).status),
+        [0; 2]
+    );
 }
 
 /// Each line is a kind of finding, and code with its old and its new form between « and ».

@@ -11,7 +11,10 @@ fn compiles(folder: &Folder) -> Result<(), String> {
 
 fn outcomes(source: &str, rule: &str) -> Vec<String> {
     let run = Folder::new(source, "").analyze(&[]);
-    findings(&run, rule).iter().map(|finding| format!("{} {}", finding["line"], text(finding, "outcome"))).collect()
+    findings(&run, rule)
+        .iter()
+        .map(|finding| format!("{} {}", finding["line"], text(finding, "outcome")))
+        .collect()
 }
 
 #[test]
@@ -21,7 +24,11 @@ fn each_bad_example_breaks_its_rule_and_each_good_one_keeps_it() {
         for (source, is_good) in [(rule.bad, false), (rule.good, true)] {
             let folder = Folder::new(&format!("{source}\npub fn entry() {{}}"), "");
             // An example may need a crate that is not here.
-            faults.extend(compiles(&folder).err().filter(|error| is_good || !error.contains("unlinked crate")));
+            faults.extend(
+                compiles(&folder)
+                    .err()
+                    .filter(|error| is_good || !error.contains("unlinked crate")),
+            );
             let run = folder.analyze(&[]);
             let wanted = if is_good {
                 ["compliant", "none-found"]
@@ -39,7 +46,10 @@ fn each_bad_example_breaks_its_rule_and_each_good_one_keeps_it() {
 #[test]
 fn the_manual_is_what_the_command_prints() {
     let folder = Folder::new("", "");
-    assert!(folder.run(&["rules", "--all"]).stdout == include_str!("../../docs/rule-pages.md"), "renew the page");
+    assert!(
+        folder.run(&["rules", "--all"]).stdout == include_str!("../../docs/rule-pages.md"),
+        "renew the page"
+    );
     assert_says(&folder.run(&["rules", "recursion"]), 0, "EN 50128 table A.12");
     assert_says(&folder.run(&["rules", "recursoin"]), 2, "`recursion`");
     assert_eq!(folder.run(&["rules"]).stdout.lines().count(), ALL.len());
@@ -49,12 +59,16 @@ fn the_manual_is_what_the_command_prints() {
 fn a_proof_makes_a_cast_or_a_loop_compliant_and_says_why() {
     let source = "pub fn f(a: u16) -> u8 {\nif a < 200 { a as u8 } else {\na as u8 } }";
     let run = Folder::new(source, "").analyze(&[]);
-    let said: Vec<_> = findings(&run, "lossy-cast").iter().map(|finding| text(finding, "message")).collect();
+    let said: Vec<_> =
+        findings(&run, "lossy-cast").iter().map(|finding| text(finding, "message")).collect();
     assert_eq!(said, ["`u8` keeps 0..=199", "`u8` may not keep 200..=65535"]);
-    let source =
-        "pub fn f() { let mut i = 0;\nwhile i < 9 { i += 1 } }\npub fn g(mut a: u8) {\nwhile a != 1 { a ^= 2 } }";
+    let source = "pub fn f() { let mut i = 0;\nwhile i < 9 { i += 1 } }\npub fn g(mut a: u8) \
+        {\nwhile a != 1 { a ^= 2 } }";
     let found = outcomes(source, "unbounded-loop");
-    assert!(found[0] == "2 compliant" && found[1].starts_with("4 ") && found[1] != "4 compliant", "{found:?}");
+    assert!(
+        found[0] == "2 compliant" && found[1].starts_with("4 ") && found[1] != "4 compliant",
+        "{found:?}"
+    );
 }
 
 #[test]
@@ -63,16 +77,19 @@ fn recursion_is_found_through_traits_and_pointers_but_not_by_name() {
         "pub struct A; trait T { fn go(&self, n: u8); }\nimpl T for A { fn go(&self, n: u8) { run(self, n) } }
         fn run<X: T>(x: &X, n: u8) { if n > 0 { x.go(n - 1) } } pub fn f(n: u8) { run(&A, n) }";
     let by_pointer = "pub fn f(n: u8) { let next: fn(u8) = f; if n > 0 { next(n - 1) } }";
-    let same_name =
-        "pub struct A(B); struct B; impl B { fn step(&self) {} } impl A { pub fn step(&self) { self.0.step() } }";
-    let found = [by_trait, by_pointer, same_name].map(|source| outcomes(source, "recursion").is_empty());
+    let same_name = "pub struct A(B); struct B; impl B { fn step(&self) {} } impl A { pub fn \
+        step(&self) { self.0.step() } }";
+    let found =
+        [by_trait, by_pointer, same_name].map(|source| outcomes(source, "recursion").is_empty());
     assert_eq!(found, [false, false, true]);
 }
 
 #[test]
 fn no_rule_is_compliant_beside_code_that_gca_cannot_see() {
     let run = Folder::new("pub fn f() { elsewhere::make!(); }", "").analyze(&["--sil", "1"]);
-    assert!(ALL.iter().all(|rule| ["undecided", "violations"].contains(&compliance(&run, rule.id))));
+    assert!(
+        ALL.iter().all(|rule| ["undecided", "violations"].contains(&compliance(&run, rule.id)))
+    );
 }
 
 #[test]
@@ -85,11 +102,24 @@ fn profiles_and_the_configuration_set_levels_and_limits() {
     assert_eq!(statuses(""), [0, 0, 1]);
     assert_eq!(statuses("[rules]\nsil = 4"), [1, 0, 1]);
     assert_eq!(statuses("[rules.levels]\nlossy-cast = 'off'"), [0, 0, 0]);
-    assert_eq!(statuses("[rules.levels]\nparameters = 'mandatory'\n[rules.limits]\nparameters = 2"), [1, 1, 1]);
+    assert_eq!(
+        statuses("[rules.levels]\nparameters = 'mandatory'\n[rules.limits]\nparameters = 2"),
+        [1, 1, 1]
+    );
     let run = Folder::new(source, "").analyze(&[]);
-    assert!(run.stdout.contains("advisory without `--sil`: lossy-cast (1)") && !run.stdout.contains("-->"));
-    assert_eq!(compliance(&Folder::new(source, "[rules.levels]\nunion = 'off'").analyze(&[]), "union"), "disapplied");
-    assert_says(&Folder::new(source, "[rules.levels]\nunoin = 'off'").analyze(&[]), 2, "gca.toml:2:1");
+    assert!(
+        run.stdout.contains("advisory without `--sil`: lossy-cast (1)")
+            && !run.stdout.contains("-->")
+    );
+    assert_eq!(
+        compliance(&Folder::new(source, "[rules.levels]\nunion = 'off'").analyze(&[]), "union"),
+        "disapplied"
+    );
+    assert_says(
+        &Folder::new(source, "[rules.levels]\nunoin = 'off'").analyze(&[]),
+        2,
+        "gca.toml:2:1",
+    );
 }
 
 /// Each line is a rule, whether the code keeps it, and the code.
@@ -133,7 +163,9 @@ macro-for-function no macro_rules! half { ($v:expr $(,)?) => { $v / 2 }; } pub f
 #[test]
 fn idioms_are_judged_rightly() {
     let is_wrong = |line: &&str| {
-        let [rule, keeps, source] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else { return false };
+        let [rule, keeps, source] = line.splitn(3, ' ').collect::<Vec<_>>()[..] else {
+            return false;
+        };
         let folder = Folder::new(source, "");
         assert_eq!(compiles(&folder), Ok(()));
         (compliance(&folder.analyze(&["--sil", "4"]), rule) == "compliant") != (keeps == "yes")
@@ -143,7 +175,7 @@ fn idioms_are_judged_rightly() {
 
 #[test]
 fn a_dyn_that_only_the_caller_makes_can_close_a_cycle() {
-    let source =
-        "pub trait T { fn t(&self, d: &dyn T); }\npub struct S;\nimpl T for S { fn t(&self, d: &dyn T) { d.t(d) } }";
+    let source = "pub trait T { fn t(&self, d: &dyn T); }\npub struct S;\nimpl T for S { fn \
+        t(&self, d: &dyn T) { d.t(d) } }";
     assert_eq!(outcomes(source, "recursion"), ["3 undecided"]);
 }

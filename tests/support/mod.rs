@@ -23,7 +23,11 @@ impl Run {
     /// Each alarm as `file:line kind`.
     pub fn alarms(&self) -> Vec<String> {
         let alarms = self.checks().iter().filter(|check| is_alarm(check));
-        alarms.map(|check| format!("{}:{} {}", text(check, "file"), check["line"], text(check, "kind"))).collect()
+        alarms
+            .map(|check| {
+                format!("{}:{} {}", text(check, "file"), check["line"], text(check, "kind"))
+            })
+            .collect()
     }
 }
 
@@ -52,8 +56,8 @@ pub fn gca(folder: &Path, arguments: &[&str]) -> Run {
         .env("SOURCE_DATE_EPOCH", "1798200000")
         .output()
         .unwrap();
-    let report =
-        std::fs::read(folder.join("report.json")).or_else(|_| std::fs::read(folder.join("gca-report/report.json")));
+    let report = std::fs::read(folder.join("report.json"))
+        .or_else(|_| std::fs::read(folder.join("gca-report/report.json")));
     Run {
         status: output.status.code().unwrap(),
         stdout: String::from_utf8(output.stdout).unwrap(),
@@ -64,7 +68,10 @@ pub fn gca(folder: &Path, arguments: &[&str]) -> Run {
 
 pub fn analyze_with(path: &Path, flags: &[&str]) -> Run {
     let scratch = TempDir::new().unwrap();
-    gca(scratch.path(), &[&["analyze", path.to_str().unwrap(), "--json", "report.json"], flags].concat())
+    gca(
+        scratch.path(),
+        &[&["analyze", path.to_str().unwrap(), "--json", "report.json"], flags].concat(),
+    )
 }
 
 pub fn analyze(path: &Path) -> Run {
@@ -96,7 +103,12 @@ pub fn compile_and_run_with(source: &str, settings: &[&str]) -> String {
         "-Cdebug-assertions=off",
         "case.rs",
     ];
-    let build = Command::new("rustc").current_dir(folder.path()).args(flags).args(settings).output().unwrap();
+    let build = Command::new("rustc")
+        .current_dir(folder.path())
+        .args(flags)
+        .args(settings)
+        .output()
+        .unwrap();
     assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
     String::from_utf8(Command::new(folder.path().join("case")).output().unwrap().stdout).unwrap()
 }
@@ -104,7 +116,11 @@ pub fn compile_and_run_with(source: &str, settings: &[&str]) -> String {
 #[track_caller]
 pub fn assert_says(run: &Run, status: i32, message: &str) {
     let said = format!("{}{}", run.stdout, run.stderr);
-    assert!(run.status == status && said.contains(message), "status {}, and no `{message}` in:\n{said}", run.status);
+    assert!(
+        run.status == status && said.contains(message),
+        "status {}, and no `{message}` in:\n{said}",
+        run.status
+    );
 }
 
 /// What a validator says against the value, if anything.
@@ -116,16 +132,24 @@ pub fn schema_faults(schema: &Value, value: &Value) -> Option<String> {
     schemas.validate(value, index).err().map(|error| format!("{error:#}"))
 }
 
-/// Whether a program that only some tests need is here. If not, that is said past the capture of the test's output.
+/// Whether a program that only some tests need is here. If not, that is said past the capture of
+/// the test's output.
 pub fn has_program(name: &str, flag: &str, skipped: &str) -> bool {
-    is_available(Command::new(name).arg(flag).output().is_ok(), &format!("`{name}` is not installed"), skipped)
+    is_available(
+        Command::new(name).arg(flag).output().is_ok(),
+        &format!("`{name}` is not installed"),
+        skipped,
+    )
 }
 
 pub fn is_available(is_here: bool, cause: &str, skipped: &str) -> bool {
     assert!(is_here || std::env::var_os("GCA_SKIP_NOTHING").is_none(), "{cause}");
     if !is_here {
-        std::io::Write::write_all(&mut std::io::stderr(), format!("skipped, as {cause}: {skipped}\n").as_bytes())
-            .unwrap();
+        std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("skipped, as {cause}: {skipped}\n").as_bytes(),
+        )
+        .unwrap();
     }
     is_here
 }

@@ -38,7 +38,11 @@ pub fn analyse(
     options.wants_tree = profile.is_some();
     let asked_for = |least: Level| {
         let is_asked = |rule: &str| profile.is_some_and(|profile| profile.level(rule) >= least);
-        gca_rules::CHECKS.into_iter().filter(|&(_, rule)| is_asked(rule)).map(|(kind, _)| kind).collect()
+        gca_rules::CHECKS
+            .into_iter()
+            .filter(|&(_, rule)| is_asked(rule))
+            .map(|(kind, _)| kind)
+            .collect()
     };
     for _ in 0..=MOST_RESTARTS {
         let (mut loaded, tree) = source.load_with_tree(&options)?;
@@ -46,18 +50,30 @@ pub fn analyse(
         environment.rule_checks = asked_for(Level::Advisory);
         environment.pursued_checks = asked_for(Level::Mandatory);
         let applied = config.apply(&mut loaded.program)?;
-        let (outcome, tree) =
-            gca_base::threads::both(|| gca_analyzer::analyze(&loaded.program, work, &show), || tree.build());
+        let (outcome, tree) = gca_base::threads::both(
+            || gca_analyzer::analyze(&loaded.program, work, &show),
+            || tree.build(),
+        );
         if outcome.lost_in.is_empty() {
             applied.check_reachable(&loaded.program, &outcome)?;
-            let assumptions = gca_project::assumptions::assumptions(&loaded, &options, applied.assumptions);
-            return Ok(Analysed { loaded, tree, outcome, assumptions, schedules: applied.schedules });
+            let assumptions =
+                gca_project::assumptions::assumptions(&loaded, &options, applied.assumptions);
+            return Ok(Analysed {
+                loaded,
+                tree,
+                outcome,
+                assumptions,
+                schedules: applied.schedules,
+            });
         }
 
-        options.given_up.extend(outcome.lost_in.iter().map(|&function| loaded.program[function].item.to_owned()));
+        options.given_up.extend(
+            outcome.lost_in.iter().map(|&function| loaded.program[function].item.to_owned()),
+        );
     }
     Err(Error::fault(format!(
-        "gca lost track of a value in `{}`, so there is no verdict; this is a fault in gca, or the code does not compile",
+        "gca lost track of a value in `{}`, so there is no verdict; this is a fault in \
+         gca, or the code does not compile",
         options.given_up.last().map_or("", String::as_str)
     )))
 }
@@ -73,8 +89,8 @@ pub fn proven_in(outcome: &Outcome) -> BTreeSet<Check> {
 
 /// Every verdict rests on the configured ranges.
 pub fn may_leave_a_range(outcome: &Outcome) -> bool {
-    outcome
-        .checks
-        .iter()
-        .any(|check| check.id.kind == CheckKind::Range && matches!(check.verdict, Verdict::Unproven | Verdict::Fails))
+    outcome.checks.iter().any(|check| {
+        check.id.kind == CheckKind::Range
+            && matches!(check.verdict, Verdict::Unproven | Verdict::Fails)
+    })
 }

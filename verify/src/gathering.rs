@@ -2,7 +2,9 @@
 
 use gca_analyzer::Outcome;
 use gca_base::paths::{base_of, relative, shown};
-use gca_evidence::{Call, Check, Evidence, Ids, Lines, REPORT_FORMAT, Source, Summary, TOOL, Verdict};
+use gca_evidence::{
+    Call, Check, Evidence, Ids, Lines, REPORT_FORMAT, Source, Summary, TOOL, Verdict,
+};
 use gca_frontend::Loaded;
 use gca_ir::FunctionId;
 use std::collections::{BTreeSet, HashMap};
@@ -18,7 +20,8 @@ fn identify(checks: &mut [Check], files: &[Source]) {
     for check in checks {
         let expression = lines[check.file].text_of(check);
         if check.verdict.is_alarm() {
-            check.expression = expression.lines().next().unwrap_or_default().chars().take(MOST_QUOTED).collect();
+            check.expression =
+                expression.lines().next().unwrap_or_default().chars().take(MOST_QUOTED).collect();
         }
         check.id = ids.next([check.function, check.kind, check.operation], expression);
     }
@@ -39,8 +42,11 @@ pub fn gather(
     assumptions: Vec<String>,
 ) -> Evidence {
     let base = base_of(path);
-    let names: Vec<Option<&'static str>> =
-        loaded.files.iter().map(|file| file.reported.then(|| &*name_of(file, &base).leak())).collect();
+    let names: Vec<Option<&'static str>> = loaded
+        .files
+        .iter()
+        .map(|file| file.reported.then(|| &*name_of(file, &base).leak()))
+        .collect();
     let reported = names
         .iter()
         .zip(loaded.files)
@@ -53,14 +59,20 @@ pub fn gather(
         let program = &loaded.program;
         let kind = check.id.kind;
         let gca_ir::Site { span, function, operation, .. } = program[check.id.site];
-        let operation = check.id.range.map_or(operation, |range| program.environment.ranges[range.index()].name);
+        let operation = check
+            .id
+            .range
+            .map_or(operation, |range| program.environment.ranges[range.index()].name);
         let call = |&(function, site): &gca_analyzer::Hop| {
             let span = site.map(|site| program[site].span).or(program[function].span)?;
             let file = name_of(&loaded.files[span.file.index()], &base);
             Some(Call { function: program[function].name, file, line: span.start.0 })
         };
         // The user's last function on the path is the one that holds the check.
-        let holder = check.path.iter().rposition(|&(function, _)| program[function].origin == gca_ir::Origin::Source);
+        let holder = check
+            .path
+            .iter()
+            .rposition(|&(function, _)| program[function].origin == gca_ir::Origin::Source);
         let callers = &check.path[..holder.unwrap_or(0)];
         let inside = &check.path[holder.map_or(0, |position| position + 1)..];
         let verdict = match check.verdict {
@@ -101,14 +113,19 @@ pub fn gather(
         })
     };
     let mut checks: Vec<Check> = outcome.checks.iter().enumerate().filter_map(convert).collect();
-    checks.sort_by_key(|check| (check.file, check.line, check.column, check.end_line, check.end_column));
+    checks.sort_by_key(|check| {
+        (check.file, check.line, check.column, check.end_line, check.end_column)
+    });
     identify(&mut checks, &files);
 
     let reported_names = |all: &mut dyn Iterator<Item = &FunctionId>| {
         let functions = all.map(|&id| &loaded.program[id]);
-        let reported =
-            functions.filter(|function| function.span.is_some_and(|span| names[span.file.index()].is_some()));
-        Vec::from_iter(reported.map(|function| function.name.to_owned()).collect::<BTreeSet<String>>())
+        let reported = functions.filter(|function| {
+            function.span.is_some_and(|span| names[span.file.index()].is_some())
+        });
+        Vec::from_iter(
+            reported.map(|function| function.name.to_owned()).collect::<BTreeSet<String>>(),
+        )
     };
     Evidence {
         format: REPORT_FORMAT,

@@ -45,10 +45,16 @@ pub fn elements_of(charts: &[Chart]) -> (Vec<Element>, Vec<usize>) {
     let mut all: Vec<Element> = Vec::new();
     let mut starts: Vec<usize> = Vec::new();
     for chart in charts {
-        let start = *starts.push_mut(all.iter().position(|element| element.chart == chart.path).unwrap_or(all.len()));
+        let start = *starts.push_mut(
+            all.iter().position(|element| element.chart == chart.path).unwrap_or(all.len()),
+        );
         for (index, element) in chart.elements.iter().enumerate() {
             if start + index == all.len() {
-                let title = if index == 0 { element.title() } else { format!("{} of {}", element.title(), chart.path) };
+                let title = if index == 0 {
+                    element.title()
+                } else {
+                    format!("{} of {}", element.title(), chart.path)
+                };
                 let chart = chart.path.clone();
                 let id = element.id.clone();
                 let name = element.name.clone();
@@ -75,7 +81,8 @@ pub fn elements_in(system: &System) -> Vec<Element> {
 
 /// One path is an end of the other.
 pub fn is_same_chart(first: &str, second: &str) -> bool {
-    format!("/{first}").ends_with(&format!("/{second}")) || format!("/{second}").ends_with(&format!("/{first}"))
+    format!("/{first}").ends_with(&format!("/{second}"))
+        || format!("/{second}").ends_with(&format!("/{first}"))
 }
 
 impl Origins {
@@ -85,55 +92,77 @@ impl Origins {
         elements: Vec<Element>,
     ) -> Result<Self, Error> {
         let stated = config.gate().trace_pattern.as_ref();
-        let wrong = |message: String| stated.map_or(Error::fault(&message), |text| config.error(text, message).into());
+        let wrong = |message: String| {
+            stated.map_or(Error::fault(&message), |text| config.error(text, message).into())
+        };
         let pattern = Regex::new(stated.map_or(USUAL_PATTERN, |text| text.get_ref()))
             .map_err(|error| wrong(format!("this is no regular expression: {error}")))?;
         if !pattern.capture_names().flatten().any(|group| ["id", "name"].contains(&group)) {
-            return Err(Error::input(wrong("the pattern needs a group `(?<id>...)` or `(?<name>...)`".to_owned())));
+            return Err(Error::input(wrong(
+                "the pattern needs a group `(?<id>...)` or `(?<name>...)`".to_owned(),
+            )));
         }
         let table = Regex::new(TABLE_PATTERN).map_err(Error::fault)?;
-        let lines =
-            texts.flat_map(str::lines).filter(|line| line.contains(">'")).filter_map(|line| table.captures(line));
+        let lines = texts
+            .flat_map(str::lines)
+            .filter(|line| line.contains(">'"))
+            .filter_map(|line| table.captures(line));
         Ok(Origins {
             pattern,
-            charts: lines.map(|captures| (captures[1].to_owned(), captures[2].to_owned())).collect(),
+            charts: lines
+                .map(|captures| (captures[1].to_owned(), captures[2].to_owned()))
+                .collect(),
             elements,
         })
     }
 
     pub fn mentions(&self, comment: &str) -> Vec<Mention> {
         let mention = |found: regex_lite::Captures<'_>| {
-            let [chart, id, name] =
-                ["chart", "id", "name"].map(|group| found.name(group).map(|found| found.as_str().trim()));
-            let is_known = |chart: &&str| self.elements.iter().any(|element| is_same_chart(&element.chart, chart));
-            let chart =
-                chart.and_then(|name| self.charts.get(name).map(String::as_str).or(Some(name).filter(is_known)));
+            let [chart, id, name] = ["chart", "id", "name"]
+                .map(|group| found.name(group).map(|found| found.as_str().trim()));
+            let is_known = |chart: &&str| {
+                self.elements.iter().any(|element| is_same_chart(&element.chart, chart))
+            };
+            let chart = chart.and_then(|name| {
+                self.charts.get(name).map(String::as_str).or(Some(name).filter(is_known))
+            });
             let is_meant = |(_, element): &(usize, &Element)| {
                 let has_name = || {
                     name.is_some_and(|name| {
-                        format!(".{}", element.name.replace(' ', "")).ends_with(&format!(".{}", name.replace(' ', "")))
+                        format!(".{}", element.name.replace(' ', ""))
+                            .ends_with(&format!(".{}", name.replace(' ', "")))
                     })
                 };
-                chart.is_none_or(|chart| element.chart.is_empty() || is_same_chart(&element.chart, chart))
-                    && id.map_or_else(has_name, |id| element.id == id)
+                chart.is_none_or(|chart| {
+                    element.chart.is_empty() || is_same_chart(&element.chart, chart)
+                }) && id.map_or_else(has_name, |id| element.id == id)
             };
-            let mut meant = self.elements.iter().enumerate().filter(is_meant).map(|(index, _)| index);
-            Mention { element: meant.next().filter(|_| meant.next().is_none()), name: name.map(str::to_owned) }
+            let mut meant =
+                self.elements.iter().enumerate().filter(is_meant).map(|(index, _)| index);
+            Mention {
+                element: meant.next().filter(|_| meant.next().is_none()),
+                name: name.map(str::to_owned),
+            }
         };
         self.pattern.captures_iter(comment).map(mention).collect()
     }
 
     /// By the nearest trace comment, which is quoted if its element is not known.
     pub fn of_check(&self, outline: &Outline<'_>, offset: usize) -> Option<String> {
-        outline.comments_before(offset).iter().find_map(|comment| match self.mentions(comment).first()?.element {
-            Some(element) => Some(self.elements[element].title.clone()),
-            None => Some(comment.trim_matches(['/', '*', ' ']).to_owned()),
+        outline.comments_before(offset).iter().find_map(|comment| {
+            match self.mentions(comment).first()?.element {
+                Some(element) => Some(self.elements[element].title.clone()),
+                None => Some(comment.trim_matches(['/', '*', ' ']).to_owned()),
+            }
         })
     }
 }
 
 /// Gives each alarm and each finding of a rule the element that a trace comment names.
-pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) -> Result<(), Error> {
+pub fn name_by_comments(
+    config: &Config,
+    evidence: &mut gca_evidence::Evidence,
+) -> Result<(), Error> {
     if evidence.findings().next().is_none() {
         return Ok(());
     }
@@ -145,7 +174,10 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) 
         system.as_ref().map(elements_in).unwrap_or_default(),
     )?;
     for file in &evidence.sources {
-        let alarms = evidence.checks.iter_mut().filter(|check| check.file == file.path && check.tracking.is_some());
+        let alarms = evidence
+            .checks
+            .iter_mut()
+            .filter(|check| check.file == file.path && check.tracking.is_some());
         let of_rules = evidence
             .rules
             .findings
@@ -155,12 +187,14 @@ pub fn name_by_comments(config: &Config, evidence: &mut gca_evidence::Evidence) 
             .map(|check| (&mut check.origin, check.line, check.column))
             .chain(of_rules.map(|finding| (&mut finding.origin, finding.line, finding.column)))
             .collect();
-        if !wanted.is_empty() && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line)) {
+        if !wanted.is_empty()
+            && file.text.lines().any(|line| line.contains('/') && origins.pattern.is_match(line))
+        {
             let outline = Outline::new(file.text);
             let lines = Lines::new(file.text);
-            wanted
-                .into_iter()
-                .for_each(|(origin, line, column)| *origin = origins.of_check(&outline, lines.offset(line, column)));
+            wanted.into_iter().for_each(|(origin, line, column)| {
+                *origin = origins.of_check(&outline, lines.offset(line, column))
+            });
         }
     }
     Ok(())

@@ -24,23 +24,33 @@ pub fn describe(ranges: &Ranges, kind: CheckKind, is_alarm: bool) -> String {
             (format!("({left}) {symbol} ({right}) gives {result}"), bound)
         }
         Ranges::Divisor(divisor) => (format!("divisor {}", is(divisor)), "divisor != 0".to_owned()),
-        Ranges::ShiftAmount { amount, bits } => (format!("amount {}", is(amount)), format!("0 <= amount < {bits}")),
+        Ranges::ShiftAmount { amount, bits } => {
+            (format!("amount {}", is(amount)), format!("0 <= amount < {bits}"))
+        }
         Ranges::Bound { left, comparison, right } => {
             let (first, symbol, second) = match comparison {
                 Comparison::Lt => ("index", "<", "length"),
                 Comparison::Eq => ("length", "==", "other length"),
                 _ => ("value", "<=", "limit"),
             };
-            (format!("{first} {}, {second} {}", is(left), is(right)), format!("{first} {symbol} {second}"))
+            (
+                format!("{first} {}, {second} {}", is(left), is(right)),
+                format!("{first} {symbol} {second}"),
+            )
         }
-        Ranges::Within { value, allowed } => (format!("value {}", is(value)), format!("value in {allowed}")),
+        Ranges::Within { value, allowed } => {
+            (format!("value {}", is(value)), format!("value in {allowed}"))
+        }
         Ranges::FloatWithin { value, allowed } => {
             let whole = if kind == CheckKind::Cast { ", with no fraction" } else { "" };
             (format!("value in {value}"), format!("value in {allowed}{whole}"))
         }
         Ranges::FloatResult { operands: [left, right], result } => {
-            let second =
-                if right.has_numbers() || right.may_be_nan() { format!(" and ({right})") } else { String::new() };
+            let second = if right.has_numbers() || right.may_be_nan() {
+                format!(" and ({right})")
+            } else {
+                String::new()
+            };
             (format!("from ({left}){second} comes {result}"), "no new NaN or infinity".to_owned())
         }
     };

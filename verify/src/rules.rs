@@ -56,7 +56,9 @@ pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
         for finding in findings.iter().filter(|finding| finding.rule == rule.id) {
             *match finding.outcome {
                 Outcome::Compliant => &mut proven,
-                _ if finding.tracking.as_ref().is_some_and(|tracking| !tracking.status.fails()) => &mut deviations,
+                _ if finding.tracking.as_ref().is_some_and(|tracking| !tracking.status.fails()) => {
+                    &mut deviations
+                }
                 Outcome::Undecided => &mut undecided,
                 Outcome::Violation => &mut violations,
             } += 1;
@@ -69,8 +71,20 @@ pub fn summary(profile: &Profile, findings: &[RuleRecord]) -> Vec<RuleSummary> {
             _ if rule.misses.is_some() => Compliance::NoneFound,
             _ => Compliance::Compliant,
         };
-        let [id, title, technique] = [rule.id, rule.title, rule.standards.railway].map(str::to_owned);
-        RuleSummary { id, title, level, limit, compliance, violations, undecided, deviations, proven, technique }
+        let [id, title, technique] =
+            [rule.id, rule.title, rule.standards.railway].map(str::to_owned);
+        RuleSummary {
+            id,
+            title,
+            level,
+            limit,
+            compliance,
+            violations,
+            undecided,
+            deviations,
+            proven,
+            technique,
+        }
     };
     profile.rules.iter().map(sum_up).collect()
 }

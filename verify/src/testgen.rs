@@ -46,7 +46,11 @@ pub struct Outcome {
 /// Adds a column for each of the model's outputs. A step in which the model stops has none.
 fn add_expected(table: &mut Table, system: &System, inputs: &Names) -> Result<(), InputError> {
     let vector = table.vector("a generated vector");
-    let stimulus = Stimulus::of(system, &vector, &Binding::new(inputs, &Names::default(), &vector, &mut Vec::new())?)?;
+    let stimulus = Stimulus::of(
+        system,
+        &vector,
+        &Binding::new(inputs, &Names::default(), &vector, &mut Vec::new())?,
+    )?;
     let mut simulation = Simulation::new(system, 0);
     let mut is_running = true;
     table.columns.extend(model::output_columns(system));
@@ -96,7 +100,8 @@ impl Meter<'_> {
         Ok(())
     }
 
-    /// The solver's word is not taken: a table stays only if the compiled code gains by it. Those that gain most go first.
+    /// The solver's word is not taken: a table stays only if the compiled code gains by it. Those
+    /// that gain most go first.
     fn useful(&mut self, tables: Vec<Table>) -> Result<Vec<Table>, Error> {
         let mut seen = self.counts.raised();
         let mut left = Vec::<(Table, BTreeSet<usize>)>::new();
@@ -123,8 +128,11 @@ impl Meter<'_> {
 pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     let source = &request.source;
     let stated = config.model()?;
-    let system =
-        stated.as_ref().filter(|_| config.gate().model_coverage.is_none()).map(StatedModel::open).transpose()?;
+    let system = stated
+        .as_ref()
+        .filter(|_| config.gate().model_coverage.is_none())
+        .map(StatedModel::open)
+        .transpose()?;
     let options = source.options(config);
     let base = base_of(config.path().unwrap_or(&source.path));
     let (work_folder, mut copy) = replay::prepare(source, &options, None)?;
@@ -134,10 +142,17 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         given => given.to_vec(),
     };
     let usual = || {
-        places.iter().find(|path| path.is_dir()).cloned().unwrap_or_else(|| config.beside("vectors")).join("generated")
+        places
+            .iter()
+            .find(|path| path.is_dir())
+            .cloned()
+            .unwrap_or_else(|| config.beside("vectors"))
+            .join("generated")
     };
     let folder = request.out.clone().unwrap_or_else(usual);
-    let files = any_files_at(&[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat())?;
+    let files = any_files_at(
+        &[&places[..], &Vec::from_iter(folder.is_dir().then(|| folder.clone()))].concat(),
+    )?;
     let inputs = inputs_in_vectors(config, system.as_ref(), &code);
     let mut warnings: Vec<String> = Vec::new();
     let existing = columns::read(
@@ -150,7 +165,8 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
 
     let signals = Signals::of_either(config, system.as_ref(), &mut code, &existing)?;
     let program = code.build(&work_folder, &mut copy, false, request.vectors.timeout)?;
-    let player = Player { config, code: &code, program: &program, system: system.as_ref(), inputs: &inputs };
+    let player =
+        Player { config, code: &code, program: &program, system: system.as_ref(), inputs: &inputs };
     let mut meter = Meter {
         player,
         signals: &signals,
@@ -177,17 +193,26 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
     tables.retain(|table| code.schedule.steps.is_none_or(|most| table.rows.len() as u64 <= most));
 
     let sources = copy.instrumented.sources.files.iter().map(|file| file.path.clone());
-    let read: Vec<PathBuf> = sources.chain(files.iter().flat_map(|file| file.canonicalize())).collect();
+    let read: Vec<PathBuf> =
+        sources.chain(files.iter().flat_map(|file| file.canonicalize())).collect();
     let mut written = Vec::new();
     let free_paths = (1..)
         .map(|number: u32| folder.join(format!("generated-{number:03}.csv")))
         .filter(|path| path.symlink_metadata().is_err());
     for (mut table, path) in meter.useful(tables)?.into_iter().zip(free_paths) {
         system.iter().try_for_each(|system| add_expected(&mut table, system, &inputs))?;
-        let expected = if system.is_some() { "with the outputs of the model" } else { "with no expected output" };
+        let expected = if system.is_some() {
+            "with the outputs of the model"
+        } else {
+            "with no expected output"
+        };
         let text = format!("{GENERATED_MARK} for coverage {expected}\n{}", table.csv());
-        gca_base::writing::write(&path, gca_base::writing::Content::New, &read, |out| out.write_all(text.as_bytes()))
-            .map_err(|error| Error::system(format!("{}: cannot be written: {error}", path.display())))?;
+        gca_base::writing::write(&path, gca_base::writing::Content::New, &read, |out| {
+            out.write_all(text.as_bytes())
+        })
+        .map_err(|error| {
+            Error::system(format!("{}: cannot be written: {error}", path.display()))
+        })?;
         meter.add(table.vector(&shown(&path, &base)))?;
         written.push(path);
     }
@@ -197,9 +222,11 @@ pub fn run(request: &Request, config: &Config) -> Result<Outcome, Error> {
         warnings: [meter.warnings, open].concat(),
         ..cover::coverage_of(&copy, judged, criterion)
     };
-    let is_closed =
-        |metric: Metric| coverage.summary.get(&metric).is_none_or(|tally| tally.uncovered + tally.not_measured == 0);
-    let passed = is_closed(Metric::Branch) && is_closed(Metric::Mcdc) && coverage.failures().is_empty();
+    let is_closed = |metric: Metric| {
+        coverage.summary.get(&metric).is_none_or(|tally| tally.uncovered + tally.not_measured == 0)
+    };
+    let passed =
+        is_closed(Metric::Branch) && is_closed(Metric::Mcdc) && coverage.failures().is_empty();
     let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
     let evidence = Evidence {
         format: REPORT_FORMAT,

@@ -8,7 +8,13 @@ use gca_ir::{Arithmetic, CheckKind, Comparison, IntType, SiteId, Type, TypeId};
 use gca_lattices::{Interval, Lattice};
 
 /// The result of an operator that wraps, and whose shift amount is masked.
-pub fn wrapping(facts: &mut Facts, op: Arithmetic, a: &Symbol, b: &Symbol, ty: IntType) -> Option<Symbol> {
+pub fn wrapping(
+    facts: &mut Facts,
+    op: Arithmetic,
+    a: &Symbol,
+    b: &Symbol,
+    ty: IntType,
+) -> Option<Symbol> {
     let is_shift = matches!(op, Arithmetic::Shl | Arithmetic::Shr);
     let b = if is_shift { facts.wrap(b, &Interval::new(0, ty.bits - 1)) } else { b.clone() };
     let exact = facts.compute(op, a, &b)?;
@@ -28,7 +34,9 @@ impl Analysis<'_> {
             (Value::Int(a, ty), Value::Int(b, _)) => {
                 Some(Value::Int(self.integers(&mut state.facts, op, &a, &b, ty, site)?, ty))
             }
-            (Value::Float(a, ty), Value::Float(b, _)) => Some(self.floats(&state.facts, op, [&a, &b], ty, site)),
+            (Value::Float(a, ty), Value::Float(b, _)) => {
+                Some(self.floats(&state.facts, op, [&a, &b], ty, site))
+            }
             _ => self.lose_track(),
         }
     }
@@ -42,15 +50,24 @@ impl Analysis<'_> {
         ty: IntType,
         site: Option<SiteId>,
     ) -> Option<Symbol> {
-        let wraps = self.stack.overflow_wraps(self.program) && !self.stack.at_compile_time() && !self.loops.is_guessing;
+        let wraps = self.stack.overflow_wraps(self.program)
+            && !self.stack.at_compile_time()
+            && !self.loops.is_guessing;
         match op {
-            Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => self.checked(facts, op, [a, b], ty, site, wraps),
+            Arithmetic::Add | Arithmetic::Sub | Arithmetic::Mul => {
+                self.checked(facts, op, [a, b], ty, site, wraps)
+            }
             Arithmetic::Div | Arithmetic::Rem => {
                 let zero = Symbol::constant(0);
                 let divisor = *facts.refreshed(b, 2).range();
                 let may_fail = facts.is_possible(Comparison::Eq, b, &zero, true);
                 let passed = facts.assume(Comparison::Ne, b, &zero);
-                let seen = Evaluation::of(passed.is_some(), may_fail, Some(Ranges::Divisor(divisor)), [b, b]);
+                let seen = Evaluation::of(
+                    passed.is_some(),
+                    may_fail,
+                    Some(Ranges::Divisor(divisor)),
+                    [b, b],
+                );
                 self.observe(site, CheckKind::DivisionByZero, seen);
                 passed?;
                 if ty.signed {
@@ -66,7 +83,11 @@ impl Analysis<'_> {
                 let mut passed = facts.clone();
                 let may_pass = passed.assume_within(b, &allowed).is_some();
                 let ranges = Ranges::ShiftAmount { amount, bits: ty.bits };
-                self.observe(site, CheckKind::Shift, Evaluation::of(may_pass, may_fail, Some(ranges), [b, b]));
+                self.observe(
+                    site,
+                    CheckKind::Shift,
+                    Evaluation::of(may_pass, may_fail, Some(ranges), [b, b]),
+                );
                 if !(wraps && may_fail) {
                     *facts = may_pass.then_some(passed)?;
                 }
@@ -97,7 +118,11 @@ impl Analysis<'_> {
         let may_fail = facts.may_exceed(&exact, &allowed);
         let wrapped = (wraps && may_fail).then(|| (facts.clone(), facts.wrap(&exact, &allowed)));
         let passed = facts.assume_within(&exact, &allowed);
-        self.observe(site, CheckKind::Overflow, Evaluation::of(passed.is_some(), may_fail, ranges, [a, b]));
+        self.observe(
+            site,
+            CheckKind::Overflow,
+            Evaluation::of(passed.is_some(), may_fail, ranges, [a, b]),
+        );
         let Some((before, wrapped)) = wrapped else { return passed.map(|()| exact) };
         *facts = before;
         Some(wrapped)
@@ -121,13 +146,24 @@ impl Analysis<'_> {
             .assume(Comparison::Eq, b, &minus_one)
             .and_then(|()| failing.assume(Comparison::Eq, a, &least))
             .is_some();
-        let passed = match (facts.constant(a) == Some(allowed.lo()), facts.constant(b) == Some((-1).into())) {
-            (true, _) => facts.assume(Comparison::Ne, b, &minus_one),
-            (_, true) => facts.assume(Comparison::Ne, a, &least),
-            _ => Some(()),
+        let passed =
+            match (facts.constant(a) == Some(allowed.lo()), facts.constant(b) == Some((-1).into()))
+            {
+                (true, _) => facts.assume(Comparison::Ne, b, &minus_one),
+                (_, true) => facts.assume(Comparison::Ne, a, &least),
+                _ => Some(()),
+            };
+        let ranges = Ranges::Result {
+            operands,
+            op: Arithmetic::Div,
+            result: operands[0].div(&operands[1]),
+            allowed,
         };
-        let ranges = Ranges::Result { operands, op: Arithmetic::Div, result: operands[0].div(&operands[1]), allowed };
-        self.observe(site, CheckKind::Overflow, Evaluation::of(passed.is_some(), may_fail, Some(ranges), [a, b]));
+        self.observe(
+            site,
+            CheckKind::Overflow,
+            Evaluation::of(passed.is_some(), may_fail, Some(ranges), [a, b]),
+        );
         passed
     }
 
@@ -153,8 +189,15 @@ impl Analysis<'_> {
         Some(())
     }
 
-    pub(super) fn cast(&mut self, facts: &mut Facts, value: Value, to: TypeId, site: Option<SiteId>) -> Option<Value> {
-        let checked = site.filter(|_| self.recorder.judges() && self.program.environment.makes(CheckKind::Cast));
+    pub(super) fn cast(
+        &mut self,
+        facts: &mut Facts,
+        value: Value,
+        to: TypeId,
+        site: Option<SiteId>,
+    ) -> Option<Value> {
+        let checked = site
+            .filter(|_| self.recorder.judges() && self.program.environment.makes(CheckKind::Cast));
         let (Value::Int(symbol, _), &Type::Int(to)) = (&value, &self.program[to]) else {
             return self.cast_with_float(facts, value, to, site);
         };
@@ -163,7 +206,9 @@ impl Analysis<'_> {
         }
         // Only values that are characters already are cast to one.
         if to == IntType::CHAR {
-            return facts.assume_within(symbol, &type_range(to)).map(|()| Value::Int(symbol.clone(), to));
+            return facts
+                .assume_within(symbol, &type_range(to))
+                .map(|()| Value::Int(symbol.clone(), to));
         }
         Some(Value::Int(facts.wrap(symbol, &type_range(to)), to))
     }
@@ -173,5 +218,10 @@ impl Analysis<'_> {
 pub fn fitting(facts: &Facts, symbol: &Symbol, allowed: Interval) -> Evaluation {
     let value = *current(facts, symbol).range();
     let ranges = Ranges::Within { value, allowed };
-    Evaluation::of(!value.meet(&allowed).is_bottom(), facts.may_exceed(symbol, &allowed), Some(ranges), [symbol; 2])
+    Evaluation::of(
+        !value.meet(&allowed).is_bottom(),
+        facts.may_exceed(symbol, &allowed),
+        Some(ranges),
+        [symbol; 2],
+    )
 }

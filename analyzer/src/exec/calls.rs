@@ -1,4 +1,5 @@
-//! Calls: followed in their context where the callee is known, and otherwise treated as outside code.
+//! Calls: followed in their context where the callee is known, and otherwise treated as outside
+//! code.
 
 use super::Run;
 use crate::Analysis;
@@ -17,16 +18,32 @@ const DEEPEST_AT_COMPILE_TIME: usize = 128;
 type Returns = Vec<(State, Value)>;
 
 impl<'p> Analysis<'p> {
-    pub(super) fn call(&mut self, run: &Run<'p>, call: &Call, mut state: State, after: &mut Vec<State>) -> Option<()> {
+    pub(super) fn call(
+        &mut self,
+        run: &Run<'p>,
+        call: &Call,
+        mut state: State,
+        after: &mut Vec<State>,
+    ) -> Option<()> {
         let arguments = self.operands(run, &mut state, &call.arguments)?;
         let ty = run.type_of(call.result);
         if run.function.origin != Origin::Dependency {
             self.stack.set_place(call.site);
         }
-        for (local, argument) in (1..).map(Local).zip(&arguments).filter(|_| call.declaration.is_some()) {
-            self.check_ranges(&state, Holder::Declared(call.declaration?, local), Duty::Output, call.site, argument);
+        for (local, argument) in
+            (1..).map(Local).zip(&arguments).filter(|_| call.declaration.is_some())
+        {
+            self.check_ranges(
+                &state,
+                Holder::Declared(call.declaration?, local),
+                Duty::Output,
+                call.site,
+                argument,
+            );
         }
-        let has_contract = call.declaration.is_some_and(|callee| self.program.environment.contracts.contains(&callee));
+        let has_contract = call
+            .declaration
+            .is_some_and(|callee| self.program.environment.contracts.contains(&callee));
         let returns = match &call.callee {
             Callee::Intrinsic(intrinsic) => {
                 let value = self.intrinsic(&mut state, *intrinsic, arguments, ty)?;
@@ -43,7 +60,8 @@ impl<'p> Analysis<'p> {
                         self.note_operand((site, BlockId(0), position), &state.facts, symbol);
                     }
                 }
-                let maker = if let Callee::Unbound(_) = call.callee { Maker::Unbound } else { Maker::Safe };
+                let maker =
+                    if let Callee::Unbound(_) = call.callee { Maker::Unbound } else { Maker::Safe };
                 self.call_outside(call, state, &arguments, ty, maker)
             }
             Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_) => {
@@ -55,13 +73,20 @@ impl<'p> Analysis<'p> {
                 self.recorder.charges.extend(site.map(|_| Charge { site, ..Charge::default() }));
                 let given = arguments.into_iter().next().map(|given| (*parameter, given));
                 let returns = self.call_from_outside(*function, state, given, keeps_result);
-                if let Some((site, charge)) = site.and_then(|site| Some((site, self.recorder.charges.pop()?))) {
+                if let Some((site, charge)) =
+                    site.and_then(|site| Some((site, self.recorder.charges.pop()?)))
+                {
                     self.settle(site, &[], charge, true);
                 }
                 let unit = || Value::Record(ty, Rc::from([]));
-                returns.into_iter().map(|(state, result)| (state, if keeps_result { result } else { unit() })).collect()
+                returns
+                    .into_iter()
+                    .map(|(state, result)| (state, if keeps_result { result } else { unit() }))
+                    .collect()
             }
-            Callee::Function(function) if self.memos.calls.contains(&(run.id, *function)) && self.may_use_memos() => {
+            Callee::Function(function)
+                if self.memos.calls.contains(&(run.id, *function)) && self.may_use_memos() =>
+            {
                 if self.recorder.judges() && !self.program.environment.ranges.is_empty() {
                     self.check_inputs_of(*function, &arguments, &state);
                 }
@@ -74,7 +99,9 @@ impl<'p> Analysis<'p> {
                 self.call_one(call, Some(*function), arguments, state, ty)
             }
             Callee::Function(function) => {
-                let inputs = arguments.iter().fold(Inputs::NONE, |all, argument| all.with(&inputs_of(argument)));
+                let inputs = arguments
+                    .iter()
+                    .fold(Inputs::NONE, |all, argument| all.with(&inputs_of(argument)));
                 let returns = self.call_each(call, vec![(Some(*function), arguments)], state, ty);
                 returns.iter().for_each(|(_, result)| label_result(result, &inputs));
                 returns
@@ -94,17 +121,25 @@ impl<'p> Analysis<'p> {
                 let receiver = self.as_pointer(arguments[0].clone())?;
                 let dispatch = |target: &Target| {
                     let vtable = target.vtable.map(|vtable| &self.program[vtable]);
-                    let method =
-                        vtable.and_then(|vtable| vtable.methods.iter().find(|(method_key, _)| method_key == key));
-                    let pointee =
-                        vtable.filter(|_| method.is_some()).map_or(receiver.pointee, |vtable| vtable.concrete);
-                    let target = Target { vtable: target.vtable.filter(|_| method.is_none()), ..target.clone() };
+                    let method = vtable.and_then(|vtable| {
+                        vtable.methods.iter().find(|(method_key, _)| method_key == key)
+                    });
+                    let pointee = vtable
+                        .filter(|_| method.is_some())
+                        .map_or(receiver.pointee, |vtable| vtable.concrete);
+                    let target = Target {
+                        vtable: target.vtable.filter(|_| method.is_none()),
+                        ..target.clone()
+                    };
                     let concrete_receiver = Value::Pointer(Rc::new(Pointer {
                         pointee,
                         targets: [target].into(),
                         ..Pointer::clone(&receiver)
                     }));
-                    (method.map(|&(_, method)| method), [&[concrete_receiver], &arguments[1..]].concat())
+                    (
+                        method.map(|&(_, method)| method),
+                        [&[concrete_receiver], &arguments[1..]].concat(),
+                    )
                 };
                 let calls = receiver.targets.iter().map(dispatch).collect();
                 self.call_each(call, calls, state, ty)
@@ -132,11 +167,12 @@ impl<'p> Analysis<'p> {
         state: State,
         ty: TypeId,
     ) -> Returns {
-        let site = call
-            .site
-            .filter(|_| self.recorder.judges())
-            .map(|site| (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>()));
-        self.recorder.charges.extend(site.as_ref().map(|_| Charge { site: call.site, ..Charge::default() }));
+        let site = call.site.filter(|_| self.recorder.judges()).map(|site| {
+            (site, calls.iter().filter_map(|(function, _)| *function).collect::<Vec<_>>())
+        });
+        self.recorder
+            .charges
+            .extend(site.as_ref().map(|_| Charge { site: call.site, ..Charge::default() }));
         let last = calls.pop();
         let mut returns = Returns::new();
         for (function, arguments) in calls {
@@ -202,15 +238,22 @@ impl<'p> Analysis<'p> {
             .and_then(|frame| frame.calling_at)
             .or(self.program[function].site);
         for (local, argument) in (1..).map(Local).zip(arguments) {
-            self.check_ranges(state, Holder::Function(function, local), Duty::Input, site, argument);
+            self.check_ranges(
+                state,
+                Holder::Function(function, local),
+                Duty::Input,
+                site,
+                argument,
+            );
             if self.program.environment.interface.contains(&function) {
                 self.check_supplied(state, site, argument, true);
             }
         }
     }
 
-    /// The callee becomes an entry point, so that calling it is like a callback that calls the crate again. Only the
-    /// numbers among its arguments and its result are kept, joined over all such calls.
+    /// The callee becomes an entry point, so that calling it is like a callback that calls the
+    /// crate again. Only the numbers among its arguments and its result are kept, joined over all
+    /// such calls.
     fn call_apart(
         &mut self,
         call: &Call,
@@ -225,11 +268,25 @@ impl<'p> Analysis<'p> {
             return self.call_outside(call, state, arguments, ty, Maker::Safe);
         }
         self.cut_off(function);
-        self.contribute(Subject::Arguments(function), &signature_numbers(arguments, self.size_type()), &state.facts);
-        let mut returns =
-            self.call_outside(&Call { declaration: None, ..call.clone() }, state, arguments, ty, Maker::Safe);
+        self.contribute(
+            Subject::Arguments(function),
+            &signature_numbers(arguments, self.size_type()),
+            &state.facts,
+        );
+        let mut returns = self.call_outside(
+            &Call { declaration: None, ..call.clone() },
+            state,
+            arguments,
+            ty,
+            Maker::Safe,
+        );
         returns.retain_mut(|(state, result)| {
-            self.narrow_to_summary(&mut state.facts, Subject::Result(function), std::slice::from_ref(result)).is_some()
+            self.narrow_to_summary(
+                &mut state.facts,
+                Subject::Result(function),
+                std::slice::from_ref(result),
+            )
+            .is_some()
         });
         returns
     }
@@ -248,18 +305,26 @@ impl<'p> Analysis<'p> {
         let before = self.handover.unbound_leaks;
         arguments.iter().for_each(|argument| self.leak(&mut state, argument, maker));
         // Safe code may return what it was given.
-        let result_maker = if self.handover.unbound_leaks > before { Maker::Unbound } else { maker };
+        let result_maker =
+            if self.handover.unbound_leaks > before { Maker::Unbound } else { maker };
         self.let_outside_run(&mut state, maker);
         let mut result = self.spell_out(&mut state.facts, ty, result_maker);
         if let Some(callee) = call.declaration {
-            result =
-                result.and_then(|result| self.assume_ranges_in(&mut state, Holder::Declared(callee, Local(0)), result));
+            result = result.and_then(|result| {
+                self.assume_ranges_in(&mut state, Holder::Declared(callee, Local(0)), result)
+            });
             result.iter_mut().for_each(|result| {
-                self.label(&mut state.facts, result, &format!("{}.return", self.program[callee].name))
+                self.label(
+                    &mut state.facts,
+                    result,
+                    &format!("{}.return", self.program[callee].name),
+                )
             });
             for (local, argument) in (1..).map(Local).zip(arguments) {
-                result = result
-                    .filter(|_| self.assume_written(&mut state, Holder::Declared(callee, local), argument).is_some());
+                result = result.filter(|_| {
+                    self.assume_written(&mut state, Holder::Declared(callee, local), argument)
+                        .is_some()
+                });
             }
         }
         result.map(|result| (state, result)).into_iter().collect()

@@ -1,4 +1,5 @@
-//! Operations on floats. Their checks are optional and no panics, so every execution goes on after them.
+//! Operations on floats. Their checks are optional and no panics, so every execution goes on after
+//! them.
 
 use super::arithmetic::fitting;
 use crate::Analysis;
@@ -14,7 +15,8 @@ fn precision(ty: FloatType) -> Precision {
 
 /// The integers up to which the type has no gaps.
 fn exact_integers(ty: FloatType) -> Interval {
-    let limit = Int::ONE << if ty == FloatType::F32 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
+    let limit =
+        Int::ONE << if ty == FloatType::F32 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
     Interval::new(-limit, limit)
 }
 
@@ -23,7 +25,8 @@ fn values(facts: &Facts, symbol: &Symbol, ty: FloatType) -> FloatInterval {
 }
 
 impl Analysis<'_> {
-    /// Applies an operation, and checks that it makes no NaN from numbers and no infinity from finite ones.
+    /// Applies an operation, and checks that it makes no NaN from numbers and no infinity from
+    /// finite ones.
     fn checked_float(
         &mut self,
         site: Option<SiteId>,
@@ -38,9 +41,14 @@ impl Analysis<'_> {
             let finite = operands.map(|operand| operand.finite(precision(from)));
             let may_fail = operation(&finite[0], &finite[1]).has_infinity()
                 || operation(&left.with_nan(false), &right.with_nan(false)).may_be_nan();
-            let may_pass = !may_fail || finite != operands || !result.finite(precision(to)).is_bottom();
+            let may_pass =
+                !may_fail || finite != operands || !result.finite(precision(to)).is_bottom();
             let ranges = Ranges::FloatResult { operands, result };
-            self.observe(site, CheckKind::Float, Evaluation::of(may_pass, may_fail, Some(ranges), symbols));
+            self.observe(
+                site,
+                CheckKind::Float,
+                Evaluation::of(may_pass, may_fail, Some(ranges), symbols),
+            );
         }
         Value::Float(Symbol::float(result).derived_from(symbols), to)
     }
@@ -57,7 +65,9 @@ impl Analysis<'_> {
         self.checked_float(site, [a, b], operands, (ty, ty), |left, right| match op {
             Arithmetic::Add => left.add(right, precision(ty)),
             Arithmetic::Sub => left.sub(right, precision(ty)),
-            Arithmetic::Mul if a.id == b.id => left.abs().mul(&left.abs(), precision(ty)).with_nan(left.may_be_nan()),
+            Arithmetic::Mul if a.id == b.id => {
+                left.abs().mul(&left.abs(), precision(ty)).with_nan(left.may_be_nan())
+            }
             Arithmetic::Mul => left.mul(right, precision(ty)),
             Arithmetic::Div => left.div(right, precision(ty)),
             _ => left.rem(right),
@@ -84,14 +94,32 @@ impl Analysis<'_> {
         };
         let operand = values(facts, input, ty);
         if !function.may_leave_finite() {
-            let definition =
-                if function == FloatFunction::Abs { Definition::Magnitude(input.clone()) } else { Definition::Opaque };
-            return Value::Float(Symbol::new(Scalar::Float(apply(&operand)), definition).derived_from([input]), ty);
+            let definition = if function == FloatFunction::Abs {
+                Definition::Magnitude(input.clone())
+            } else {
+                Definition::Opaque
+            };
+            return Value::Float(
+                Symbol::new(Scalar::Float(apply(&operand)), definition).derived_from([input]),
+                ty,
+            );
         }
-        self.checked_float(None, [input; 2], [operand, FloatInterval::EMPTY], (ty, ty), |input, _| apply(input))
+        self.checked_float(
+            None,
+            [input; 2],
+            [operand, FloatInterval::EMPTY],
+            (ty, ty),
+            |input, _| apply(input),
+        )
     }
 
-    pub(super) fn power(&mut self, facts: &Facts, base: &Symbol, exponent: &Symbol, ty: FloatType) -> Value {
+    pub(super) fn power(
+        &mut self,
+        facts: &Facts,
+        base: &Symbol,
+        exponent: &Symbol,
+        ty: FloatType,
+    ) -> Value {
         let exponents = match exponent.is_float() {
             true => values(facts, exponent, ty),
             false => FloatInterval::from_ints(facts.int(exponent).range(), Precision::Double),
@@ -114,8 +142,9 @@ impl Analysis<'_> {
                 let ints = facts.int(symbol);
                 let exact = exact_integers(to);
                 let converted = FloatInterval::from_ints(ints.range(), precision(to));
-                let is_exact =
-                    ints.as_constant().is_some_and(|value| value.abs() >> value.trailing_zeros().min(255) < exact.hi());
+                let is_exact = ints.as_constant().is_some_and(|value| {
+                    value.abs() >> value.trailing_zeros().min(255) < exact.hi()
+                });
                 let kept = if is_exact {
                     Evaluation::PASSES
                 } else {
@@ -128,28 +157,45 @@ impl Analysis<'_> {
                 let all = type_range(to);
                 // Both are powers of two or zero, and so exact.
                 let [least, beyond] = [all.lo(), all.hi() + 1].map(Int::as_f64);
-                let allowed = FloatInterval::new(least, beyond.next_down().floor(), false).whole_if(true);
+                let allowed =
+                    FloatInterval::new(least, beyond.next_down().floor(), false).whole_if(true);
                 let ranges = Ranges::FloatWithin { value, allowed };
                 let kept = Evaluation::of(true, !value.leq(&allowed), Some(ranges), [symbol; 2]);
                 (Value::Int(Symbol::int(value.to_ints(&all)).derived_from([symbol]), to), kept)
             }
             (Value::Float(symbol, FloatType::F32), &Type::Float(to)) => {
-                let widened = Symbol::float(values(facts, symbol, FloatType::F32)).derived_from([symbol]);
-                (if to == FloatType::F32 { value.clone() } else { Value::Float(widened, to) }, Evaluation::PASSES)
+                let widened =
+                    Symbol::float(values(facts, symbol, FloatType::F32)).derived_from([symbol]);
+                (
+                    if to == FloatType::F32 { value.clone() } else { Value::Float(widened, to) },
+                    Evaluation::PASSES,
+                )
             }
             (Value::Float(..), Type::Float(FloatType::F64)) => (value.clone(), Evaluation::PASSES),
             (Value::Float(symbol, from), &Type::Float(to)) => {
                 let value = values(facts, symbol, *from);
                 let round = |value: &FloatInterval| {
-                    value.map_monotone(|bound| precision(to).round(bound)).whole_if(value.is_whole())
+                    value
+                        .map_monotone(|bound| precision(to).round(bound))
+                        .whole_if(value.is_whole())
                 };
                 let allowed = FloatInterval::from_ints(&exact_integers(to), Precision::Double);
-                let is_kept = value.leq(&allowed) || value.lo() == value.hi() && round(&value) == value;
-                let kept = Evaluation::of(true, !is_kept, Some(Ranges::FloatWithin { value, allowed }), [symbol; 2]);
+                let is_kept =
+                    value.leq(&allowed) || value.lo() == value.hi() && round(&value) == value;
+                let kept = Evaluation::of(
+                    true,
+                    !is_kept,
+                    Some(Ranges::FloatWithin { value, allowed }),
+                    [symbol; 2],
+                );
                 (
-                    self.checked_float(site, [symbol; 2], [value, FloatInterval::EMPTY], (*from, to), |value, _| {
-                        round(value)
-                    }),
+                    self.checked_float(
+                        site,
+                        [symbol; 2],
+                        [value, FloatInterval::EMPTY],
+                        (*from, to),
+                        |value, _| round(value),
+                    ),
                     kept,
                 )
             }

@@ -1,4 +1,5 @@
-//! The states of a machine that a run has only just reached. Running these alone finds an invariant sooner.
+//! The states of a machine that a run has only just reached. Running these alone finds an invariant
+//! sooner.
 
 use crate::hints::{Hints, Variable};
 use crate::memory::{State, Value};
@@ -17,7 +18,13 @@ pub struct Frontier {
     known: Vec<Int>,
 }
 
-fn each_mode(hints: &Hints, value: &Value, variable: Variable, path: &mut ModePath, visit: &mut impl FnMut(&ModePath)) {
+fn each_mode(
+    hints: &Hints,
+    value: &Value,
+    variable: Variable,
+    path: &mut ModePath,
+    visit: &mut impl FnMut(&ModePath),
+) {
     match value {
         Value::Enum(_) => visit(path),
         Value::Int(..) if hints.thresholds(variable).is_mode => visit(path),
@@ -54,7 +61,9 @@ impl Frontier {
 
     pub fn part_of(&self, mut state: State) -> Option<State> {
         let mode = mode_at(state.memory.get(self.key)?, &self.path)?.clone();
-        self.known.iter().try_for_each(|&value| state.facts.assume(Comparison::Ne, &mode, &Symbol::constant(value)))?;
+        self.known.iter().try_for_each(|&value| {
+            state.facts.assume(Comparison::Ne, &mode, &Symbol::constant(value))
+        })?;
         Some(state)
     }
 }

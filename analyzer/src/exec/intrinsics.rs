@@ -38,19 +38,27 @@ impl Analysis<'_> {
         match (intrinsic, &arguments[..]) {
             (Intrinsic::IsCallersObject, [object]) => {
                 let is_known = match object {
-                    Value::Pointer(pointer) => pointer.targets.iter().all(|target| target.vtable.is_some()),
+                    Value::Pointer(pointer) => {
+                        pointer.targets.iter().all(|target| target.vtable.is_some())
+                    }
                     _ => false,
                 };
                 let answers = Interval::new(0, u8::from(!is_known));
                 return Some(Value::Int(Symbol::int(answers), IntType::BOOL));
             }
-            (Intrinsic::Wrapping(op @ (Arithmetic::Add | Arithmetic::Sub)), [Value::Int(a, int), Value::Int(b, _)])
-                if self.loops.is_guessing =>
-            {
+            (
+                Intrinsic::Wrapping(op @ (Arithmetic::Add | Arithmetic::Sub)),
+                [Value::Int(a, int), Value::Int(b, _)],
+            ) if self.loops.is_guessing => {
                 let exact = facts.compute(op, a, b)?;
-                return facts.assume_within(&exact, &type_range(*int)).map(|()| Value::Int(exact, *int));
+                return facts
+                    .assume_within(&exact, &type_range(*int))
+                    .map(|()| Value::Int(exact, *int));
             }
-            (Intrinsic::Wrapping(op) | Intrinsic::Modular(op), [Value::Int(a, int), Value::Int(b, _)]) => {
+            (
+                Intrinsic::Wrapping(op) | Intrinsic::Modular(op),
+                [Value::Int(a, int), Value::Int(b, _)],
+            ) => {
                 if intrinsic == Intrinsic::Wrapping(op) {
                     self.check_wrap(facts, op, [a, b], *int)?;
                 }
@@ -62,12 +70,16 @@ impl Analysis<'_> {
             }
             (Intrinsic::Exact(op), [Value::Int(a, int), Value::Int(b, _)]) => {
                 let exact = facts.compute(op, a, b)?;
-                return facts.assume_within(&exact, &type_range(*int)).map(|()| Value::Int(exact, *int));
+                return facts
+                    .assume_within(&exact, &type_range(*int))
+                    .map(|()| Value::Int(exact, *int));
             }
             (Intrinsic::Tally, [Value::Int(a, int), Value::Int(b, _)]) => {
                 self.loops.tallies += 1;
                 let exact = facts.compute(Arithmetic::Add, a, b)?;
-                return facts.assume_within(&exact, &type_range(*int)).map(|()| Value::Int(exact, *int));
+                return facts
+                    .assume_within(&exact, &type_range(*int))
+                    .map(|()| Value::Int(exact, *int));
             }
             (Intrinsic::Fits(op), [Value::Int(a, int), Value::Int(b, _)]) => {
                 let exact = facts.compute(op, a, b)?;
@@ -76,13 +88,20 @@ impl Analysis<'_> {
             (Intrinsic::Float(function), [Value::Float(input, float)]) => {
                 return Some(self.float_function(facts, function, input, *float));
             }
-            (Intrinsic::Power, [Value::Float(base, float), Value::Float(exponent, _) | Value::Int(exponent, _)]) => {
+            (
+                Intrinsic::Power,
+                [Value::Float(base, float), Value::Float(exponent, _) | Value::Int(exponent, _)],
+            ) => {
                 return Some(self.power(facts, base, exponent, *float));
             }
             (Intrinsic::BitLength, [Value::Int(value, _)]) => {
                 let values = current(facts, value);
-                let [least, most] = [values.lo(), values.hi()].map(|bound| 256 - bound.leading_zeros());
-                return Some(Value::Int(Symbol::int(Interval::new(least, most)), IntType::unsigned(32)));
+                let [least, most] =
+                    [values.lo(), values.hi()].map(|bound| 256 - bound.leading_zeros());
+                return Some(Value::Int(
+                    Symbol::int(Interval::new(least, most)),
+                    IntType::unsigned(32),
+                ));
             }
             (Intrinsic::FloatArises, []) => self.observe(
                 None,
@@ -102,7 +121,9 @@ impl Analysis<'_> {
             }
             (Intrinsic::Overwrite, [Value::Pointer(place)]) => {
                 let unjudged = Recording { judges: false, ..self.recorder.recording() };
-                self.recording_as(unjudged, |analysis| analysis.leak(state, &arguments[0], Maker::Safe));
+                self.recording_as(unjudged, |analysis| {
+                    analysis.leak(state, &arguments[0], Maker::Safe)
+                });
                 self.write(state, place, Value::Unknown(place.pointee, Maker::Safe))?
             }
             (Intrinsic::Confine, [Value::Pointer(place)]) => self.confine_inputs(state, place)?,
@@ -112,11 +133,16 @@ impl Analysis<'_> {
             ) => {
                 self.require(state, None, kind, comparison, a, b)?;
             }
-            (Intrinsic::Assume, [Value::Int(holds, _)]) => facts.assume(Comparison::Ne, holds, &Symbol::constant(0))?,
+            (Intrinsic::Assume, [Value::Int(holds, _)]) => {
+                facts.assume(Comparison::Ne, holds, &Symbol::constant(0))?
+            }
             (Intrinsic::Element, [Value::Pointer(slice), Value::Int(index, _)]) => {
                 return self.part(state, slice, index, None, ty);
             }
-            (Intrinsic::Subslice, [Value::Pointer(slice), Value::Int(start, _), Value::Int(length, _)]) => {
+            (
+                Intrinsic::Subslice,
+                [Value::Pointer(slice), Value::Int(start, _), Value::Int(length, _)],
+            ) => {
                 return self.part(state, slice, start, Some(length.clone()), ty);
             }
             (Intrinsic::Share, [Value::Pointer(place)]) => self.share(state, place)?,
@@ -132,7 +158,8 @@ impl Analysis<'_> {
             (Intrinsic::Push, [Value::Pointer(storage), value]) => {
                 self.loops.growths += 1;
                 self.change_array(state, storage, |analysis, facts, array| {
-                    let length = facts.compute(Arithmetic::Add, &array.length, &Symbol::constant(1))?;
+                    let length =
+                        facts.compute(Arithmetic::Add, &array.length, &Symbol::constant(1))?;
                     facts.assume_within(&length, &analysis.possible_lengths(array.element))?;
                     Some(analysis.resized(facts, array, length, Some(value)))
                 })?
@@ -157,7 +184,9 @@ impl Analysis<'_> {
         length: Option<Symbol>,
         ty: TypeId,
     ) -> Option<Value> {
-        let Type::Reference { mutable, pointee } = self.program[ty] else { return self.lose_track() };
+        let Type::Reference { mutable, pointee } = self.program[ty] else {
+            return self.lose_track();
+        };
         let step = if length.is_some() { Step::From } else { Step::Index };
         let mut pointer = Pointer { mutable, pointee, targets: slice.targets.clone(), length };
         self.advance(state, &mut pointer, index, step)?;
@@ -170,35 +199,58 @@ impl Analysis<'_> {
         pointer: &Pointer,
         change: impl Fn(&mut Self, &mut Facts, &Array) -> Option<Value>,
     ) -> Option<()> {
-        self.change(state, pointer, &mut |analysis, facts, old| match analysis.opened(facts, old)? {
-            Value::Array(array) => change(analysis, facts, &array),
-            _ => analysis.lose_track(),
-        })
+        self.change(
+            state,
+            pointer,
+            &mut |analysis, facts, old| match analysis.opened(facts, old)? {
+                Value::Array(array) => change(analysis, facts, &array),
+                _ => analysis.lose_track(),
+            },
+        )
     }
 
-    fn resized(&mut self, facts: &Facts, array: &Array, length: Symbol, filler: Option<&Value>) -> Value {
+    fn resized(
+        &mut self,
+        facts: &Facts,
+        array: &Array,
+        length: Symbol,
+        filler: Option<&Value>,
+    ) -> Value {
         let most = MOST_LISTED / weight(self.program, array.element).max(1);
         if let (Items::Each(items), Some(count)) =
             (&array.items, facts.constant(&length).filter(|&count| count <= i128::from(most)))
         {
             let mut items = items.to_vec();
-            // Several new elements each stand for any of the filler's values, not for one and the same.
+            // Several new elements each stand for any of the filler's values, not for one and the
+            // same.
             let is_one = count.as_usize() == items.len() + 1;
             items.resize_with(count.as_usize(), || {
-                if is_one { filler.cloned().unwrap_or(Value::Absent) } else { self.blend(facts, filler) }
+                if is_one {
+                    filler.cloned().unwrap_or(Value::Absent)
+                } else {
+                    self.blend(facts, filler)
+                }
             });
             return Value::list(array.element, items);
         }
         let summary = self.summary(facts, array);
-        Value::array(array.element, length, Items::Summary(self.blend(facts, [&summary].into_iter().chain(filler))))
+        Value::array(
+            array.element,
+            length,
+            Items::Summary(self.blend(facts, [&summary].into_iter().chain(filler))),
+        )
     }
 
     fn confine_inputs(&mut self, state: &mut State, place: &Pointer) -> Option<()> {
-        let global =
-            if let [Target { root: Root::Global(global), .. }] = place.targets[..] { Some(global) } else { None };
+        let global = if let [Target { root: Root::Global(global), .. }] = place.targets[..] {
+            Some(global)
+        } else {
+            None
+        };
         let holders = [Holder::Type(place.pointee)].into_iter().chain(global.map(Holder::Global));
         let ranges = holders.flat_map(|holder| self.program.environment.ranges(holder));
-        for (_, range) in ranges.filter(|(_, range)| range.duty == Duty::Input && !range.is_private) {
+        for (_, range) in ranges.filter(|(_, range)| range.duty == Duty::Input && !range.is_private)
+        {
             self.change(state, place, &mut |analysis, facts, old| {
                 analysis.assume_range(facts, range, &range.path, old)
             })?;
@@ -210,18 +262,26 @@ impl Analysis<'_> {
         };
         self.change(state, place, &mut |analysis, facts, mut value| {
             name.into_iter().for_each(|site| {
-                analysis.label_public(facts, &mut value, analysis.program[site].function, Maker::Safe)
+                analysis.label_public(
+                    facts,
+                    &mut value,
+                    analysis.program[site].function,
+                    Maker::Safe,
+                )
             });
             Some(value)
         })
     }
 
-    /// Other threads act. A static then holds anything that is ever stored in it, and another place anything at all.
+    /// Other threads act. A static then holds anything that is ever stored in it, and another place
+    /// anything at all.
     fn share(&mut self, state: &mut State, place: &Pointer) -> Option<()> {
         if let [Target { root: Root::Global(global), .. }] = place.targets[..] {
             self.release_global(state, global);
             return Some(());
         }
-        self.change(state, place, &mut |analysis, _, old| Some(analysis.forgotten(&old, Maker::Safe)))
+        self.change(state, place, &mut |analysis, _, old| {
+            Some(analysis.forgotten(&old, Maker::Safe))
+        })
     }
 }

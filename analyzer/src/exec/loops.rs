@@ -1,4 +1,5 @@
-//! Loops: unrolled while their course is known, then iterated to a fixpoint with widening, and narrowed once.
+//! Loops: unrolled while their course is known, then iterated to a fixpoint with widening, and
+//! narrowed once.
 
 use super::Run;
 use super::accumulation::Growth;
@@ -13,11 +14,13 @@ use gca_ir::{BlockId, CheckKind, Component, FunctionId, Local, Origin};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// A thorough run also unrolls a loop that may end at any round, in the hope that it must end within this many.
+/// A thorough run also unrolls a loop that may end at any round, in the hope that it must end
+/// within this many.
 const MOST_HOPEFUL_ROUNDS: usize = 34;
 const MOST_HOPEFUL_STATES: usize = 8;
 const MOST_MEASURED_HEADS: usize = 32;
-/// Inner loops give up precision once the entry point, or the call for each of its blocks, has taken this many steps.
+/// Inner loops give up precision once the entry point, or the call for each of its blocks, has
+/// taken this many steps.
 const STEPS_BEFORE_EAGER_NESTING: u64 = 50_000;
 const STEPS_PER_BLOCK_BEFORE_EAGER: u64 = 100;
 /// In a thorough run they do once the outermost loop has.
@@ -26,7 +29,8 @@ const THOROUGH_STEPS_BEFORE_EAGER: u64 = 100_000;
 /// What the loops that are running, and those that have run, mean for the next one.
 #[derive(Default)]
 pub struct LoopMemory {
-    /// How many loops around here are being iterated to a fixpoint, and how many are having a round measured.
+    /// How many loops around here are being iterated to a fixpoint, and how many are having a round
+    /// measured.
     depth: usize,
     pub(super) measuring: usize,
     /// How often a vector has been made longer.
@@ -80,7 +84,13 @@ struct LoopInvariant {
 }
 
 impl<'p> Analysis<'p> {
-    pub(super) fn run_loop(&mut self, run: &mut Run<'p>, head: BlockId, body: &[Component], blocks: &[BlockId]) {
+    pub(super) fn run_loop(
+        &mut self,
+        run: &mut Run<'p>,
+        head: BlockId,
+        body: &[Component],
+        blocks: &[BlockId],
+    ) {
         let this = Loop { head, body, blocks };
         let plan = run.plan.clone();
         let live = plan.selectors[head.index()].iter().copied();
@@ -104,8 +114,15 @@ impl<'p> Analysis<'p> {
         run.branches = outer_branches;
     }
 
-    /// Returns the states that are still in the loop. Even one round keeps what only holds on entry out of the invariant.
-    fn unroll(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], mut states: Vec<State>) -> Vec<State> {
+    /// Returns the states that are still in the loop. Even one round keeps what only holds on entry
+    /// out of the invariant.
+    fn unroll(
+        &mut self,
+        run: &mut Run<'p>,
+        this: Loop<'_>,
+        selectors: &[Local],
+        mut states: Vec<State>,
+    ) -> Vec<State> {
         if !self.stack.at_compile_time()
             && (self.budget.is_overspent() || self.loops.depth >= 3 || self.widens_eagerly(run))
         {
@@ -115,19 +132,23 @@ impl<'p> Analysis<'p> {
         let name = (run.id, this.head, run.detail);
         let is_thorough = run.detail != Detail::Flags;
         let failures = self.loops.failures.get(&name).copied().unwrap_or(0);
-        let has_modes = selectors.iter().any(|local| run.plan.roles[local.index()] != Selector::Flag);
-        let hopeful_rounds = if is_thorough && failures == 0 && !has_modes { MOST_HOPEFUL_ROUNDS } else { 0 };
-        // While an outer loop is searched, a thorough run bounds a long inner one by its growth instead.
+        let has_modes =
+            selectors.iter().any(|local| run.plan.roles[local.index()] != Selector::Flag);
+        let hopeful_rounds =
+            if is_thorough && failures == 0 && !has_modes { MOST_HOPEFUL_ROUNDS } else { 0 };
+        // While an outer loop is searched, a thorough run bounds a long inner one by its growth
+        // instead.
         let nesting = if is_thorough && self.loops.depth > 0 { 2 } else { 0 };
         let mut is_known = true;
         let mut unsure_rounds = 0;
         while !states.is_empty() {
-            let may_go_on =
-                is_known && states.len() == 1 || unsure_rounds < hopeful_rounds && states.len() <= MOST_HOPEFUL_STATES;
+            let may_go_on = is_known && states.len() == 1
+                || unsure_rounds < hopeful_rounds && states.len() <= MOST_HOPEFUL_STATES;
             let is_affordable = match self.stack.at_compile_time() {
                 true => self.budget.allows_compile_time_round(start),
                 false => {
-                    self.budget.steps - start < self.budget.for_unrolling(is_thorough && is_known, failures + nesting)
+                    self.budget.steps - start
+                        < self.budget.for_unrolling(is_thorough && is_known, failures + nesting)
                 }
             };
             if !may_go_on || !is_affordable {
@@ -143,7 +164,8 @@ impl<'p> Analysis<'p> {
         states
     }
 
-    /// The rounds of nested loops multiply, so inner ones give up precision once the call has run long.
+    /// The rounds of nested loops multiply, so inner ones give up precision once the call has run
+    /// long.
     fn widens_eagerly(&self, run: &Run<'p>) -> bool {
         let budget = &self.budget;
         let depth = self.loops.depth;
@@ -152,8 +174,10 @@ impl<'p> Analysis<'p> {
             _ if budget.is_overspent() => true,
             Detail::Tables if !run.plan.table_indices.is_empty() => false,
             Detail::Flags => {
-                let allowed = STEPS_PER_BLOCK_BEFORE_EAGER * (100 + run.function.blocks.len() as u64);
-                depth > 1 && (budget.is_coarse() || budget.steps_in_entry() > STEPS_BEFORE_EAGER_NESTING)
+                let allowed =
+                    STEPS_PER_BLOCK_BEFORE_EAGER * (100 + run.function.blocks.len() as u64);
+                depth > 1
+                    && (budget.is_coarse() || budget.steps_in_entry() > STEPS_BEFORE_EAGER_NESTING)
                     || run.open_loops > 0 && budget.steps.saturating_sub(run.first_step) > allowed
             }
             _ => depth > 0 && budget.steps - self.loops.search_start > THOROUGH_STEPS_BEFORE_EAGER,
@@ -161,7 +185,12 @@ impl<'p> Analysis<'p> {
     }
 
     /// Runs the body once, and returns the states that come back to the head.
-    pub(super) fn round(&mut self, run: &mut Run<'p>, this: Loop<'_>, states: Vec<State>) -> Vec<State> {
+    pub(super) fn round(
+        &mut self,
+        run: &mut Run<'p>,
+        this: Loop<'_>,
+        states: Vec<State>,
+    ) -> Vec<State> {
         run.branches.clear();
         self.budget.steps += 1;
         self.run_block(run, this.head, states);
@@ -171,19 +200,30 @@ impl<'p> Analysis<'p> {
 
     /// Whether the first test that could have ended the loop in the last round surely did not.
     fn stayed_for_sure(&self, run: &Run<'p>, this: Loop<'_>) -> bool {
-        let leaves = |target: BlockId| !this.contains(target) && run.plan.can_return[target.index()];
-        let mut exits = run
-            .branches
-            .iter()
-            .flat_map(|(block, possible)| run.function.blocks[block.index()].terminator.successors().zip(possible));
+        let leaves =
+            |target: BlockId| !this.contains(target) && run.plan.can_return[target.index()];
+        let mut exits = run.branches.iter().flat_map(|(block, possible)| {
+            run.function.blocks[block.index()].terminator.successors().zip(possible)
+        });
         exits.find(|(target, _)| leaves(*target)).is_some_and(|(_, possible)| !possible)
     }
 
-    /// The states from which a last round must be run: they cover every arrival at the head from now on.
-    fn fixpoint(&mut self, run: &mut Run<'p>, this: Loop<'_>, selectors: &[Local], entering: Vec<State>) -> Vec<State> {
-        let targets = this.blocks.iter().flat_map(|block| run.function.blocks[block.index()].terminator.successors());
+    /// The states from which a last round must be run: they cover every arrival at the head from
+    /// now on.
+    fn fixpoint(
+        &mut self,
+        run: &mut Run<'p>,
+        this: Loop<'_>,
+        selectors: &[Local],
+        entering: Vec<State>,
+    ) -> Vec<State> {
+        let targets = this
+            .blocks
+            .iter()
+            .flat_map(|block| run.function.blocks[block.index()].terminator.successors());
         let exits: BTreeSet<BlockId> = targets.filter(|&target| !this.contains(target)).collect();
-        let waiting_outside: Vec<_> = exits.iter().map(|exit| std::mem::take(&mut run.pending[exit.index()])).collect();
+        let waiting_outside: Vec<_> =
+            exits.iter().map(|exit| std::mem::take(&mut run.pending[exit.index()])).collect();
         let recording = self.recorder.recording();
         let is_checked = recording.judges && self.program.environment.makes(CheckKind::Termination);
         let must_end = run.function.loops.iter().find(|(head, _)| is_checked && *head == this.head);
@@ -195,9 +235,11 @@ impl<'p> Analysis<'p> {
             });
 
         // A loop that lengthens a vector may be bounded by nothing but the end of memory.
-        let most_bits = (self.loops.growths > earlier_growths).then_some(self.program.pointer_bits / 2);
+        let most_bits =
+            (self.loops.growths > earlier_growths).then_some(self.program.pointer_bits / 2);
         // One that counts items may be bounded by nothing but the assumption that the count fits.
-        let most_bits = most_bits.or((self.loops.tallies > earlier_tallies).then_some(self.program.pointer_bits - 1));
+        let most_bits = most_bits
+            .or((self.loops.tallies > earlier_tallies).then_some(self.program.pointer_bits - 1));
         if let Some((_, site)) = must_end
             && let Some(back) = heads.values().flat_map(|head| &head.next).next()
             && !growth.as_ref().is_some_and(|growth| growth.ends_within(most_bits))
@@ -208,17 +250,21 @@ impl<'p> Analysis<'p> {
                 Evaluation { inputs: back.decided_by.clone(), ..Evaluation::UNKNOWN },
             );
         }
-        // With one head, the last round started from the fixpoint. If nothing is recorded, its exits will do.
+        // With one head, the last round started from the fixpoint. If nothing is recorded, its
+        // exits will do.
         let is_done = is_eager && recording == Recording::NOTHING;
         for (exit, earlier) in exits.iter().zip(waiting_outside) {
             let last_round = std::mem::replace(&mut run.pending[exit.index()], earlier);
             run.pending[exit.index()].extend(last_round.into_iter().filter(|_| is_done));
         }
         if is_done {
-            run.last_invariants.extend(heads.into_values().map(|head| (this.head, Head { next: Vec::new(), ..head })));
+            run.last_invariants.extend(
+                heads.into_values().map(|head| (this.head, Head { next: Vec::new(), ..head })),
+            );
             return Vec::new();
         }
-        let arrivals = entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
+        let arrivals =
+            entering.into_iter().chain(heads.into_values().flat_map(|head| head.next)).collect();
         let states = self.join_by_key(run, &selectors, arrivals, || Joining::Thorough);
         let bounded = |state: State| match &growth {
             Some(growth) => growth.bound(&self.key(run, &selectors, &state), state),
@@ -242,7 +288,10 @@ impl<'p> Analysis<'p> {
         }
         self.loops.depth += usize::from(!is_driver);
         let is_eager = self.widens_eagerly(run);
-        if is_eager && self.focus.thoroughness == Thoroughness::Quick && run.function.origin == Origin::Source {
+        if is_eager
+            && self.focus.thoroughness == Thoroughness::Quick
+            && run.function.origin == Origin::Source
+        {
             self.recorder.exhausted.insert(run.id);
         }
         run.open_loops += 1;
@@ -250,16 +299,22 @@ impl<'p> Analysis<'p> {
 
         // States that leave at once would only blur the start of what the loop accumulates.
         let leaves_at_once = |state: &State| {
-            heads.len() > 1 && heads.get(&self.key(run, &selectors, state)).is_some_and(|head| head.next.is_empty())
+            heads.len() > 1
+                && heads
+                    .get(&self.key(run, &selectors, state))
+                    .is_some_and(|head| head.next.is_empty())
         };
-        let (leaving, entering): (Vec<State>, Vec<State>) =
-            entering.into_iter().partition(|state| run.detail != Detail::Flags && leaves_at_once(state));
+        let (leaving, entering): (Vec<State>, Vec<State>) = entering
+            .into_iter()
+            .partition(|state| run.detail != Detail::Flags && leaves_at_once(state));
 
         let has_mission = is_driver && self.program.environment.has_mission;
         let is_wanted = run.detail != Detail::Flags || self.loops.measuring > 0 || has_mission;
         let is_affordable = !is_eager && (is_driver || heads.len() <= MOST_MEASURED_HEADS);
         let growth = match !entering.is_empty() {
-            true if is_wanted && is_affordable => self.measure_growth(run, this, &selectors, &entering, &heads),
+            true if is_wanted && is_affordable => {
+                self.measure_growth(run, this, &selectors, &entering, &heads)
+            }
             // The question whether a loop ends must not cost other checks their proof.
             true if must_end => {
                 let uncounted = self.budget.begin_uncounted();
@@ -283,7 +338,8 @@ impl<'p> Analysis<'p> {
         exits: &BTreeSet<BlockId>,
         is_eager: bool,
     ) -> (Vec<Local>, Heads) {
-        let known = self.loops.selectors.get(&(run.id, this.head)).filter(|_| run.detail == Detail::Tables);
+        let known =
+            self.loops.selectors.get(&(run.id, this.head)).filter(|_| run.detail == Detail::Tables);
         let mut selectors = match known {
             _ if is_eager => Vec::new(),
             Some(known) => known.clone(),
@@ -294,16 +350,25 @@ impl<'p> Analysis<'p> {
             if heads.len() <= self.most_heads(run, &selectors) {
                 return (selectors, heads);
             }
-            selectors =
-                self.fewer_selectors(run, &selectors, &heads.values().map(|head| &head.state).collect::<Vec<_>>());
+            selectors = self.fewer_selectors(
+                run,
+                &selectors,
+                &heads.values().map(|head| &head.state).collect::<Vec<_>>(),
+            );
             if run.detail == Detail::Tables {
                 self.loops.selectors.insert((run.id, this.head), selectors.clone());
             }
         }
     }
 
-    /// Starting from its last invariant keeps the rounds of an inner loop from multiplying with those around it.
-    fn resumed_head(&mut self, run: &mut Run<'p>, this: Loop<'_>, entering: &[State]) -> Option<Head> {
+    /// Starting from its last invariant keeps the rounds of an inner loop from multiplying with
+    /// those around it.
+    fn resumed_head(
+        &mut self,
+        run: &mut Run<'p>,
+        this: Loop<'_>,
+        entering: &[State],
+    ) -> Option<Head> {
         let mut head = run.last_invariants.remove(&this.head)?;
         for state in entering {
             head.state = self.join(&head.state, state, Joining::Widening(&mut head.widening)).0;
@@ -326,7 +391,9 @@ impl<'p> Analysis<'p> {
         let mut heads: Heads = resumed.map(|head| (Key::new(), head)).into_iter().collect();
         let mut changed: BTreeSet<Key> = heads.keys().cloned().collect();
         let mut last = Key::new();
-        let has_cursors = selectors.iter().any(|local| run.plan.roles.get(local.index()) == Some(&Selector::Cursor));
+        let has_cursors = selectors
+            .iter()
+            .any(|local| run.plan.roles.get(local.index()) == Some(&Selector::Cursor));
         let fresh = match run.function.origin {
             Origin::Driver => Widening::for_invariant(),
             _ if is_eager => Widening::eager(),
@@ -341,16 +408,19 @@ impl<'p> Analysis<'p> {
                         key.clone(),
                         Head {
                             state,
-                            widening: fresh
-                                .clone()
-                                .suited_to(self.program, run.detail != Detail::Flags && !has_cursors),
+                            widening: fresh.clone().suited_to(
+                                self.program,
+                                run.detail != Detail::Flags && !has_cursors,
+                            ),
                             next: Vec::new(),
                         },
                     );
                     changed.insert(key);
                     continue;
                 };
-                if let (wider, true) = self.join(&head.state, &state, Joining::Widening(&mut head.widening)) {
+                if let (wider, true) =
+                    self.join(&head.state, &state, Joining::Widening(&mut head.widening))
+                {
                     head.state = wider;
                     head.widening.advance();
                     changed.insert(key);
@@ -358,7 +428,9 @@ impl<'p> Analysis<'p> {
             }
             // Taking turns lets every head take in its arrivals before it is run again.
             let turn = changed.range(last.clone()..).find(|&key| *key != last).or(changed.first());
-            let Some(key) = turn.filter(|_| heads.len() <= self.most_heads(run, selectors)) else { return heads };
+            let Some(key) = turn.filter(|_| heads.len() <= self.most_heads(run, selectors)) else {
+                return heads;
+            };
             last = key.clone();
             changed.remove(&last);
             let head = heads.get_mut(&last).expect("only heads are marked as changed");

@@ -1,7 +1,9 @@
-//! A machine is run apart from its caller until its own state is stable, and later calls reuse the result.
+//! A machine is run apart from its caller until its own state is stable, and later calls reuse the
+//! result.
 //!
-//! A memo covers every call whose arguments lie within its input. That input only grows, so the last run speaks for all
-//! calls. A memo forgets how results relate to arguments, and so a pass with memos counts only if it proves everything.
+//! A memo covers every call whose arguments lie within its input. That input only grows, so the
+//! last run speaks for all calls. A memo forgets how results relate to arguments, and so a pass
+//! with memos counts only if it proves everything.
 
 use super::frontier::Frontier;
 use crate::Analysis;
@@ -14,7 +16,8 @@ use gca_ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::mem::{replace, take};
 
-/// The arguments follow it, each in the place of its parameter. A reference is there as what it leads to.
+/// The arguments follow it, each in the place of its parameter. A reference is there as what it
+/// leads to.
 const RESULT_KEY: u64 = FIRST_ARGUMENT_KEY;
 
 type Name = (MachineCall, Option<SiteId>);
@@ -31,7 +34,8 @@ pub struct Memos {
     pub calls: FxHashSet<MachineCall>,
     by_call: FxHashMap<Name, Memo>,
     observed: FxHashMap<Name, Observations>,
-    /// How often outside code, a static or an invariant has played a part. A run in which one does is not reused.
+    /// How often outside code, a static or an invariant has played a part. A run in which one does
+    /// is not reused.
     pub contacts: u64,
     /// Whether a check in a machine may fail, which no later run can undo.
     pub has_failed: bool,
@@ -47,18 +51,22 @@ impl Memos {
     }
 }
 
-/// Whether the value means the same in any state: it refers to nothing, and no invariant has a say in it.
+/// Whether the value means the same in any state: it refers to nothing, and no invariant has a say
+/// in it.
 fn is_data(program: &Program, value: &Value) -> bool {
     match value {
         Value::Int(..) | Value::Float(..) | Value::Absent => true,
-        Value::Record(ty, fields) => is_inert(&program[*ty]) && fields.iter().all(|field| is_data(program, field)),
+        Value::Record(ty, fields) => {
+            is_inert(&program[*ty]) && fields.iter().all(|field| is_data(program, field))
+        }
         Value::Enum(choice) => choice.payloads.iter().all(|(_, payload)| is_data(program, payload)),
         Value::Array(array) => match &array.items {
             Items::Each(items) => items.iter().all(|item| is_data(program, item)),
             Items::Summary(summary) => is_data(program, summary),
         },
-        Value::Unknown(ty, _) => !program
-            .holds(*ty, |part| !is_inert(part) || matches!(part, Type::Record(record) if record.role == Role::Guarded)),
+        Value::Unknown(ty, _) => !program.holds(*ty, |part| {
+            !is_inert(part) || matches!(part, Type::Record(record) if record.role == Role::Guarded)
+        }),
         Value::Pointer(_) | Value::Functions(_) => false,
     }
 }
@@ -71,14 +79,24 @@ fn is_inert(ty: &Type) -> bool {
     }
 }
 
-/// The caller's own value wherever the run has left its input as it was, and elsewhere the copy of what it has made.
+/// The caller's own value wherever the run has left its input as it was, and elsewhere the copy of
+/// what it has made.
 fn with_changes(callers: &Value, [before, after]: [&Value; 2], copy: &Value) -> Value {
     match (callers, before, after, copy) {
-        (_, Value::Int(..) | Value::Float(..) | Value::Array(_) | Value::Enum(_), ..) if before.same(after) => {
+        (_, Value::Int(..) | Value::Float(..) | Value::Array(_) | Value::Enum(_), ..)
+            if before.same(after) =>
+        {
             callers.clone()
         }
-        (Value::Record(ty, fields), Value::Record(_, before), Value::Record(_, after), Value::Record(_, copy)) => {
-            let field = |index: usize| with_changes(&fields[index], [&before[index], &after[index]], &copy[index]);
+        (
+            Value::Record(ty, fields),
+            Value::Record(_, before),
+            Value::Record(_, after),
+            Value::Record(_, copy),
+        ) => {
+            let field = |index: usize| {
+                with_changes(&fields[index], [&before[index], &after[index]], &copy[index])
+            };
             Value::Record(*ty, (0..fields.len()).map(field).collect())
         }
         _ => copy.clone(),
@@ -100,8 +118,10 @@ impl Analysis<'_> {
     ) -> Result<Option<(State, Value)>, State> {
         let name = ((caller, callee), call.site);
         let mut opened = state.clone();
-        let Some(contents) =
-            arguments.iter().map(|argument| self.content(&mut opened, argument)).collect::<Option<Vec<Value>>>()
+        let Some(contents) = arguments
+            .iter()
+            .map(|argument| self.content(&mut opened, argument))
+            .collect::<Option<Vec<Value>>>()
         else {
             return Err(state);
         };
@@ -123,7 +143,8 @@ impl Analysis<'_> {
         let content = match argument {
             Value::Pointer(pointer) => {
                 let is_sized = pointer.length.is_none() && is_inert(&self.program[pointer.pointee]);
-                (is_sized && pointer.targets.iter().all(is_followed)).then(|| self.read(state, pointer))??
+                (is_sized && pointer.targets.iter().all(is_followed))
+                    .then(|| self.read(state, pointer))??
             }
             _ => argument.clone(),
         };
@@ -144,7 +165,8 @@ impl Analysis<'_> {
         let known = self.memos.by_call.remove(&name);
         let input = self.isolated(contents, facts);
         let is_known = known.is_some();
-        // Only a state that widening has made can be seen to cover another, so a first input is widened by its copy.
+        // Only a state that widening has made can be seen to cover another, so a first input is
+        // widened by its copy.
         let mut memo = known.unwrap_or_else(|| Memo {
             input: self.isolated(contents, facts),
             widening: Widening::for_machine().suited_to(self.program, false),
@@ -154,7 +176,8 @@ impl Analysis<'_> {
         if is_known && wider.is_none() {
             return Some(memo);
         }
-        // A round that is being measured marks its numbers, and may guess. Neither must get into a memo.
+        // A round that is being measured marks its numbers, and may guess. Neither must get into a
+        // memo.
         if self.loops.measuring > 0 {
             self.memos.by_call.extend(is_known.then_some((name, memo)));
             return None;
@@ -162,7 +185,8 @@ impl Analysis<'_> {
         memo.input = wider.unwrap_or(memo.input);
         self.budget.earn(self.program, name.0.1);
         loop {
-            let Some((output, observations)) = self.run_apart(name.0.1, memo.input.clone(), Recording::CHECKS_ONLY)
+            let Some((output, observations)) =
+                self.run_apart(name.0.1, memo.input.clone(), Recording::CHECKS_ONLY)
             else {
                 self.memos.calls.remove(&name.0);
                 return None;
@@ -170,7 +194,8 @@ impl Analysis<'_> {
             self.memos.has_failed |= observations.values().any(|observation| observation.may_fail);
             self.memos.observed.insert(name, observations);
             memo.output = output;
-            let Some(wider) = memo.output.clone().and_then(|state| self.fed_back(&mut memo, state)) else {
+            let Some(wider) = memo.output.clone().and_then(|state| self.fed_back(&mut memo, state))
+            else {
                 return Some(memo);
             };
             self.explore(name.0.1, &mut memo, wider);
@@ -183,7 +208,8 @@ impl Analysis<'_> {
         self.widened(memo, &output).filter(|_| !self.memos.has_failed)
     }
 
-    /// Widens the input by what its newest states lead to. No verdict rests on this, as a whole run follows.
+    /// Widens the input by what its newest states lead to. No verdict rests on this, as a whole run
+    /// follows.
     fn explore(&mut self, callee: FunctionId, memo: &mut Memo, wider: State) {
         let mut frontier: Option<Frontier> = None;
         let mut next = Some(wider);
@@ -191,7 +217,8 @@ impl Analysis<'_> {
             frontier = Frontier::between(&self.hints(), &memo.input, &wider).or(frontier);
             memo.input = wider;
             let start = frontier.as_ref().and_then(|frontier| frontier.part_of(memo.input.clone()));
-            let output = start.and_then(|state| self.run_apart(callee, state, Recording::NOTHING)?.0);
+            let output =
+                start.and_then(|state| self.run_apart(callee, state, Recording::NOTHING)?.0);
             next = output.and_then(|state| self.fed_back(memo, state));
         }
     }
@@ -212,17 +239,22 @@ impl Analysis<'_> {
         let program = self.program;
         state.facts.close()?;
         let argument = |(key, &ty): (u64, &TypeId)| match program[ty] {
-            Type::Reference { mutable, pointee } => Some(Value::pointer(Root::Object(key), pointee, mutable, None)),
+            Type::Reference { mutable, pointee } => {
+                Some(Value::pointer(Root::Object(key), pointee, mutable, None))
+            }
             _ => state.memory.get(key).cloned(),
         };
         let parameters = &program[callee].locals[1..=program[callee].parameters];
         let arguments = keys().zip(parameters).map(argument).collect::<Option<_>>()?;
 
-        let contacts = |analysis: &Self| (analysis.memos.contacts, analysis.loops.growths, analysis.loops.tallies);
+        let contacts = |analysis: &Self| {
+            (analysis.memos.contacts, analysis.loops.growths, analysis.loops.tallies)
+        };
         let before = contacts(self);
         let outer = take(&mut self.recorder.observations);
         self.recorder.charges.push(Charge::default());
-        let returns = self.recording_as(recording, |analysis| analysis.run_function(callee, arguments, state));
+        let returns = self
+            .recording_as(recording, |analysis| analysis.run_function(callee, arguments, state));
         let charge = self.recorder.charges.pop().unwrap_or_default();
         let observations = replace(&mut self.recorder.observations, outer);
 
@@ -230,10 +262,16 @@ impl Analysis<'_> {
             state.memory.insert(RESULT_KEY, result);
             state
         };
-        let output = returns.into_iter().map(with_result).reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
+        let output = returns
+            .into_iter()
+            .map(with_result)
+            .reduce(|all, one| self.join(&all, &one, Joining::Plain).0);
         let is_apart = contacts(self) == before
             && charge.inside.values().all(|observation| !observation.may_fail)
-            && output.iter().flat_map(|state| state.memory.values()).all(|value| is_data(program, value));
+            && output
+                .iter()
+                .flat_map(|state| state.memory.values())
+                .all(|value| is_data(program, value));
         is_apart.then_some((output, observations))
     }
 
@@ -247,10 +285,12 @@ impl Analysis<'_> {
     ) -> Option<(State, Value)> {
         let output = memo.output.as_ref()?;
         let parameters = self.program[callee].locals[1..].iter().map(|&ty| &self.program[ty]);
-        for (((key, argument), content), ty) in keys().zip(arguments).zip(contents).zip(parameters) {
+        for (((key, argument), content), ty) in keys().zip(arguments).zip(contents).zip(parameters)
+        {
             if let Type::Reference { mutable: true, .. } = ty {
                 let pointer = self.as_pointer(argument.clone())?;
-                let Some((before, after)) = memo.input.memory.get(key).zip(output.memory.get(key)) else {
+                let Some((before, after)) = memo.input.memory.get(key).zip(output.memory.get(key))
+                else {
                     return self.lose_track();
                 };
                 let copy = self.transplant(after, &output.facts, &mut state.facts);

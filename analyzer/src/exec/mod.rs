@@ -43,7 +43,8 @@ struct Run<'p> {
     /// The states that wait at each block.
     pending: Vec<Vec<State>>,
     returned: Vec<State>,
-    /// The branches taken since the innermost loop began this round: the block, and whether each side was possible.
+    /// The branches taken since the innermost loop began this round: the block, and whether each
+    /// side was possible.
     branches: Vec<(BlockId, [bool; 2])>,
 }
 
@@ -74,7 +75,8 @@ impl<'p> Analysis<'p> {
             _ if is_open(id) => Detail::Tables,
             Thoroughness::Thorough => Detail::Constants,
             Thoroughness::Focused
-                if self.focus.leading.contains(&id) || self.stack.frames().any(|frame| is_open(frame.function)) =>
+                if self.focus.leading.contains(&id)
+                    || self.stack.frames().any(|frame| is_open(frame.function)) =>
             {
                 Detail::Constants
             }
@@ -85,9 +87,11 @@ impl<'p> Analysis<'p> {
     /// The arguments that have an output range, as they are before the function can redirect them.
     fn promised_arguments(&self, id: FunctionId, state: &State, base: u64) -> Vec<(Local, Value)> {
         let parameters = (1..=self.program[id].parameters).map(Local::new);
-        let is_promised =
-            |&local: &Local| self.program.environment.ranges(Holder::Function(id, local)).next().is_some();
-        let value_of = |local: Local| Some((local, state.memory.get(base + u64::from(local.0))?.clone()));
+        let is_promised = |&local: &Local| {
+            self.program.environment.ranges(Holder::Function(id, local)).next().is_some()
+        };
+        let value_of =
+            |local: Local| Some((local, state.memory.get(base + u64::from(local.0))?.clone()));
         parameters.filter(is_promised).filter_map(value_of).collect()
     }
 
@@ -128,14 +132,25 @@ impl<'p> Analysis<'p> {
 
         let mut returned = std::mem::take(&mut run.returned);
         returned.iter_mut().for_each(|state| state.memory.remove_range(base + 1, u64::MAX));
-        // The caller's selectors may tell apart what the stand-in's cannot, such as an iterator that is spent.
-        let stay_apart =
-            function.origin.is_library() && detail != Detail::Flags && returned.len() <= MOST_LIBRARY_CASES;
-        let returned = if stay_apart { returned } else { self.partition(&run, &[Local(0)], returned) };
+        // The caller's selectors may tell apart what the stand-in's cannot, such as an iterator
+        // that is spent.
+        let stay_apart = function.origin.is_library()
+            && detail != Detail::Flags
+            && returned.len() <= MOST_LIBRARY_CASES;
+        let returned =
+            if stay_apart { returned } else { self.partition(&run, &[Local(0)], returned) };
         let finish = |mut state: State| {
             let result = self.local(&run, &mut state, Local(0))?;
-            for (local, value) in promised.iter().map(|(local, value)| (*local, value)).chain([(Local(0), &result)]) {
-                self.check_ranges(&state, Holder::Function(id, local), Duty::Output, function.site, value);
+            for (local, value) in
+                promised.iter().map(|(local, value)| (*local, value)).chain([(Local(0), &result)])
+            {
+                self.check_ranges(
+                    &state,
+                    Holder::Function(id, local),
+                    Duty::Output,
+                    function.site,
+                    value,
+                );
             }
             state.release(base, u64::MAX);
             Some((state, result))
@@ -151,7 +166,8 @@ impl<'p> Analysis<'p> {
                 Component::Block(block) => {
                     let states = std::mem::take(&mut run.pending[block.index()]);
                     if !states.is_empty() {
-                        let states = self.partition(run, &run.plan.selectors[block.index()], states);
+                        let states =
+                            self.partition(run, &run.plan.selectors[block.index()], states);
                         self.run_block(run, *block, states);
                     }
                 }
@@ -169,7 +185,9 @@ impl<'p> Analysis<'p> {
         }
         if self.recorder.judges() && self.program.environment.makes(CheckKind::Termination) {
             let starting_here = run.function.loops.iter().filter(|(head, _)| *head == id);
-            starting_here.for_each(|(_, site)| self.observe(*site, CheckKind::Termination, Evaluation::PASSES));
+            starting_here.for_each(|(_, site)| {
+                self.observe(*site, CheckKind::Termination, Evaluation::PASSES)
+            });
         }
         self.note_block(run.id, id);
         let block = &run.function.blocks[id.index()];
@@ -183,8 +201,11 @@ impl<'p> Analysis<'p> {
                     let mut after = Vec::new();
                     states.drain(..).for_each(|state| _ = self.call(run, call, state, &mut after));
                     states = if after.len() > 1
-                        && after.len() > self.most_partitions(run, &self.with_watched(&run.plan.selectors[id.index()]))
-                    {
+                        && after.len()
+                            > self.most_partitions(
+                                run,
+                                &self.with_watched(&run.plan.selectors[id.index()]),
+                            ) {
                         self.partition(run, &[call.result], after)
                     } else {
                         after
@@ -204,14 +225,20 @@ impl<'p> Analysis<'p> {
             Terminator::Stop => {}
             Terminator::Branch { condition, then, otherwise } => {
                 let mut possible = [false; 2];
-                let panic_in = |target: &BlockId| match run.function.blocks[target.index()].statements.first() {
-                    Some(&Statement::Assertion { site, .. }) if self.recorder.judges() => site.map(|site| (site, id)),
-                    _ => None,
-                };
+                let panic_in =
+                    |target: &BlockId| match run.function.blocks[target.index()].statements.first()
+                    {
+                        Some(&Statement::Assertion { site, .. }) if self.recorder.judges() => {
+                            site.map(|site| (site, id))
+                        }
+                        _ => None,
+                    };
                 let guarded = [otherwise, then].into_iter().find_map(panic_in);
                 for state in states {
                     self.budget.steps += 1;
-                    for (side, state) in self.branch(run, state, condition, guarded).into_iter().enumerate() {
+                    for (side, state) in
+                        self.branch(run, state, condition, guarded).into_iter().enumerate()
+                    {
                         possible[side] |= state.is_some();
                         run.pending[[then, otherwise][side].index()].extend(state);
                     }
@@ -229,14 +256,14 @@ impl<'p> Analysis<'p> {
         condition: &Condition,
         guarded: Option<(SiteId, BlockId)>,
     ) -> [Option<State>; 2] {
-        let Some((left, right)) = self.numbers(run, &mut state, &condition.left, &condition.right) else {
+        let Some((left, right)) = self.numbers(run, &mut state, &condition.left, &condition.right)
+        else {
             return [None, None];
         };
         if let Some((site, block)) = guarded {
-            [&left, &right]
-                .into_iter()
-                .enumerate()
-                .for_each(|(side, symbol)| self.note_operand((site, block, side), &state.facts, symbol));
+            [&left, &right].into_iter().enumerate().for_each(|(side, symbol)| {
+                self.note_operand((site, block, side), &state.facts, symbol)
+            });
         }
         let narrowed = |mut state: State, outcome: bool| {
             state.facts.fork();

@@ -34,10 +34,16 @@ impl Location {
     }
 }
 
-/// Is told of each integer, or with `None` of a part whose integers are not spelt out. It may give a replacement.
+/// Is told of each integer, or with `None` of a part whose integers are not spelt out. It may give
+/// a replacement.
 pub type Visitor<'a> = &'a mut dyn FnMut(&Location, Option<&Symbol>) -> Option<Symbol>;
 
-fn visit_part(value: &Value, location: &mut Location, part: Part, visitor: Visitor<'_>) -> Option<Value> {
+fn visit_part(
+    value: &Value,
+    location: &mut Location,
+    part: Part,
+    visitor: Visitor<'_>,
+) -> Option<Value> {
     location.path.push(part);
     let changed = visit(value, location, visitor);
     location.path.pop();
@@ -55,7 +61,9 @@ fn visit_length(length: &Symbol, location: &mut Location, visitor: Visitor<'_>) 
 pub fn visit(value: &Value, location: &mut Location, visitor: Visitor<'_>) -> Option<Value> {
     let mut changed: Option<Value> = None;
     match value {
-        Value::Int(symbol, ty) => changed = visitor(location, Some(symbol)).map(|symbol| Value::Int(symbol, *ty)),
+        Value::Int(symbol, ty) => {
+            changed = visitor(location, Some(symbol)).map(|symbol| Value::Int(symbol, *ty))
+        }
         Value::Record(_, fields) => {
             for (index, field) in fields.iter().enumerate() {
                 if let Some(new) = visit_part(field, location, Part::Field(index as u32), visitor)
@@ -81,10 +89,11 @@ pub fn visit(value: &Value, location: &mut Location, visitor: Visitor<'_>) -> Op
                 Items::Summary(summary) => element(summary).map(Items::Summary),
                 Items::Each(items) if items.len() <= MOST_LISTED as usize => {
                     let new: Vec<Option<Value>> = items.iter().map(element).collect();
-                    let merged = |(new, old): (&Option<Value>, &Value)| new.as_ref().unwrap_or(old).clone();
-                    new.iter()
-                        .any(Option::is_some)
-                        .then(|| Items::Each(Rc::new(new.iter().zip(items.iter()).map(merged).collect())))
+                    let merged =
+                        |(new, old): (&Option<Value>, &Value)| new.as_ref().unwrap_or(old).clone();
+                    new.iter().any(Option::is_some).then(|| {
+                        Items::Each(Rc::new(new.iter().zip(items.iter()).map(merged).collect()))
+                    })
                 }
                 Items::Each(_) => element(&Value::Unknown(array.element, Maker::Unbound)).and(None),
             };
@@ -95,8 +104,9 @@ pub fn visit(value: &Value, location: &mut Location, visitor: Visitor<'_>) -> Op
             }
         }
         Value::Pointer(pointer) if let Some(length) = &pointer.length => {
-            changed = visit_length(length, location, visitor)
-                .map(|length| Value::Pointer(Rc::new(Pointer { length: Some(length), ..(**pointer).clone() })));
+            changed = visit_length(length, location, visitor).map(|length| {
+                Value::Pointer(Rc::new(Pointer { length: Some(length), ..(**pointer).clone() }))
+            });
         }
         Value::Unknown(..) | Value::Pointer(_) => _ = visitor(location, None),
         Value::Float(..) | Value::Functions(_) | Value::Absent => {}

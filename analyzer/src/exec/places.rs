@@ -11,7 +11,12 @@ use std::mem::{replace, take};
 use std::rc::Rc;
 
 impl<'p> Analysis<'p> {
-    pub(super) fn local(&mut self, run: &Run<'p>, state: &mut State, local: Local) -> Option<Value> {
+    pub(super) fn local(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        local: Local,
+    ) -> Option<Value> {
         match (state.memory.get(run.key(local)), &self.program[run.type_of(local)]) {
             (None, Type::Record(record)) if record.fields.is_empty() => {
                 Some(Value::Record(run.type_of(local), Rc::from([])))
@@ -31,7 +36,8 @@ impl<'p> Analysis<'p> {
         if let Value::Int(symbol, ty) = value { Some((symbol, ty)) } else { self.lose_track() }
     }
 
-    /// Moves a pointer to an array or slice on by `index` elements, to the one there or to all from there on.
+    /// Moves a pointer to an array or slice on by `index` elements, to the one there or to all from
+    /// there on.
     pub(super) fn advance(
         &mut self,
         state: &mut State,
@@ -40,7 +46,9 @@ impl<'p> Analysis<'p> {
         step: fn(Symbol) -> Step,
     ) -> Option<()> {
         for target in &mut pointer.targets {
-            let position = match matches!(target.path.last(), Some(Step::From(_))).then(|| target.path.pop()).flatten()
+            let position = match matches!(target.path.last(), Some(Step::From(_)))
+                .then(|| target.path.pop())
+                .flatten()
             {
                 Some(Step::From(start)) => state.facts.compute(Arithmetic::Add, &start, index)?,
                 _ => index.clone(),
@@ -50,7 +58,12 @@ impl<'p> Analysis<'p> {
         Some(())
     }
 
-    pub(super) fn address(&mut self, run: &Run<'p>, state: &mut State, place: &Place) -> Option<Pointer> {
+    pub(super) fn address(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        place: &Place,
+    ) -> Option<Pointer> {
         let whole = |root: Root, pointee: TypeId| Pointer {
             mutable: true,
             pointee,
@@ -60,33 +73,44 @@ impl<'p> Analysis<'p> {
         let mut pointer = whole(Root::Object(run.key(place.local)), run.type_of(place.local));
         for &projection in &place.projections {
             let outer = pointer.pointee;
-            let Some(inner) = self.program.projected(outer, projection) else { return self.lose_track() };
+            let Some(inner) = self.program.projected(outer, projection) else {
+                return self.lose_track();
+            };
             match projection {
                 Projection::Deref => {
                     let value = self.read(state, &pointer)?;
                     pointer = Rc::unwrap_or_clone(self.as_pointer(value)?);
                 }
                 Projection::Field(_) if self.is_recursive(outer) => {
-                    let Value::Record(_, content) = self.read(state, &pointer)? else { return self.lose_track() };
+                    let Value::Record(_, content) = self.read(state, &pointer)? else {
+                        return self.lose_track();
+                    };
                     pointer = whole(
                         Root::Outside(
                             inner,
-                            if let Value::Unknown(_, maker) = content[0] { maker } else { Maker::Safe },
+                            if let Value::Unknown(_, maker) = content[0] {
+                                maker
+                            } else {
+                                Maker::Safe
+                            },
                         ),
                         inner,
                     );
                 }
-                Projection::Field(index) => {
-                    pointer.targets.iter_mut().for_each(|target| target.path.push(Step::Field(index)))
-                }
-                Projection::Variant(index) => {
-                    pointer.targets.iter_mut().for_each(|target| target.path.push(Step::Variant(index)))
-                }
+                Projection::Field(index) => pointer
+                    .targets
+                    .iter_mut()
+                    .for_each(|target| target.path.push(Step::Field(index))),
+                Projection::Variant(index) => pointer
+                    .targets
+                    .iter_mut()
+                    .for_each(|target| target.path.push(Step::Variant(index))),
                 Projection::Element(index) => {
                     self.advance(state, &mut pointer, &Symbol::constant(index), Step::Index)?
                 }
                 Projection::Index(local) => {
-                    let index = self.local(run, state, local).and_then(|index| self.as_int(index))?.0;
+                    let index =
+                        self.local(run, state, local).and_then(|index| self.as_int(index))?.0;
                     self.advance(state, &mut pointer, &index, Step::Index)?;
                 }
             }
@@ -99,13 +123,20 @@ impl<'p> Analysis<'p> {
         Some(pointer)
     }
 
-    pub(super) fn load(&mut self, run: &Run<'p>, state: &mut State, place: &Place) -> Option<Value> {
+    pub(super) fn load(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        place: &Place,
+    ) -> Option<Value> {
         if let Some(local) = place.as_local() {
             return self.local(run, state, local);
         }
         let pointer = self.address(run, state, place)?;
         match &self.program[pointer.pointee] {
-            Type::Record(record) if record.fields.is_empty() => Some(Value::Record(pointer.pointee, Rc::from([]))),
+            Type::Record(record) if record.fields.is_empty() => {
+                Some(Value::Record(pointer.pointee, Rc::from([])))
+            }
             _ => self.read(state, &pointer),
         }
     }
@@ -113,19 +144,32 @@ impl<'p> Analysis<'p> {
     pub(super) fn length(&mut self, state: &mut State, pointer: &Pointer) -> Option<Symbol> {
         match (&pointer.length, &self.program[pointer.pointee]) {
             (Some(length), _) => Some(length.clone()),
-            (None, &Type::Array { element, length: length @ (Length::Known(_) | Length::Parameter(_)) }) => {
-                Some(self.length_of(element, length))
+            (
+                None,
+                &Type::Array {
+                    element,
+                    length: length @ (Length::Known(_) | Length::Parameter(_)),
+                },
+            ) => Some(self.length_of(element, length)),
+            (None, _) if let Value::Array(array) = self.read(state, pointer)? => {
+                Some(array.length.clone())
             }
-            (None, _) if let Value::Array(array) = self.read(state, pointer)? => Some(array.length.clone()),
             (None, _) => self.lose_track(),
         }
     }
 
-    pub(super) fn operand(&mut self, run: &Run<'p>, state: &mut State, operand: &Operand) -> Option<Value> {
+    pub(super) fn operand(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        operand: &Operand,
+    ) -> Option<Value> {
         match operand {
             Operand::Copy(place) => self.load(run, state, place),
             Operand::Int(value, ty) => Some(Value::Int(Symbol::constant(wide(*value)), *ty)),
-            Operand::Float(value, ty) => Some(Value::Float(Symbol::float(FloatInterval::constant(*value)), *ty)),
+            Operand::Float(value, ty) => {
+                Some(Value::Float(Symbol::float(FloatInterval::constant(*value)), *ty))
+            }
             Operand::Any(ty) => self.spell_out(&mut state.facts, *ty, Maker::Safe),
             Operand::Global(global) => {
                 let value = self.global_value(*global);
@@ -134,7 +178,12 @@ impl<'p> Analysis<'p> {
         }
     }
 
-    pub(super) fn operands(&mut self, run: &Run<'p>, state: &mut State, operands: &[Operand]) -> Option<Vec<Value>> {
+    pub(super) fn operands(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        operands: &[Operand],
+    ) -> Option<Vec<Value>> {
         operands.iter().map(|operand| self.operand(run, state, operand)).collect()
     }
 
@@ -147,7 +196,9 @@ impl<'p> Analysis<'p> {
         right: &Operand,
     ) -> Option<(Symbol, Symbol)> {
         match (self.operand(run, state, left)?, self.operand(run, state, right)?) {
-            (Value::Int(a, _), Value::Int(b, _)) | (Value::Float(a, _), Value::Float(b, _)) => Some((a, b)),
+            (Value::Int(a, _), Value::Int(b, _)) | (Value::Float(a, _), Value::Float(b, _)) => {
+                Some((a, b))
+            }
             _ => self.lose_track(),
         }
     }
@@ -163,11 +214,18 @@ impl<'p> Analysis<'p> {
             _ => Value::Unknown(global.ty, Maker::Unbound),
         };
         self.caches.global_values.insert(id, unknown.clone());
-        let value = global.initializer.and_then(|initializer| self.run_at_compile_time(initializer)).unwrap_or(unknown);
-        let calibrations =
-            self.program.environment.ranges(Holder::Global(id)).filter(|(_, range)| range.duty == Duty::Calibration);
+        let value = global
+            .initializer
+            .and_then(|initializer| self.run_at_compile_time(initializer))
+            .unwrap_or(unknown);
+        let calibrations = self
+            .program
+            .environment
+            .ranges(Holder::Global(id))
+            .filter(|(_, range)| range.duty == Duty::Calibration);
         let value = calibrations.fold(value, |value, (_, range)| {
-            let calibrated = self.assume_range(&mut Facts::default(), range, &range.path, value.clone());
+            let calibrated =
+                self.assume_range(&mut Facts::default(), range, &range.path, value.clone());
             calibrated.or_else(|| self.lose_track()).unwrap_or(value)
         });
         self.caches.global_values.insert(id, value.clone());
@@ -184,8 +242,10 @@ impl<'p> Analysis<'p> {
 
         let value = self.recording_as(Recording::ESCAPES_ONLY, |analysis| {
             let results = analysis.run_function(function, Vec::new(), State::default());
-            let values: Vec<Value> =
-                results.iter().map(|(state, value)| analysis.blend(&state.facts, [value])).collect();
+            let values: Vec<Value> = results
+                .iter()
+                .map(|(state, value)| analysis.blend(&state.facts, [value]))
+                .collect();
             match &values[..] {
                 [] => None,
                 [only] => Some(only.clone()),

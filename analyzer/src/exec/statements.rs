@@ -13,7 +13,12 @@ use std::rc::Rc;
 const MOST_LISTED_AT_COMPILE_TIME: u64 = 1 << 16;
 
 impl<'p> Analysis<'p> {
-    pub(super) fn statement(&mut self, run: &Run<'p>, state: &mut State, statement: &Statement) -> Option<()> {
+    pub(super) fn statement(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        statement: &Statement,
+    ) -> Option<()> {
         match statement {
             Statement::Define(local, rvalue) => {
                 let value = self.rvalue(run, state, rvalue, run.type_of(*local))?;
@@ -26,11 +31,22 @@ impl<'p> Analysis<'p> {
             }
             Statement::BoundsCheck { index, length, site } => {
                 let (index, length) = self.numbers(run, state, index, length)?;
-                self.require(state, *site, CheckKind::OutOfBounds, Comparison::Lt, &index, &length)?;
+                self.require(
+                    state,
+                    *site,
+                    CheckKind::OutOfBounds,
+                    Comparison::Lt,
+                    &index,
+                    &length,
+                )?;
             }
             Statement::Assertion { holds, site } => {
-                let seen =
-                    Evaluation { may_pass: *holds, may_fail: !holds, ranges: None, inputs: state.decided_by.clone() };
+                let seen = Evaluation {
+                    may_pass: *holds,
+                    may_fail: !holds,
+                    ranges: None,
+                    inputs: state.decided_by.clone(),
+                };
                 self.observe(*site, CheckKind::Panic, seen)
             }
             Statement::Release(first) => state.memory.remove_range(run.key(*first), u64::MAX),
@@ -59,10 +75,19 @@ impl<'p> Analysis<'p> {
         passed
     }
 
-    fn rvalue(&mut self, run: &Run<'p>, state: &mut State, rvalue: &Rvalue, ty: TypeId) -> Option<Value> {
+    fn rvalue(
+        &mut self,
+        run: &Run<'p>,
+        state: &mut State,
+        rvalue: &Rvalue,
+        ty: TypeId,
+    ) -> Option<Value> {
         let program = self.program;
-        let (mutable, pointee) =
-            if let Type::Reference { mutable, pointee } = program[ty] { (mutable, pointee) } else { (false, ty) };
+        let (mutable, pointee) = if let Type::Reference { mutable, pointee } = program[ty] {
+            (mutable, pointee)
+        } else {
+            (false, ty)
+        };
         Some(match rvalue {
             Rvalue::Use(value) => match self.operand(run, state, value)? {
                 Value::Pointer(pointer) if pointer.pointee != pointee => {
@@ -76,16 +101,18 @@ impl<'p> Analysis<'p> {
                 self.arithmetic(state, *op, left, right, *site)?
             }
             Rvalue::Negate(value, site) => match self.operand(run, state, value)? {
-                Value::Float(symbol, float) => {
-                    Value::Float(Symbol::float(state.facts.float(&symbol).neg()).derived_from([&symbol]), float)
-                }
+                Value::Float(symbol, float) => Value::Float(
+                    Symbol::float(state.facts.float(&symbol).neg()).derived_from([&symbol]),
+                    float,
+                ),
                 value => {
                     let zero = Value::Int(Symbol::constant(0), self.as_int(value.clone())?.1);
                     self.arithmetic(state, Arithmetic::Sub, zero, value, *site)?
                 }
             },
             Rvalue::Not(value) => {
-                let (symbol, int) = self.operand(run, state, value).and_then(|value| self.as_int(value))?;
+                let (symbol, int) =
+                    self.operand(run, state, value).and_then(|value| self.as_int(value))?;
                 let all_ones = Symbol::constant(type_range(int).lo() + type_range(int).hi());
                 Value::Int(state.facts.compute(Arithmetic::Sub, &all_ones, &symbol)?, int)
             }
@@ -98,7 +125,9 @@ impl<'p> Analysis<'p> {
                 self.cast(&mut state.facts, value, ty, *site)?
             }
             Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
-                let (Value::Enum(choice), &Type::Int(int)) = (self.load(run, state, place)?, &program[ty]) else {
+                let (Value::Enum(choice), &Type::Int(int)) =
+                    (self.load(run, state, place)?, &program[ty])
+                else {
                     return self.lose_track();
                 };
                 Value::Int(
@@ -122,7 +151,8 @@ impl<'p> Analysis<'p> {
                 Value::Pointer(Rc::new(Pointer { mutable, pointee, ..pointer }))
             }
             Rvalue::ToSlice(array) => {
-                let pointer = self.operand(run, state, array).and_then(|value| self.as_pointer(value))?;
+                let pointer =
+                    self.operand(run, state, array).and_then(|value| self.as_pointer(value))?;
                 Value::Pointer(Rc::new(Pointer {
                     length: Some(self.length(state, &pointer)?),
                     pointee,
@@ -130,22 +160,32 @@ impl<'p> Analysis<'p> {
                 }))
             }
             Rvalue::ToDyn(value, vtable) => {
-                let mut pointer =
-                    Rc::unwrap_or_clone(self.operand(run, state, value).and_then(|value| self.as_pointer(value))?);
+                let mut pointer = Rc::unwrap_or_clone(
+                    self.operand(run, state, value).and_then(|value| self.as_pointer(value))?,
+                );
                 pointer.targets.iter_mut().for_each(|target| target.vtable = Some(*vtable));
                 Value::Pointer(Rc::new(Pointer { pointee, ..pointer }))
             }
-            Rvalue::GlobalAddress(global) => Value::pointer(Root::Global(*global), pointee, mutable, None),
+            Rvalue::GlobalAddress(global) => {
+                Value::pointer(Root::Global(*global), pointee, mutable, None)
+            }
             Rvalue::Promote(value) => {
                 let value = self.operand(run, state, value)?;
                 if self.has_cells(pointee) {
                     self.leak(state, &value, Maker::Safe);
                     return Some(Value::outside(pointee, Maker::Safe, false, None));
                 }
-                Value::pointer(Root::Constant(std::ptr::from_ref(rvalue).addr(), value), pointee, false, None)
+                Value::pointer(
+                    Root::Constant(std::ptr::from_ref(rvalue).addr(), value),
+                    pointee,
+                    false,
+                    None,
+                )
             }
             Rvalue::Text(bytes) => {
-                let Type::Array { element, length } = program[pointee] else { return self.lose_track() };
+                let Type::Array { element, length } = program[pointee] else {
+                    return self.lose_track();
+                };
                 let byte = |&byte: &u8| Value::Int(Symbol::constant(byte), IntType::unsigned(8));
                 let key = std::ptr::from_ref(rvalue).addr();
                 let text = self
@@ -163,15 +203,20 @@ impl<'p> Analysis<'p> {
             }
             Rvalue::FunctionAddress(function) => Value::Functions([Some(*function)].into()),
             Rvalue::Record(fields) if self.is_recursive(ty) => {
-                self.operands(run, state, fields)?.iter().for_each(|content| self.leak(state, content, Maker::Safe));
+                self.operands(run, state, fields)?
+                    .iter()
+                    .for_each(|content| self.leak(state, content, Maker::Safe));
                 self.spell_out(&mut state.facts, ty, Maker::Safe)?
             }
             Rvalue::Record(fields) => Value::Record(ty, self.operands(run, state, fields)?.into()),
             Rvalue::Variant(index, fields) => {
                 let Type::Enum(variants) = &program[ty] else { return self.lose_track() };
-                let payload =
-                    Value::Record(variants[*index as usize].fields, self.operands(run, state, fields)?.into());
-                let payloads = (!fields.is_empty()).then_some((*index, payload)).into_iter().collect();
+                let payload = Value::Record(
+                    variants[*index as usize].fields,
+                    self.operands(run, state, fields)?.into(),
+                );
+                let payloads =
+                    (!fields.is_empty()).then_some((*index, payload)).into_iter().collect();
                 Value::Enum(Rc::new(Enum { ty, tag: Symbol::constant(*index), payloads }))
             }
             Rvalue::Array(elements) => {
@@ -187,7 +232,13 @@ impl<'p> Analysis<'p> {
         })
     }
 
-    pub(super) fn repeated(&mut self, state: &State, element: TypeId, value: &Value, length: Symbol) -> Value {
+    pub(super) fn repeated(
+        &mut self,
+        state: &State,
+        element: TypeId,
+        value: &Value,
+        length: Symbol,
+    ) -> Value {
         let most = if self.stack.at_compile_time() {
             MOST_LISTED_AT_COMPILE_TIME
         } else {
@@ -195,24 +246,30 @@ impl<'p> Analysis<'p> {
         };
         match state.facts.constant(&length).filter(|&count| count <= i128::from(most.max(1))) {
             Some(count) => Value::list(element, vec![value.clone(); count.as_usize()]),
-            None => Value::array(element, length, Items::Summary(self.blend(&state.facts, [value]))),
+            None => {
+                Value::array(element, length, Items::Summary(self.blend(&state.facts, [value])))
+            }
         }
     }
 
     fn discriminant(&mut self, state: &mut State, choice: &Enum) -> Option<Symbol> {
         let Type::Enum(variants) = &self.program[choice.ty] else { return self.lose_track() };
-        let possible =
-            (0u32..).zip(variants).filter(|(index, _)| state.facts.int(&choice.tag).contains((*index).into()));
+        let possible = (0u32..)
+            .zip(variants)
+            .filter(|(index, _)| state.facts.int(&choice.tag).contains((*index).into()));
         let mut values = IntSet::EMPTY;
         let mut offsets = IntSet::EMPTY;
         for (index, variant) in possible {
-            let value =
-                variant.discriminant.map_or(Interval::of_type(128, true).into(), |value| IntSet::constant(wide(value)));
+            let value = variant
+                .discriminant
+                .map_or(Interval::of_type(128, true).into(), |value| IntSet::constant(wide(value)));
             values = values.join(&value);
             offsets = offsets.join(&value.sub(&IntSet::constant(index)));
         }
         match offsets.as_constant() {
-            Some(offset) => state.facts.compute(Arithmetic::Add, &choice.tag, &Symbol::constant(offset)),
+            Some(offset) => {
+                state.facts.compute(Arithmetic::Add, &choice.tag, &Symbol::constant(offset))
+            }
             None => (!values.is_bottom()).then(|| Symbol::int(values)),
         }
     }

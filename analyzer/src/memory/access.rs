@@ -34,10 +34,12 @@ fn peek<'v>(facts: &Facts, mut value: &'v Value, path: &[Step]) -> Option<&'v Va
         value = match (value, step) {
             (Value::Record(_, fields), Step::Field(index)) => fields.get(*index as usize)?,
             (Value::Enum(choice), Step::Variant(variant)) => choice.payload(*variant)?,
-            (Value::Array(array), Step::Index(index)) => match (&array.items, position(facts, index)) {
-                (Items::Each(items), Some(position)) => items.get(position)?,
-                _ => &array.recent[array.recent_position(facts, index)?].1,
-            },
+            (Value::Array(array), Step::Index(index)) => {
+                match (&array.items, position(facts, index)) {
+                    (Items::Each(items), Some(position)) => items.get(position)?,
+                    _ => &array.recent[array.recent_position(facts, index)?].1,
+                }
+            }
             _ => return None,
         };
     }
@@ -50,8 +52,11 @@ impl<'p> Analysis<'p> {
         if let [target] = &pointer.targets[..] {
             return self.read_target(state, target, length);
         }
-        let values: Vec<Value> =
-            pointer.targets.iter().filter_map(|target| self.read_target(state, target, length)).collect();
+        let values: Vec<Value> = pointer
+            .targets
+            .iter()
+            .filter_map(|target| self.read_target(state, target, length))
+            .collect();
         let blended = self.blend(&state.facts, &values);
         self.opened(&mut state.facts, blended)
     }
@@ -70,7 +75,8 @@ impl<'p> Analysis<'p> {
         }
     }
 
-    /// Brings a mutable static into the state, and tells its key. A static that never changes has none.
+    /// Brings a mutable static into the state, and tells its key. A static that never changes has
+    /// none.
     fn load_global(&mut self, state: &mut State, global: GlobalId) -> Option<Option<u64>> {
         if !self.program[global].mutable && !self.has_cells(self.program[global].ty) {
             return Some(None);
@@ -82,7 +88,12 @@ impl<'p> Analysis<'p> {
         Some(Some(global_key(global)))
     }
 
-    pub(crate) fn read_target(&mut self, state: &mut State, target: &Target, length: Option<&Symbol>) -> Option<Value> {
+    pub(crate) fn read_target(
+        &mut self,
+        state: &mut State,
+        target: &Target,
+        length: Option<&Symbol>,
+    ) -> Option<Value> {
         let mut root = match target.root {
             Root::Object(key) => return self.read_object(state, key, &target.path, length),
             Root::Global(global) if self.is_interrupted(global) => {
@@ -123,14 +134,25 @@ impl<'p> Analysis<'p> {
                 &mut Rc::make_mut(fields)[*index as usize]
             }
             (Value::Enum(choice), Step::Variant(variant)) => {
-                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(possible, _)| possible == variant)?.1
+                &mut Rc::make_mut(choice)
+                    .payloads
+                    .iter_mut()
+                    .find(|(possible, _)| possible == variant)?
+                    .1
             }
-            (Value::Array(array), Step::From(start)) => return self.window(facts, array, start, length),
+            (Value::Array(array), Step::From(start)) => {
+                return self.window(facts, array, start, length);
+            }
             (Value::Array(array), Step::Index(index)) => {
                 let array = Rc::make_mut(array);
                 let recent = match (position(facts, index), array.recent_position(facts, index)) {
                     (Some(position), _) if let Items::Each(items) = &mut array.items => {
-                        return self.descend(facts, Rc::make_mut(items).get_mut(position)?, rest, length);
+                        return self.descend(
+                            facts,
+                            Rc::make_mut(items).get_mut(position)?,
+                            rest,
+                            length,
+                        );
                     }
                     (_, Some(recent)) => recent,
                     (_, None) => {
@@ -156,15 +178,19 @@ impl<'p> Analysis<'p> {
                 let covering = self.table_part(items, indices);
                 self.blend(facts, [&covering])
             }
-            Items::Each(items) => self.blend(facts, positions(indices, items.len()).map(|position| &items[position])),
+            Items::Each(items) => {
+                self.blend(facts, positions(indices, items.len()).map(|position| &items[position]))
+            }
         }
     }
 
     /// Long lists are constant tables, which are read again and again at the same indices.
     fn table_part(&mut self, items: &Rc<Vec<Value>>, indices: IntSet) -> Value {
         self.caches.table_part(items, indices).unwrap_or_else(|| {
-            let covering =
-                self.blend(&Facts::default(), positions(indices, items.len()).map(|position| &items[position]));
+            let covering = self.blend(
+                &Facts::default(),
+                positions(indices, items.len()).map(|position| &items[position]),
+            );
             self.caches.add_table_part(items.clone(), indices, covering.clone());
             covering
         })
@@ -178,26 +204,53 @@ impl<'p> Analysis<'p> {
     }
 
     /// Part of an array as an array of its own.
-    fn window(&mut self, facts: &Facts, array: &Array, start: &Symbol, length: Option<&Symbol>) -> Option<Value> {
-        let length = length.cloned().unwrap_or_else(|| Symbol::int(Interval::new(0, facts.int(&array.length).hi())));
+    fn window(
+        &mut self,
+        facts: &Facts,
+        array: &Array,
+        start: &Symbol,
+        length: Option<&Symbol>,
+    ) -> Option<Value> {
+        let length = length
+            .cloned()
+            .unwrap_or_else(|| Symbol::int(Interval::new(0, facts.int(&array.length).hi())));
         if let (Items::Each(items), Some(start), Some(count)) =
             (&array.items, position(facts, start), position(facts, &length))
         {
-            return Some(Value::list(array.element, items.get(start..start.checked_add(count)?)?.to_vec()));
+            return Some(Value::list(
+                array.element,
+                items.get(start..start.checked_add(count)?)?.to_vec(),
+            ));
         }
         let summary = self.some_element(facts, array, covered(facts, start, Some(&length)));
         Some(Value::array(array.element, length, Items::Summary(summary)))
     }
 
-    pub(crate) fn write(&mut self, state: &mut State, pointer: &Pointer, value: Value) -> Option<()> {
+    pub(crate) fn write(
+        &mut self,
+        state: &mut State,
+        pointer: &Pointer,
+        value: Value,
+    ) -> Option<()> {
         self.change(state, pointer, &mut |_, _, _| Some(value.clone()))
     }
 
-    pub(crate) fn change(&mut self, state: &mut State, pointer: &Pointer, change: Change<'_, 'p>) -> Option<()> {
+    pub(crate) fn change(
+        &mut self,
+        state: &mut State,
+        pointer: &Pointer,
+        change: Change<'_, 'p>,
+    ) -> Option<()> {
         let is_certain = pointer.targets.len() == 1;
         for target in &pointer.targets {
             let mut attempt = if is_certain { std::mem::take(state) } else { state.clone() };
-            match self.change_target(&mut attempt, target, pointer.length.as_ref(), is_certain, change) {
+            match self.change_target(
+                &mut attempt,
+                target,
+                pointer.length.as_ref(),
+                is_certain,
+                change,
+            ) {
                 Some(()) => *state = attempt,
                 None if is_certain => return None,
                 None => {}
@@ -218,7 +271,14 @@ impl<'p> Analysis<'p> {
             Root::Object(key) => key,
             Root::Global(global) if let Some(key) = self.load_global(state, global)? => {
                 self.note_write(global);
-                self.modify(&mut state.facts, state.memory.get_mut(key)?, &target.path, length, is_certain, change)?;
+                self.modify(
+                    &mut state.facts,
+                    state.memory.get_mut(key)?,
+                    &target.path,
+                    length,
+                    is_certain,
+                    change,
+                )?;
                 if self.is_interrupted(global) {
                     self.release_global(state, global);
                 }
@@ -245,10 +305,18 @@ impl<'p> Analysis<'p> {
             let Some(ty) = self.stack.type_at(self.program, key) else { return self.lose_track() };
             state.memory.insert(key, Value::Unknown(ty, Maker::Safe));
         }
-        self.modify(&mut state.facts, state.memory.get_mut(key)?, &target.path, length, is_certain, change)
+        self.modify(
+            &mut state.facts,
+            state.memory.get_mut(key)?,
+            &target.path,
+            length,
+            is_certain,
+            change,
+        )
     }
 
-    /// Changes the end of a path. Unless the change `is_certain` to be there, the old value stays possible.
+    /// Changes the end of a path. Unless the change `is_certain` to be there, the old value stays
+    /// possible.
     fn modify(
         &mut self,
         facts: &mut Facts,
@@ -269,7 +337,11 @@ impl<'p> Analysis<'p> {
                 &mut Rc::make_mut(fields)[*index as usize]
             }
             (Value::Enum(choice), Step::Variant(variant)) => {
-                &mut Rc::make_mut(choice).payloads.iter_mut().find(|(possible, _)| possible == variant)?.1
+                &mut Rc::make_mut(choice)
+                    .payloads
+                    .iter_mut()
+                    .find(|(possible, _)| possible == variant)?
+                    .1
             }
             (Value::Array(array), Step::From(start)) => {
                 let old = self.window(facts, array, start, length)?;
@@ -281,7 +353,9 @@ impl<'p> Analysis<'p> {
             }
             (Value::Array(array), Step::Index(index)) => {
                 let array = Rc::make_mut(array);
-                if let (Items::Each(items), Some(position)) = (&mut array.items, position(facts, index)) {
+                if let (Items::Each(items), Some(position)) =
+                    (&mut array.items, position(facts, index))
+                {
                     array.recent.clear();
                     return self.modify(
                         facts,
@@ -311,7 +385,9 @@ impl<'p> Analysis<'p> {
     fn admit(&mut self, facts: &Facts, array: &mut Array, indices: IntSet, element: &Value) {
         array.recent.clear();
         match &mut array.items {
-            Items::Each(items) if positions(indices, items.len()).nth(MOST_LISTED as usize).is_none() => {
+            Items::Each(items)
+                if positions(indices, items.len()).nth(MOST_LISTED as usize).is_none() =>
+            {
                 let items = Rc::make_mut(items);
                 for position in positions(indices, items.len()) {
                     items[position] = self.blend(facts, [&items[position], element]);

@@ -10,11 +10,14 @@ use gca_lattices::FloatInterval;
 /// The circumstances in which values are going to outside code right now.
 #[derive(Default)]
 pub struct Handover {
-    /// The function that has just returned to outside code, which answers for the ranges of what it hands out.
+    /// The function that has just returned to outside code, which answers for the ranges of what it
+    /// hands out.
     pub leaving: Option<SiteId>,
-    /// Whether public inputs in what is handed out are the caller's own, as before a component's first step.
+    /// Whether public inputs in what is handed out are the caller's own, as before a component's
+    /// first step.
     pub spares_inputs: bool,
-    /// Whether what is handed out lies in a private field, where the caller can neither see nor set it.
+    /// Whether what is handed out lies in a private field, where the caller can neither see nor set
+    /// it.
     pub is_hidden: bool,
     /// How many values that privacy does not bind have been handed out.
     pub unbound_leaks: u64,
@@ -24,23 +27,29 @@ pub struct Handover {
 }
 
 impl Analysis<'_> {
-    /// Hands a value out. Its structs join their invariants, its functions become entry points, and what it lets
-    /// outside code change becomes unknown.
+    /// Hands a value out. Its structs join their invariants, its functions become entry points, and
+    /// what it lets outside code change becomes unknown.
     pub(crate) fn leak(&mut self, state: &mut State, value: &Value, receiver: Maker) {
         let program = self.program;
         self.memos.contacts += 1;
         match value {
             Value::Int(..) | Value::Float(..) | Value::Absent => {}
-            Value::Unknown(ty, Maker::Safe) => self.check_unknown_handed_out(state, *ty, Maker::Safe),
+            Value::Unknown(ty, Maker::Safe) => {
+                self.check_unknown_handed_out(state, *ty, Maker::Safe)
+            }
             Value::Unknown(ty, Maker::Unbound) => {
                 self.check_unknown_handed_out(state, *ty, Maker::Unbound);
                 self.handover.unbound_leaks += 1;
                 self.unguard(*ty);
             }
-            Value::Functions(functions) => functions.iter().flatten().for_each(|&function| self.add_entry(function)),
+            Value::Functions(functions) => {
+                functions.iter().flatten().for_each(|&function| self.add_entry(function))
+            }
             Value::Pointer(pointer) => self.leak_pointer(state, pointer, receiver),
             Value::Array(array) => match &array.items {
-                Items::Each(items) => items.iter().for_each(|item| self.leak(state, item, receiver)),
+                Items::Each(items) => {
+                    items.iter().for_each(|item| self.leak(state, item, receiver))
+                }
                 Items::Summary(summary) => self.leak(state, summary, receiver),
             },
             Value::Enum(choice) => {
@@ -50,7 +59,8 @@ impl Analysis<'_> {
             Value::Record(ty, fields) => {
                 self.hand_out_type(*ty);
                 self.check_handed_out(state, Holder::Type(*ty), value);
-                let Type::Record(Record { role, family, fields: declared, .. }) = &program[*ty] else {
+                let Type::Record(Record { role, family, fields: declared, .. }) = &program[*ty]
+                else {
                     return fields.iter().for_each(|field| self.leak(state, field, receiver));
                 };
                 let family = family.filter(|_| *role == Role::Guarded);
@@ -63,7 +73,8 @@ impl Analysis<'_> {
                     }
                     if is_kept { self.self_contained(state, field) } else { Value::Absent }
                 };
-                let private = Value::Record(*ty, fields.iter().zip(declared).map(keep_private).collect());
+                let private =
+                    Value::Record(*ty, fields.iter().zip(declared).map(keep_private).collect());
                 self.handover.is_hidden = was_hidden;
                 let Some(family) = &family else { return };
                 self.contribute(Subject::Family(*family), &private, &state.facts);
@@ -71,7 +82,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// The value as it can be kept in an invariant: it refers to no local, and to no other invariant.
+    /// The value as it can be kept in an invariant: it refers to no local, and to no other
+    /// invariant.
     pub(crate) fn self_contained(&mut self, state: &mut State, value: &Value) -> Value {
         match value {
             Value::Unknown(ty, _) if self.is_recursive(*ty) => value.clone(),
@@ -82,25 +94,37 @@ impl Analysis<'_> {
             },
             Value::Record(ty, fields) => {
                 self.check_handed_out(state, Holder::Type(*ty), value);
-                Value::Record(*ty, fields.iter().map(|field| self.self_contained(state, field)).collect())
+                Value::Record(
+                    *ty,
+                    fields.iter().map(|field| self.self_contained(state, field)).collect(),
+                )
             }
             Value::Enum(choice) => {
-                let payloads =
-                    choice.payloads.iter().map(|(variant, payload)| (*variant, self.self_contained(state, payload)));
+                let payloads = choice
+                    .payloads
+                    .iter()
+                    .map(|(variant, payload)| (*variant, self.self_contained(state, payload)));
                 Value::Enum(Rc::new(Enum { payloads: payloads.collect(), ..Enum::clone(choice) }))
             }
             Value::Array(array) => {
                 let items = match &array.items {
-                    Items::Each(items) => {
-                        Items::Each(Rc::new(items.iter().map(|item| self.self_contained(state, item)).collect()))
-                    }
+                    Items::Each(items) => Items::Each(Rc::new(
+                        items.iter().map(|item| self.self_contained(state, item)).collect(),
+                    )),
                     Items::Summary(summary) => Items::Summary(self.self_contained(state, summary)),
                 };
                 Value::array(array.element, array.length.clone(), items)
             }
-            Value::Pointer(pointer) if pointer.targets.iter().any(|target| matches!(target.root, Root::Object(_))) => {
+            Value::Pointer(pointer)
+                if pointer.targets.iter().any(|target| matches!(target.root, Root::Object(_))) =>
+            {
                 self.leak_pointer(state, pointer, Maker::Safe);
-                Value::outside(pointer.pointee, Maker::Safe, pointer.mutable, pointer.length.clone())
+                Value::outside(
+                    pointer.pointee,
+                    Maker::Safe,
+                    pointer.mutable,
+                    pointer.length.clone(),
+                )
             }
             _ => value.clone(),
         }
@@ -108,7 +132,9 @@ impl Analysis<'_> {
 
     fn leak_pointer(&mut self, state: &mut State, pointer: &Pointer, receiver: Maker) {
         for target in &pointer.targets {
-            for &(_, method) in target.vtable.iter().flat_map(|&vtable| &self.program[vtable].methods) {
+            for &(_, method) in
+                target.vtable.iter().flat_map(|&vtable| &self.program[vtable].methods)
+            {
                 self.add_entry(method);
             }
             if !self.handover.leaking.iter().any(|open| open.has_shape_of(target)) {
@@ -135,28 +161,40 @@ impl Analysis<'_> {
                     receiver,
                 );
             }
-            Root::Object(key) if state.memory.get(key).is_none() && self.stack.type_at(self.program, key).is_none() => {
+            Root::Object(key)
+                if state.memory.get(key).is_none()
+                    && self.stack.type_at(self.program, key).is_none() =>
+            {
                 return;
             }
             _ => {}
         }
         let mut attempt = state.clone();
         let is_set = !matches!(target.root, Root::Object(key) if state.memory.get(key).is_none());
-        let Some(content) = (if is_set { self.read_target(&mut attempt, target, length) } else { Some(Value::Absent) })
-        else {
+        let Some(content) = (if is_set {
+            self.read_target(&mut attempt, target, length)
+        } else {
+            Some(Value::Absent)
+        }) else {
             return;
         };
         self.leak(&mut attempt, &content, receiver);
         let is_shared = self.value_has_cells(&content);
         let changed = match mutable {
-            true => self.change_target(&mut attempt, target, length, true, &mut |analysis, _, old| {
-                Some(analysis.forgotten(&old, receiver))
-            }),
-            false if is_shared => {
-                self.change_target(&mut attempt, target, length, true, &mut |analysis, facts, old| {
-                    Some(analysis.with_cells_forgotten(facts, old, receiver))
+            true => {
+                self.change_target(&mut attempt, target, length, true, &mut |analysis, _, old| {
+                    Some(analysis.forgotten(&old, receiver))
                 })
             }
+            false if is_shared => self.change_target(
+                &mut attempt,
+                target,
+                length,
+                true,
+                &mut |analysis, facts, old| {
+                    Some(analysis.with_cells_forgotten(facts, old, receiver))
+                },
+            ),
             false => Some(()),
         };
         if changed.is_none() {
@@ -165,8 +203,13 @@ impl Analysis<'_> {
         *state = attempt;
         let stays_reachable = is_shared || mutable && receiver == Maker::Unbound;
         let mut lasting = Target { vtable: None, ..target.clone() };
-        lasting.path.truncate(target.path.iter().take_while(|step| matches!(step, Step::Field(_))).count());
-        let is_new = !state.escaped.iter().any(|(known, maker)| known.has_shape_of(&lasting) && *maker == receiver);
+        lasting
+            .path
+            .truncate(target.path.iter().take_while(|step| matches!(step, Step::Field(_))).count());
+        let is_new = !state
+            .escaped
+            .iter()
+            .any(|(known, maker)| known.has_shape_of(&lasting) && *maker == receiver);
         if stays_reachable && is_new && matches!(target.root, Root::Object(_) | Root::Global(_)) {
             Rc::make_mut(&mut state.escaped).push((lasting, receiver));
         }
@@ -180,13 +223,16 @@ impl Analysis<'_> {
             Value::Record(ty, _) => Value::Unknown(*ty, maker),
             Value::Enum(choice) => Value::Unknown(choice.ty, maker),
             Value::Unknown(ty, first_maker) => Value::Unknown(*ty, maker.max(*first_maker)),
-            Value::Array(array) => {
-                Value::array(array.element, array.length.clone(), Items::Summary(Value::Unknown(array.element, maker)))
-            }
+            Value::Array(array) => Value::array(
+                array.element,
+                array.length.clone(),
+                Items::Summary(Value::Unknown(array.element, maker)),
+            ),
             Value::Functions(_) => Value::Functions([None].into()),
             Value::Pointer(pointer) => {
-                let length =
-                    self.slice_element(pointer.pointee).map(|element| Symbol::int(self.possible_lengths(element)));
+                let length = self
+                    .slice_element(pointer.pointee)
+                    .map(|element| Symbol::int(self.possible_lengths(element)));
                 Value::outside(pointer.pointee, maker, pointer.mutable, length)
             }
             Value::Absent => Value::Absent,
@@ -200,7 +246,9 @@ impl Analysis<'_> {
 
     /// `old`, but with the content that its cells have in `any`.
     fn with_cells_of(&mut self, facts: &mut Facts, old: &Value, any: Value) -> Value {
-        let Value::Record(ty, fields) = old else { return if self.value_has_cells(old) { any } else { old.clone() } };
+        let Value::Record(ty, fields) = old else {
+            return if self.value_has_cells(old) { any } else { old.clone() };
+        };
         if !self.has_cells(*ty) {
             return old.clone();
         }
@@ -219,7 +267,8 @@ impl Analysis<'_> {
         }
     }
 
-    /// Outside code runs now, and may call any entry point: it sees and changes statics and escaped places.
+    /// Outside code runs now, and may call any entry point: it sees and changes statics and escaped
+    /// places.
     pub(crate) fn let_outside_run(&mut self, state: &mut State, runner: Maker) {
         self.memos.contacts += 1;
         if std::mem::replace(&mut self.handover.outside_is_running, true) {
@@ -232,15 +281,19 @@ impl Analysis<'_> {
             if let Root::Object(key) = target.root
                 && state.memory.get(key).is_none()
             {
-                Rc::make_mut(&mut state.escaped).retain(|(escaped, _)| !escaped.has_shape_of(target));
+                Rc::make_mut(&mut state.escaped)
+                    .retain(|(escaped, _)| !escaped.has_shape_of(target));
                 continue;
             }
-            let Some(content) = self.read_target(&mut state.clone(), target, None) else { continue };
+            let Some(content) = self.read_target(&mut state.clone(), target, None) else {
+                continue;
+            };
             if mutable || self.value_has_cells(&content) {
                 self.leak_target(state, target, None, mutable, runner.min(*holder));
             }
         }
-        // Releasing one may load another. A component's own statics stay, and are released again if that changed them.
+        // Releasing one may load another. A component's own statics stay, and are released again if
+        // that changed them.
         let mut released: Vec<(u64, Value)> = Vec::new();
         while let Some(key) = state.memory.keys_below(FIRST_ARGUMENT_KEY).into_iter().find(|&key| {
             !released.iter().any(|(released_key, value)| {
@@ -253,7 +306,8 @@ impl Analysis<'_> {
         self.handover.outside_is_running = false;
     }
 
-    /// The static's value joins its invariant, which then stands for it unless the running component owns the static.
+    /// The static's value joins its invariant, which then stands for it unless the running
+    /// component owns the static.
     pub(crate) fn release_global(&mut self, state: &mut State, global: GlobalId) {
         if let Some(value) = state.memory.get(global_key(global)).cloned() {
             let value = self.self_contained(state, &value);

@@ -1,4 +1,5 @@
-//! Joins states and values. Where two sides hold different symbols, the result gets a new one that covers both.
+//! Joins states and values. Where two sides hold different symbols, the result gets a new one that
+//! covers both.
 
 use super::*;
 use crate::Analysis;
@@ -56,7 +57,12 @@ impl<'p> Analysis<'p> {
     }
 
     /// A state that covers both. When widening, it also tells whether that is more than `first`.
-    pub(crate) fn join(&mut self, first: &State, second: &State, joining: Joining<'_>) -> (State, bool) {
+    pub(crate) fn join(
+        &mut self,
+        first: &State,
+        second: &State,
+        joining: Joining<'_>,
+    ) -> (State, bool) {
         let mut joiner = self.joiner([first.facts.clone(), second.facts.clone()]);
         let relating = match joining {
             Joining::Plain => Relating::Join,
@@ -73,7 +79,10 @@ impl<'p> Analysis<'p> {
         }
         let mut escaped = first.escaped.clone();
         for (target, maker) in second.escaped.iter() {
-            if !escaped.iter().any(|(known, known_maker)| known.has_shape_of(target) && known_maker == maker) {
+            if !escaped
+                .iter()
+                .any(|(known, known_maker)| known.has_shape_of(target) && known_maker == maker)
+            {
                 Rc::make_mut(&mut escaped).push((target.clone(), *maker));
                 joiner.grew = true;
             }
@@ -86,19 +95,26 @@ impl<'p> Analysis<'p> {
     }
 
     /// One value that covers several of the same state, and shares no symbol with them.
-    pub(crate) fn blend<'v>(&mut self, facts: &Facts, values: impl IntoIterator<Item = &'v Value>) -> Value {
+    pub(crate) fn blend<'v>(
+        &mut self,
+        facts: &Facts,
+        values: impl IntoIterator<Item = &'v Value>,
+    ) -> Value {
         let mut values = values.into_iter().peekable();
         let mut blended = Value::Absent;
         if let Some(&&Value::Int(_, ty)) = values.peek() {
             let mut cases: Vec<(&Symbol, IntSet)> = Vec::new();
-            while let Some(Value::Int(symbol, _)) = values.next_if(|value| matches!(value, Value::Int(..))) {
+            while let Some(Value::Int(symbol, _)) =
+                values.next_if(|value| matches!(value, Value::Int(..)))
+            {
                 cases.push((symbol, current(facts, symbol)));
             }
             let all = match cases.iter().all(|(_, set)| set.as_constant().is_some()) {
                 true => cases.iter().map(|(_, set)| set.lo()).collect(),
                 false => cases.iter().fold(IntSet::EMPTY, |all, (_, set)| all.join(set)),
             };
-            let drifts = drift::of_either(cases.iter().map(|(symbol, set)| (*symbol, *set.range())));
+            let drifts =
+                drift::of_either(cases.iter().map(|(symbol, set)| (*symbol, *set.range())));
             let symbol = Symbol::drifting(Scalar::Int(all), Definition::Opaque, drifts);
             blended = Value::Int(symbol.derived_from(cases.iter().map(|(symbol, _)| *symbol)), ty);
         }
@@ -111,7 +127,8 @@ impl<'p> Analysis<'p> {
         blended
     }
 
-    /// A copy with new symbols, whose ranges and relations go from one state's facts into another's.
+    /// A copy with new symbols, whose ranges and relations go from one state's facts into
+    /// another's.
     pub(crate) fn transplant(&mut self, value: &Value, from: &Facts, into: &mut Facts) -> Value {
         let mut joiner = self.joiner([from.clone(), from.clone()]);
         joiner.copies = true;
@@ -153,7 +170,8 @@ impl Joiner<'_, '_, '_> {
         if a.same(b) && (!self.copies || a.is_constant()) {
             return a.clone();
         }
-        // A widened symbol stands in one place only, so that comparing two rounds needs no matching of symbols.
+        // A widened symbol stands in one place only, so that comparing two rounds needs no matching
+        // of symbols.
         let is_shared = !self.in_summary && self.widening.is_none();
         if let Some(known) = self.by_pair.get(&(a.id, b.id)).filter(|_| is_shared) {
             return known.clone();
@@ -161,12 +179,17 @@ impl Joiner<'_, '_, '_> {
         let mut drifts = Vec::new();
         let (old, joined) = match ty {
             Some(ty) => {
-                let [old, new] = [(0, a), (1, b)].map(|(side, symbol)| current(&self.sides[side], symbol));
+                let [old, new] =
+                    [(0, a), (1, b)].map(|(side, symbol)| current(&self.sides[side], symbol));
                 let joined = old.join(&new);
                 drifts = drift::of_either([(a, *old.range()), (b, *new.range())].into_iter());
                 (
                     Scalar::Int(old),
-                    Scalar::Int(Some(joined.within(&type_range(ty))).filter(|set| !set.is_bottom()).unwrap_or(joined)),
+                    Scalar::Int(
+                        Some(joined.within(&type_range(ty)))
+                            .filter(|set| !set.is_bottom())
+                            .unwrap_or(joined),
+                    ),
                 )
             }
             None => (
@@ -176,8 +199,13 @@ impl Joiner<'_, '_, '_> {
         };
         let result = match &mut self.widening {
             Some(widening) => {
-                let (result, grew) =
-                    widening.symbol(a, old, joined, ty, self.analysis.hints().thresholds(self.variable));
+                let (result, grew) = widening.symbol(
+                    a,
+                    old,
+                    joined,
+                    ty,
+                    self.analysis.hints().thresholds(self.variable),
+                );
                 self.grew |= grew;
                 result
             }
@@ -191,7 +219,10 @@ impl Joiner<'_, '_, '_> {
         if is_shared {
             self.by_pair.insert((a.id, b.id), result.clone());
         }
-        if !self.in_summary && !result.is_constant() && ty.is_some_and(|ty| (8..=64).contains(&ty.bits)) {
+        if !self.in_summary
+            && !result.is_constant()
+            && ty.is_some_and(|ty| (8..=64).contains(&ty.bits))
+        {
             let retires = self.widening.as_ref().is_some_and(|widening| widening.has_made(a));
             self.merged.push(Merged {
                 result: result.clone(),
@@ -248,7 +279,11 @@ impl Joiner<'_, '_, '_> {
             }
             (&Value::Unknown(ty, maker), other) | (other, &Value::Unknown(ty, maker)) => {
                 let side = usize::from(!matches!(a, Value::Unknown(..)));
-                match self.analysis.spell_out(&mut self.sides[side], ty, maker).unwrap_or(Value::Absent) {
+                match self
+                    .analysis
+                    .spell_out(&mut self.sides[side], ty, maker)
+                    .unwrap_or(Value::Absent)
+                {
                     Value::Unknown(..) => self.mismatch(a),
                     spelt if side == 0 => {
                         self.grew = true;
@@ -271,7 +306,8 @@ impl Joiner<'_, '_, '_> {
         let first_group = self.groups;
         self.groups += a.len();
         let hints = self.analysis.hints();
-        let is_wrapper = a.len() == 1 && hints.thresholds(Variable::Field(ty, 0)).compared_with.is_empty();
+        let is_wrapper =
+            a.len() == 1 && hints.thresholds(Variable::Field(ty, 0)).compared_with.is_empty();
         let has_groups = is_wrapper || hints.has_groups(ty);
         let mut unchanged = Vec::new();
         let before = self.merged.len();
@@ -289,11 +325,13 @@ impl Joiner<'_, '_, '_> {
             self.value(a, b)
         };
         let fields = a.iter().zip(b).enumerate().map(join_field).collect();
-        for (symbol, group) in
-            unchanged.into_iter().filter(|(symbol, _)| !self.copies && !self.in_summary && !symbol.is_constant())
+        for (symbol, group) in unchanged
+            .into_iter()
+            .filter(|(symbol, _)| !self.copies && !self.in_summary && !symbol.is_constant())
         {
             if self.merged[before..].iter().any(|merged| merged.group == Some(group)) {
-                self.merged.extend(self.sides[0].base_of(&symbol).map(|base| shared(base, Some(group))));
+                self.merged
+                    .extend(self.sides[0].base_of(&symbol).map(|base| shared(base, Some(group))));
             }
         }
         (self.variable, self.group) = outer;
@@ -304,24 +342,32 @@ impl Joiner<'_, '_, '_> {
         let related = self.merged.len();
         let tag = self.symbol(&a.tag, &b.tag, Some(IntType::TAG));
         self.merged.truncate(related);
-        let mut variants: Vec<u32> = a.payloads.iter().chain(&b.payloads).map(|(variant, _)| *variant).collect();
+        let mut variants: Vec<u32> =
+            a.payloads.iter().chain(&b.payloads).map(|(variant, _)| *variant).collect();
         variants.sort_unstable();
         variants.dedup();
         let join_payload = |variant: u32| {
             let [a, b] = [a, b].map(|side| side.payload(variant).unwrap_or(&Value::Absent));
             (variant, self.value(a, b))
         };
-        Value::Enum(Rc::new(Enum { ty: a.ty, tag, payloads: variants.into_iter().map(join_payload).collect() }))
+        Value::Enum(Rc::new(Enum {
+            ty: a.ty,
+            tag,
+            payloads: variants.into_iter().map(join_payload).collect(),
+        }))
     }
 
     fn array(&mut self, a: &Array, b: &Array) -> Value {
         self.grew |= !a.recent.is_empty();
         let length = self.size(&a.length, &b.length);
         let items = match (&a.items, &b.items) {
-            (Items::Each(a), Items::Each(b)) if Rc::ptr_eq(a, b) && !self.copies => Items::Each(a.clone()),
+            (Items::Each(a), Items::Each(b)) if Rc::ptr_eq(a, b) && !self.copies => {
+                Items::Each(a.clone())
+            }
             (Items::Each(a), Items::Each(b)) if a.len() == b.len() => {
                 let related = self.merged.len();
-                let items: Vec<Value> = a.iter().zip(b.iter()).map(|(a, b)| self.value(a, b)).collect();
+                let items: Vec<Value> =
+                    a.iter().zip(b.iter()).map(|(a, b)| self.value(a, b)).collect();
                 // Relations among the many elements of an array would crowd out the useful ones.
                 if items.len() > 4 && self.widening.is_none() {
                     self.merged.truncate(related);
@@ -330,7 +376,8 @@ impl Joiner<'_, '_, '_> {
             }
             _ => {
                 self.grew |= matches!(a.items, Items::Each(_));
-                let [a, b] = [(0, a), (1, b)].map(|(side, array)| self.analysis.summary(&self.sides[side], array));
+                let [a, b] = [(0, a), (1, b)]
+                    .map(|(side, array)| self.analysis.summary(&self.sides[side], array));
                 let outer = std::mem::replace(&mut self.in_summary, true);
                 let summary = self.value(&a, &b);
                 self.in_summary = outer;
@@ -354,29 +401,45 @@ impl Joiner<'_, '_, '_> {
             };
             let mut target = target.clone();
             for steps in target.path.iter_mut().zip(&other.path) {
-                if let (Step::Index(symbol) | Step::From(symbol), Step::Index(other) | Step::From(other)) = steps {
+                if let (
+                    Step::Index(symbol) | Step::From(symbol),
+                    Step::Index(other) | Step::From(other),
+                ) = steps
+                {
                     *symbol = self.size(symbol, other);
                 }
             }
             targets.push(target);
         }
-        for other in b.targets.iter().filter(|other| !a.targets.iter().any(|target| target.has_shape_of(other))) {
+        for other in b
+            .targets
+            .iter()
+            .filter(|other| !a.targets.iter().any(|target| target.has_shape_of(other)))
+        {
             targets.push(self.lone_target(1, other));
         }
         self.grew |= b.mutable && !a.mutable;
-        Value::Pointer(Rc::new(Pointer { mutable: a.mutable || b.mutable, pointee: a.pointee, targets, length }))
+        Value::Pointer(Rc::new(Pointer {
+            mutable: a.mutable || b.mutable,
+            pointee: a.pointee,
+            targets,
+            length,
+        }))
     }
 
-    /// Whether both lead only to constant lists of integers, and to too many to tell apart, as in a table of names.
+    /// Whether both lead only to constant lists of integers, and to too many to tell apart, as in a
+    /// table of names.
     fn are_many_texts(&self, a: &Pointer, b: &Pointer) -> bool {
         let program = self.analysis.program;
         let roots = || a.targets.iter().chain(&b.targets).map(|target| &target.root);
         matches!(program[a.pointee], Type::Array { element, .. } if matches!(program[element], Type::Int(_)))
             && !a.mutable
             && roots().all(|root| {
-                matches!(root, Root::Constant(..)) || matches!(root, Root::Outside(ty, Maker::Safe) if *ty == a.pointee)
+                matches!(root, Root::Constant(..))
+                    || matches!(root, Root::Outside(ty, Maker::Safe) if *ty == a.pointee)
             })
-            && (roots().count() > MOST_TEXTS || roots().any(|root| matches!(root, Root::Outside(..))))
+            && (roots().count() > MOST_TEXTS
+                || roots().any(|root| matches!(root, Root::Outside(..))))
     }
 
     fn lone_target(&mut self, side: usize, target: &Target) -> Target {

@@ -13,7 +13,10 @@ pub fn inputs_of(value: &Value) -> Inputs {
         Value::Enum(choice) => choice.tag.inputs(),
         Value::Pointer(pointer) => pointer.length.as_ref().map(Symbol::inputs).unwrap_or_default(),
         Value::Array(array) => match &array.items {
-            Items::Each(items) => items.iter().take(16).fold(Inputs::default(), |all, item| all.with(&inputs_of(item))),
+            Items::Each(items) => items
+                .iter()
+                .take(16)
+                .fold(Inputs::default(), |all, item| all.with(&inputs_of(item))),
             Items::Summary(summary) => inputs_of(summary),
         },
         _ => Inputs::default(),
@@ -23,7 +26,9 @@ pub fn inputs_of(value: &Value) -> Inputs {
 /// The stand-in gives some results only as a range, which hides that they come from the arguments.
 pub fn label_result(result: &Value, arguments: &Inputs) {
     match result {
-        Value::Int(symbol, _) | Value::Float(symbol, _) if symbol.inputs().is_empty() => symbol.add_inputs(arguments),
+        Value::Int(symbol, _) | Value::Float(symbol, _) if symbol.inputs().is_empty() => {
+            symbol.add_inputs(arguments)
+        }
         _ => {}
     }
 }
@@ -36,22 +41,35 @@ impl Analysis<'_> {
                 symbol.add_inputs(&Inputs::named(&format!("{name}{suffix}")));
             }
         };
-        let is_any_length = |facts: &Facts, length: &Symbol, all: Interval| *facts.int(length).range() == all;
+        let is_any_length =
+            |facts: &Facts, length: &Symbol, all: Interval| *facts.int(length).range() == all;
         match value {
-            Value::Int(symbol, ty) => put(symbol, *facts.int(symbol).range() == type_range(*ty), ""),
+            Value::Int(symbol, ty) => {
+                put(symbol, *facts.int(symbol).range() == type_range(*ty), "")
+            }
             Value::Float(symbol, _) => put(symbol, facts.float(symbol) == FloatInterval::ALL, ""),
             Value::Pointer(pointer) => {
-                if let Some((length, element)) = pointer.length.as_ref().zip(self.slice_element(pointer.pointee)) {
-                    put(length, is_any_length(facts, length, self.possible_lengths(element)), ".len");
+                if let Some((length, element)) =
+                    pointer.length.as_ref().zip(self.slice_element(pointer.pointee))
+                {
+                    put(
+                        length,
+                        is_any_length(facts, length, self.possible_lengths(element)),
+                        ".len",
+                    );
                 }
             }
             Value::Array(array) => {
-                put(&array.length, is_any_length(facts, &array.length, self.possible_lengths(array.element)), ".len");
+                put(
+                    &array.length,
+                    is_any_length(facts, &array.length, self.possible_lengths(array.element)),
+                    ".len",
+                );
                 let name = format!("{name}[*]");
                 match &mut Rc::make_mut(array).items {
-                    Items::Each(items) => {
-                        Rc::make_mut(items).iter_mut().for_each(|item| self.label(facts, item, &name))
-                    }
+                    Items::Each(items) => Rc::make_mut(items)
+                        .iter_mut()
+                        .for_each(|item| self.label(facts, item, &name)),
                     Items::Summary(summary) => self.label(facts, summary, &name),
                 }
             }
@@ -62,14 +80,22 @@ impl Analysis<'_> {
                     && !self.is_recursive(*ty) =>
             {
                 for (field, declared) in Rc::make_mut(fields).iter_mut().zip(&record.fields) {
-                    let is_transparent = record.fields.len() == 1 && (record.is_wrapper || record.family.is_none());
-                    let name = if is_transparent { name.to_owned() } else { format!("{name}.{}", declared.name) };
+                    let is_transparent =
+                        record.fields.len() == 1 && (record.is_wrapper || record.family.is_none());
+                    let name = if is_transparent {
+                        name.to_owned()
+                    } else {
+                        format!("{name}.{}", declared.name)
+                    };
                     self.label(facts, field, &name);
                 }
             }
             Value::Enum(choice) => {
                 put(&choice.tag, true, "");
-                Rc::make_mut(choice).payloads.iter_mut().for_each(|(_, payload)| self.label(facts, payload, name));
+                Rc::make_mut(choice)
+                    .payloads
+                    .iter_mut()
+                    .for_each(|(_, payload)| self.label(facts, payload, name));
             }
             // Spelling out anything more would ask for invariants that the code may never need.
             &mut Value::Unknown(ty, maker) if self.is_made_of_numbers(ty) => {
@@ -83,7 +109,13 @@ impl Analysis<'_> {
     }
 
     /// The same for the fields of a struct that its maker can set.
-    pub(crate) fn label_public(&mut self, facts: &mut Facts, value: &mut Value, name: &str, maker: Maker) {
+    pub(crate) fn label_public(
+        &mut self,
+        facts: &mut Facts,
+        value: &mut Value,
+        name: &str,
+        maker: Maker,
+    ) {
         let Value::Record(ty, fields) = value else { return self.label(facts, value, name) };
         let Type::Record(record) = &self.program[*ty] else { return };
         for (field, declared) in Rc::make_mut(fields).iter_mut().zip(&record.fields) {
@@ -94,8 +126,9 @@ impl Analysis<'_> {
     }
 
     fn is_made_of_numbers(&self, ty: gca_ir::TypeId) -> bool {
-        let is_leaf =
-            |ty: gca_ir::TypeId| matches!(self.program[ty], Type::Int(_) | Type::Float(_) | Type::Reference { .. });
+        let is_leaf = |ty: gca_ir::TypeId| {
+            matches!(self.program[ty], Type::Int(_) | Type::Float(_) | Type::Reference { .. })
+        };
         match &self.program[ty] {
             Type::Record(record) if record.role == gca_ir::Role::Plain => {
                 record.site.is_none() && record.fields.iter().all(|field| is_leaf(field.ty))

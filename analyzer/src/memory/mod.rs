@@ -20,7 +20,8 @@ use crate::numeric::{Facts, Inputs};
 use gca_ir::{GlobalId, Local};
 use std::rc::Rc;
 
-/// Keys of memory: mutable statics, then what an entry point's parameters point to, then the locals of each call.
+/// Keys of memory: mutable statics, then what an entry point's parameters point to, then the locals
+/// of each call.
 pub const FIRST_ARGUMENT_KEY: u64 = 1 << 32;
 const FIRST_FRAME_KEY: u64 = 1 << 33;
 const LOCAL_BITS: u32 = 26;
@@ -36,7 +37,8 @@ pub fn frame_key(serial: u64) -> u64 {
 
 /// The frame and the local that a key stands for.
 pub fn split_key(key: u64) -> Option<(u64, Local)> {
-    (key >= FIRST_FRAME_KEY).then_some((key >> LOCAL_BITS << LOCAL_BITS, Local((key % (1 << LOCAL_BITS)) as u32)))
+    (key >= FIRST_FRAME_KEY)
+        .then_some((key >> LOCAL_BITS << LOCAL_BITS, Local((key % (1 << LOCAL_BITS)) as u32)))
 }
 
 #[derive(Clone, Default)]
@@ -54,8 +56,7 @@ impl State {
     /// Ends the life of the objects with these keys.
     pub fn release(&mut self, first: u64, last: u64) {
         self.memory.remove_range(first, last);
-        let is_gone =
-            |(target, _): &(Target, Maker)| matches!(target.root, Root::Object(key) if (first..=last).contains(&key));
+        let is_gone = |(target, _): &(Target, Maker)| matches!(target.root, Root::Object(key) if (first..=last).contains(&key));
         if self.escaped.iter().any(is_gone) {
             Rc::make_mut(&mut self.escaped).retain(|place| !is_gone(place));
         }

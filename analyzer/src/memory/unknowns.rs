@@ -16,7 +16,9 @@ pub fn weight(program: &Program, ty: TypeId) -> u64 {
         Type::Record(record) if record.role != Role::Recursive => {
             record.fields.iter().map(|field| weight(program, field.ty)).sum()
         }
-        Type::Array { element, length: Length::Known(length) } => weight(program, *element).saturating_mul(*length),
+        Type::Array { element, length: Length::Known(length) } => {
+            weight(program, *element).saturating_mul(*length)
+        }
         Type::Int(_) | Type::Float(_) | Type::Reference { .. } | Type::FunctionPointer => 1,
         Type::Enum(variants) => u64::from(variants.len() > 1),
         _ => 0,
@@ -40,10 +42,9 @@ impl Analysis<'_> {
                 Interval::new(0, all.hi() / 2)
             }
             Type::Record(ref record)
-                if record
-                    .fields
-                    .iter()
-                    .any(|field| matches!(self.program[field.ty], Type::Int(_) | Type::Float(_))) =>
+                if record.fields.iter().any(|field| {
+                    matches!(self.program[field.ty], Type::Int(_) | Type::Float(_))
+                }) =>
             {
                 Interval::new(0, all.hi() / 2)
             }
@@ -54,46 +55,68 @@ impl Analysis<'_> {
     pub(crate) fn length_of(&mut self, element: TypeId, length: Length) -> Symbol {
         match length {
             Length::Known(length) => Symbol::constant(length),
-            Length::Parameter(parameter) if let Value::Int(length, _) = self.global_value(parameter) => length,
+            Length::Parameter(parameter)
+                if let Value::Int(length, _) = self.global_value(parameter) =>
+            {
+                length
+            }
             _ => Symbol::int(self.possible_lengths(element)),
         }
     }
 
-    /// A value that is no longer `Unknown` at the top, unless its type is opaque. `None` if there is no such value yet.
-    pub(crate) fn spell_out(&mut self, facts: &mut Facts, ty: TypeId, maker: Maker) -> Option<Value> {
+    /// A value that is no longer `Unknown` at the top, unless its type is opaque. `None` if there
+    /// is no such value yet.
+    pub(crate) fn spell_out(
+        &mut self,
+        facts: &mut Facts,
+        ty: TypeId,
+        maker: Maker,
+    ) -> Option<Value> {
         let program = self.program;
         Some(match &program[ty] {
             Type::Int(int) => Value::Int(Symbol::int(type_range(*int)), *int),
             Type::Float(float) => Value::Float(Symbol::float(FloatInterval::ALL), *float),
             Type::Record(record) => {
                 let fields = self.spell_out_fields(facts, record, maker)?;
-                let mut value = self.assume_ranges(facts, Holder::Type(ty), Value::Record(ty, fields))?;
-                record
-                    .site
-                    .into_iter()
-                    .for_each(|site| self.label_public(facts, &mut value, program[site].function, maker));
+                let mut value =
+                    self.assume_ranges(facts, Holder::Type(ty), Value::Record(ty, fields))?;
+                record.site.into_iter().for_each(|site| {
+                    self.label_public(facts, &mut value, program[site].function, maker)
+                });
                 value
             }
             Type::Enum(variants) => {
                 let tag = Symbol::int(Interval::new(0, variants.len().checked_sub(1)? as u64));
                 let has_fields = |ty: TypeId| matches!(&program[ty], Type::Record(record) if !record.fields.is_empty());
-                let payloads = (0..).zip(variants).filter(|(_, variant)| has_fields(variant.fields));
+                let payloads =
+                    (0..).zip(variants).filter(|(_, variant)| has_fields(variant.fields));
                 Value::Enum(Rc::new(Enum {
                     ty,
                     tag,
-                    payloads: payloads.map(|(index, variant)| (index, Value::Unknown(variant.fields, maker))).collect(),
+                    payloads: payloads
+                        .map(|(index, variant)| (index, Value::Unknown(variant.fields, maker)))
+                        .collect(),
                 }))
             }
             &Type::Array { element, length: Length::Known(length) }
                 if length <= MOST_LISTED && weight(program, ty) <= MOST_LISTED =>
             {
-                Value::list(element, (0..length).map(|_| self.spell_out(facts, element, maker)).collect::<Option<_>>()?)
+                Value::list(
+                    element,
+                    (0..length)
+                        .map(|_| self.spell_out(facts, element, maker))
+                        .collect::<Option<_>>()?,
+                )
             }
-            &Type::Array { element, length } => {
-                Value::array(element, self.length_of(element, length), Items::Summary(Value::Unknown(element, maker)))
-            }
+            &Type::Array { element, length } => Value::array(
+                element,
+                self.length_of(element, length),
+                Items::Summary(Value::Unknown(element, maker)),
+            ),
             &Type::Reference { mutable, pointee } => {
-                let length = self.slice_element(pointee).map(|element| self.length_of(element, Length::Dynamic));
+                let length = self
+                    .slice_element(pointee)
+                    .map(|element| self.length_of(element, Length::Dynamic));
                 Value::outside(pointee, maker, mutable, length)
             }
             Type::FunctionPointer => Value::Functions([None].into()),
@@ -102,14 +125,25 @@ impl Analysis<'_> {
     }
 
     pub(crate) fn slice_element(&self, ty: TypeId) -> Option<TypeId> {
-        if let Type::Array { element, length: Length::Dynamic } = self.program[ty] { Some(element) } else { None }
+        if let Type::Array { element, length: Length::Dynamic } = self.program[ty] {
+            Some(element)
+        } else {
+            None
+        }
     }
 
-    fn spell_out_fields(&mut self, facts: &mut Facts, record: &Record, mut maker: Maker) -> Option<Rc<[Value]>> {
+    fn spell_out_fields(
+        &mut self,
+        facts: &mut Facts,
+        record: &Record,
+        mut maker: Maker,
+    ) -> Option<Rc<[Value]>> {
         let mut private = None;
         match (record.role, record.family) {
             (Role::Recursive, _) => {
-                return Some(record.fields.iter().map(|field| Value::Unknown(field.ty, maker)).collect());
+                return Some(
+                    record.fields.iter().map(|field| Value::Unknown(field.ty, maker)).collect(),
+                );
             }
             (Role::Unguarded, _) => maker = Maker::Unbound,
             (Role::Guarded, Some(family)) if maker == Maker::Safe => {
@@ -120,7 +154,10 @@ impl Analysis<'_> {
             }
             _ => {}
         }
-        let field = |(index, field): (usize, &gca_ir::Field)| match private.as_ref().filter(|_| !field.public) {
+        let field = |(index, field): (usize, &gca_ir::Field)| match private
+            .as_ref()
+            .filter(|_| !field.public)
+        {
             Some(fields) => Some(fields[index].clone()),
             None => self.spell_out(facts, field.ty, maker),
         };

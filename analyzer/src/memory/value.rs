@@ -43,14 +43,16 @@ pub struct Array {
     pub element: TypeId,
     pub length: Symbol,
     pub items: Items,
-    /// Elements that were read at an unknown index, so that reading them again gives the same symbols.
+    /// Elements that were read at an unknown index, so that reading them again gives the same
+    /// symbols.
     pub recent: Vec<(Symbol, Value)>,
 }
 
 #[derive(Clone)]
 pub enum Items {
     Each(Rc<Vec<Value>>),
-    /// Covers every element. Its symbols stand for many numbers, so they are copied on reading and never related.
+    /// Covers every element. Its symbols stand for many numbers, so they are copied on reading and
+    /// never related.
     Summary(Value),
 }
 
@@ -77,7 +79,8 @@ pub enum Root {
     Global(GlobalId),
     /// A value that never changes, identified by the statement that made it.
     Constant(usize, Value),
-    /// Memory that the state does not follow. Reading gives any value, and what is written is handed out.
+    /// Memory that the state does not follow. Reading gives any value, and what is written is
+    /// handed out.
     Outside(TypeId, Maker),
 }
 
@@ -100,7 +103,12 @@ impl Value {
     }
 
     pub fn pointer(root: Root, pointee: TypeId, mutable: bool, length: Option<Symbol>) -> Value {
-        Value::Pointer(Rc::new(Pointer { mutable, pointee, targets: [Target::whole(root)].into(), length }))
+        Value::Pointer(Rc::new(Pointer {
+            mutable,
+            pointee,
+            targets: [Target::whole(root)].into(),
+            length,
+        }))
     }
 
     pub fn outside(pointee: TypeId, maker: Maker, mutable: bool, length: Option<Symbol>) -> Value {
@@ -110,13 +118,17 @@ impl Value {
     /// Whether the two are one and the same, which is cheap to see.
     pub fn same(&self, other: &Value) -> bool {
         match (self, other) {
-            (Value::Int(a, _), Value::Int(b, _)) | (Value::Float(a, _), Value::Float(b, _)) => a.same(b),
+            (Value::Int(a, _), Value::Int(b, _)) | (Value::Float(a, _), Value::Float(b, _)) => {
+                a.same(b)
+            }
             (Value::Record(_, a), Value::Record(_, b)) => Rc::ptr_eq(a, b),
             (Value::Enum(a), Value::Enum(b)) => Rc::ptr_eq(a, b),
             (Value::Array(a), Value::Array(b)) => Rc::ptr_eq(a, b),
             (Value::Pointer(a), Value::Pointer(b)) => Rc::ptr_eq(a, b),
             (Value::Functions(a), Value::Functions(b)) => a == b,
-            (Value::Unknown(a, a_maker), Value::Unknown(b, b_maker)) => a == b && a_maker == b_maker,
+            (Value::Unknown(a, a_maker), Value::Unknown(b, b_maker)) => {
+                a == b && a_maker == b_maker
+            }
             (Value::Absent, Value::Absent) => true,
             _ => false,
         }
@@ -145,7 +157,9 @@ impl Target {
         };
         let same_step = |(a, b): (&Step, &Step)| match (a, b) {
             (Step::Field(a), Step::Field(b)) | (Step::Variant(a), Step::Variant(b)) => a == b,
-            _ => matches!((a, b), (Step::Index(_), Step::Index(_)) | (Step::From(_), Step::From(_))),
+            _ => {
+                matches!((a, b), (Step::Index(_), Step::Index(_)) | (Step::From(_), Step::From(_)))
+            }
         };
         same_root
             && self.vtable == other.vtable

@@ -13,14 +13,20 @@ fn always(comparison: Comparison, a: &IntSet, b: &IntSet) -> bool {
         Comparison::Gt => a.lo() > b.hi(),
         Comparison::Ge => a.lo() >= b.hi(),
         Comparison::Eq => a.as_constant().is_some() && a == b,
-        Comparison::Ne => a.hi() < b.lo() || a.lo() > b.hi() || b.as_constant().is_some_and(|value| !a.contains(value)),
+        Comparison::Ne => {
+            a.hi() < b.lo()
+                || a.lo() > b.hi()
+                || b.as_constant().is_some_and(|value| !a.contains(value))
+        }
     }
 }
 
 impl Facts {
     /// The outcome of a comparison, if the ranges alone decide it.
     pub fn decide(&self, comparison: Comparison, a: &Symbol, b: &Symbol) -> Option<bool> {
-        let (Scalar::Int(a), Scalar::Int(b)) = (self.scalar(a), self.scalar(b)) else { return None };
+        let (Scalar::Int(a), Scalar::Int(b)) = (self.scalar(a), self.scalar(b)) else {
+            return None;
+        };
         [(comparison, true), (comparison.negated(), false)]
             .into_iter()
             .find(|&(comparison, _)| always(comparison, a, b))
@@ -28,7 +34,13 @@ impl Facts {
     }
 
     /// Goes on where a comparison of integers or floats has this outcome.
-    pub fn assume_outcome(&mut self, comparison: Comparison, a: &Symbol, b: &Symbol, outcome: bool) -> Option<()> {
+    pub fn assume_outcome(
+        &mut self,
+        comparison: Comparison,
+        a: &Symbol,
+        b: &Symbol,
+        outcome: bool,
+    ) -> Option<()> {
         match (a.is_float(), outcome) {
             (true, _) => self.assume_floats(comparison, a, b, outcome),
             (false, true) => self.assume(comparison, a, b),
@@ -36,7 +48,13 @@ impl Facts {
         }
     }
 
-    pub fn is_possible(&self, comparison: Comparison, a: &Symbol, b: &Symbol, outcome: bool) -> bool {
+    pub fn is_possible(
+        &self,
+        comparison: Comparison,
+        a: &Symbol,
+        b: &Symbol,
+        outcome: bool,
+    ) -> bool {
         match self.decide(comparison, a, b) {
             Some(decided) => decided == outcome,
             None => self.clone().assume_outcome(comparison, a, b, outcome).is_some(),
@@ -45,10 +63,12 @@ impl Facts {
 
     /// A symbol for the outcome of a comparison, which narrows the operands when it is tested.
     pub fn flag(&self, comparison: Comparison, a: Symbol, b: Symbol) -> Option<Symbol> {
-        let [may_fail, may_hold] = [false, true].map(|outcome| self.is_possible(comparison, &a, &b, outcome));
+        let [may_fail, may_hold] =
+            [false, true].map(|outcome| self.is_possible(comparison, &a, &b, outcome));
         let outcomes = Interval::new(u8::from(!may_fail), u8::from(may_hold));
-        (may_fail || may_hold)
-            .then(|| Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(comparison, a, b)))
+        (may_fail || may_hold).then(|| {
+            Symbol::new(Scalar::Int(outcomes.into()), Definition::Comparison(comparison, a, b))
+        })
     }
 
     pub fn assume(&mut self, comparison: Comparison, a: &Symbol, b: &Symbol) -> Option<()> {
@@ -70,7 +90,9 @@ impl Facts {
             Comparison::Ne => {
                 self.narrow(a, &right.as_constant().map_or(left, |value| left.without(value)))?;
                 self.narrow(b, &left.as_constant().map_or(right, |value| right.without(value)))?;
-                if b.is_constant() && matches!(a.definition, Definition::Opaque | Definition::Comparison(..)) {
+                if b.is_constant()
+                    && matches!(a.definition, Definition::Opaque | Definition::Comparison(..))
+                {
                     return Some(());
                 }
                 match self.linear_bounds(Arithmetic::Sub, a, b) {
@@ -116,7 +138,9 @@ impl Facts {
         Relations::narrow(self, symbol, new.range())?;
         match &symbol.definition {
             Definition::Arithmetic(op, a, b) => self.narrow_operands(*op, a, b, &new),
-            Definition::Comparison(comparison, a, b) => self.assume_outcome(*comparison, a, b, new.lo() == 1),
+            Definition::Comparison(comparison, a, b) => {
+                self.assume_outcome(*comparison, a, b, new.lo() == 1)
+            }
             Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol) => {
                 self.narrow(source, &new.sub(&IntSet::constant(shift)))
             }
@@ -124,7 +148,13 @@ impl Facts {
         }
     }
 
-    fn narrow_operands(&mut self, op: Arithmetic, a: &Symbol, b: &Symbol, result: &IntSet) -> Option<()> {
+    fn narrow_operands(
+        &mut self,
+        op: Arithmetic,
+        a: &Symbol,
+        b: &Symbol,
+        result: &IntSet,
+    ) -> Option<()> {
         let left = *self.int(a);
         let right = *self.int(b);
         let range = result.range();
@@ -151,8 +181,13 @@ impl Facts {
             }
             Arithmetic::And => {
                 let operand = |values: IntSet, other: &IntSet| {
-                    let values = other.as_constant().map_or(values, |mask| values.with_masked(mask, result));
-                    if neither_is_negative { values.within(&Interval::at_least(range.lo())) } else { values }
+                    let values =
+                        other.as_constant().map_or(values, |mask| values.with_masked(mask, result));
+                    if neither_is_negative {
+                        values.within(&Interval::at_least(range.lo()))
+                    } else {
+                        values
+                    }
                 };
                 (operand(left, &right), operand(right, &left))
             }
@@ -177,21 +212,32 @@ impl Facts {
         if new != old {
             self.set(symbol, Scalar::Float(new));
             if let Definition::Magnitude(source) = &symbol.definition {
-                self.narrow_float(source, FloatInterval::new(-new.hi(), new.hi(), new.may_be_nan()))?;
+                self.narrow_float(
+                    source,
+                    FloatInterval::new(-new.hi(), new.hi(), new.may_be_nan()),
+                )?;
             }
         }
         (!new.is_bottom()).then_some(())
     }
 
-    fn assume_floats(&mut self, comparison: Comparison, a: &Symbol, b: &Symbol, outcome: bool) -> Option<()> {
+    fn assume_floats(
+        &mut self,
+        comparison: Comparison,
+        a: &Symbol,
+        b: &Symbol,
+        outcome: bool,
+    ) -> Option<()> {
         // With a NaN only `!=` holds.
         let nan_passes = outcome == (comparison == Comparison::Ne);
         let on_numbers = if outcome { comparison } else { comparison.negated() };
         if a.id == b.id {
-            let numbers_pass = matches!(on_numbers, Comparison::Eq | Comparison::Le | Comparison::Ge);
+            let numbers_pass =
+                matches!(on_numbers, Comparison::Eq | Comparison::Le | Comparison::Ge);
             return self.narrow_float(
                 a,
-                if numbers_pass { FloatInterval::ALL } else { FloatInterval::NAN }.with_nan(nan_passes),
+                if numbers_pass { FloatInterval::ALL } else { FloatInterval::NAN }
+                    .with_nan(nan_passes),
             );
         }
         let mirrored = match on_numbers {
@@ -203,7 +249,9 @@ impl Facts {
         };
         let left = self.float(a);
         let right = self.float(b);
-        for (symbol, range, comparison, other) in [(a, left, on_numbers, right), (b, right, mirrored, left)] {
+        for (symbol, range, comparison, other) in
+            [(a, left, on_numbers, right), (b, right, mirrored, left)]
+        {
             let allowed = if nan_passes && other.may_be_nan() {
                 FloatInterval::ALL
             } else {
@@ -215,8 +263,13 @@ impl Facts {
     }
 }
 
-/// The numbers that can stand in this relation to one of `other`. Strict bounds move by one step of an `f64`.
-fn numbers_that_compare(range: &FloatInterval, comparison: Comparison, other: &FloatInterval) -> FloatInterval {
+/// The numbers that can stand in this relation to one of `other`. Strict bounds move by one step of
+/// an `f64`.
+fn numbers_that_compare(
+    range: &FloatInterval,
+    comparison: Comparison,
+    other: &FloatInterval,
+) -> FloatInterval {
     let (lo, hi) = match comparison {
         _ if !other.has_numbers() => return FloatInterval::EMPTY,
         Comparison::Lt => (f64::NEG_INFINITY, other.hi().next_down()),
@@ -224,8 +277,12 @@ fn numbers_that_compare(range: &FloatInterval, comparison: Comparison, other: &F
         Comparison::Gt => (other.lo().next_up(), f64::INFINITY),
         Comparison::Ge => (other.lo(), f64::INFINITY),
         Comparison::Eq => (other.lo(), other.hi()),
-        Comparison::Ne if other.lo() == other.hi() && range.lo() == other.lo() => (range.lo().next_up(), range.hi()),
-        Comparison::Ne if other.lo() == other.hi() && range.hi() == other.hi() => (range.lo(), range.hi().next_down()),
+        Comparison::Ne if other.lo() == other.hi() && range.lo() == other.lo() => {
+            (range.lo().next_up(), range.hi())
+        }
+        Comparison::Ne if other.lo() == other.hi() && range.hi() == other.hi() => {
+            (range.lo(), range.hi().next_down())
+        }
         Comparison::Ne => (range.lo(), range.hi()),
     };
     FloatInterval::new(lo, hi, false)

@@ -1,4 +1,5 @@
-//! How far a number has moved since the head of a loop. `exec/accumulation.rs` multiplies that by the rounds.
+//! How far a number has moved since the head of a loop. `exec/accumulation.rs` multiplies that by
+//! the rounds.
 
 use super::Symbol;
 use gca_ir::Arithmetic;
@@ -28,9 +29,11 @@ impl Drift {
     /// Covers a symbol with these values as well.
     pub fn covering(&self, symbol: &Symbol, values: &Interval) -> Self {
         match symbol.drifts.iter().find(|drift| drift.origin == self.origin) {
-            Some(drift) => {
-                Drift { step: self.step.join(&drift.step), reset: self.reset.join(&drift.reset.meet(values)), ..*self }
-            }
+            Some(drift) => Drift {
+                step: self.step.join(&drift.step),
+                reset: self.reset.join(&drift.reset.meet(values)),
+                ..*self
+            },
             None => Drift { reset: self.reset.join(values), ..*self },
         }
     }
@@ -48,12 +51,20 @@ fn distinct(drifts: impl Iterator<Item = Drift>) -> Vec<Drift> {
 
 /// The drifts of a number that is one of these symbols, each with its values.
 pub fn of_either<'a>(cases: impl Iterator<Item = (&'a Symbol, Interval)> + Clone) -> Vec<Drift> {
-    let origins = cases.clone().flat_map(|(symbol, _)| symbol.drifts.iter().map(|drift| Drift::none(drift.origin)));
-    let covering = |none: Drift| cases.clone().fold(none, |all, (symbol, values)| all.covering(symbol, &values));
+    let origins = cases
+        .clone()
+        .flat_map(|(symbol, _)| symbol.drifts.iter().map(|drift| Drift::none(drift.origin)));
+    let covering = |none: Drift| {
+        cases.clone().fold(none, |all, (symbol, values)| all.covering(symbol, &values))
+    };
     distinct(origins).into_iter().map(covering).collect()
 }
 
-pub fn of_result(op: Arithmetic, (a, left): (&Symbol, &IntSet), (b, right): (&Symbol, &IntSet)) -> Vec<Drift> {
+pub fn of_result(
+    op: Arithmetic,
+    (a, left): (&Symbol, &IntSet),
+    (b, right): (&Symbol, &IntSet),
+) -> Vec<Drift> {
     if a.drifts.is_empty() && b.drifts.is_empty() {
         return Vec::new();
     }
@@ -73,6 +84,10 @@ pub fn of_result(op: Arithmetic, (a, left): (&Symbol, &IntSet), (b, right): (&Sy
         Arithmetic::Shl if left.lo() > 0 && right.lo() > 0 => [Some(Interval::at_least(1)), None],
         _ => [None, None],
     };
-    let operands = [a, b].into_iter().zip(gains).filter_map(|(operand, gain)| Some((operand, gain?)));
-    distinct(operands.flat_map(|(operand, gain)| operand.drifts.iter().map(move |drift| drift.moved(&gain))))
+    let operands =
+        [a, b].into_iter().zip(gains).filter_map(|(operand, gain)| Some((operand, gain?)));
+    distinct(
+        operands
+            .flat_map(|(operand, gain)| operand.drifts.iter().map(move |drift| drift.moved(&gain))),
+    )
 }

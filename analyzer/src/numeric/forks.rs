@@ -1,4 +1,5 @@
-//! Where two states parted. Symbols born since then are known to one side only, so a join need not relate them.
+//! Where two states parted. Symbols born since then are known to one side only, so a join need not
+//! relate them.
 
 use super::symbol::next_id;
 use std::rc::Rc;
@@ -28,7 +29,11 @@ impl Forks {
 
     pub fn push(&mut self) {
         if self.depth() < MOST_REMEMBERED {
-            self.0 = Some(Rc::new(Fork { first_new_id: next_id(), depth: self.depth() + 1, before: self.clone() }));
+            self.0 = Some(Rc::new(Fork {
+                first_new_id: next_id(),
+                depth: self.depth() + 1,
+                before: self.clone(),
+            }));
         }
     }
 
@@ -39,7 +44,9 @@ impl Forks {
         loop {
             let deeper = usize::from(sides[1].depth() > sides[0].depth());
             match (&sides[deeper].0, &sides[1 - deeper].0) {
-                (Some(fork), other) if !other.as_ref().is_some_and(|other| Rc::ptr_eq(fork, other)) => {
+                (Some(fork), other)
+                    if !other.as_ref().is_some_and(|other| Rc::ptr_eq(fork, other)) =>
+                {
                     sides[deeper] = &fork.before;
                     first_new_id = first_new_id.min(fork.first_new_id);
                 }

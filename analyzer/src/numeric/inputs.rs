@@ -1,4 +1,5 @@
-//! The unconstrained inputs that a number comes from. They explain an alarm, and no verdict rests on them.
+//! The unconstrained inputs that a number comes from. They explain an alarm, and no verdict rests
+//! on them.
 
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
@@ -38,7 +39,9 @@ impl Inputs {
 
     fn covers(&self, other: &Inputs) -> bool {
         let has = |name: &&str| self.names().iter().any(|known| std::ptr::eq(*known, *name));
-        self.names().len() == MOST_INPUTS || std::ptr::eq(self.names(), other.names()) || other.names().iter().all(has)
+        self.names().len() == MOST_INPUTS
+            || std::ptr::eq(self.names(), other.names())
+            || other.names().iter().all(has)
     }
 
     pub fn with(&self, other: &Inputs) -> Inputs {

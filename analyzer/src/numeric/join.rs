@@ -11,7 +11,8 @@ pub struct Merged {
     pub sides: [Symbol; 2],
     /// Symbols of one group are tried in pairs even if nothing relates them on either side.
     pub group: Option<usize>,
-    /// Whether the first side's symbol stood in this place only, so that nothing need be related to it any more.
+    /// Whether the first side's symbol stood in this place only, so that nothing need be related to
+    /// it any more.
     pub retires: bool,
 }
 
@@ -52,15 +53,18 @@ impl Relating {
 }
 
 impl Facts {
-    /// The facts that hold on both sides. When widening, it also tells whether they say less than the first side.
+    /// The facts that hold on both sides. When widening, it also tells whether they say less than
+    /// the first side.
     pub fn join(sides: &[Facts; 2], merged: Vec<Merged>, relating: Relating) -> (Facts, bool) {
         let (forks, first_new_id) = sides[0].forks.common(&sides[1].forks);
         let mut result = Facts { forks, ..sides[0].clone() };
-        let tries_all = matches!(relating, Relating::Discover | Relating::Widen { discovers: true })
-            && (1..=Relations::capacity(&result)).contains(&merged.len());
+        let tries_all =
+            matches!(relating, Relating::Discover | Relating::Widen { discovers: true })
+                && (1..=Relations::capacity(&result)).contains(&merged.len());
         let retiring = merged.iter().filter(|entry| relating.is_widening() && entry.retires);
         let replaced = retiring.map(|entry| entry.sides[0].id).collect();
-        let mut join = Join { sides, in_memory: merged.len(), merged, first_new_id, relating, replaced };
+        let mut join =
+            Join { sides, in_memory: merged.len(), merged, first_new_id, relating, replaced };
 
         let mut weakened = result.join_ranges(&mut join, tries_all);
         for (id, first, second) in sides[0].compared.differences(&sides[1].compared) {
@@ -69,8 +73,11 @@ impl Facts {
                 result.compared.remove(id);
             }
         }
-        // A minimum or an absolute value is one number on one side, and is bounded by it on the other.
-        for index in (0..join.in_memory).filter(|_| result.is_thorough && relating == Relating::Join) {
+        // A minimum or an absolute value is one number on one side, and is bounded by it on the
+        // other.
+        for index in
+            (0..join.in_memory).filter(|_| result.is_thorough && relating == Relating::Join)
+        {
             let bases = [0, 1].map(|side| sides[side].base_of(&join.merged[index].sides[side]));
             let older = bases.into_iter().flatten().filter(|base| base.id < first_new_id);
             join.merged.extend(older.map(|base| shared(base, None)));
@@ -89,7 +96,9 @@ impl Facts {
         for (id, first, second) in join.sides[0].ranges.differences(&join.sides[1].ranges) {
             let symbol = first.or(second).and_then(|(symbol, _)| symbol.upgrade());
             match (first.zip(second).map(|((_, a), (_, b))| (a, b)), &symbol) {
-                (Some((Scalar::Int(a), Scalar::Int(b))), Some(symbol)) => self.set(symbol, Scalar::Int(a.join(b))),
+                (Some((Scalar::Int(a), Scalar::Int(b))), Some(symbol)) => {
+                    self.set(symbol, Scalar::Int(a.join(b)))
+                }
                 (Some((Scalar::Float(a), Scalar::Float(b))), Some(symbol)) => {
                     self.set(symbol, Scalar::Float(a.join(b)))
                 }
@@ -107,7 +116,8 @@ impl Facts {
                 }
             }
             // A loop's guard narrows its bound, which the counter may then be related to.
-            let bound = symbol.filter(|symbol| tries_all && !symbol.is_float() && id < join.first_new_id);
+            let bound =
+                symbol.filter(|symbol| tries_all && !symbol.is_float() && id < join.first_new_id);
             join.merged.extend(bound.map(|symbol| shared(symbol, None)));
         }
         weakened

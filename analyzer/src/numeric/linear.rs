@@ -1,5 +1,5 @@
-//! Linear forms, read through the definitions of temporaries: Miné, "Symbolic Methods to Enhance the Precision of
-//! Numerical Abstract Domains" (2006).
+//! Linear forms, read through the definitions of temporaries: Miné, "Symbolic Methods to Enhance
+//! the Precision of Numerical Abstract Domains" (2006).
 
 use super::relational::{RelationalDomain, Relations};
 use super::{Definition, Facts, Symbol};
@@ -29,7 +29,8 @@ impl Linear {
 
     fn is(&self, other: &Linear) -> bool {
         let name = |(symbol, factor): &(Symbol, i64)| (symbol.id, *factor);
-        self.constant == other.constant && self.terms.iter().map(name).eq(other.terms.iter().map(name))
+        self.constant == other.constant
+            && self.terms.iter().map(name).eq(other.terms.iter().map(name))
     }
 
     pub fn negated(&self) -> Linear {
@@ -100,17 +101,20 @@ impl Facts {
 
     /// Whether the two are the same sum of the same symbols.
     pub fn are_equal(&self, a: &Symbol, b: &Symbol) -> bool {
-        a.same(b) || self.forms(a, -1, b).iter().any(|form| form.terms.is_empty() && form.constant == 0)
+        a.same(b)
+            || self.forms(a, -1, b).iter().any(|form| form.terms.is_empty() && form.constant == 0)
     }
 
-    /// `a + factor * b` at each level of detail that differs, since a relation may be known at any of them.
+    /// `a + factor * b` at each level of detail that differs, since a relation may be known at any
+    /// of them.
     pub(super) fn forms(&self, a: &Symbol, factor: i64, b: &Symbol) -> SmallVec<[Linear; 3]> {
         let mut forms = SmallVec::<[Linear; 3]>::new();
         for splits in [0, 1, 3] {
             let mut form = Linear::default();
             self.expand(a, 1, splits, &mut form);
             self.expand(b, factor, splits, &mut form);
-            let is_final = form.terms.iter().all(|(term, _)| matches!(term.definition, Definition::Opaque));
+            let is_final =
+                form.terms.iter().all(|(term, _)| matches!(term.definition, Definition::Opaque));
             if form.terms.len() <= MOST_TERMS && !forms.last().is_some_and(|last| last.is(&form)) {
                 forms.push(form);
             }
@@ -123,11 +127,14 @@ impl Facts {
 
     /// The least upper bound that is known.
     pub(super) fn upper_bound(&self, form: &Linear) -> Int {
-        let through_quotient =
-            (0..form.terms.len()).filter(|_| form.terms.len() > 1).find_map(|index| self.without_quotient(form, index));
+        let through_quotient = (0..form.terms.len())
+            .filter(|_| form.terms.len() > 1)
+            .find_map(|index| self.without_quotient(form, index));
         let direct = self.bound_by_pairs(form);
         match through_quotient.map(|(scaled, divisor)| (self.bound_by_pairs(&scaled), divisor)) {
-            Some((bound, divisor)) if bound < Interval::ALL.hi() => direct.min(bound.div_euclid(divisor.into())),
+            Some((bound, divisor)) if bound < Interval::ALL.hi() => {
+                direct.min(bound.div_euclid(divisor.into()))
+            }
             _ => direct,
         }
     }
@@ -144,26 +151,32 @@ impl Facts {
             }
             _ => return None,
         };
-        if !(1..LARGEST_FACTOR).contains(&divisor) || form.terms.iter().any(|(_, factor)| factor.abs() > LARGEST_FACTOR)
+        if !(1..LARGEST_FACTOR).contains(&divisor)
+            || form.terms.iter().any(|(_, factor)| factor.abs() > LARGEST_FACTOR)
         {
             return None;
         }
         // A shift rounds down, and a division towards zero.
         let is_shift = matches!(quotient.definition, Definition::Arithmetic(Arithmetic::Shr, ..));
         let values = self.int(dividend);
-        let may_round_our_way = if *factor > 0 { !is_shift && values.lo() < 0 } else { is_shift || values.hi() > 0 };
+        let may_round_our_way =
+            if *factor > 0 { !is_shift && values.lo() < 0 } else { is_shift || values.hi() > 0 };
         let rounding = if may_round_our_way { factor.abs() * (divisor - 1) } else { 0 };
-        let mut scaled =
-            Linear { constant: form.constant * Int::from(divisor) + Int::from(rounding), ..Linear::default() };
+        let mut scaled = Linear {
+            constant: form.constant * Int::from(divisor) + Int::from(rounding),
+            ..Linear::default()
+        };
         let others = form.terms.iter().enumerate().filter(|(other, _)| *other != index);
         others.for_each(|(_, (symbol, factor))| scaled.add_term(symbol, factor * divisor));
         self.expand(dividend, *factor, 1, &mut scaled);
         Some((scaled, divisor))
     }
 
-    /// Bounds pairs of terms by their relations, those that gain most first, and what is left of each term by its range.
+    /// Bounds pairs of terms by their relations, those that gain most first, and what is left of
+    /// each term by its range.
     fn bound_by_pairs(&self, form: &Linear) -> Int {
-        let times = |value: Int, count: i64| if count == 1 { value } else { value * Int::from(count) };
+        let times =
+            |value: Int, count: i64| if count == 1 { value } else { value * Int::from(count) };
         let mut alone: SmallVec<[Int; MOST_TERMS]> = SmallVec::new();
         let mut bound = form.constant;
         for (symbol, factor) in &form.terms {
@@ -177,7 +190,8 @@ impl Facts {
         if form.terms.len() < 2 || self.relations.is_empty() {
             return bound;
         }
-        let mut left: SmallVec<[i64; MOST_TERMS]> = form.terms.iter().map(|(_, factor)| factor.abs()).collect();
+        let mut left: SmallVec<[i64; MOST_TERMS]> =
+            form.terms.iter().map(|(_, factor)| factor.abs()).collect();
         let mut gains = SmallVec::<[(Int, usize, usize); 2]>::new();
         for (first, (a, a_factor)) in form.terms.iter().enumerate() {
             for (second, (b, b_factor)) in form.terms.iter().enumerate().skip(first + 1) {
@@ -198,7 +212,9 @@ impl Facts {
     /// Bounds of `a + b` or `a - b`.
     pub(super) fn linear_bounds(&self, op: Arithmetic, a: &Symbol, b: &Symbol) -> Interval {
         let forms = self.forms(a, if op == Arithmetic::Add { 1 } else { -1 }, b);
-        let bounds = forms.iter().map(|form| Interval::new(-self.upper_bound(&form.negated()), self.upper_bound(form)));
+        let bounds = forms
+            .iter()
+            .map(|form| Interval::new(-self.upper_bound(&form.negated()), self.upper_bound(form)));
         bounds.fold(Interval::ALL, |all, one| all.meet(&one))
     }
 

@@ -30,7 +30,8 @@ pub struct Facts {
     forks: forks::Forks,
     /// Whether more relations are sought and kept.
     pub is_thorough: bool,
-    /// If so, the computed symbols that comparisons have related. Their definitions hold in this state.
+    /// If so, the computed symbols that comparisons have related. Their definitions hold in this
+    /// state.
     compared: Map<Symbol>,
 }
 
@@ -71,28 +72,34 @@ impl Facts {
         self.ranges.insert(symbol.id, (symbol.downgrade(), known));
     }
 
-    /// The values of a symbol, given what has been learnt since about those that it was computed from.
+    /// The values of a symbol, given what has been learnt since about those that it was computed
+    /// from.
     pub fn refreshed(&self, symbol: &Symbol, depth: usize) -> IntSet {
         let known = *self.int(symbol);
         let (op, a, b) = match &symbol.definition {
             _ if depth == 0 || known.as_constant().is_some() => return known,
             Definition::Arithmetic(op, a, b) => (op, a, b),
             Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol) => {
-                return known.meet(&self.refreshed(source, depth - 1).add(&IntSet::constant(shift)));
+                return known
+                    .meet(&self.refreshed(source, depth - 1).add(&IntSet::constant(shift)));
             }
             _ => return known,
         };
-        let known = known.meet(&apply(*op, &self.refreshed(a, depth - 1), &self.refreshed(b, depth - 1)));
-        let relates_two = matches!(op, Arithmetic::Add | Arithmetic::Sub) && !a.is_constant() && !b.is_constant();
+        let known =
+            known.meet(&apply(*op, &self.refreshed(a, depth - 1), &self.refreshed(b, depth - 1)));
+        let relates_two =
+            matches!(op, Arithmetic::Add | Arithmetic::Sub) && !a.is_constant() && !b.is_constant();
         if relates_two { known.within(&self.linear_bounds(*op, a, b)) } else { known }
     }
 
-    /// What a wrapped value exceeds its source by, if the ranges of the two leave only one multiple of the modulus.
+    /// What a wrapped value exceeds its source by, if the ranges of the two leave only one multiple
+    /// of the modulus.
     fn wrapped_by(&self, symbol: &Symbol) -> Option<Int> {
         let Definition::Wrapped(source, bits) = &symbol.definition else { return None };
         let difference = self.int(symbol).range().sub(self.int(source).range());
         let multiple = difference.hi() >> *bits;
-        (difference.is_finite() && (multiple - 1) << *bits < difference.lo()).then(|| multiple << *bits)
+        (difference.is_finite() && (multiple - 1) << *bits < difference.lo())
+            .then(|| multiple << *bits)
     }
 
     /// A symbol for the mathematical result. `None` if there is no result.
@@ -110,8 +117,12 @@ impl Facts {
             _ => apply(op, &left, &right),
         };
         let both_vary = left.as_constant().is_none() && right.as_constant().is_none();
-        let is_quotient = |symbol: &Symbol| matches!(symbol.definition, Definition::Arithmetic(Div | Shr, ..));
-        if both_vary && (op == Sub || op == Add && (!self.relations.is_empty() || is_quotient(a) || is_quotient(b))) {
+        let is_quotient =
+            |symbol: &Symbol| matches!(symbol.definition, Definition::Arithmetic(Div | Shr, ..));
+        if both_vary
+            && (op == Sub
+                || op == Add && (!self.relations.is_empty() || is_quotient(a) || is_quotient(b)))
+        {
             values = values.within(&self.linear_bounds(op, a, b));
         }
         if op == Div && right.as_constant().is_none() {
@@ -121,20 +132,30 @@ impl Facts {
             return None;
         }
         let drifts = drift::of_result(op, (a, &left), (b, &right));
-        let result = Symbol::drifting(Scalar::Int(values), Definition::Arithmetic(op, a.clone(), b.clone()), drifts);
+        let result = Symbol::drifting(
+            Scalar::Int(values),
+            Definition::Arithmetic(op, a.clone(), b.clone()),
+            drifts,
+        );
         if op == Rem && right.lo() >= 0 && right.as_constant().is_none() {
             self.assume(Comparison::Lt, &result, b)?;
         }
         Some(result)
     }
 
-    /// Bounds `whole * part / total` by `whole` where the part is at most the total, as in an interpolation.
+    /// Bounds `whole * part / total` by `whole` where the part is at most the total, as in an
+    /// interpolation.
     fn share_bounds(&self, product: &Symbol, total: &Symbol) -> Interval {
-        let Definition::Arithmetic(Arithmetic::Mul, a, b) = &product.definition else { return Interval::ALL };
-        let is_part =
-            |part: &Symbol| self.refreshed(part, 2).lo() >= 0 && !self.may_violate(Comparison::Le, part, total);
+        let Definition::Arithmetic(Arithmetic::Mul, a, b) = &product.definition else {
+            return Interval::ALL;
+        };
+        let is_part = |part: &Symbol| {
+            self.refreshed(part, 2).lo() >= 0 && !self.may_violate(Comparison::Le, part, total)
+        };
         let whole = [(a, b), (b, a)].into_iter().find(|(_, part)| is_part(part));
-        whole.map_or(Interval::ALL, |(whole, _)| self.int(whole).range().join(&Interval::constant(0)))
+        whole.map_or(Interval::ALL, |(whole, _)| {
+            self.int(whole).range().join(&Interval::constant(0))
+        })
     }
 
     /// Whether the symbol may lie outside the bounds.

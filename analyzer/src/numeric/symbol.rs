@@ -1,4 +1,5 @@
-//! A symbol names one number that execution has computed. Copies share it, so a guard on one narrows them all.
+//! A symbol names one number that execution has computed. Copies share it, so a guard on one
+//! narrows them all.
 
 use super::{Drift, Inputs};
 use gca_ir::{Arithmetic, Comparison, IntType, Integer};
@@ -74,11 +75,16 @@ impl Symbol {
             Definition::Arithmetic(_, a, b) | Definition::Comparison(_, a, b) => {
                 (a.depth.max(b.depth) + 1, a.inputs.borrow().with(&b.inputs.borrow()))
             }
-            Definition::Wrapped(source, _) | Definition::Magnitude(source) => (source.depth + 1, source.inputs()),
+            Definition::Wrapped(source, _) | Definition::Magnitude(source) => {
+                (source.depth + 1, source.inputs())
+            }
             Definition::Opaque => (0, Inputs::default()),
         };
-        let (definition, depth) =
-            if is_constant || depth > LONGEST_DEFINITION { (Definition::Opaque, 0) } else { (definition, depth) };
+        let (definition, depth) = if is_constant || depth > LONGEST_DEFINITION {
+            (Definition::Opaque, 0)
+        } else {
+            (definition, depth)
+        };
         let id = NEXT_ID.replace(NEXT_ID.get() + 1);
         let drifts = drifts.into();
         let inputs = inputs.into();
@@ -144,7 +150,8 @@ impl Symbol {
 
     /// Whether the two are equal in every state.
     pub fn same(&self, other: &Symbol) -> bool {
-        self.id == other.id || self.is_constant() && other.drifts.is_empty() && self.birth == other.birth
+        self.id == other.id
+            || self.is_constant() && other.drifts.is_empty() && self.birth == other.birth
     }
 }
 

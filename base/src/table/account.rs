@@ -19,11 +19,18 @@ pub fn note(path: &Path, text: String) {
 }
 
 pub(super) fn note_table(table: &Table) {
-    let mut headings = crate::spelling::quoted(table.header.filled().take(MOST_HEADINGS).map(|cell| &cell.text), ", ");
+    let mut headings = crate::spelling::quoted(
+        table.header.filled().take(MOST_HEADINGS).map(|cell| &cell.text),
+        ", ",
+    );
     if let Some(more @ 1..) = table.header.filled().count().checked_sub(MOST_HEADINGS) {
         headings += &format!(" and {more} more");
     }
-    let units = table.units.as_ref().map(|row| format!("; units in row {}", row.number)).unwrap_or_default();
+    let units = table
+        .units
+        .as_ref()
+        .map(|row| format!("; units in row {}", row.number))
+        .unwrap_or_default();
     let remarks = match table.remarks.len() {
         0 => String::new(),
         count => format!("; rows of titles and comments: {count}"),
@@ -32,7 +39,10 @@ pub(super) fn note_table(table: &Table) {
         0 => String::new(),
         count => format!("; rows with the header again: {count}"),
     };
-    table.origin.note(&format!("rows of data: {}, under {headings}{units}{remarks}{repeats}", table.rows.len()));
+    table.origin.note(&format!(
+        "rows of data: {}, under {headings}{units}{remarks}{repeats}",
+        table.rows.len()
+    ));
 }
 
 /// The notes on each file, which is named from `base`.

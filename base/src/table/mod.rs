@@ -1,6 +1,8 @@
-//! Reads tables from CSV, TSV or a workbook, as spreadsheets save them. Every command reads them through here.
+//! Reads tables from CSV, TSV or a workbook, as spreadsheets save them. Every command reads them
+//! through here.
 //!
-//! Nothing is dropped in silence. What may be data and belongs to no table is refused, and the rest is put on account.
+//! Nothing is dropped in silence. What may be data and belongs to no table is refused, and the rest
+//! is put on account.
 
 mod account;
 mod cells;
@@ -79,13 +81,20 @@ struct Merge {
 }
 
 impl Merge {
-    /// A word that runs across the table is a title, so only a value counts for the columns beside its own.
+    /// A word that runs across the table is a title, so only a value counts for the columns beside
+    /// its own.
     fn fill(&self, rows: &mut [Row]) {
         let first = rows.partition_point(|row| row.number < *self.rows.start());
         let top = rows.get(first).filter(|row| row.number == *self.rows.start());
-        let Some(content) = top.and_then(|row| row.cells.get(*self.columns.start())).cloned() else { return };
-        let last_column =
-            if content.is_value() { (*self.columns.end()).min(LAST_COLUMN) } else { *self.columns.start() };
+        let Some(content) = top.and_then(|row| row.cells.get(*self.columns.start())).cloned()
+        else {
+            return;
+        };
+        let last_column = if content.is_value() {
+            (*self.columns.end()).min(LAST_COLUMN)
+        } else {
+            *self.columns.start()
+        };
         for row in rows[first..].iter_mut().take_while(|row| self.rows.contains(&row.number)) {
             row.cells.resize(row.cells.len().max(last_column + 1), Cell::default());
             row.cells
@@ -103,25 +112,31 @@ pub fn simplified(heading: &str) -> String {
     before_unit.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// Whether the user has said to skip what has this name. A spreadsheet's errors, such as `#REF!`, start alike.
+/// Whether the user has said to skip what has this name. A spreadsheet's errors, such as `#REF!`,
+/// start alike.
 pub fn is_skipped(name: &str) -> bool {
     name.starts_with('#') && name != "#N/A" && !name.ends_with(['!', '?'])
 }
 
 /// Whether a column or a sheet of this name is for people.
 pub fn is_remark(name: &str) -> bool {
-    is_skipped(name) || ["comment", "note", "remark", "description"].contains(&simplified(name).trim_end_matches('s'))
+    is_skipped(name)
+        || ["comment", "note", "remark", "description"]
+            .contains(&simplified(name).trim_end_matches('s'))
 }
 
 impl Cell {
-    /// Without the spaces and invisible characters around it, and with a plain minus for a typographic one.
+    /// Without the spaces and invisible characters around it, and with a plain minus for a
+    /// typographic one.
     fn new(text: &str, is_number: bool) -> Cell {
-        let is_invisible = |c: &char| matches!(c, '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}');
+        let is_invisible =
+            |c: &char| matches!(c, '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}' | '\u{1A}');
         let visible: String = text.chars().filter(|c| !is_invisible(c)).collect();
         Cell { text: visible.trim().replace('\u{2212}', "-"), is_number }
     }
 
-    /// A formula that was never calculated must not pass for an empty cell. One with `""` in it may mean to give one.
+    /// A formula that was never calculated must not pass for an empty cell. One with `""` in it may
+    /// mean to give one.
     fn of_result(text: &str, formula: &str) -> Cell {
         let is_uncalculated = text.is_empty() && !formula.is_empty() && !formula.contains("\"\"");
         Cell::new(&if is_uncalculated { format!("={formula}") } else { text.to_owned() }, false)
@@ -129,7 +144,8 @@ impl Cell {
 
     /// Whether it is a number or a truth value.
     pub fn is_value(&self) -> bool {
-        let is_number = |text: String| text.parse::<f64>().is_ok() || crate::numbers::integer(&text).is_some();
+        let is_number =
+            |text: String| text.parse::<f64>().is_ok() || crate::numbers::integer(&text).is_some();
         self.plain_number(false).or_else(|_| self.plain_number(true)).is_ok_and(is_number)
     }
 
@@ -154,25 +170,35 @@ impl Row {
     }
 
     fn repeats(&self, header: &Row) -> bool {
-        (0..self.cells.len().max(header.cells.len())).all(|column| self.text(column) == header.text(column))
+        (0..self.cells.len().max(header.cells.len()))
+            .all(|column| self.text(column) == header.text(column))
     }
 
     /// A row that has a value, or that fills the table, is data whatever its first cell.
     fn is_comment(&self, header: &Row) -> bool {
-        let Some(rest) = ["# ", "% ", "//"].iter().find_map(|mark| self.text(0).strip_prefix(mark)) else {
+        let Some(rest) = ["# ", "% ", "//"].iter().find_map(|mark| self.text(0).strip_prefix(mark))
+        else {
             return false;
         };
         let has_values = self.cells[1..].iter().any(Cell::is_value);
         let filled = self.filled().count();
-        filled == 1 || !has_values && filled != header.filled().count() && !Cell::new(rest, false).is_value()
+        filled == 1
+            || !has_values
+                && filled != header.filled().count()
+                && !Cell::new(rest, false).is_value()
     }
 }
 
 impl Origin {
     /// Columns count from 0.
-    pub fn error(&self, (row, column): (u32, usize), message: impl std::fmt::Display) -> InputError {
+    pub fn error(
+        &self,
+        (row, column): (u32, usize),
+        message: impl std::fmt::Display,
+    ) -> InputError {
         let digits = std::iter::successors(Some(column), |rest| (rest / 26).checked_sub(1));
-        let mut letters: Vec<char> = digits.map(|digit| char::from(b'A' + (digit % 26) as u8)).collect();
+        let mut letters: Vec<char> =
+            digits.map(|digit| char::from(b'A' + (digit % 26) as u8)).collect();
         letters.reverse();
         let letters = String::from_iter(letters);
         let message = format!("{}row {row}, column {letters}: {message}", self.sheet_in_words());
@@ -190,22 +216,34 @@ impl Origin {
 }
 
 impl Table {
-    fn new(path: &Path, grid: Grid, header_index: usize, layout: &Layout<'_>) -> Result<Table, InputError> {
+    fn new(
+        path: &Path,
+        grid: Grid,
+        header_index: usize,
+        layout: &Layout<'_>,
+    ) -> Result<Table, InputError> {
         let mut remarks = grid.rows;
         let mut rows = remarks.split_off(header_index);
         let header = rows.remove(0);
         grid.merges.iter().for_each(|merge| merge.fill(&mut rows));
-        let mut origin = Origin { path: path.to_owned(), sheet: grid.sheet, has_decimal_commas: grid.has_semicolons };
+        let mut origin = Origin {
+            path: path.to_owned(),
+            sheet: grid.sheet,
+            has_decimal_commas: grid.has_semicolons,
+        };
         strays::refuse_above(&origin, &remarks, &header, layout)?;
-        let repeated_headers = rows.extract_if(.., |row| row.repeats(&header)).map(|row| row.number).collect();
+        let repeated_headers =
+            rows.extract_if(.., |row| row.repeats(&header)).map(|row| row.number).collect();
         remarks.extend(rows.extract_if(.., |row| row.is_comment(&header)));
         let labelled = units::take_labelled(&mut rows, &mut remarks);
         let units = labelled.or_else(|| units::are_first(&rows, &header).then(|| rows.remove(0)));
         if let Some(row) = rows.iter().find(|row| row.width() > header.width()) {
-            let message = "this row has more cells than the header; a comma in a number or a text needs quotes";
+            let message = "this row has more cells than the header; a comma in a number or a \
+                text needs quotes";
             return Err(origin.error((row.number, header.width()), message));
         }
-        let fractions = rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.text.contains(['.', ',']));
+        let fractions =
+            rows.iter().flat_map(|row| &row.cells).filter(|cell| cell.text.contains(['.', ',']));
         let mut marks = fractions.filter_map(Cell::has_decimal_comma);
         let agreed = marks.next().filter(|&first| marks.all(|mark| mark == first));
         origin.has_decimal_commas = agreed.unwrap_or(grid.has_semicolons);
@@ -217,7 +255,8 @@ impl Table {
     /// Puts on account the columns that hold something and are not among these.
     pub fn note_unused_columns(&self, used: &[usize]) {
         let is_filled = |column: usize| self.rows.iter().any(|row| !row.text(column).is_empty());
-        let unused = (0..self.header.width()).filter(|column| !used.contains(column) && is_filled(*column));
+        let unused =
+            (0..self.header.width()).filter(|column| !used.contains(column) && is_filled(*column));
         let headings = crate::spelling::quoted(unused.map(|column| self.header.text(column)), ", ");
         if !headings.is_empty() {
             self.origin.note(&format!("columns that are not used: {headings}"));
@@ -226,9 +265,13 @@ impl Table {
 }
 
 /// The table of each sheet, or of the sheet that is named. None if no row of the file is a header.
-pub fn read_all(path: &Path, sheet: Option<&str>, layout: &Layout<'_>) -> Result<Vec<Table>, InputError> {
-    let bytes =
-        crate::read_bytes(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+pub fn read_all(
+    path: &Path,
+    sheet: Option<&str>,
+    layout: &Layout<'_>,
+) -> Result<Vec<Table>, InputError> {
+    let bytes = crate::read_bytes(path)
+        .map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
     let grids = match workbook::is_one(&bytes) {
         true => workbook::read(path, bytes, sheet)?,
         false => Vec::from_iter(separated::read(path, &crate::decode(&bytes), layout)?),

@@ -1,5 +1,5 @@
-//! The sheets of an OpenDocument workbook. `calamine` gives no merged cells of this format, and takes text without a
-//! type, and some errors, for an empty cell.
+//! The sheets of an OpenDocument workbook. `calamine` gives no merged cells of this format, and
+//! takes text without a type, and some errors, for an empty cell.
 
 use super::{Cell, Grid, Merge, Row};
 use crate::Error;
@@ -34,7 +34,10 @@ fn shown_text(cell: Node<'_, '_>) -> String {
         _ => node.text().filter(|_| node.is_text()).unwrap_or_default().to_owned(),
     };
     let paragraphs = cell.children().filter(|child| child.tag_name().name() == "p");
-    paragraphs.map(|paragraph| paragraph.descendants().map(piece).collect()).collect::<Vec<String>>().join("\n")
+    paragraphs
+        .map(|paragraph| paragraph.descendants().map(piece).collect())
+        .collect::<Vec<String>>()
+        .join("\n")
 }
 
 fn cell(node: Node<'_, '_>) -> Cell {
@@ -47,7 +50,9 @@ fn cell(node: Node<'_, '_>) -> Cell {
         Some("date") => Cell::new("a date", false),
         Some("boolean") => Cell::new(attribute(node, "boolean-value").unwrap_or(&text), false),
         _ if let Some(number) = number => Cell::new(&number.to_string(), true),
-        _ if let Some(stored) = attribute(node, "string-value").filter(|stored| !stored.is_empty()) => {
+        _ if let Some(stored) =
+            attribute(node, "string-value").filter(|stored| !stored.is_empty()) =>
+        {
             Cell::new(stored, false)
         }
         None if text.is_empty()
@@ -67,8 +72,10 @@ fn cells_of(row: Node<'_, '_>, number: u32, merges: &mut Vec<Merge>) -> Result<V
         let height = count(node, "number-rows-spanned") as u32;
         let width = count(node, "number-columns-spanned");
         if height > 1 || width > 1 {
-            merges
-                .push(Merge { rows: number..=number.saturating_add(height - 1), columns: column..=column + width - 1 });
+            merges.push(Merge {
+                rows: number..=number.saturating_add(height - 1),
+                columns: column..=column + width - 1,
+            });
         }
         let end = column + count(node, "number-columns-repeated");
         let content = cell(node);

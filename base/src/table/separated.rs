@@ -25,12 +25,17 @@ impl Reading {
             .has_headers(false)
             .flexible(true)
             .from_reader(text.as_bytes());
-        let mut reading =
-            Reading { separator: separator.into(), rows: Vec::new(), long_cells: Vec::new(), open_quote: None };
+        let mut reading = Reading {
+            separator: separator.into(),
+            rows: Vec::new(),
+            long_cells: Vec::new(),
+            open_quote: None,
+        };
         for record in reader.records().flatten().filter(|record| record.as_slice() != END) {
             // A record's position is that of the blank lines before it.
             let position = record.position().cloned().unwrap_or_else(csv::Position::new);
-            let blank_lines = text[position.byte() as usize..].bytes().take_while(|&byte| byte == b'\n').count();
+            let blank_lines =
+                text[position.byte() as usize..].bytes().take_while(|&byte| byte == b'\n').count();
             let number = position.line() as u32 + blank_lines as u32;
             if record.as_slice().ends_with(END) {
                 reading.open_quote = Some((number, record.len() - 1));
@@ -39,7 +44,13 @@ impl Reading {
             reading.long_cells.extend(long.map(|column| (number, column, record.clone())));
             // The reader takes a quote for one only at the very start of a cell.
             let unquoted = |text: &str| {
-                Cell::new(text.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text), false)
+                Cell::new(
+                    text.trim()
+                        .strip_prefix('"')
+                        .and_then(|rest| rest.strip_suffix('"'))
+                        .unwrap_or(text),
+                    false,
+                )
             };
             let row = Row { number, cells: record.iter().map(unquoted).collect() };
             reading.rows.extend((row.width() > 0).then_some(row));
@@ -49,23 +60,29 @@ impl Reading {
 
     /// Whether a line of this cell would be a row of the table, were it not for the quotes.
     fn holds_row(&self, record: &csv::StringRecord, column: usize, header: &Row) -> bool {
-        // In prose a space or the end of a line follows each comma, so such a one separates only between values.
+        // In prose a space or the end of a line follows each comma, so such a one separates only
+        // between values.
         let separates = |before: &str, after: &str, is_last_line: bool| {
-            let is_value = |text: Option<&str>| Cell::new(text.unwrap_or_default(), false).is_value();
+            let is_value =
+                |text: Option<&str>| Cell::new(text.unwrap_or_default(), false).is_value();
             !after.starts_with(' ')
-                && (!after.is_empty() || is_last_line || is_value(before.rsplit(self.separator).next()))
-                || is_value(before.rsplit(self.separator).next()) && is_value(after.split(self.separator).next())
+                && (!after.is_empty()
+                    || is_last_line
+                    || is_value(before.rsplit(self.separator).next()))
+                || is_value(before.rsplit(self.separator).next())
+                    && is_value(after.split(self.separator).next())
         };
         let lines: Vec<&str> = record[column].split('\n').collect();
         lines.iter().enumerate().any(|(index, line)| {
-            let inside = line
-                .match_indices(self.separator)
-                .filter(|(at, _)| separates(&line[..*at], &line[at + 1..], index + 1 == lines.len()));
+            let inside = line.match_indices(self.separator).filter(|(at, _)| {
+                separates(&line[..*at], &line[at + 1..], index + 1 == lines.len())
+            });
             let inside = inside.count();
             let before = if index == 0 { column } else { 0 };
             let after = if index + 1 == lines.len() { record.len() - column - 1 } else { 0 };
             // A row may lack its last cell, which is often for a comment.
-            let is_row = inside > 0 && before + inside + after + 2 >= header.width() + usize::from(index == 0);
+            let is_row = inside > 0
+                && before + inside + after + 2 >= header.width() + usize::from(index == 0);
             is_row || index > 0 && header.width() <= 2 && Cell::new(line, false).is_value()
         })
     }
@@ -82,20 +99,27 @@ impl Reading {
             header.is_some_and(|header| self.holds_row(record, *column, header))
         };
         match self.long_cells.iter().find(swallows) {
-            Some(&(row, column, _)) => {
-                wrong(row, column, "this cell's quote takes in the rows below it, up to the next quote")
-            }
+            Some(&(row, column, _)) => wrong(
+                row,
+                column,
+                "this cell's quote takes in the rows below it, up to the next quote",
+            ),
             None => Ok(()),
         }
     }
 }
 
 /// `None` if no separator gives a header.
-pub(super) fn read(path: &Path, text: &str, layout: &Layout<'_>) -> Result<Option<Grid>, InputError> {
+pub(super) fn read(
+    path: &Path,
+    text: &str,
+    layout: &Layout<'_>,
+) -> Result<Option<Grid>, InputError> {
     if text.contains(END) {
         return Err(InputError::in_file(
             path,
-            "the file has NUL bytes, so it is binary, or UTF-16 without a byte order mark; save it as UTF-8",
+            "the file has NUL bytes, so it is binary, or UTF-16 without a byte order \
+             mark; save it as UTF-8",
         ));
     }
     let text = format!("{text}\n{END}");
@@ -104,7 +128,11 @@ pub(super) fn read(path: &Path, text: &str, layout: &Layout<'_>) -> Result<Optio
             let reading = Reading::new(&text, separator);
             if let Some(header) = reading.rows.iter().find(|row| is_header(row)) {
                 reading.refuse_quotes(path, Some(header))?;
-                return Ok(Some(Grid { rows: reading.rows, has_semicolons: separator == b';', ..Grid::default() }));
+                return Ok(Some(Grid {
+                    rows: reading.rows,
+                    has_semicolons: separator == b';',
+                    ..Grid::default()
+                }));
             }
         }
     }

@@ -17,7 +17,8 @@ fn is_terse(row: &Row, least_cells: usize) -> bool {
 fn is_data_above(row: &Row, header: &Row) -> bool {
     let starts_with_value = row.filled().next().is_some_and(Cell::is_value);
     let is_like_header = |column: &usize| {
-        !header.text(*column).is_empty() && simplified(row.text(*column)) == simplified(header.text(*column))
+        !header.text(*column).is_empty()
+            && simplified(row.text(*column)) == simplified(header.text(*column))
     };
     // A label such as `Time` or `Name` may be a heading as well, but it stands first.
     let is_earlier_header = (1..header.width()).any(|column| is_like_header(&column));
@@ -33,13 +34,18 @@ pub(super) fn refuse_above(
     header: &Row,
     layout: &Layout<'_>,
 ) -> Result<(), InputError> {
-    let is_marked = |row: &Row| row.text(0).starts_with(['#', '%']) || row.text(0).starts_with("//");
+    let is_marked =
+        |row: &Row| row.text(0).starts_with(['#', '%']) || row.text(0).starts_with("//");
     let is_numbered = |row: &Row| Cell::new(row.text(0).trim_start_matches('#'), false).is_value();
     let is_labelled = |row: &Row| row.filled().next().is_some_and(|cell| cell.text.contains(':'));
-    let mut unmarked = above.iter().filter(|row| !is_labelled(row) && (!is_marked(row) || is_numbered(row)));
-    let Some(row) = unmarked.find(|row| is_data_above(row, header) || (layout.is_data)(row)) else { return Ok(()) };
+    let mut unmarked =
+        above.iter().filter(|row| !is_labelled(row) && (!is_marked(row) || is_numbered(row)));
+    let Some(row) = unmarked.find(|row| is_data_above(row, header) || (layout.is_data)(row)) else {
+        return Ok(());
+    };
     let message = format!(
-        "this looks like a row of a table, and the first whole header is in row {}; mend the header above it, or start it with `# ` to skip it",
+        "this looks like a row of a table, and the first whole header is in row {}; mend \
+         the header above it, or start it with `# ` to skip it",
         header.number
     );
     Err(origin.error((row.number, 0), message))
@@ -54,24 +60,35 @@ pub(super) fn pass_over_sheet(
 ) -> Result<(), InputError> {
     let name = grid.sheet.as_deref().unwrap_or_default();
     let is_data = |row: &&Row| {
-        let fits = |table: &Table| table.header.filled().count() == row.filled().count() && is_terse(row, 2);
+        let fits = |table: &Table| {
+            table.header.filled().count() == row.filled().count() && is_terse(row, 2)
+        };
         2 * count_values(row) > row.filled().count()
             || count_values(row) > 1
             || tables.iter().any(fits)
             || (layout.is_data)(row)
     };
-    let is_known =
-        |cell: &&Cell| tables[0].header.filled().any(|heading| simplified(&heading.text) == simplified(&cell.text));
+    let is_known = |cell: &&Cell| {
+        tables[0].header.filled().any(|heading| simplified(&heading.text) == simplified(&cell.text))
+    };
     // The first row may be a title, or else the header that is not understood.
     let (first, below) = grid.rows.split_at(grid.rows.len().min(1));
     let headless = first.iter().find(|row| count_values(row) > 1 || (layout.is_data)(row));
-    let below_headings =
-        grid.rows.windows(2).find(|pair| pair[0].filled().filter(is_known).count() > 1).map(|pair| &pair[1]);
-    if let Some(row) = below.iter().find(is_data).or(headless).or(below_headings).filter(|_| !is_remark(name)) {
-        let origin = Origin { path: path.to_owned(), sheet: grid.sheet.clone(), has_decimal_commas: false };
-        let expected = crate::spelling::quoted(tables[0].header.filled().take(8).map(|cell| &cell.text), ", ");
+    let below_headings = grid
+        .rows
+        .windows(2)
+        .find(|pair| pair[0].filled().filter(is_known).count() > 1)
+        .map(|pair| &pair[1]);
+    if let Some(row) =
+        below.iter().find(is_data).or(headless).or(below_headings).filter(|_| !is_remark(name))
+    {
+        let origin =
+            Origin { path: path.to_owned(), sheet: grid.sheet.clone(), has_decimal_commas: false };
+        let expected =
+            crate::spelling::quoted(tables[0].header.filled().take(8).map(|cell| &cell.text), ", ");
         let message = format!(
-            "this sheet has data, and no header such as {expected}; mend its headings, or start the sheet's name with `#` to skip it"
+            "this sheet has data, and no header such as {expected}; mend its headings, or \
+             start the sheet's name with `#` to skip it"
         );
         return Err(origin.error((row.number, 0), message));
     }

@@ -12,7 +12,9 @@ pub fn is_one(bytes: &[u8]) -> bool {
 
 fn cell(value: Option<&Data>, formula: Option<&String>) -> Cell {
     match (value, formula) {
-        (None | Some(Data::Empty), Some(formula)) if !formula.is_empty() => Cell::new(&format!("={formula}"), false),
+        (None | Some(Data::Empty), Some(formula)) if !formula.is_empty() => {
+            Cell::new(&format!("={formula}"), false)
+        }
         (Some(Data::String(text)), Some(formula)) => Cell::of_result(text, formula),
         (Some(Data::DateTime(_) | Data::DateTimeIso(_)), _) => Cell::new("a date", false),
         _ => {
@@ -25,7 +27,8 @@ fn cell(value: Option<&Data>, formula: Option<&String>) -> Cell {
 fn excel_grid(workbook: &mut Sheets<Cursor<Vec<u8>>>, name: &str) -> Result<Grid, calamine::Error> {
     let values = workbook.worksheet_range(name)?;
     let formulas = workbook.worksheet_formula(name).unwrap_or_default();
-    let corners = [values.start(), values.end(), formulas.start(), formulas.end()].into_iter().flatten();
+    let corners =
+        [values.start(), values.end(), formulas.start(), formulas.end()].into_iter().flatten();
     let top = corners.clone().map(|(row, _)| row).min().unwrap_or_default();
     let bottom = corners.clone().map(|(row, _)| row).max().unwrap_or_default();
     let right = corners.map(|(_, column)| column).max().unwrap_or_default();
@@ -52,20 +55,30 @@ fn excel_grid(workbook: &mut Sheets<Cursor<Vec<u8>>>, name: &str) -> Result<Grid
     })
 }
 
-pub(super) fn read(path: &Path, bytes: Vec<u8>, wanted: Option<&str>) -> Result<Vec<Grid>, InputError> {
-    let unreadable =
-        |error: &dyn std::fmt::Display| InputError::in_file(path, format!("cannot be read as a workbook: {error}"));
+pub(super) fn read(
+    path: &Path,
+    bytes: Vec<u8>,
+    wanted: Option<&str>,
+) -> Result<Vec<Grid>, InputError> {
+    let unreadable = |error: &dyn std::fmt::Display| {
+        InputError::in_file(path, format!("cannot be read as a workbook: {error}"))
+    };
     if let Some(content) = opendocument::content_of(&bytes) {
-        let mut grids =
-            opendocument::read(&content.map_err(|error| unreadable(&error))?).map_err(|error| unreadable(&error))?;
-        let names = chosen(path, grids.iter().filter_map(|grid| grid.sheet.clone()).collect(), wanted)
+        let mut grids = opendocument::read(&content.map_err(|error| unreadable(&error))?)
             .map_err(|error| unreadable(&error))?;
+        let names =
+            chosen(path, grids.iter().filter_map(|grid| grid.sheet.clone()).collect(), wanted)
+                .map_err(|error| unreadable(&error))?;
         grids.retain(|grid| grid.sheet.as_ref().is_some_and(|name| names.contains(name)));
         return Ok(grids);
     }
-    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|error| unreadable(&error))?;
+    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes))
+        .map_err(|error| unreadable(&error))?;
     let names = chosen(path, workbook.sheet_names(), wanted).map_err(|error| unreadable(&error))?;
-    names.iter().map(|name| excel_grid(&mut workbook, name).map_err(|error| unreadable(&error))).collect()
+    names
+        .iter()
+        .map(|name| excel_grid(&mut workbook, name).map_err(|error| unreadable(&error)))
+        .collect()
 }
 
 /// The sheet that is wanted, or else all that the user has not said to skip.
@@ -78,7 +91,8 @@ fn chosen(path: &Path, names: Vec<String>, wanted: Option<&str>) -> Result<Vec<S
         let nearest = crate::spelling::suggestion(wanted, names.iter().map(String::as_str));
         return Err(Error::input(format!("there is no sheet `{wanted}`{nearest}")));
     }
-    let (chosen, skipped): (Vec<String>, Vec<String>) = names.into_iter().partition(|name| is_wanted(name));
+    let (chosen, skipped): (Vec<String>, Vec<String>) =
+        names.into_iter().partition(|name| is_wanted(name));
     skipped.iter().for_each(|name| note(path, format!("sheet `{name}` is skipped on request")));
     Ok(chosen)
 }

@@ -7,7 +7,11 @@ use std::path::{Path, PathBuf};
 /// A report is known by how it starts, and by a mark in it. Reports of every release have these.
 const SIGNATURES: [(&str, &str); 10] = [
     ("{\n  \"format\": ", "\n  \"tool\": \"gca "),
-    (PAGE, "\n<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'"),
+    (
+        PAGE,
+        "\n<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; \
+         style-src 'unsafe-inline'",
+    ),
     ("%PDF-", "/Creator(gca)"),
     ("{\n  \"$schema\": \"https://docs.oasis-open.org/sarif/", "\"name\": \"gca\""),
     ("[\n  {\n    \"check_name\": ", "\n    \"fingerprint\": "),
@@ -43,7 +47,8 @@ pub fn is_report(path: &Path) -> bool {
     start.trim_end() == "[]" || SIGNATURES.iter().any(is_signed)
 }
 
-/// Data can bear no mark, and people edit it. So gca keeps an empty file named after each path and content that it writes.
+/// Data can bear no mark, and people edit it. So gca keeps an empty file named after each path and
+/// content that it writes.
 fn receipt(path: &Path) -> io::Result<PathBuf> {
     let name = format!("{}{}", sha256(std::fs::read(path)?), path.canonicalize()?.display());
     Ok(crate::scratch::cache_folder().join("written").join(sha256(name)))
@@ -56,7 +61,8 @@ pub fn has_receipt(path: &Path) -> bool {
 /// Without a receipt the file is only kept the next time, so a failure here is none of the run.
 pub fn keep_receipt(path: &Path) {
     if let Ok(receipt) = receipt(path) {
-        _ = std::fs::create_dir_all(receipt.with_file_name("")).and_then(|()| std::fs::write(receipt, ""));
+        _ = std::fs::create_dir_all(receipt.with_file_name(""))
+            .and_then(|()| std::fs::write(receipt, ""));
     }
 }
 

@@ -33,7 +33,8 @@ pub enum Content {
 static WRITTEN: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 pub fn was_written(path: &Path) -> bool {
-    path.canonicalize().is_ok_and(|real| WRITTEN.lock().unwrap_or_else(PoisonError::into_inner).contains(&real))
+    path.canonicalize()
+        .is_ok_and(|real| WRITTEN.lock().unwrap_or_else(PoisonError::into_inner).contains(&real))
 }
 
 /// A device or a pipe.
@@ -44,17 +45,26 @@ pub fn is_stream(path: &Path) -> bool {
 
 /// `draft` is the new content, where that is known.
 pub fn check_replaceable(path: &Path, content: Content, draft: Option<&Path>) -> io::Result<()> {
-    let Some(old) = path.metadata().ok().filter(|old| old.is_file() && old.len() > 0) else { return Ok(()) };
-    let is_same = || draft.is_some_and(|draft| std::fs::read(draft).ok() == std::fs::read(path).ok());
+    let Some(old) = path.metadata().ok().filter(|old| old.is_file() && old.len() > 0) else {
+        return Ok(());
+    };
+    let is_same =
+        || draft.is_some_and(|draft| std::fs::read(draft).ok() == std::fs::read(path).ok());
     let objection = match content {
         _ if old.permissions().readonly() => "the file is read-only",
         Content::Report if !authorship::is_report(path) => "the file there is no report of gca's",
-        Content::Translation if !authorship::is_translation(path) => "the file there is no translation by gca",
-        Content::Data if !authorship::has_receipt(path) && !is_same() => "the file there is not as gca has written it",
+        Content::Translation if !authorship::is_translation(path) => {
+            "the file there is no translation by gca"
+        }
+        Content::Data if !authorship::has_receipt(path) && !is_same() => {
+            "the file there is not as gca has written it"
+        }
         Content::New => "there is a file already",
         _ => return Ok(()),
     };
-    Err(io::Error::other(format!("{objection}, so it is not replaced; remove it, or name another place")))
+    Err(io::Error::other(format!(
+        "{objection}, so it is not replaced; remove it, or name another place"
+    )))
 }
 
 /// A draft is locked while its run lives.
@@ -75,7 +85,11 @@ fn remove_abandoned_drafts(folder: &Path) {
 }
 
 fn is_recent(metadata: &std::fs::Metadata) -> bool {
-    metadata.modified().ok().and_then(|time| time.elapsed().ok()).is_none_or(|age| age.as_secs() < 2)
+    metadata
+        .modified()
+        .ok()
+        .and_then(|time| time.elapsed().ok())
+        .is_none_or(|age| age.as_secs() < 2)
 }
 
 /// A reader never sees half of the new file. `inputs` are the full paths of what this run has read.
@@ -93,14 +107,20 @@ pub fn write(
         return fill_file(&File::create(path)?);
     }
     let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let is_like_source = path.extension().is_some_and(|extension| extension == "rs" || extension == "toml");
-    if inputs.contains(&real) || is_like_source && matches!(content, Content::Report | Content::Data) {
+    let is_like_source =
+        path.extension().is_some_and(|extension| extension == "rs" || extension == "toml");
+    if inputs.contains(&real)
+        || is_like_source && matches!(content, Content::Report | Content::Data)
+    {
         return Err(io::Error::other("a report would overwrite source there"));
     }
-    let folder = real.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        real.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     std::fs::create_dir_all(folder)?;
     remove_abandoned_drafts(folder);
-    let draft = tempfile::Builder::new().prefix(DRAFT_PREFIX).make_in(folder, |draft| File::create_new(draft))?;
+    let draft = tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .make_in(folder, |draft| File::create_new(draft))?;
     _ = draft.as_file().lock();
     fill_file(draft.as_file())?;
     check_replaceable(&real, content, Some(draft.path()))?;

@@ -31,18 +31,27 @@ fn on_reals(name: &str) -> Option<fn(f64) -> f64> {
 
 fn filled(number: f64, arguments: &[Value]) -> Outcome {
     let (element, sizes) = match arguments {
-        [sizes @ .., Value::Text(name)] => {
-            (Type::built_in(name).ok_or_else(|| Error::input(format!("`{name}` is no type")))?, sizes)
-        }
+        [sizes @ .., Value::Text(name)] => (
+            Type::built_in(name).ok_or_else(|| Error::input(format!("`{name}` is no type")))?,
+            sizes,
+        ),
         _ => (Type::Double, arguments),
     };
     let size = |argument: &Value| {
-        argument.whole().and_then(|whole| usize::try_from(whole).ok()).ok_or_else(|| format!("{argument} is no size"))
+        argument
+            .whole()
+            .and_then(|whole| usize::try_from(whole).ok())
+            .ok_or_else(|| format!("{argument} is no size"))
     };
-    let mut dimensions: Vec<usize> =
-        sizes.iter().flat_map(Value::items).map(size).collect::<Result<_, _>>().map_err(Error::input)?;
+    let mut dimensions: Vec<usize> = sizes
+        .iter()
+        .flat_map(Value::items)
+        .map(size)
+        .collect::<Result<_, _>>()
+        .map_err(Error::input)?;
     dimensions.resize(dimensions.len().max(2), dimensions.first().copied().unwrap_or(1));
-    let value = Arithmetic::matlab().convert(&Value::Double(number), &element.array(&dimensions)?)?;
+    let value =
+        Arithmetic::matlab().convert(&Value::Double(number), &element.array(&dimensions)?)?;
     Ok(Value::array(dimensions, value.items().to_vec()))
 }
 
@@ -58,26 +67,39 @@ impl Arithmetic {
             ("zeros" | "ones", _) => filled(f64::from(name == "ones"), arguments),
             ("sprintf", _) => printing::formatted(arguments).map(|text| Value::text(&text)),
             ("num2str", [value]) => Ok(Value::text(&printing::plain(value))),
-            ("strcmp", [Value::Text(a), Value::Text(b)]) if self.is_matlab => Ok(Value::Bool(a == b)),
-            ("strcmp", [Value::Text(a), Value::Text(b)]) => Ok(Value::Double((a.cmp(b) as i8).into())),
+            ("strcmp", [Value::Text(a), Value::Text(b)]) if self.is_matlab => {
+                Ok(Value::Bool(a == b))
+            }
+            ("strcmp", [Value::Text(a), Value::Text(b)]) => {
+                Ok(Value::Double((a.cmp(b) as i8).into()))
+            }
             ("numel", [value]) => count(value.items().len()),
-            ("length", [value]) => count(value.shape().0.max(value.shape().1).min(value.items().len())),
-            ("size", [value @ Value::Array(array), dimension]) if array.dimensions.len() == 2 => count(
-                [(1, value.shape().0), (2, value.shape().1)]
-                    .iter()
-                    .find(|&&(number, _)| dimension.whole() == Some(number))
-                    .map_or(1, |&(_, size)| size),
-            ),
-            ("size", _) => Err(Error::input("gca does not support `size` of a vector; use `numel`")),
+            ("length", [value]) => {
+                count(value.shape().0.max(value.shape().1).min(value.items().len()))
+            }
+            ("size", [value @ Value::Array(array), dimension]) if array.dimensions.len() == 2 => {
+                count(
+                    [(1, value.shape().0), (2, value.shape().1)]
+                        .iter()
+                        .find(|&&(number, _)| dimension.whole() == Some(number))
+                        .map_or(1, |&(_, size)| size),
+                )
+            }
+            ("size", _) => {
+                Err(Error::input("gca does not support `size` of a vector; use `numel`"))
+            }
             ("isequal", [left, right]) => {
                 let left = leaves(left);
                 let right = leaves(right);
-                let is_equal = |(a, b): (&Value, &Value)| self.compare(Comparison::Equal, a, b) == Ok(true);
+                let is_equal =
+                    |(a, b): (&Value, &Value)| self.compare(Comparison::Equal, a, b) == Ok(true);
                 Ok(Value::Bool(left.len() == right.len() && left.iter().zip(&right).all(is_equal)))
             }
             ("sum" | "min" | "max" | "any" | "all", [value]) => self.reduce(name, value),
             (_, [value]) => self.each(value, |arithmetic, item| arithmetic.of_one(name, item)),
-            (_, [left, right]) => self.pairs(left, right, |arithmetic, a, b| arithmetic.of_two(name, a, b)),
+            (_, [left, right]) => {
+                self.pairs(left, right, |arithmetic, a, b| arithmetic.of_two(name, a, b))
+            }
             _ => Err(Error::input(format!("`{name}` has no fixed value"))),
         }
     }
@@ -88,7 +110,8 @@ impl Arithmetic {
             .split_first()
             .filter(|_| vector.shape().0.min(vector.shape().1) == 1)
             .ok_or_else(|| Error::input(format!("gca supports `{name}` only of a vector")))?;
-        let first = if matches!(name, "any" | "all") { Value::Bool(truth(first)?) } else { first.clone() };
+        let first =
+            if matches!(name, "any" | "all") { Value::Bool(truth(first)?) } else { first.clone() };
         rest.iter().try_fold(first, |so_far: Value, item: &Value| match name {
             "sum" => self.binary(Binary::Add, &so_far, item),
             "any" => self.binary(Binary::Or, &so_far, item),
@@ -106,9 +129,12 @@ impl Arithmetic {
             ("abs", &Type::Int(int), Some(whole)) => self.fit(whole.abs(), int),
             ("abs", ..) => self.number(real.abs(), &ty),
             ("sign", ..) => self.number(if real == 0.0 { 0.0 } else { real.signum() }, &ty),
-            ("ceil" | "floor" | "fix" | "round", Type::Int(_), _) if self.is_matlab => value.clone(),
+            ("ceil" | "floor" | "fix" | "round", Type::Int(_), _) if self.is_matlab => {
+                value.clone()
+            }
             _ => {
-                let function = on_reals(name).ok_or_else(|| Error::input(format!("`{name}` has no fixed value")))?;
+                let function = on_reals(name)
+                    .ok_or_else(|| Error::input(format!("`{name}` has no fixed value")))?;
                 self.number(function(real), if ty == Type::Single { &ty } else { &Type::Double })
             }
         })
@@ -120,7 +146,11 @@ impl Arithmetic {
         let b = Self::operand(right, &ty)?;
         let epsilon = if ty == Type::Single { f32::EPSILON.into() } else { f64::EPSILON };
         let bits = |number: i128| {
-            if let Type::Int(int) = ty { Value::Int(wrapped(number, int), int) } else { Value::Double(number as f64) }
+            if let Type::Int(int) = ty {
+                Value::Int(wrapped(number, int), int)
+            } else {
+                Value::Double(number as f64)
+            }
         };
         Ok(match (name, left.whole().zip(right.whole())) {
             ("xor", _) => Value::Bool(truth(left)? != truth(right)?),
@@ -130,14 +160,21 @@ impl Arithmetic {
                 self.convert(if is_right { right } else { left }, &ty)?
             }
             ("pow", _) => self.binary(Binary::Power, left, right)?,
-            ("atan2", _) => self.number(a.atan2(b), if ty.is_float() { &ty } else { &Type::Double }),
+            ("atan2", _) => {
+                self.number(a.atan2(b), if ty.is_float() { &ty } else { &Type::Double })
+            }
             ("fmod", _) => self.number(a % b, if ty.is_float() { &ty } else { &Type::Double }),
             ("mod" | "rem", Some((a, b))) if let Type::Int(int) = ty => match a.checked_rem(b) {
-                Some(rest) if name == "mod" && rest != 0 && (rest < 0) != (b < 0) => self.fit(rest + b, int),
+                Some(rest) if name == "mod" && rest != 0 && (rest < 0) != (b < 0) => {
+                    self.fit(rest + b, int)
+                }
                 rest => self.fit(rest.unwrap_or(if name == "mod" { a } else { 0 }), int),
             },
-            // MATLAB takes a quotient within round-off of a whole number to be one, if the divisor is not.
-            ("mod" | "rem", _) if b.trunc() != b && (a / b - (a / b).round()).abs() <= epsilon * (a / b).abs() => {
+            // MATLAB takes a quotient within round-off of a whole number to be one, if the divisor
+            // is not.
+            ("mod" | "rem", _)
+                if b.trunc() != b && (a / b - (a / b).round()).abs() <= epsilon * (a / b).abs() =>
+            {
                 self.number(0.0, &ty)
             }
             ("mod", _) if b == 0.0 => self.number(a, &ty),
@@ -146,7 +183,9 @@ impl Arithmetic {
             ("bitand", Some((a, b))) => bits(a & b),
             ("bitor", Some((a, b))) => bits(a | b),
             ("bitxor", Some((a, b))) => bits(a ^ b),
-            ("bitshift", Some((a, b))) => bits(if b < 0 { a >> (-b).min(127) } else { a << b.min(64) }),
+            ("bitshift", Some((a, b))) => {
+                bits(if b < 0 { a >> (-b).min(127) } else { a << b.min(64) })
+            }
             _ => return Err(Error::input(format!("`{name}` cannot take {left} and {right}"))),
         })
     }

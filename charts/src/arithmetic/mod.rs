@@ -24,13 +24,15 @@ type Outcome = Result<Value, Error>;
 pub fn truth(value: &Value) -> Result<bool, Error> {
     match value {
         &Value::Bool(truth) => Ok(truth),
-        _ => {
-            value.items().iter().try_fold(!value.items().is_empty(), |all: bool, item| Ok(all & (item.real()? != 0.0)))
-        }
+        _ => value
+            .items()
+            .iter()
+            .try_fold(!value.items().is_empty(), |all: bool, item| Ok(all & (item.real()? != 0.0))),
     }
 }
 
-/// The place among an array's items that the subscripts name. A single one counts through all the items.
+/// The place among an array's items that the subscripts name. A single one counts through all the
+/// items.
 pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize, Error> {
     let dimensions: &[usize] = match array {
         Value::Array(array) if subscripts.len() > 1 => &array.dimensions,
@@ -40,7 +42,8 @@ pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize,
         return Err(Error::input(format!("this array takes {} subscripts", dimensions.len())));
     }
     // A vector does not know whether it is a row or a column.
-    let is_row = dimensions.len() == 1 && subscripts.len() == 2 && subscripts[0].whole() == Some(first);
+    let is_row =
+        dimensions.len() == 1 && subscripts.len() == 2 && subscripts[0].whole() == Some(first);
     let mut offset = 0;
     let mut stride = 1;
     for (index, subscript) in subscripts.iter().skip(is_row.into()).enumerate() {
@@ -50,8 +53,14 @@ pub fn offset(array: &Value, subscripts: &[Value], first: i128) -> Result<usize,
             _ if matches!(subscript, Value::Array(_)) => {
                 return Err(Error::input("gca does not support an array as a subscript"));
             }
-            Some(whole) if (first..=last).contains(&whole) => offset += (whole - first) as usize * stride,
-            _ => return Err(Error::input(format!("the subscript {subscript} is not one of {first} to {last}"))),
+            Some(whole) if (first..=last).contains(&whole) => {
+                offset += (whole - first) as usize * stride
+            }
+            _ => {
+                return Err(Error::input(format!(
+                    "the subscript {subscript} is not one of {first} to {last}"
+                )));
+            }
         }
         stride *= size;
     }
@@ -69,13 +78,22 @@ impl Arithmetic {
 
     fn fit(&mut self, number: i128, int: IntType) -> Value {
         self.has_wrapped |= !self.saturates && !int.holds(number);
-        Value::Int(if self.saturates { number.clamp(int.least(), int.most()) } else { wrapped(number, int) }, int)
+        Value::Int(
+            if self.saturates {
+                number.clamp(int.least(), int.most())
+            } else {
+                wrapped(number, int)
+            },
+            int,
+        )
     }
 
     /// MATLAB rounds to the nearest whole number, and C towards zero.
     fn number(&mut self, real: f64, ty: &Type) -> Value {
         match *ty {
-            Type::Int(int) => self.fit(if self.is_matlab { real.round() } else { real } as i128, int),
+            Type::Int(int) => {
+                self.fit(if self.is_matlab { real.round() } else { real } as i128, int)
+            }
             Type::Single => Value::Single(real as f32),
             _ => Value::Double(real),
         }
@@ -83,33 +101,53 @@ impl Arithmetic {
 
     /// As an assignment does. A scalar fills an array.
     pub fn convert(&mut self, value: &Value, ty: &Type) -> Outcome {
-        let mismatch = || format!("expected a value of the type `{ty}`, and found one of `{}`", value.ty());
+        let mismatch =
+            || format!("expected a value of the type `{ty}`, and found one of `{}`", value.ty());
         Ok(match (value, ty) {
             (&Value::Int(number, _), &Type::Int(int)) => self.fit(number, int),
             (_, Type::Array(element, dimensions)) => {
                 let count: usize = dimensions.iter().product();
-                if value.items().len() != 1 && !matches!(value.ty(), Type::Array(_, actual) if actual == *dimensions) {
+                if value.items().len() != 1
+                    && !matches!(value.ty(), Type::Array(_, actual) if actual == *dimensions)
+                {
                     return Err(Error::input(mismatch()));
                 }
-                let items = value.items().iter().cycle().take(count).map(|item| self.convert(item, element));
+                let items = value
+                    .items()
+                    .iter()
+                    .cycle()
+                    .take(count)
+                    .map(|item| self.convert(item, element));
                 Value::array(dimensions.clone(), items.collect::<Result<_, _>>()?)
             }
-            (Value::Bus(given, fields), Type::Bus(bus)) if given.fields.len() == bus.fields.len() => {
-                let fields = bus.fields.iter().map(|(name, ty)| self.convert(&fields[given.field(name)?], ty));
+            (Value::Bus(given, fields), Type::Bus(bus))
+                if given.fields.len() == bus.fields.len() =>
+            {
+                let fields = bus
+                    .fields
+                    .iter()
+                    .map(|(name, ty)| self.convert(&fields[given.field(name)?], ty));
                 Value::Bus(bus.clone(), fields.collect::<Result<Vec<Value>, _>>()?.into())
             }
             (Value::Text(_), Type::Text) => value.clone(),
-            (Value::Enum(given, _), Type::Enum(wanted)) if given.name == wanted.name => value.clone(),
+            (Value::Enum(given, _), Type::Enum(wanted)) if given.name == wanted.name => {
+                value.clone()
+            }
             (Value::Text(_) | Value::Bus(..) | Value::Array(_), _)
             | (_, Type::Text | Type::Bus(_))
             | (Value::Enum(..), Type::Enum(_)) => {
                 return Err(Error::input(mismatch()));
             }
             (_, Type::Enum(enumeration)) => {
-                let member = enumeration.members.iter().position(|&(_, number)| value.whole() == Some(number));
+                let member = enumeration
+                    .members
+                    .iter()
+                    .position(|&(_, number)| value.whole() == Some(number));
                 Value::Enum(
                     enumeration.clone(),
-                    member.ok_or_else(|| Error::input(format!("no member of `{ty}` has the number {value}")))?,
+                    member.ok_or_else(|| {
+                        Error::input(format!("no member of `{ty}` has the number {value}"))
+                    })?,
                 )
             }
             (_, Type::Bool) => Value::Bool(truth(value)?),
@@ -120,7 +158,8 @@ impl Arithmetic {
 
     fn each(&mut self, value: &Value, operation: impl Fn(&mut Self, &Value) -> Outcome) -> Outcome {
         let Value::Array(array) = value else { return operation(self, value) };
-        let items = array.items.iter().map(|item| operation(self, item)).collect::<Result<_, _>>()?;
+        let items =
+            array.items.iter().map(|item| operation(self, item)).collect::<Result<_, _>>()?;
         Ok(Value::array(array.dimensions.clone(), items))
     }
 
@@ -142,10 +181,13 @@ impl Arithmetic {
                         right.ty()
                     )));
                 }
-                let items = first.items.iter().zip(&second.items).map(|(a, b)| operation(self, a, b));
+                let items =
+                    first.items.iter().zip(&second.items).map(|(a, b)| operation(self, a, b));
                 Ok(Value::array(first.dimensions.clone(), items.collect::<Result<_, _>>()?))
             }
-            (Value::Array(_), _) => self.each(left, |arithmetic, item| operation(arithmetic, item, right)),
+            (Value::Array(_), _) => {
+                self.each(left, |arithmetic, item| operation(arithmetic, item, right))
+            }
             _ => self.each(right, |arithmetic, item| operation(arithmetic, left, item)),
         }
     }
@@ -157,8 +199,13 @@ impl Arithmetic {
     /// The elements of `[a b]` take the type of the first that is neither `double` nor `boolean`.
     pub fn of_one_type(&mut self, value: Value) -> Outcome {
         let types = || value.items().iter().map(Value::ty);
-        match types().find(|ty| !matches!(ty, Type::Double | Type::Bool)).or_else(|| types().find(Type::is_float)) {
-            Some(Type::Text) => Ok(Value::text(&value.items().iter().map(Value::to_string).collect::<String>())),
+        match types()
+            .find(|ty| !matches!(ty, Type::Double | Type::Bool))
+            .or_else(|| types().find(Type::is_float))
+        {
+            Some(Type::Text) => {
+                Ok(Value::text(&value.items().iter().map(Value::to_string).collect::<String>()))
+            }
             Some(ty) => self.cast(&value, &ty),
             None => Ok(value),
         }
@@ -167,7 +214,9 @@ impl Arithmetic {
     /// The type in which an operation on two scalars is done.
     fn common(&self, left: &Value, right: &Value) -> Result<Type, Error> {
         let int = |value: &Value| match *value {
-            Value::Int(_, int) => Some(if self.is_matlab || int.bits >= 32 { int } else { IntType::INT32 }),
+            Value::Int(_, int) => {
+                Some(if self.is_matlab || int.bits >= 32 { int } else { IntType::INT32 })
+            }
             Value::Enum(..) => Some(IntType::INT32),
             Value::Bool(_) if !self.is_matlab => Some(IntType::INT32),
             _ => None,
@@ -181,7 +230,9 @@ impl Arithmetic {
                     right.ty()
                 )));
             }
-            (Some(a), Some(b)) => Type::Int(std::cmp::max_by_key(a, b, |int| (int.bits, !int.is_signed))),
+            (Some(a), Some(b)) => {
+                Type::Int(std::cmp::max_by_key(a, b, |int| (int.bits, !int.is_signed)))
+            }
             (Some(int), _) | (_, Some(int)) if self.is_matlab => Type::Int(int),
             _ if !self.is_matlab && has(|value| matches!(value, Value::Double(_))) => Type::Double,
             _ if has(|value| matches!(value, Value::Single(_))) => Type::Single,
@@ -204,14 +255,22 @@ impl Arithmetic {
                     a.name, b.name
                 )));
             }
-            _ => match (self.common(left, right).unwrap_or(Type::Double), left.whole().zip(right.whole())) {
+            _ => match (
+                self.common(left, right).unwrap_or(Type::Double),
+                left.whole().zip(right.whole()),
+            ) {
                 (Type::Int(_), Some((a, b))) => Some(a.cmp(&b)),
                 (ty, _) => Self::operand(left, &ty)?.partial_cmp(&Self::operand(right, &ty)?),
             },
         })
     }
 
-    pub fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> Result<bool, Error> {
+    pub fn compare(
+        &self,
+        comparison: Comparison,
+        left: &Value,
+        right: &Value,
+    ) -> Result<bool, Error> {
         let order = self.order(left, right)?;
         Ok(match comparison {
             Comparison::Equal => order.is_some_and(Ordering::is_eq),
@@ -227,12 +286,16 @@ impl Arithmetic {
         if operator == Unary::Transpose {
             return Ok(value.transposed());
         }
-        self.each(value, |arithmetic, item| match (operator, arithmetic.common(item, item)?, item.whole()) {
-            (Unary::Not, ..) => Ok(Value::Bool(!truth(item)?)),
-            (Unary::Negate, Type::Int(int), Some(whole)) => Ok(arithmetic.fit(-whole, int)),
-            (Unary::Negate, ty, _) => Ok(arithmetic.number(-item.real()?, &ty)),
-            _ if let &Value::Int(whole, int) = item => Ok(Value::Int(wrapped(!whole, int), int)),
-            _ => Ok(Value::Int(!(item.real()? as i32) as i128, IntType::INT32)),
+        self.each(value, |arithmetic, item| {
+            match (operator, arithmetic.common(item, item)?, item.whole()) {
+                (Unary::Not, ..) => Ok(Value::Bool(!truth(item)?)),
+                (Unary::Negate, Type::Int(int), Some(whole)) => Ok(arithmetic.fit(-whole, int)),
+                (Unary::Negate, ty, _) => Ok(arithmetic.number(-item.real()?, &ty)),
+                _ if let &Value::Int(whole, int) = item => {
+                    Ok(Value::Int(wrapped(!whole, int), int))
+                }
+                _ => Ok(Value::Int(!(item.real()? as i32) as i128, IntType::INT32)),
+            }
         })
     }
 
@@ -244,7 +307,9 @@ impl Arithmetic {
             Binary::MatrixMultiply if is_left_array && is_right_array => {
                 Err(Error::input("gca does not support the matrix product"))
             }
-            Binary::MatrixDivide if is_right_array => Err(Error::input("gca does not support matrix division")),
+            Binary::MatrixDivide if is_right_array => {
+                Err(Error::input("gca does not support matrix division"))
+            }
             Binary::MatrixPower => Err(Error::input("gca does not support matrix powers")),
             _ => self.pairs(left, right, |arithmetic, a, b| arithmetic.scalars(operator, a, b)),
         }
@@ -259,7 +324,9 @@ impl Arithmetic {
                 let first = printing::plain(left);
                 let second = printing::plain(right);
                 let is_short = first.len() + second.len() <= MOST_ELEMENTS;
-                is_short.then(|| Value::text(&(first + &second))).ok_or_else(|| Error::input("this text is too long"))
+                is_short
+                    .then(|| Value::text(&(first + &second)))
+                    .ok_or_else(|| Error::input("this text is too long"))
             }
             Binary::Remainder
             | Binary::ShiftLeft
@@ -285,7 +352,9 @@ impl Arithmetic {
                 Binary::Multiply | Binary::MatrixMultiply => {
                     a.checked_mul(b).unwrap_or_else(|| wrapped(a.wrapping_mul(b), int) + (1 << 64))
                 }
-                _ if b == 0 && !(self.is_matlab && self.saturates) => return Err(Error::input("this divides by zero")),
+                _ if b == 0 && !(self.is_matlab && self.saturates) => {
+                    return Err(Error::input("this divides by zero"));
+                }
                 _ if b == 0 => a.signum() * i128::MAX,
                 _ if self.is_matlab => (2 * a + a.signum() * b.abs()) / (2 * b),
                 _ => a / b,
@@ -306,14 +375,20 @@ impl Arithmetic {
     /// C's operators on whole numbers, which first make an `int32` of a float.
     fn on_bits(&mut self, operator: Binary, left: &Value, right: &Value) -> Outcome {
         let mut whole = |value: &Value| {
-            if value.ty().is_float() { self.convert(value, &Type::Int(IntType::INT32)) } else { Ok(value.clone()) }
+            if value.ty().is_float() {
+                self.convert(value, &Type::Int(IntType::INT32))
+            } else {
+                Ok(value.clone())
+            }
         };
         let left = whole(left)?;
         let right = whole(right)?;
         let is_shift = matches!(operator, Binary::ShiftLeft | Binary::ShiftRight);
-        let (Type::Int(int), Some(a), Some(b)) =
-            (self.common(&left, if is_shift { &left } else { &right })?, left.whole(), right.whole())
-        else {
+        let (Type::Int(int), Some(a), Some(b)) = (
+            self.common(&left, if is_shift { &left } else { &right })?,
+            left.whole(),
+            right.whole(),
+        ) else {
             return Err(Error::input("this operator takes whole numbers"));
         };
         let bits = match operator {
@@ -343,6 +418,10 @@ impl Arithmetic {
             return Err(Error::input(format!("this has more than {MOST_ELEMENTS} elements")));
         }
         let ty = parts.iter().map(Value::ty).find(|ty| *ty != Type::Double).unwrap_or(Type::Double);
-        Ok(Value::row((0..count as usize).map(|index| self.number(first + index as f64 * step, &ty)).collect()))
+        Ok(Value::row(
+            (0..count as usize)
+                .map(|index| self.number(first + index as f64 * step, &ty))
+                .collect(),
+        ))
     }
 }

@@ -16,27 +16,47 @@ fn formula(expr: &Expr, next: &mut std::ops::RangeFrom<usize>) -> Formula {
             let operator = if *operator == Binary::And { Operator::And } else { Operator::Or };
             Formula::Binary(operator, formula(left, next).into(), formula(right, next).into())
         }
-        Kind::Unary(Unary::Not, inner) if inner.is_compound() => Formula::Not(formula(inner, next).into()),
+        Kind::Unary(Unary::Not, inner) if inner.is_compound() => {
+            Formula::Not(formula(inner, next).into())
+        }
         _ => Formula::Condition(next.next().unwrap_or_default()),
     }
 }
 
 fn replayed(formula: &Formula, sequence: u128) -> Values {
-    fn replay(formula: &Formula, bits: &mut impl Iterator<Item = bool>, values: &mut Vec<(usize, bool)>) -> bool {
+    fn replay(
+        formula: &Formula,
+        bits: &mut impl Iterator<Item = bool>,
+        values: &mut Vec<(usize, bool)>,
+    ) -> bool {
         match formula {
-            &Formula::Condition(index) => values.push_mut((index, bits.next().unwrap_or_default())).1,
+            &Formula::Condition(index) => {
+                values.push_mut((index, bits.next().unwrap_or_default())).1
+            }
             Formula::Not(inner) => !replay(inner, bits, values),
-            Formula::Binary(Operator::And, left, right) => replay(left, bits, values) && replay(right, bits, values),
-            Formula::Binary(_, left, right) => replay(left, bits, values) || replay(right, bits, values),
+            Formula::Binary(Operator::And, left, right) => {
+                replay(left, bits, values) && replay(right, bits, values)
+            }
+            Formula::Binary(_, left, right) => {
+                replay(left, bits, values) || replay(right, bits, values)
+            }
         }
     }
     let mut values: Vec<(usize, bool)> = Vec::new();
-    replay(formula, &mut (0..sequence.ilog2()).rev().map(|bit: u32| sequence >> bit & 1 == 1), &mut values);
+    replay(
+        formula,
+        &mut (0..sequence.ilog2()).rev().map(|bit: u32| sequence >> bit & 1 == 1),
+        &mut values,
+    );
     values
 }
 
 impl Judge<'_> {
-    pub(super) fn conditions(&self, decision: DecisionId, expr: &Expr) -> (Vec<Condition>, Vec<Row>) {
+    pub(super) fn conditions(
+        &self,
+        decision: DecisionId,
+        expr: &Expr,
+    ) -> (Vec<Condition>, Vec<Row>) {
         let formula = formula(expr, &mut (0..));
         let conditions = expr.conditions();
         let hits = |is_wanted: &dyn Fn(&Values) -> bool| {
@@ -50,7 +70,8 @@ impl Judge<'_> {
         };
         let (judged, rows) = if formula.numbering(conditions.len()).is_some() {
             let all = formula.evaluations();
-            let hits_of = |rows: &[usize]| hits(&|values| rows.iter().any(|&row| all[row].values == *values));
+            let hits_of =
+                |rows: &[usize]| hits(&|values| rows.iter().any(|&row| all[row].values == *values));
             gca_instrument::truth_table(&all, conditions.len(), self.criterion, true, hits_of)
         } else {
             let apart = |index: usize| ConditionHits {

@@ -26,25 +26,45 @@ pub fn judge(system: &System, runs: &[Vec<Counts>], criterion: Criterion) -> Vec
     let of_instance = |index: usize| {
         let name: &str = &system.instances[index].name;
         let chart = system.chart_of(index);
-        let elements =
-            Judge { name, chart, runs: runs.iter().map(|run| &run[index]).collect(), criterion, ids: &mut ids }
-                .elements();
-        report::Chart { name: name.to_owned(), path: chart.path.clone(), summary: report::sum(&elements), elements }
+        let elements = Judge {
+            name,
+            chart,
+            runs: runs.iter().map(|run| &run[index]).collect(),
+            criterion,
+            ids: &mut ids,
+        }
+        .elements();
+        report::Chart {
+            name: name.to_owned(),
+            path: chart.path.clone(),
+            summary: report::sum(&elements),
+            elements,
+        }
     };
     (0..system.instances.len()).map(of_instance).collect()
 }
 
-/// The same charts, in which the `count` of each outcome and each state is the index of its counter.
+/// The same charts, in which the `count` of each outcome and each state is the index of its
+/// counter.
 pub fn counters(system: &System) -> Vec<report::Chart> {
-    let mut run: Vec<Counts> =
-        (0..system.instances.len()).map(|instance| Counts::new(system.chart_of(instance))).collect();
-    run.iter_mut().flat_map(Counts::lists).flatten().zip(0..).for_each(|(count, index)| *count = index);
+    let mut run: Vec<Counts> = (0..system.instances.len())
+        .map(|instance| Counts::new(system.chart_of(instance)))
+        .collect();
+    run.iter_mut()
+        .flat_map(Counts::lists)
+        .flatten()
+        .zip(0..)
+        .for_each(|(count, index)| *count = index);
     judge(system, &[run], Criterion::Masking)
 }
 
 impl Judge<'_> {
     fn hits(&self, count: impl Fn(&Counts) -> u64) -> Hits {
-        let tests: Vec<u32> = (0..).zip(&self.runs).filter(|(_, run)| count(run) > 0).map(|(index, _)| index).collect();
+        let tests: Vec<u32> = (0..)
+            .zip(&self.runs)
+            .filter(|(_, run)| count(run) > 0)
+            .map(|(index, _)| index)
+            .collect();
         Hits {
             status: Status::of(!tests.is_empty(), false, true),
             count: self.runs.iter().map(|run| count(run)).sum(),
@@ -52,7 +72,13 @@ impl Judge<'_> {
         }
     }
 
-    fn decision(&mut self, owner: Owner, kind: &'static str, text: String, outcomes: Vec<Outcome>) -> report::Decision {
+    fn decision(
+        &mut self,
+        owner: Owner,
+        kind: &'static str,
+        text: String,
+        outcomes: Vec<Outcome>,
+    ) -> report::Decision {
         let id = self.ids.next([self.name, &self.chart.name_of(owner), kind], &text);
         report::Decision { id, kind, text, outcomes, conditions: Vec::new(), rows: Vec::new() }
     }
@@ -61,8 +87,10 @@ impl Judge<'_> {
     fn implicit_decisions(&mut self, index: NodeId, can_be_left: bool) -> Vec<report::Decision> {
         let chart = self.chart;
         let node = &self.chart.nodes[index];
-        let outcome =
-            |name: &str, count: &dyn Fn(&Counts) -> u64| Outcome { name: name.to_owned(), hits: self.hits(count) };
+        let outcome = |name: &str, count: &dyn Fn(&Counts) -> u64| Outcome {
+            name: name.to_owned(),
+            hits: self.hits(count),
+        };
         let by_substate = |counts: fn(&Counts) -> &Vec<u64>| -> Vec<Outcome> {
             node.substates
                 .iter()
@@ -70,25 +98,43 @@ impl Judge<'_> {
                 .collect()
         };
         let has_choice = !node.is_parallel && node.substates.len() > 1;
-        let has_edges = chart
-            .events
-            .iter()
-            .any(|event| matches!(event.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call));
-        let triggered = || vec![outcome("true", &|run| run.triggered[0]), outcome("false", &|run| run.triggered[1])];
+        let has_edges = chart.events.iter().any(
+            |event| matches!(event.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call),
+        );
+        let triggered = || {
+            vec![
+                outcome("true", &|run| run.triggered[0]),
+                outcome("false", &|run| run.triggered[1]),
+            ]
+        };
         let all = [
             (index == TOP && has_edges).then(|| ("trigger", "chart triggered", triggered())),
-            has_choice.then(|| ("substate-executed", "substate executed", by_substate(|run| &run.executed))),
-            (has_choice && can_be_left).then(|| {
-                ("substate-exited", "substate exited when parent exits", by_substate(|run| &run.exited_with_parent))
+            has_choice.then(|| {
+                ("substate-executed", "substate executed", by_substate(|run| &run.executed))
             }),
-            (has_choice && node.has_history)
-                .then(|| ("history", "substate entered by history", by_substate(|run| &run.resumed))),
-            (node.kind == NodeKind::Script)
-                .then(|| ("function", "function executed", vec![outcome("executed", &|run| run.entered[index])])),
+            (has_choice && can_be_left).then(|| {
+                (
+                    "substate-exited",
+                    "substate exited when parent exits",
+                    by_substate(|run| &run.exited_with_parent),
+                )
+            }),
+            (has_choice && node.has_history).then(|| {
+                ("history", "substate entered by history", by_substate(|run| &run.resumed))
+            }),
+            (node.kind == NodeKind::Script).then(|| {
+                (
+                    "function",
+                    "function executed",
+                    vec![outcome("executed", &|run| run.entered[index])],
+                )
+            }),
         ];
         all.into_iter()
             .flatten()
-            .map(|(kind, text, outcomes)| self.decision(Owner::Node(index), kind, text.to_owned(), outcomes))
+            .map(|(kind, text, outcomes)| {
+                self.decision(Owner::Node(index), kind, text.to_owned(), outcomes)
+            })
             .collect()
     }
 
@@ -101,11 +147,15 @@ impl Judge<'_> {
             DecisionKind::If => ("if", truth()),
             DecisionKind::While => ("while", truth()),
             DecisionKind::For => ("for", truth()),
-            DecisionKind::Switch(cases) => ("switch", [&cases[..], &["otherwise".to_owned()]].concat()),
+            DecisionKind::Switch(cases) => {
+                ("switch", [&cases[..], &["otherwise".to_owned()]].concat())
+            }
             DecisionKind::Assignment => ("assignment", Vec::new()),
         };
-        let outcome =
-            |(position, name): (usize, String)| Outcome { name, hits: self.hits(|run| run.outcomes[index][position]) };
+        let outcome = |(position, name): (usize, String)| Outcome {
+            name,
+            hits: self.hits(|run| run.outcomes[index][position]),
+        };
         let outcomes: Vec<Outcome> = names.into_iter().enumerate().map(outcome).collect();
         let mut decision = self.decision(*owner, word, expr.snippet.text(), outcomes);
         if expr.is_compound() && !matches!(kind, DecisionKind::For | DecisionKind::Switch(_)) {
@@ -117,23 +167,28 @@ impl Judge<'_> {
     /// Nodes, then junctions, then transitions.
     fn elements(&mut self) -> Vec<Element> {
         let chart = self.chart;
-        let element = |id: &str, kind: ElementKind, name: String, parent: Option<usize>, count: u64| Element {
-            id: id.to_owned(),
-            kind,
-            name,
-            label: Default::default(),
-            parent,
-            source: Default::default(),
-            target: Default::default(),
-            count,
-            decisions: Default::default(),
-        };
+        let element =
+            |id: &str, kind: ElementKind, name: String, parent: Option<usize>, count: u64| {
+                Element {
+                    id: id.to_owned(),
+                    kind,
+                    name,
+                    label: Default::default(),
+                    parent,
+                    source: Default::default(),
+                    target: Default::default(),
+                    count,
+                    decisions: Default::default(),
+                }
+            };
         let can_be_left = exits::left_from_above(chart);
         let mut all: Vec<Element> = Vec::new();
         for (index, node) in chart.nodes.iter().enumerate() {
             let kind = match (node.kind, node.parent) {
                 (_, None) => ElementKind::Chart,
-                (NodeKind::State, Some(parent)) if chart.nodes[parent].is_parallel => ElementKind::Parallel,
+                (NodeKind::State, Some(parent)) if chart.nodes[parent].is_parallel => {
+                    ElementKind::Parallel
+                }
                 (NodeKind::State, _) => ElementKind::State,
                 (NodeKind::Box, _) => ElementKind::Box,
                 _ => ElementKind::Function,
@@ -149,8 +204,9 @@ impl Judge<'_> {
         }
         for (index, junction) in chart.junctions.iter().enumerate() {
             let arriving = || {
-                (0..chart.transitions.len())
-                    .filter(|&transition| chart.transitions[transition].target == End::Junction(index))
+                (0..chart.transitions.len()).filter(|&transition| {
+                    chart.transitions[transition].target == End::Junction(index)
+                })
             };
             let (kind, count) = match junction.is_history {
                 true => (
@@ -166,10 +222,17 @@ impl Judge<'_> {
                 ),
                 false => (
                     ElementKind::Junction,
-                    self.hits(|run| arriving().map(|transition| run.passed[transition]).sum()).count,
+                    self.hits(|run| arriving().map(|transition| run.passed[transition]).sum())
+                        .count,
                 ),
             };
-            all.push(element(&junction.id, kind, chart.end_name(End::Junction(index)), Some(junction.parent), count));
+            all.push(element(
+                &junction.id,
+                kind,
+                chart.end_name(End::Junction(index)),
+                Some(junction.parent),
+                count,
+            ));
         }
         let position = |end: End| match end {
             End::State(node) => node,
@@ -182,13 +245,21 @@ impl Judge<'_> {
                 label: transition.label.lines().collect::<Vec<&str>>().join("\n"),
                 source: transition.source.map(position),
                 target: Some(position(transition.target)),
-                ..element(&transition.id, ElementKind::Transition, name, Some(transition.container), count)
+                ..element(
+                    &transition.id,
+                    ElementKind::Transition,
+                    name,
+                    Some(transition.container),
+                    count,
+                )
             });
         }
         for (index, decision) in chart.decisions.iter().enumerate() {
             let owner = match decision.owner {
                 Owner::Node(node) => node,
-                Owner::Transition(transition) => chart.nodes.len() + chart.junctions.len() + transition,
+                Owner::Transition(transition) => {
+                    chart.nodes.len() + chart.junctions.len() + transition
+                }
             };
             all[owner].decisions.push(self.stated_decision(index));
         }

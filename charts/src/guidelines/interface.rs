@@ -24,8 +24,15 @@ pub const MATCHING_TYPES: Rule = Rule {
 };
 
 fn machine_data(checker: &mut Checker<'_>) {
-    for data in checker.chart.data.iter().filter(|data| data.is_machine_level && data.scope == Scope::Local) {
-        checker.report(Standing::Violated, &data.name, &data.place, format!("`{}` is local to the machine", data.name));
+    for data in
+        checker.chart.data.iter().filter(|data| data.is_machine_level && data.scope == Scope::Local)
+    {
+        checker.report(
+            Standing::Violated,
+            &data.name,
+            &data.place,
+            format!("`{}` is local to the machine", data.name),
+        );
     }
 }
 
@@ -34,13 +41,13 @@ fn matching_types(checker: &mut Checker<'_>) {
     let chart = checker.chart;
     let uses = (0..system.instances.len())
         .filter(|&instance| system.is_wired && std::ptr::eq(system.chart_of(instance), chart));
-    let wired = uses
-        .flat_map(|instance| &system.instances[instance].wires)
-        .map(|(data, wire)| (&chart.data[*data], Supply::Typed(wire.ty.element().clone()), &wire.place));
+    let wired = uses.flat_map(|instance| &system.instances[instance].wires).map(|(data, wire)| {
+        (&chart.data[*data], Supply::Typed(wire.ty.element().clone()), &wire.place)
+    });
     let is_unwired = |data: &&Data| data.scope == Scope::Parameter || !system.is_wired;
-    for (data, supply, place) in
-        wired.chain(chart.data.iter().filter(is_unwired).map(|data| (data, data.supply.clone(), &data.place)))
-    {
+    for (data, supply, place) in wired.chain(
+        chart.data.iter().filter(is_unwired).map(|data| (data, data.supply.clone(), &data.place)),
+    ) {
         let name = &data.name;
         let declared = data.start_value().ty().element().clone();
         match supply {

@@ -65,11 +65,9 @@ impl Checker<'_> {
         let element = element.to_owned();
         let message = place.fault(message).to_string();
         // An action for both entry and during is checked twice.
-        if !self
-            .findings
-            .iter()
-            .any(|finding| finding.guideline == self.rule && finding.chart == chart && finding.message == message)
-        {
+        if !self.findings.iter().any(|finding| {
+            finding.guideline == self.rule && finding.chart == chart && finding.message == message
+        }) {
             self.findings.push(GuidelineRecord {
                 guideline: self.rule,
                 status,
@@ -100,19 +98,28 @@ pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
     for chart in &system.charts {
         let types = Types::of(chart);
         RULES.iter().for_each(|rule| {
-            (rule.check)(&mut Checker { system, chart, types: &types, rule: rule.id, findings: &mut findings })
+            (rule.check)(&mut Checker {
+                system,
+                chart,
+                types: &types,
+                rule: rule.id,
+                findings: &mut findings,
+            })
         });
     }
     for Deviation { guideline, chart, element, reason, place } in deviations {
         let bare = |text: &str| text.replace(' ', "");
         let applies = |finding: &&mut GuidelineRecord| {
             finding.guideline == guideline
-                && chart.as_ref().is_none_or(|chart| format!("/{}", finding.chart).ends_with(&format!("/{chart}")))
+                && chart.as_ref().is_none_or(|chart| {
+                    format!("/{}", finding.chart).ends_with(&format!("/{chart}"))
+                })
                 && element.as_ref().is_none_or(|element| bare(element) == bare(&finding.element))
         };
         let covered: Vec<&mut GuidelineRecord> = findings.iter_mut().filter(applies).collect();
         if covered.is_empty() {
-            warnings.push(format!("{place}: this deviation from {guideline} applies to no finding"));
+            warnings
+                .push(format!("{place}: this deviation from {guideline} applies to no finding"));
         }
         covered
             .into_iter()
@@ -122,9 +129,17 @@ pub fn check(system: &System, deviations: &[Deviation]) -> Compliance {
     let judged = |&Rule { id, title, priority, scope, rationale, is_decidable, .. }: &Rule| {
         let violations = findings.iter().filter(|finding| finding.guideline == id);
         let worst = violations
-            .map(|finding| if finding.deviation.is_some() { Standing::Deviated } else { finding.status })
+            .map(
+                |finding| {
+                    if finding.deviation.is_some() { Standing::Deviated } else { finding.status }
+                },
+            )
             .max();
-        let status = worst.unwrap_or(if is_decidable { Standing::Compliant } else { Standing::CheckedInPart });
+        let status = worst.unwrap_or(if is_decidable {
+            Standing::Compliant
+        } else {
+            Standing::CheckedInPart
+        });
         Guideline { id, title, priority, scope, rationale, status }
     };
     Compliance { guidelines: RULES.iter().map(judged).collect(), findings, warnings }

@@ -60,24 +60,33 @@ impl Checker<'_> {
     /// As a reader sees it: without C's promotion of small integers.
     fn apparent_type(&self, expr: &Expr, owner: Owner) -> Option<Type> {
         let computed = self.types.of_expr(expr, self.chart.language_of(owner))?.element().clone();
-        let is_arithmetic: bool =
-            matches!(expr.kind, Kind::Binary(..) | Kind::Unary(..) | Kind::BuiltIn("min" | "max" | "abs", _));
+        let is_arithmetic: bool = matches!(
+            expr.kind,
+            Kind::Binary(..) | Kind::Unary(..) | Kind::BuiltIn("min" | "max" | "abs", _)
+        );
         if !is_arithmetic || computed != Type::Int(IntType::INT32) {
             return Some(computed);
         }
         let operands = expr.children().into_iter().filter(|operand| !is_bare_number(operand));
-        let types: Vec<Type> = operands.map(|operand| self.apparent_type(operand, owner)).collect::<Option<_>>()?;
+        let types: Vec<Type> =
+            operands.map(|operand| self.apparent_type(operand, owner)).collect::<Option<_>>()?;
         Some(
             types
                 .first()
-                .filter(|first| matches!(first, Type::Int(_)) && types.iter().all(|ty| ty == *first))
+                .filter(|first| {
+                    matches!(first, Type::Int(_)) && types.iter().all(|ty| ty == *first)
+                })
                 .cloned()
                 .unwrap_or(computed),
         )
     }
 
     fn unknown_type(&mut self, owner: Owner, expr: &Expr) {
-        self.undecided(owner, &expr.snippet.place(), format!("gca cannot tell the type of `{}`", expr.snippet.text()));
+        self.undecided(
+            owner,
+            &expr.snippet.place(),
+            format!("gca cannot tell the type of `{}`", expr.snippet.text()),
+        );
     }
 }
 
@@ -86,7 +95,11 @@ fn negations(checker: &mut Checker<'_>) {
         let Kind::Unary(Unary::Negate, operand) = &expr.kind else { continue };
         match checker.apparent_type(operand, owner) {
             Some(ty @ Type::Int(IntType { is_signed: false, .. })) if !is_bare_number(operand) => {
-                checker.violation(owner, &expr.snippet.place(), format!("`{}` negates a `{ty}`", expr.snippet.text()));
+                checker.violation(
+                    owner,
+                    &expr.snippet.place(),
+                    format!("`{}` negates a `{ty}`", expr.snippet.text()),
+                );
             }
             Some(_) => {}
             None => checker.unknown_type(owner, operand),
@@ -98,10 +111,15 @@ fn comparisons(checker: &mut Checker<'_>) {
     let mut sandbox = Sandbox::new(checker.chart);
     for (owner, expr) in checker.chart.expressions() {
         let Kind::Binary(Binary::Compare(_), left, right) = &expr.kind else { continue };
-        let (typed, other): (&Expr, &Expr) = if is_bare_number(left) { (right, left) } else { (left, right) };
-        let (Some(ty), Some(other_ty)) = (checker.apparent_type(typed, owner), checker.apparent_type(other, owner))
+        let (typed, other): (&Expr, &Expr) =
+            if is_bare_number(left) { (right, left) } else { (left, right) };
+        let (Some(ty), Some(other_ty)) =
+            (checker.apparent_type(typed, owner), checker.apparent_type(other, owner))
         else {
-            checker.unknown_type(owner, if checker.apparent_type(typed, owner).is_none() { typed } else { other });
+            checker.unknown_type(
+                owner,
+                if checker.apparent_type(typed, owner).is_none() { typed } else { other },
+            );
             continue;
         };
         let fits = |number| {
@@ -134,15 +152,21 @@ fn bitwise_logic(checker: &mut Checker<'_>) {
         .into_iter()
         .filter(|(owner, _)| checker.chart.language_of(*owner) != Language::Matlab)
     {
-        let is_event = |operand: &Expr| operand.parts().iter().any(|part| matches!(part.kind, Kind::Event(_)));
+        let is_event =
+            |operand: &Expr| operand.parts().iter().any(|part| matches!(part.kind, Kind::Event(_)));
         let is_logical = match &expr.kind {
-            Kind::Binary(Binary::BitAnd | Binary::BitOr | Binary::BitXor, ..) | Kind::Unary(Unary::Complement, _) => {
-                expr.children().into_iter().any(|operand| checker.apparent_type(operand, owner) == Some(Type::Bool))
-            }
+            Kind::Binary(Binary::BitAnd | Binary::BitOr | Binary::BitXor, ..)
+            | Kind::Unary(Unary::Complement, _) => expr
+                .children()
+                .into_iter()
+                .any(|operand| checker.apparent_type(operand, owner) == Some(Type::Bool)),
             // `E | F` is Stateflow's own way to say either event.
-            Kind::Binary(Binary::And | Binary::Or, left, right) if !(is_event(left) && is_event(right)) => {
+            Kind::Binary(Binary::And | Binary::Or, left, right)
+                if !(is_event(left) && is_event(right)) =>
+            {
                 let between = Snippet {
-                    range: left.snippet.range.end..right.snippet.range.start.max(left.snippet.range.end),
+                    range: left.snippet.range.end
+                        ..right.snippet.range.start.max(left.snippet.range.end),
                     ..expr.snippet.clone()
                 };
                 between.text().matches(['&', '|']).count() == 1
@@ -162,7 +186,9 @@ fn bitwise_logic(checker: &mut Checker<'_>) {
 fn compared_calls(checker: &mut Checker<'_>) {
     for (owner, expr) in checker.chart.expressions() {
         let is_call = |operand: &Expr| matches!(operand.kind, Kind::Call(function, _) if checker.chart.nodes[function].kind == NodeKind::Function);
-        if matches!(expr.kind, Kind::Binary(Binary::Compare(_), ..)) && expr.children().into_iter().any(is_call) {
+        if matches!(expr.kind, Kind::Binary(Binary::Compare(_), ..))
+            && expr.children().into_iter().any(is_call)
+        {
             checker.violation(
                 owner,
                 &expr.snippet.place(),

@@ -1,4 +1,5 @@
-//! A variable's purpose is in its author's mind. What shows is a second, unrelated use within one run of statements.
+//! A variable's purpose is in its author's mind. What shows is a second, unrelated use within one
+//! run of statements.
 
 use super::{Checker, Priority, Rule};
 use crate::ast::{Expr, Kind, Statement, statements_in};
@@ -15,12 +16,17 @@ pub const ONE_PURPOSE: Rule = Rule {
     check,
 };
 
-/// The statements that run one after the other from each action on, through junctions with one way out.
+/// The statements that run one after the other from each action on, through junctions with one way
+/// out.
 fn runs(chart: &Chart) -> Vec<Vec<(Owner, &Statement)>> {
     let mut all: Vec<Vec<(Owner, &Statement)>> = Vec::new();
     for (index, node) in chart.nodes.iter().enumerate() {
         let blocks = [&node.entry, &node.during, &node.exit, &node.function.script];
-        all.extend(blocks.map(|block| block.iter().map(|statement| (Owner::Node(index), statement)).collect()));
+        all.extend(
+            blocks.map(|block| {
+                block.iter().map(|statement| (Owner::Node(index), statement)).collect()
+            }),
+        );
     }
     for first in 0..chart.transitions.len() {
         let next = |&transition: &usize| match chart.transitions[transition].target {
@@ -31,9 +37,17 @@ fn runs(chart: &Chart) -> Vec<Vec<(Owner, &Statement)>> {
         };
         let actions = |index: usize| {
             let Transition { condition_action, transition_action, .. } = &chart.transitions[index];
-            condition_action.iter().chain(transition_action).map(move |statement| (Owner::Transition(index), statement))
+            condition_action
+                .iter()
+                .chain(transition_action)
+                .map(move |statement| (Owner::Transition(index), statement))
         };
-        all.push(std::iter::successors(Some(first), next).take(chart.transitions.len()).flat_map(actions).collect());
+        all.push(
+            std::iter::successors(Some(first), next)
+                .take(chart.transitions.len())
+                .flat_map(actions)
+                .collect(),
+        );
     }
     all
 }
@@ -53,7 +67,8 @@ fn reads(statement: &Statement) -> Vec<DataId> {
 fn check(checker: &mut Checker<'_>) {
     let chart = checker.chart;
     for run in runs(chart) {
-        // For each variable: the assignment that is in force, whether that was read, and whether an earlier one was.
+        // For each variable: the assignment that is in force, whether that was read, and whether an
+        // earlier one was.
         let mut uses: HashMap<DataId, (Owner, &Expr, bool, bool)> = HashMap::new();
         for (owner, statement) in run {
             let read = reads(statement);
@@ -72,7 +87,8 @@ fn check(checker: &mut Checker<'_>) {
                 && matches!(chart.data[*data].scope, Scope::Local | Scope::Temporary)
                 && !read.contains(data)
             {
-                let was_used = uses.get(data).is_some_and(|&(_, _, is_read, was_used)| is_read || was_used);
+                let was_used =
+                    uses.get(data).is_some_and(|&(_, _, is_read, was_used)| is_read || was_used);
                 uses.insert(*data, (owner, target, false, was_used));
             }
         }

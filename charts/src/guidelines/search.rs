@@ -1,6 +1,8 @@
-//! Looks for data with which guards hold. It counts only once the simulator has evaluated them with it.
+//! Looks for data with which guards hold. It counts only once the simulator has evaluated them with
+//! it.
 //!
-//! The solver decides whole numbers. For floats and functions there is a descent: Korel's alternating variable method, from "Automated Software Test Data Generation" (1990).
+//! The solver decides whole numbers. For floats and functions there is a descent: Korel's
+//! alternating variable method, from "Automated Software Test Data Generation" (1990).
 
 use super::abstraction::{Abstraction, Evidence, Formula, Subject, values_near};
 use super::solving::{Solved, solve};
@@ -102,7 +104,9 @@ impl Search<'_, '_> {
     fn atoms(&mut self) -> Vec<Option<bool>> {
         self.evaluations += 1;
         let of = |atom: &super::abstraction::Atom<'_>| {
-            (atom.evidence == Evidence::Data).then(|| truth(&self.sandbox.value(atom.expr)?).ok()).flatten()
+            (atom.evidence == Evidence::Data)
+                .then(|| truth(&self.sandbox.value(atom.expr)?).ok())
+                .flatten()
         };
         self.guards.atoms.iter().map(of).collect()
     }
@@ -116,12 +120,17 @@ impl Search<'_, '_> {
             Ok(None) => return Found::Never,
             Err(()) => return Found::Unknown("they have too many conditions"),
         };
-        let free =
-            |index: usize| guards.atom_value(index, &chosen).filter(|_| guards.atoms[index].evidence == Evidence::Free);
+        let free = |index: usize| {
+            guards
+                .atom_value(index, &chosen)
+                .filter(|_| guards.atoms[index].evidence == Evidence::Free)
+        };
         if guards.formula.value(true, &|index| fixed[index].or(free(index))) != Some(true) {
             return Found::Unknown("gca can neither find values for that nor rule it out");
         }
-        let said = |index: usize| Some(format!("`{}` {}", guards.atoms[index].expr.snippet.text(), free(index)?));
+        let said = |index: usize| {
+            Some(format!("`{}` {}", guards.atoms[index].expr.snippet.text(), free(index)?))
+        };
         let mut needs: Vec<String> = Vec::new();
         for text in (0..guards.atoms.len())
             .filter(|&index| guards.atoms[index].expr.kind != Kind::Event(crate::ast::Base::Tick))
@@ -144,14 +153,20 @@ impl Search<'_, '_> {
             let value = self.slot(scalar).to_string();
             values.push(format!("{} = {value}", self.scalars[scalar].name));
         }
-        let Found::With(needs) = self.judge() else { unreachable!("no change was kept that loses the solution") };
+        let Found::With(needs) = self.judge() else {
+            unreachable!("no change was kept that loses the solution")
+        };
         Found::With([values, needs].concat())
     }
 
     fn try_all(&mut self) -> Found {
-        let total = self.scalars.iter().fold(1, |total: u128, scalar| total.saturating_mul(count_of(&scalar.ty)));
+        let total = self
+            .scalars
+            .iter()
+            .fold(1, |total: u128, scalar| total.saturating_mul(count_of(&scalar.ty)));
         let is_typed = |scalar: &Scalar| {
-            self.guards.chart.data[scalar.data].ty.is_some() || self.guards.chart.data[scalar.data].element.is_some()
+            self.guards.chart.data[scalar.data].ty.is_some()
+                || self.guards.chart.data[scalar.data].element.is_some()
         };
         let mut worst = Found::Never;
         if total > MOST_COMBINATIONS || !self.scalars.iter().all(is_typed) {
@@ -163,7 +178,9 @@ impl Search<'_, '_> {
                 let count = count_of(&self.scalars[scalar].ty);
                 *self.slot(scalar) = match ty {
                     Type::Int(int) => Value::Int(int.least() + (number % count) as i128, int),
-                    _ => values_near(&ty, &Value::Bool(false)).swap_remove((number % count) as usize),
+                    _ => {
+                        values_near(&ty, &Value::Bool(false)).swap_remove((number % count) as usize)
+                    }
                 };
                 number /= count;
             }
@@ -193,16 +210,23 @@ impl Search<'_, '_> {
                 if decisive == wanted { first.min(second) } else { first + second }
             }
             &Formula::Atom(index)
-                if atoms[index] == Some(wanted) || self.guards.atoms[index].evidence != Evidence::Data =>
+                if atoms[index] == Some(wanted)
+                    || self.guards.atoms[index].evidence != Evidence::Data =>
             {
                 0.0
             }
             &Formula::Atom(index) => {
-                let Kind::Binary(Binary::Compare(_), left, right) = &self.guards.atoms[index].expr.kind else {
+                let Kind::Binary(Binary::Compare(_), left, right) =
+                    &self.guards.atoms[index].expr.kind
+                else {
                     return 1.0;
                 };
-                let mut real =
-                    |operand| self.sandbox.value(operand).and_then(|value| value.real().ok()).unwrap_or(f64::NAN);
+                let mut real = |operand| {
+                    self.sandbox
+                        .value(operand)
+                        .and_then(|value| value.real().ok())
+                        .unwrap_or(f64::NAN)
+                };
                 1.0 + (real(left) - real(right)).abs().min(1e300).ln_1p()
             }
         }
@@ -221,9 +245,10 @@ impl Search<'_, '_> {
             let old = self.slot(scalar).clone();
             *self.slot(scalar) = match &old {
                 Value::Bool(truth) => Value::Bool(!truth),
-                Value::Enum(enumeration, index) => {
-                    Value::Enum(enumeration.clone(), (index + step.abs() as usize) % enumeration.members.len())
-                }
+                Value::Enum(enumeration, index) => Value::Enum(
+                    enumeration.clone(),
+                    (index + step.abs() as usize) % enumeration.members.len(),
+                ),
                 _ => Arithmetic::matlab()
                     .convert(&Value::Double(old.real().unwrap_or_default() + step), &ty)
                     .unwrap_or_else(|_| old.clone()),
@@ -234,19 +259,25 @@ impl Search<'_, '_> {
                 return *best < before;
             }
             *best = cost;
-            step = 2.0 * step;
+            step *= 2.0;
         }
     }
 
     fn descend(&mut self) -> Option<Found> {
         let mut random = fastrand::Rng::with_seed(1);
-        let total = self.scalars.iter().fold(1, |total: u128, scalar| total.saturating_mul(count_of(&scalar.ty)));
+        let total = self
+            .scalars
+            .iter()
+            .fold(1, |total: u128, scalar| total.saturating_mul(count_of(&scalar.ty)));
         while (self.evaluations as u128) < total.min(MOST_EVALUATIONS as u128) {
             let mut best = self.cost();
             let mut has_moved = true;
-            while best > 0.0 && std::mem::take(&mut has_moved) && self.evaluations < MOST_EVALUATIONS {
-                for (scalar, step) in
-                    (0..self.scalars.len()).flat_map(|scalar| [1.0, -1.0, 0.125, -0.125].map(|step| (scalar, step)))
+            while best > 0.0
+                && std::mem::take(&mut has_moved)
+                && self.evaluations < MOST_EVALUATIONS
+            {
+                for (scalar, step) in (0..self.scalars.len())
+                    .flat_map(|scalar| [1.0, -1.0, 0.125, -0.125].map(|step| (scalar, step)))
                 {
                     has_moved |= best > 0.0 && self.improve(scalar, step, &mut best);
                 }

@@ -1,4 +1,5 @@
-//! Asks the solver whether guards can hold together. Whole numbers are exact; all else is as `abstraction` has it.
+//! Asks the solver whether guards can hold together. Whole numbers are exact; all else is as
+//! `abstraction` has it.
 
 use super::abstraction::{Abstraction, Formula};
 use crate::arithmetic::Arithmetic;
@@ -18,7 +19,8 @@ const CONFLICTS: u64 = 200_000;
 
 pub enum Solved {
     Never,
-    /// For each of the abstraction's variables the index of its value, and the numbers of the data by their leaves.
+    /// For each of the abstraction's variables the index of its value, and the numbers of the data
+    /// by their leaves.
     With(Vec<usize>, Vec<((DataId, usize), i128)>),
     Unknown,
 }
@@ -53,7 +55,10 @@ impl<'a> Encoder<'a, '_> {
     }
 
     fn wrapped(&mut self, number: Unbounded, int: IntType) -> Option<Unbounded> {
-        number.wrapped(&mut self.terms, gca_ir::IntType { bits: int.bits as u8, signed: int.is_signed })
+        number.wrapped(
+            &mut self.terms,
+            gca_ir::IntType { bits: int.bits as u8, signed: int.is_signed },
+        )
     }
 
     fn fit(&mut self, mut number: Unbounded, int: IntType) -> Option<Number> {
@@ -62,22 +67,32 @@ impl<'a> Encoder<'a, '_> {
             .filter(|_| self.arithmetic.saturates)
         {
             let is_beyond = self.compare(beyond, [number, Unbounded::constant(limit)])?;
-            number = Unbounded::choose(&mut self.terms, is_beyond, [Unbounded::constant(limit), number])?;
+            number = Unbounded::choose(
+                &mut self.terms,
+                is_beyond,
+                [Unbounded::constant(limit), number],
+            )?;
         }
         Some((self.wrapped(number, int)?, Type::Int(int)))
     }
 
     fn any_of(&mut self, ty: &Type) -> Option<Unbounded> {
-        let variable = self.terms.variable(if let Type::Int(int) = ty { int.bits as u8 } else { 32 });
+        let variable =
+            self.terms.variable(if let Type::Int(int) = ty { int.bits as u8 } else { 32 });
         match ty {
             &Type::Int(int) => self.wrapped(Unbounded(variable), int),
             Type::Bool => self.wrapped(Unbounded(variable), IntType { bits: 1, is_signed: false }),
-            Type::Enum(enumeration) => {
-                enumeration.members.iter().try_fold(Unbounded::constant(enumeration.members[0].1), |so_far, member| {
+            Type::Enum(enumeration) => enumeration.members.iter().try_fold(
+                Unbounded::constant(enumeration.members[0].1),
+                |so_far, member| {
                     let is_it = self.terms.equal(variable, variable.like(member.1 as u128));
-                    Unbounded::choose(&mut self.terms, is_it, [Unbounded::constant(member.1), so_far])
-                })
-            }
+                    Unbounded::choose(
+                        &mut self.terms,
+                        is_it,
+                        [Unbounded::constant(member.1), so_far],
+                    )
+                },
+            ),
             _ => None,
         }
     }
@@ -94,7 +109,11 @@ impl<'a> Encoder<'a, '_> {
                 let index: usize = bus.field(name).ok()?;
                 Some((
                     data,
-                    first + bus.fields[..index].iter().map(|(_, field_type)| count(field_type)).sum::<usize>(),
+                    first
+                        + bus.fields[..index]
+                            .iter()
+                            .map(|(_, field_type)| count(field_type))
+                            .sum::<usize>(),
                     bus.fields[index].1.clone(),
                 ))
             }
@@ -104,7 +123,8 @@ impl<'a> Encoder<'a, '_> {
                     .iter()
                     .map(|subscript| self.guards.constant(subscript, self.sandbox))
                     .collect::<Option<_>>()?;
-                let offset: usize = crate::arithmetic::offset(&Value::zero(&ty), &subscripts, *start).ok()?;
+                let offset: usize =
+                    crate::arithmetic::offset(&Value::zero(&ty), &subscripts, *start).ok()?;
                 Some((data, first + offset * count(ty.element()), ty.element().clone()))
             }
             _ => None,
@@ -142,10 +162,12 @@ impl<'a> Encoder<'a, '_> {
         }
         let &Type::Int(int) = ty else { return None };
         match &expr.kind {
-            Kind::Cast(_, inner) => self.number(inner).and_then(|(number, _)| self.fit(number, int)),
-            Kind::Unary(Unary::Negate, inner) => self
-                .number(inner)
-                .and_then(|(number, _)| self.binary(Binary::Subtract, [Unbounded::constant(0), number], int)),
+            Kind::Cast(_, inner) => {
+                self.number(inner).and_then(|(number, _)| self.fit(number, int))
+            }
+            Kind::Unary(Unary::Negate, inner) => self.number(inner).and_then(|(number, _)| {
+                self.binary(Binary::Subtract, [Unbounded::constant(0), number], int)
+            }),
             Kind::Binary(operator, left, right) => {
                 let both = [self.number(left)?, self.number(right)?];
                 // An operator on bits would first cut a float to 32 of them.
@@ -165,7 +187,8 @@ impl<'a> Encoder<'a, '_> {
                 .map(|whole| (Unbounded::constant(whole), value.ty()));
         }
         let ty = self.guards.scalar_type(expr).filter(|ty| !ty.is_float())?;
-        let known = self.opaque.iter().find(|&&(known, _)| known == expr).map(|(_, number)| number.clone());
+        let known =
+            self.opaque.iter().find(|&&(known, _)| known == expr).map(|(_, number)| number.clone());
         known.or_else(|| self.computed(expr, &ty)).or_else(|| {
             let number = (self.any_of(&ty)?, ty);
             Some(self.opaque.push_mut((expr, number)).1.clone())
@@ -222,7 +245,11 @@ impl<'a> Encoder<'a, '_> {
             self.is_defined = Term::TRUE;
             if let Some(exact) = self.exact(atom.expr) {
                 let agrees = self.terms.equal(exact, holds);
-                demands.push(self.terms.choose(*defined.push_mut(self.is_defined), agrees, Term::TRUE));
+                demands.push(self.terms.choose(
+                    *defined.push_mut(self.is_defined),
+                    agrees,
+                    Term::TRUE,
+                ));
             }
             atoms.push(holds);
         }
@@ -258,12 +285,19 @@ pub fn solve<'a>(guards: &'a Abstraction<'a>, sandbox: &'a mut Sandbox<'_>) -> S
         let variable = encoder.terms.variable(tag_width(count));
         encoder.terms.valid_tag(variable, count)
     };
-    let choices: Vec<Term> = guards.variables.iter().map(|(_, values)| choice(values.len())).collect();
+    let choices: Vec<Term> =
+        guards.variables.iter().map(|(_, values)| choice(values.len())).collect();
     let [may_hold, is_defined] = encoder.encode(&choices);
     let surely = encoder.terms.and(may_hold, is_defined);
-    let recorded: Vec<Term> = choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect();
-    let system = System::new(&encoder.terms, &Memory::default(), recorded.iter().copied().chain([may_hold, surely]));
-    let ask = |claim: Term| system.check(claim, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;
+    let recorded: Vec<Term> =
+        choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect();
+    let system = System::new(
+        &encoder.terms,
+        &Memory::default(),
+        recorded.iter().copied().chain([may_hold, surely]),
+    );
+    let ask =
+        |claim: Term| system.check(claim, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;
     match Some(ask(surely))
         .filter(|answer| surely == may_hold || matches!(answer, Answer::Reached(_)))
         .unwrap_or_else(|| ask(may_hold))
@@ -272,9 +306,15 @@ pub fn solve<'a>(guards: &'a Abstraction<'a>, sandbox: &'a mut Sandbox<'_>) -> S
         Answer::Unknown(_) => Solved::Unknown,
         Answer::Reached(trace) => {
             let mut values = system.values(&trace, &recorded).pop().into_iter().flatten();
-            let chosen: Vec<usize> =
-                values.by_ref().take(choices.len()).filter_map(|choice| Some(choice.value()? as usize)).collect();
-            Solved::With(chosen, encoder.leaves.into_keys().zip(values.filter_map(Term::signed_value)).collect())
+            let chosen: Vec<usize> = values
+                .by_ref()
+                .take(choices.len())
+                .filter_map(|choice| Some(choice.value()? as usize))
+                .collect();
+            Solved::With(
+                chosen,
+                encoder.leaves.into_keys().zip(values.filter_map(Term::signed_value)).collect(),
+            )
         }
     }
 }

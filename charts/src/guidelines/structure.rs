@@ -39,17 +39,26 @@ fn is_in_function(chart: &Chart, node: NodeId) -> bool {
 
 fn events(checker: &mut Checker<'_>) {
     for event in &checker.chart.events {
-        checker.report(Standing::Violated, &event.name, &event.place, format!("`{}` is an event", event.name));
+        checker.report(
+            Standing::Violated,
+            &event.name,
+            &event.place,
+            format!("`{}` is an event", event.name),
+        );
     }
 }
 
 fn junctions(checker: &mut Checker<'_>) {
     let chart = checker.chart;
-    for (index, junction) in
-        chart.junctions.iter().enumerate().filter(|(_, junction)| !is_in_function(chart, junction.parent))
+    for (index, junction) in chart
+        .junctions
+        .iter()
+        .enumerate()
+        .filter(|(_, junction)| !is_in_function(chart, junction.parent))
     {
         let name = chart.end_name(End::Junction(index));
-        if !junction.is_history || chart.transitions.iter().any(|transition| transition.target == End::Junction(index))
+        if !junction.is_history
+            || chart.transitions.iter().any(|transition| transition.target == End::Junction(index))
         {
             checker.report(
                 Standing::Violated,
@@ -65,7 +74,8 @@ fn flow_charts(checker: &mut Checker<'_>) {
     let chart = checker.chart;
     let is_connective = |end: &End| matches!(*end, End::Junction(junction) if !chart.junctions[junction].is_history);
     for (index, transition) in chart.transitions.iter().enumerate() {
-        let has_action = !transition.condition_action.is_empty() || !transition.transition_action.is_empty();
+        let has_action =
+            !transition.condition_action.is_empty() || !transition.transition_action.is_empty();
         if transition.guard.is_some()
             && has_action
             && transition.source.iter().chain([&transition.target]).any(is_connective)

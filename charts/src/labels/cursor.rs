@@ -62,7 +62,9 @@ fn quoted_text(text: &str, language: Language) -> Option<(String, usize)> {
                 character if character == quote => inside.push(character),
                 character => inside.extend(['\\', character]),
             },
-            (index, character) if character == quote && characters.next_if(|next| next.1 == quote).is_none() => {
+            (index, character)
+                if character == quote && characters.next_if(|next| next.1 == quote).is_none() =>
+            {
                 return Some((inside, index + 1));
             }
             (_, character) => inside.push(character),
@@ -70,7 +72,8 @@ fn quoted_text(text: &str, language: Language) -> Option<(String, usize)> {
     }
 }
 
-/// The length of the comment or the continuation that the text starts with. `None` if a comment has no end.
+/// The length of the comment or the continuation that the text starts with. `None` if a comment has
+/// no end.
 fn skipped_length(text: &str, language: Language) -> Option<usize> {
     let line = text.split('\n').next().unwrap_or_default();
     Some(match text {
@@ -89,13 +92,14 @@ impl Cursor {
         let mut start = 0;
         while let Some(first) = label.text[start..].chars().next() {
             let rest = &label.text[start..];
-            let fault = |message: String| Snippet { label: label.clone(), range: start..start }.fault(message);
+            let fault = |message: String| {
+                Snippet { label: label.clone(), range: start..start }.fault(message)
+            };
             let is_blank_run = first == ' ';
             let skipped = match is_blank_run {
                 true => rest.len() - rest.trim_start_matches(' ').len(),
-                false if "/%.\t\x0C".contains(first) => {
-                    skipped_length(rest, language).ok_or_else(|| fault("this comment has no end".to_owned()))?
-                }
+                false if "/%.\t\x0C".contains(first) => skipped_length(rest, language)
+                    .ok_or_else(|| fault("this comment has no end".to_owned()))?,
                 false => 0,
             };
             if skipped > 0 {
@@ -103,26 +107,38 @@ impl Cursor {
                 continue;
             }
             let follows_value = tokens.last().is_some_and(|(_, last)| last.end == start)
-                && label.text[..start].ends_with(|last: char| is_word(last) || ")]}'".contains(last));
+                && label.text[..start]
+                    .ends_with(|last: char| is_word(last) || ")]}'".contains(last));
             let (token, length) = match first {
                 '\n' => (Token::Newline, 1),
-                _ if rest.strip_prefix('.').unwrap_or(rest).starts_with(|digit: char| digit.is_ascii_digit()) => {
+                _ if rest
+                    .strip_prefix('.')
+                    .unwrap_or(rest)
+                    .starts_with(|digit: char| digit.is_ascii_digit()) =>
+                {
                     (Token::Number, number_length(rest))
                 }
-                _ if is_word(first) => {
-                    (Token::Name, rest.find(|character: char| !is_word(character)).unwrap_or(rest.len()))
-                }
+                _ if is_word(first) => (
+                    Token::Name,
+                    rest.find(|character: char| !is_word(character)).unwrap_or(rest.len()),
+                ),
                 _ if first == '"' || first == '\'' && !follows_value => {
                     let text = quoted_text(rest, language);
-                    let (text, length) = text.ok_or_else(|| fault("this text has no closing quote".to_owned()))?;
+                    let (text, length) =
+                        text.ok_or_else(|| fault("this text has no closing quote".to_owned()))?;
                     (Token::Text(text), length)
                 }
-                _ if let Some(symbol) = SYMBOLS.split(' ').find(|symbol| rest.starts_with(symbol)) => {
+                _ if let Some(symbol) =
+                    SYMBOLS.split(' ').find(|symbol| rest.starts_with(symbol)) =>
+                {
                     (Token::Symbol, symbol.len())
                 }
                 _ => {
                     let stray = gca_base::describe_stray(first);
-                    return Err(fault(format!("found {}", stray.map_or_else(|| format!("`{first}`"), str::to_owned))));
+                    return Err(fault(format!(
+                        "found {}",
+                        stray.map_or_else(|| format!("`{first}`"), str::to_owned)
+                    )));
                 }
             };
             tokens.push((token, start..start + length));
@@ -133,8 +149,13 @@ impl Cursor {
     }
 
     fn index(&self, ahead: usize) -> usize {
-        let counts = |index: &usize| self.context != Context::Brackets || self.tokens[*index].0 != Token::Newline;
-        (self.position..self.tokens.len()).filter(counts).nth(ahead).unwrap_or(self.tokens.len() - 1)
+        let counts = |index: &usize| {
+            self.context != Context::Brackets || self.tokens[*index].0 != Token::Newline
+        };
+        (self.position..self.tokens.len())
+            .filter(counts)
+            .nth(ahead)
+            .unwrap_or(self.tokens.len() - 1)
     }
 
     pub fn token(&self, ahead: usize) -> &Token {
@@ -154,7 +175,9 @@ impl Cursor {
     /// In a matrix, `a (1)` and `a -1` are two elements.
     pub fn starts_element(&self) -> bool {
         let is_sign = ["+", "-"].contains(&self.peek(0)) && !self.is_spaced(1);
-        self.context == Context::Matrix && self.is_spaced(0) && (is_sign || ["(", "[", "{"].contains(&self.peek(0)))
+        self.context == Context::Matrix
+            && self.is_spaced(0)
+            && (is_sign || ["(", "[", "{"].contains(&self.peek(0)))
     }
 
     pub fn advance(&mut self) -> String {
@@ -193,14 +216,23 @@ impl Cursor {
     }
 
     pub fn name(&mut self) -> Result<String, Fault> {
-        if *self.token(0) == Token::Name { Ok(self.advance()) } else { Err(self.expected("a name")) }
+        if *self.token(0) == Token::Name {
+            Ok(self.advance())
+        } else {
+            Err(self.expected("a name"))
+        }
     }
 
     /// The names of `a.b.c`, which it does not pass.
     pub fn dotted(&self) -> Vec<String> {
-        let is_name =
-            |ahead: &usize| *self.token(*ahead) == Token::Name && (*ahead == 0 || self.peek(ahead - 1) == ".");
-        (0..).step_by(2).take_while(is_name).map(|ahead: usize| self.peek(ahead).to_owned()).collect()
+        let is_name = |ahead: &usize| {
+            *self.token(*ahead) == Token::Name && (*ahead == 0 || self.peek(ahead - 1) == ".")
+        };
+        (0..)
+            .step_by(2)
+            .take_while(is_name)
+            .map(|ahead: usize| self.peek(ahead).to_owned())
+            .collect()
     }
 
     pub fn pass_dotted(&mut self, names: usize) {
@@ -228,7 +260,7 @@ impl Cursor {
 
     pub fn close(&mut self, outer: Context) {
         self.context = outer;
-        self.depth = self.depth - 1;
+        self.depth -= 1;
     }
 
     /// For going on after an error.
@@ -243,7 +275,11 @@ impl Cursor {
 pub trait Parse: Sized {
     fn cursor(&mut self) -> &mut Cursor;
 
-    fn within<T>(&mut self, context: Context, parse: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
+    fn within<T>(
+        &mut self,
+        context: Context,
+        parse: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
         let outer = self.cursor().open(context)?;
         let parsed = parse(self)?;
         self.cursor().close(outer);
@@ -261,10 +297,15 @@ pub trait Parse: Sized {
         })
     }
 
-    fn list<T>(&mut self, ends: [&str; 2], parse: impl Fn(&mut Self) -> Result<T, Fault>) -> Result<Vec<T>, Fault> {
+    fn list<T>(
+        &mut self,
+        ends: [&str; 2],
+        parse: impl Fn(&mut Self) -> Result<T, Fault>,
+    ) -> Result<Vec<T>, Fault> {
         self.between(ends, |parser| {
             let mut all: Vec<T> = Vec::new();
-            while parser.cursor().peek(0) != ends[1] && (all.is_empty() || parser.cursor().eat(",")) {
+            while parser.cursor().peek(0) != ends[1] && (all.is_empty() || parser.cursor().eat(","))
+            {
                 all.push(parse(parser)?);
             }
             Ok(all)

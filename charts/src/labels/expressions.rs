@@ -13,7 +13,10 @@ use crate::value::Value;
 const PARENTHESES: [&str; 2] = ["(", ")"];
 
 pub fn joined(operator: Binary, left: Expr, right: Expr) -> Expr {
-    Expr { snippet: left.snippet.through(&right.snippet), kind: Kind::Binary(operator, left.into(), right.into()) }
+    Expr {
+        snippet: left.snippet.through(&right.snippet),
+        kind: Kind::Binary(operator, left.into(), right.into()),
+    }
 }
 
 /// Without its sign.
@@ -48,17 +51,22 @@ impl Parser<'_> {
                 continue;
             }
             let operator = operators::binary(self.cursor.peek(0), self.language);
-            let Some((operator, precedence)) = operator.filter(|&(_, precedence)| precedence >= least) else { break };
+            let Some((operator, precedence)) =
+                operator.filter(|&(_, precedence)| precedence >= least)
+            else {
+                break;
+            };
             self.cursor.advance();
             self.cursor.skip(&["\n"]);
             let right = self.binding(precedence + 1)?;
-            let has_rest = whole(&left).zip(whole(&right)).is_some_and(|(a, b)| b != 0 && a % b != 0);
+            let has_rest =
+                whole(&left).zip(whole(&right)).is_some_and(|(a, b)| b != 0 && a % b != 0);
             left = self.made(Kind::Binary(operator, left.into(), right.into()), &start);
             if operator == Binary::Divide && has_rest {
                 let text = left.snippet.text();
-                return Err(left
-                    .snippet
-                    .fault(format!("`{text}` may or may not be rounded; write the number that is meant")));
+                return Err(left.snippet.fault(format!(
+                    "`{text}` may or may not be rounded; write the number that is meant"
+                )));
             }
         }
         Ok(left)
@@ -68,7 +76,9 @@ impl Parser<'_> {
         let start = self.cursor.here();
         let operator = match self.cursor.peek(0) {
             "-" => Some(Unary::Negate),
-            "~" if self.language == (Language::C { has_bit_operations: true }) => Some(Unary::Complement),
+            "~" if self.language == (Language::C { has_bit_operations: true }) => {
+                Some(Unary::Complement)
+            }
             "!" | "~" => Some(Unary::Not),
             "+" => None,
             _ => return self.postfix(),
@@ -96,21 +106,35 @@ impl Parser<'_> {
                 }
                 ("(", Some(_)) if self.language == Language::Matlab => {
                     let subscripts = self.list(PARENTHESES, Self::subscript)?;
-                    if subscripts.is_empty() { expr.kind } else { Kind::Index(expr.into(), subscripts, 1) }
+                    if subscripts.is_empty() {
+                        expr.kind
+                    } else {
+                        Kind::Index(expr.into(), subscripts, 1)
+                    }
                 }
                 ("[", Some(data)) if self.language != Language::Matlab => {
                     let mut subscripts: Vec<Expr> = Vec::new();
                     while self.cursor.peek(0) == "[" {
                         subscripts.push(self.between(["[", "]"], Self::expression)?);
                     }
-                    let first = if expr.kind == Kind::Data(data) { self.chart.data[data].first_index } else { 0 };
+                    let first = if expr.kind == Kind::Data(data) {
+                        self.chart.data[data].first_index
+                    } else {
+                        0
+                    };
                     Kind::Index(expr.into(), subscripts, first)
                 }
                 ("(", Some(_)) => {
-                    return Err(self.cursor.here().fault("in the C action language, subscripts stand in `[ ]`"));
+                    return Err(self
+                        .cursor
+                        .here()
+                        .fault("in the C action language, subscripts stand in `[ ]`"));
                 }
                 ("[", Some(_)) => {
-                    return Err(self.cursor.here().fault("in the MATLAB action language, subscripts stand in `( )`"));
+                    return Err(self
+                        .cursor
+                        .here()
+                        .fault("in the MATLAB action language, subscripts stand in `( )`"));
                 }
                 _ => break,
             };
@@ -130,7 +154,8 @@ impl Parser<'_> {
         let start = self.cursor.here();
         let kind = match (self.cursor.token(0).clone(), self.cursor.peek(0)) {
             (Token::Number, text) => {
-                let value = operators::number(text, self.language).ok_or_else(|| self.cursor.expected("a number"))?;
+                let value = operators::number(text, self.language)
+                    .ok_or_else(|| self.cursor.expected("a number"))?;
                 self.cursor.advance();
                 Kind::Literal(value)
             }
@@ -140,7 +165,10 @@ impl Parser<'_> {
             }
             (Token::Name, _) => self.named(&start)?,
             (_, "(") => return self.between(PARENTHESES, Self::expression),
-            (_, "[") if self.cursor.context != Context::Brackets || self.language == Language::Matlab => {
+            (_, "[")
+                if self.cursor.context != Context::Brackets
+                    || self.language == Language::Matlab =>
+            {
                 Kind::Matrix(self.rows(["[", "]"], Self::expression)?)
             }
             _ => return Err(self.cursor.expected("a value")),
@@ -148,15 +176,23 @@ impl Parser<'_> {
         Ok(self.made(kind, &start))
     }
 
-    pub(super) fn arguments(&mut self, name: &str, least: usize, most: usize) -> Result<Vec<Expr>, Fault> {
+    pub(super) fn arguments(
+        &mut self,
+        name: &str,
+        least: usize,
+        most: usize,
+    ) -> Result<Vec<Expr>, Fault> {
         let start = self.cursor.here();
         let has_list = self.cursor.peek(0) == "(" && !self.cursor.starts_element();
-        let arguments = if has_list { self.list(PARENTHESES, Self::expression)? } else { Vec::new() };
+        let arguments =
+            if has_list { self.list(PARENTHESES, Self::expression)? } else { Vec::new() };
         let count = arguments.len();
         let expected = if least == most { least.to_string() } else { format!("{least} to {most}") };
         match (least..=most).contains(&count) {
             true => Ok(arguments),
-            false => Err(start.fault(format!("`{name}` takes {expected} arguments, and has {count}"))),
+            false => {
+                Err(start.fault(format!("`{name}` takes {expected} arguments, and has {count}")))
+            }
         }
     }
 
@@ -176,7 +212,9 @@ impl Parser<'_> {
                 Meaning::Function(function) => self.call(function),
             };
         }
-        if let Some((value, length)) = self.workspace.member(&path).map_err(|message| start.fault(message))? {
+        if let Some((value, length)) =
+            self.workspace.member(&path).map_err(|message| start.fault(message))?
+        {
             self.cursor.pass_dotted(length);
             return Ok(Kind::Literal(value));
         }
@@ -191,7 +229,9 @@ impl Parser<'_> {
             "rand" if self.language != Language::Matlab => return Err(start.refusal("C's `rand`")),
             other => other,
         };
-        if let Some(&(built_in, least, most)) = BUILT_IN.iter().find(|(built_in_name, ..)| *built_in_name == alias) {
+        if let Some(&(built_in, least, most)) =
+            BUILT_IN.iter().find(|(built_in_name, ..)| *built_in_name == alias)
+        {
             return Ok(Kind::BuiltIn(built_in, self.arguments(&name, least, most)?));
         }
         if let Some(ty) = Type::built_in(&name).or_else(|| self.workspace.enum_named(&name)) {
@@ -201,19 +241,25 @@ impl Parser<'_> {
             _ if let Some(value) = operators::constant(&name) => Ok(Kind::Literal(value)),
             "intmax" | "intmin" => {
                 let ty = self.arguments(&name, 0, 1)?.pop();
-                let ty = ty.map_or_else(|| "int32".to_owned(), |ty| ty.snippet.text().replace(['\'', '"'], ""));
+                let ty = ty.map_or_else(
+                    || "int32".to_owned(),
+                    |ty| ty.snippet.text().replace(['\'', '"'], ""),
+                );
                 operators::limit(&name, &ty)
                     .map(Kind::Literal)
                     .ok_or_else(|| start.fault(format!("`{ty}` is no integer type")))
             }
-            "ml" | "matlab" | "coder" => Err(start.refusal(format!("calls into MATLAB through `{name}`"))),
+            "ml" | "matlab" | "coder" => {
+                Err(start.refusal(format!("calls into MATLAB through `{name}`")))
+            }
             "end" => Err(start.refusal("`end` as a subscript")),
-            _ if self.cursor.peek(0) == "(" => {
-                Err(start.fault(format!("`{name}` is no function or data of the chart, and no function that gca has")))
-            }
-            _ if path.len() > 1 => {
-                Err(start.fault(format!("`{}` is not declared; an enum comes from a data file", path.join("."))))
-            }
+            _ if self.cursor.peek(0) == "(" => Err(start.fault(format!(
+                "`{name}` is no function or data of the chart, and no function that gca has"
+            ))),
+            _ if path.len() > 1 => Err(start.fault(format!(
+                "`{}` is not declared; an enum comes from a data file",
+                path.join(".")
+            ))),
             _ => Err(start.fault(format!("`{name}` is not declared"))),
         }
     }

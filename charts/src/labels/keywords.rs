@@ -21,18 +21,24 @@ impl Parser<'_> {
             "before" => self.temporal(Temporal::Before, start)?,
             "at" => self.temporal(Temporal::At, start)?,
             "every" => self.temporal(Temporal::Every, start)?,
-            "temporalCount" | "elapsed" => Kind::TemporalCount(self.between(["(", ")"], Self::base)?),
+            "temporalCount" | "elapsed" => {
+                Kind::TemporalCount(self.between(["(", ")"], Self::base)?)
+            }
             "duration" => self.duration()?,
             "hasChanged" => return self.changed(name, Change::Any).map(Some),
             "hasChangedFrom" => return self.changed(name, Change::From).map(Some),
             "hasChangedTo" => return self.changed(name, Change::To).map(Some),
             "enter" | "en" | "exit" | "ex" | "change" | "chg" => self.implicit(name, start)?,
             "count" => return Err(start.refusal("the operator `count`")),
-            "receive" | "forward" | "discard" | "isvalid" => return Err(start.refusal(format!("messages (`{name}`)"))),
+            "receive" | "forward" | "discard" | "isvalid" => {
+                return Err(start.refusal(format!("messages (`{name}`)")));
+            }
             _ => return Ok(None),
         };
         if self.chart.containers(self.scope).any(|node| self.chart.nodes[node].is_function()) {
-            return Err(start.fault(format!("`{name}` needs a state, and so cannot stand in a function")));
+            return Err(
+                start.fault(format!("`{name}` needs a state, and so cannot stand in a function"))
+            );
         }
         Ok(Some(kind))
     }
@@ -69,16 +75,25 @@ impl Parser<'_> {
 
     fn duration(&mut self) -> Result<Kind, Fault> {
         let (condition, base) = self.between(["(", ")"], |parser| {
-            Ok((parser.expression()?, if parser.cursor.eat(",") { parser.base()? } else { Base::Time(1.0) }))
+            Ok((
+                parser.expression()?,
+                if parser.cursor.eat(",") { parser.base()? } else { Base::Time(1.0) },
+            ))
         })?;
         if base != Base::Time(1.0) || condition.has_effects() {
-            return Err(condition.snippet.refusal("`duration` with a call, or in another unit than `sec`"));
+            return Err(condition
+                .snippet
+                .refusal("`duration` with a call, or in another unit than `sec`"));
         }
         let state = match self.owner {
             Owner::Node(node) => node,
             Owner::Transition(transition) => match self.chart.transitions[transition].source {
                 Some(End::State(state)) => state,
-                _ => return Err(condition.snippet.refusal("`duration` on a transition that does not leave a state")),
+                _ => {
+                    return Err(condition
+                        .snippet
+                        .refusal("`duration` on a transition that does not leave a state"));
+                }
             },
         };
         self.chart.durations.push((state, condition));
@@ -90,16 +105,20 @@ impl Parser<'_> {
         let mut arguments = self.arguments(name, count, count)?;
         let watched = arguments.remove(0);
         let is_fixed = |part: &&Expr| {
-            part.root().is_some() && part.root() == watched.root() || matches!(part.kind, Kind::Literal(_))
+            part.root().is_some() && part.root() == watched.root()
+                || matches!(part.kind, Kind::Literal(_))
         };
         let is_lasting = |data: usize| !self.chart.nodes[self.chart.data[data].owner].is_function();
         if !watched.root().is_some_and(is_lasting) || !watched.parts().iter().all(is_fixed) {
-            return Err(watched.snippet.fault(format!("`{name}` takes data of the chart, or a fixed part of it")));
+            return Err(watched
+                .snippet
+                .fault(format!("`{name}` takes data of the chart, or a fixed part of it")));
         }
-        let index = self.chart.watched.iter().position(|known| *known == watched).unwrap_or_else(|| {
-            self.chart.watched.push(watched);
-            self.chart.watched.len() - 1
-        });
+        let index =
+            self.chart.watched.iter().position(|known| *known == watched).unwrap_or_else(|| {
+                self.chart.watched.push(watched);
+                self.chart.watched.len() - 1
+            });
         Ok(Kind::Changed(change, index, arguments.pop().map(Box::new)))
     }
 
@@ -112,6 +131,10 @@ impl Parser<'_> {
                 _ => Err(start.fault(format!("`{name}` takes data of the chart"))),
             },
         })?;
-        Ok(Kind::Event(Base::Event(self.implicit_event(kind, self.cursor.since(start).text(), start.place()))))
+        Ok(Kind::Event(Base::Event(self.implicit_event(
+            kind,
+            self.cursor.since(start).text(),
+            start.place(),
+        ))))
     }
 }

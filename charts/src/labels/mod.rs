@@ -8,7 +8,9 @@ pub mod operators;
 mod statements;
 
 use crate::ast::{Binary, Block, Expr, Kind, Statement, Test};
-use crate::chart::{Chart, DataId, DecisionKind, Language, NodeId, NodeKind, Owner, Scope, TransitionId};
+use crate::chart::{
+    Chart, DataId, DecisionKind, Language, NodeId, NodeKind, Owner, Scope, TransitionId,
+};
 use crate::place::Fault;
 use crate::read::Workspace;
 use cursor::{Context, Cursor, Parse, Token};
@@ -38,11 +40,13 @@ impl Parse for Parser<'_> {
 
 pub fn parse(chart: &mut Chart, workspace: &Workspace) -> Result<(), Fault> {
     let mut names = Names::of(chart)?;
-    let functions: Vec<NodeId> = (0..chart.nodes.len()).filter(|&node| chart.nodes[node].is_function()).collect();
+    let functions: Vec<NodeId> =
+        (0..chart.nodes.len()).filter(|&node| chart.nodes[node].is_function()).collect();
     for &function in &functions {
         Parser::new(chart, &mut names, workspace, Owner::Node(function))?.declare_function()?;
     }
-    // A transition may read a temporary that a later one assigns, so those that fail get a second try.
+    // A transition may read a temporary that a later one assigns, so those that fail get a second
+    // try.
     let mut failed: Vec<TransitionId> = Vec::new();
     for transition in 0..chart.transitions.len() {
         let decisions = chart.decisions.len();
@@ -56,24 +60,36 @@ pub fn parse(chart: &mut Chart, workspace: &Workspace) -> Result<(), Fault> {
         }
     }
     for transition in failed {
-        Parser::new(chart, &mut names, workspace, Owner::Transition(transition))?.transition(transition)?;
+        Parser::new(chart, &mut names, workspace, Owner::Transition(transition))?
+            .transition(transition)?;
     }
     for node in 1..chart.nodes.len() {
         match chart.nodes[node].kind {
-            NodeKind::State => Parser::new(chart, &mut names, workspace, Owner::Node(node))?.state_label()?,
-            NodeKind::Script => Parser::new(chart, &mut names, workspace, Owner::Node(node))?.script()?,
+            NodeKind::State => {
+                Parser::new(chart, &mut names, workspace, Owner::Node(node))?.state_label()?
+            }
+            NodeKind::Script => {
+                Parser::new(chart, &mut names, workspace, Owner::Node(node))?.script()?
+            }
             NodeKind::Box | NodeKind::Function => {}
         }
     }
     for function in functions {
-        chart.nodes[function].function.frame =
-            chart.ports(Scope::Temporary).filter(|&data| chart.data[data].owner == function).collect();
+        chart.nodes[function].function.frame = chart
+            .ports(Scope::Temporary)
+            .filter(|&data| chart.data[data].owner == function)
+            .collect();
     }
     Ok(())
 }
 
 impl<'a> Parser<'a> {
-    fn new(chart: &'a mut Chart, names: &'a mut Names, workspace: &'a Workspace, owner: Owner) -> Result<Self, Fault> {
+    fn new(
+        chart: &'a mut Chart,
+        names: &'a mut Names,
+        workspace: &'a Workspace,
+        owner: Owner,
+    ) -> Result<Self, Fault> {
         let scope = match owner {
             Owner::Node(node) => node,
             Owner::Transition(transition) => chart.transitions[transition].container,
@@ -84,7 +100,11 @@ impl<'a> Parser<'a> {
     }
 
     fn finish(&self) -> Result<(), Fault> {
-        if self.cursor.is_done() { Ok(()) } else { Err(self.cursor.expected("the end of the label")) }
+        if self.cursor.is_done() {
+            Ok(())
+        } else {
+            Err(self.cursor.expected("the end of the label"))
+        }
     }
 
     /// The outputs, the name and the inputs of `[a, b] = f(x)`.
@@ -99,7 +119,15 @@ impl<'a> Parser<'a> {
         self.cursor.eat("=");
         let name = self.cursor.name()?;
         let has_inputs = self.cursor.peek(0) == "(";
-        Ok((outputs, name, if has_inputs { self.list(["(", ")"], |parser| parser.cursor.name())? } else { Vec::new() }))
+        Ok((
+            outputs,
+            name,
+            if has_inputs {
+                self.list(["(", ")"], |parser| parser.cursor.name())?
+            } else {
+                Vec::new()
+            },
+        ))
     }
 
     fn declare_function(&mut self) -> Result<(), Fault> {
@@ -133,10 +161,16 @@ impl<'a> Parser<'a> {
     fn declare_assigned(&mut self) -> Result<(), Fault> {
         self.cursor.restart(0);
         let mut last = String::new();
-        while self.language == Language::Matlab && self.chart.nodes[self.scope].is_function() && !self.cursor.is_done()
+        while self.language == Language::Matlab
+            && self.chart.nodes[self.scope].is_function()
+            && !self.cursor.is_done()
         {
             let path = self.cursor.dotted();
-            if path.len() == 1 && last != "." && self.cursor.peek(1) == "=" && self.meaning(&path).is_none() {
+            if path.len() == 1
+                && last != "."
+                && self.cursor.peek(1) == "="
+                && self.meaning(&path).is_none()
+            {
                 self.temporary(&path[0])?;
             }
             last = self.cursor.advance();
@@ -159,9 +193,13 @@ impl<'a> Parser<'a> {
 
     /// Whether `entry:`, `en, du:` or `on E:` comes next.
     fn starts_action(&self) -> bool {
-        let is_state = self.owner == Owner::Node(self.scope) && self.chart.nodes[self.scope].kind == NodeKind::State;
+        let is_state = self.owner == Owner::Node(self.scope)
+            && self.chart.nodes[self.scope].kind == NodeKind::State;
         let is_on = self.cursor.peek(0) == "on" && *self.cursor.token(1) == Token::Name;
-        is_state && (is_on || ACTIONS.contains(&self.cursor.peek(0)) && [":", ","].contains(&self.cursor.peek(1)))
+        is_state
+            && (is_on
+                || ACTIONS.contains(&self.cursor.peek(0))
+                    && [":", ","].contains(&self.cursor.peek(1)))
     }
 
     fn state_label(&mut self) -> Result<(), Fault> {
@@ -178,7 +216,9 @@ impl<'a> Parser<'a> {
                 let start = self.cursor.here();
                 kinds.push(self.cursor.name()?);
                 match kinds[kinds.len() - 1].as_str() {
-                    "on" => events.push(self.trigger().and_then(|trigger| self.test(DecisionKind::On, trigger))?),
+                    "on" => events.push(
+                        self.trigger().and_then(|trigger| self.test(DecisionKind::On, trigger))?,
+                    ),
                     "bind" => return Err(start.refusal("`bind` actions")),
                     kind if ACTIONS.contains(&kind) => {}
                     kind => return Err(start.fault(format!("`{kind}` is no kind of action"))),
@@ -188,10 +228,17 @@ impl<'a> Parser<'a> {
             let block = self.block()?;
             for (start, actions) in [("en", &mut entry), ("du", &mut during), ("ex", &mut exit)] {
                 actions.extend(
-                    kinds.iter().find(|kind| kind.starts_with(start)).map_or(&[][..], |_| &block).iter().cloned(),
+                    kinds
+                        .iter()
+                        .find(|kind| kind.starts_with(start))
+                        .map_or(&[][..], |_| &block)
+                        .iter()
+                        .cloned(),
                 );
             }
-            during.extend(events.into_iter().map(|test| Statement::If(test, block.clone(), Block::new())));
+            during.extend(
+                events.into_iter().map(|test| Statement::If(test, block.clone(), Block::new())),
+            );
         }
         let node = &mut self.chart.nodes[self.scope];
         node.entry = entry;
@@ -207,11 +254,15 @@ impl<'a> Parser<'a> {
         let is_data = matches!(self.meaning(&path), Some((Meaning::Data(_), _)));
         let first = (!is_data).then(|| self.postfix()).transpose()?;
         let is_event = |expr: &Expr| {
-            expr.conditions().iter().all(|condition| matches!(condition.kind, Kind::Event(_) | Kind::Temporal(..)))
+            expr.conditions()
+                .iter()
+                .all(|condition| matches!(condition.kind, Kind::Event(_) | Kind::Temporal(..)))
         };
         let first = first.filter(is_event).ok_or_else(|| {
-            start
-                .fault(format!("`{}` is no event; a condition stands in `[ ]`, and an action in `{{ }}`", start.text()))
+            start.fault(format!(
+                "`{}` is no event; a condition stands in `[ ]`, and an action in `{{ }}`",
+                start.text()
+            ))
         })?;
         if self.cursor.eat("|") || self.cursor.eat("||") {
             return Ok(joined(Binary::Or, first, self.within(Context::Brackets, Self::trigger)?));
@@ -231,11 +282,14 @@ impl<'a> Parser<'a> {
             _ => None,
         };
         let guard = match (trigger, condition) {
-            (Some(trigger), Some(condition)) => Some(self.made(joined(Binary::And, trigger, condition).kind, &start)),
+            (Some(trigger), Some(condition)) => {
+                Some(self.made(joined(Binary::And, trigger, condition).kind, &start))
+            }
             (trigger, condition) => trigger.or(condition),
         };
         let guard = guard.map(|guard| self.test(DecisionKind::Transition, guard)).transpose()?;
-        let condition_action = if self.cursor.peek(0) == "{" { self.braced()? } else { Block::new() };
+        let condition_action =
+            if self.cursor.peek(0) == "{" { self.braced()? } else { Block::new() };
         self.cursor.skip(&[";"]);
         let transition_action = if self.cursor.eat("/") { self.block()? } else { Block::new() };
         let transition = &mut self.chart.transitions[transition];

@@ -33,16 +33,28 @@ impl Names {
         for (index, event) in chart.events.iter().enumerate() {
             names.declare(event.owner, &event.name, Meaning::Event(index), &event.place)?;
         }
-        for (index, node) in chart.nodes.iter().enumerate().filter(|(_, node)| !node.is_function()) {
+        for (index, node) in chart.nodes.iter().enumerate().filter(|(_, node)| !node.is_function())
+        {
             let Some(container) = node.container else { continue };
-            if names.nodes.insert((container, node.name.clone()), index).is_some() && node.kind == NodeKind::State {
-                return Err(node.label.place.fault(format!("this is the second state `{}` here", node.name)));
+            if names.nodes.insert((container, node.name.clone()), index).is_some()
+                && node.kind == NodeKind::State
+            {
+                return Err(node
+                    .label
+                    .place
+                    .fault(format!("this is the second state `{}` here", node.name)));
             }
         }
         Ok(names)
     }
 
-    pub fn declare(&mut self, owner: NodeId, name: &str, meaning: Meaning, place: &Place) -> Result<(), Fault> {
+    pub fn declare(
+        &mut self,
+        owner: NodeId,
+        name: &str,
+        meaning: Meaning,
+        place: &Place,
+    ) -> Result<(), Fault> {
         match self.members.insert((owner, name.to_owned()), meaning) {
             Some(_) => Err(place.fault(format!("`{name}` is declared twice"))),
             None => Ok(()),
@@ -54,7 +66,9 @@ impl Names {
     }
 
     fn below(&self, from: NodeId, path: &[String]) -> Option<NodeId> {
-        path.iter().try_fold(from, |node: NodeId, name: &String| self.nodes.get(&(node, name.clone())).copied())
+        path.iter().try_fold(from, |node: NodeId, name: &String| {
+            self.nodes.get(&(node, name.clone())).copied()
+        })
     }
 }
 
@@ -63,7 +77,11 @@ impl Parser<'_> {
     pub(super) fn meaning(&self, path: &[String]) -> Option<(Meaning, usize)> {
         let from = |node: NodeId, skipped: usize| {
             (skipped..path.len()).find_map(|last: usize| {
-                Some((self.names.member(self.names.below(node, &path[skipped..last])?, &path[last])?, last + 1))
+                Some((
+                    self.names
+                        .member(self.names.below(node, &path[skipped..last])?, &path[last])?,
+                    last + 1,
+                ))
             })
         };
         (self.chart.containers(self.scope).find_map(|node| from(node, 0)))
@@ -77,21 +95,32 @@ impl Parser<'_> {
             return Err(self.cursor.expected("the name of a state"));
         }
         let ending = format!(".{}", path.join("."));
-        let has_ending = |&state: &NodeId| format!(".{}.{}", chart.name(), chart.path_of(state)).ends_with(&ending);
+        let has_ending = |&state: &NodeId| {
+            format!(".{}.{}", chart.name(), chart.path_of(state)).ends_with(&ending)
+        };
         let nearest = chart.containers(self.scope).find_map(|node| self.names.below(node, &path));
-        let found = nearest.map_or_else(|| chart.states().filter(has_ending).collect(), |state| vec![state]);
+        let found = nearest
+            .map_or_else(|| chart.states().filter(has_ending).collect(), |state| vec![state]);
         match found[..] {
             [state] if chart.nodes[state].kind == NodeKind::State => {
                 self.cursor.pass_dotted(path.len());
                 Ok(state)
             }
-            [_, _, ..] => Err(self.cursor.here().fault(format!("several states are called `{}`", &ending[1..]))),
+            [_, _, ..] => Err(self
+                .cursor
+                .here()
+                .fault(format!("several states are called `{}`", &ending[1..]))),
             _ => Err(self.cursor.here().fault(format!("there is no state `{}`", &ending[1..]))),
         }
     }
 
     /// One that Stateflow broadcasts by itself.
-    pub(super) fn implicit_event(&mut self, kind: EventKind, name: String, place: Place) -> EventId {
+    pub(super) fn implicit_event(
+        &mut self,
+        kind: EventKind,
+        name: String,
+        place: Place,
+    ) -> EventId {
         self.chart.events.iter().position(|event| event.kind == kind).unwrap_or_else(|| {
             self.chart.events.push(Event { name, place, owner: TOP, kind });
             self.chart.events.len() - 1

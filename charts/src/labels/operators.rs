@@ -44,7 +44,9 @@ pub fn binary(symbol: &str, language: Language) -> Option<(Binary, u8)> {
 
 pub fn number(text: &str, language: Language) -> Option<Value> {
     let lower = text.to_ascii_lowercase();
-    let radix = [("0x", 16), ("0b", 2)].into_iter().find_map(|(mark, radix)| Some((lower.strip_prefix(mark)?, radix)));
+    let radix = [("0x", 16), ("0b", 2)]
+        .into_iter()
+        .find_map(|(mark, radix)| Some((lower.strip_prefix(mark)?, radix)));
     let first_that_holds = |whole: i128, names: &[&str]| {
         names.iter().find_map(|name| match Type::built_in(name)? {
             Type::Int(int) if IntType::holds(int, whole) => Some(Value::Int(whole, int)),
@@ -52,17 +54,22 @@ pub fn number(text: &str, language: Language) -> Option<Value> {
         })
     };
     match (radix, language) {
-        (Some((digits, radix)), Language::Matlab) => {
-            first_that_holds(i128::from_str_radix(digits, radix).ok()?, &["uint8", "uint16", "uint32", "uint64"])
-        }
-        (Some((digits, radix)), _) => {
-            first_that_holds(i128::from_str_radix(digits, radix).ok()?, &["int32", "uint32", "uint64"])
-        }
+        (Some((digits, radix)), Language::Matlab) => first_that_holds(
+            i128::from_str_radix(digits, radix).ok()?,
+            &["uint8", "uint16", "uint32", "uint64"],
+        ),
+        (Some((digits, radix)), _) => first_that_holds(
+            i128::from_str_radix(digits, radix).ok()?,
+            &["int32", "uint32", "uint64"],
+        ),
         (None, Language::Matlab) => lower.parse().ok().map(Value::Double),
         (None, _) => match lower.strip_suffix('f') {
             Some(digits) => digits.parse().ok().map(Value::Single),
-            None => (lower.parse().ok().and_then(|whole: i128| first_that_holds(whole, &["int32", "uint32"])))
-                .or_else(|| lower.parse().ok().map(Value::Double)),
+            None => (lower
+                .parse()
+                .ok()
+                .and_then(|whole: i128| first_that_holds(whole, &["int32", "uint32"])))
+            .or_else(|| lower.parse().ok().map(Value::Double)),
         },
     }
 }

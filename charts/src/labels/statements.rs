@@ -5,7 +5,9 @@ use super::cursor::{Context, Parse};
 use super::names::Meaning;
 use super::operators;
 use crate::ast::{Base, Block, Expr, Kind, Statement, Test};
-use crate::chart::{Data, Decision, DecisionKind, EventId, EventKind, Language, NodeId, NodeKind, Scope};
+use crate::chart::{
+    Data, Decision, DecisionKind, EventId, EventKind, Language, NodeId, NodeKind, Scope,
+};
 use crate::place::{Fault, Snippet};
 use crate::value::Value;
 
@@ -17,19 +19,23 @@ const BLOCK_ENDS: [&str; 6] = ["end", "else", "elseif", "case", "otherwise", "fu
 impl Parser<'_> {
     pub(super) fn test(&mut self, kind: DecisionKind, expr: Expr) -> Result<Test, Fault> {
         if expr.conditions().len() > MOST_CONDITIONS {
-            return Err(expr.snippet.refusal(format!("more than {MOST_CONDITIONS} conditions in one decision")));
+            return Err(expr
+                .snippet
+                .refusal(format!("more than {MOST_CONDITIONS} conditions in one decision")));
         }
         self.chart.decisions.push(Decision { kind, owner: self.owner, expr: expr.clone() });
         Ok(Test { expr, decision: self.chart.decisions.len() - 1 })
     }
 
-    /// Up to the end of the label, a brace, the end of a MATLAB block, or a state's next kind of action.
+    /// Up to the end of the label, a brace, the end of a MATLAB block, or a state's next kind of
+    /// action.
     pub(super) fn block(&mut self) -> Result<Block, Fault> {
         self.within(Context::Line, |parser| {
             let mut block = Block::new();
             loop {
                 parser.cursor.skip(SEPARATORS);
-                let ends_block = parser.language == Language::Matlab && BLOCK_ENDS.contains(&parser.cursor.peek(0));
+                let ends_block = parser.language == Language::Matlab
+                    && BLOCK_ENDS.contains(&parser.cursor.peek(0));
                 if parser.cursor.ends_statement() || ends_block || parser.starts_action() {
                     return Ok(block);
                 }
@@ -38,7 +44,10 @@ impl Parser<'_> {
                     continue;
                 }
                 block.push(parser.statement()?);
-                if !parser.cursor.ends_statement() && !parser.starts_action() && parser.cursor.peek(0) != "end" {
+                if !parser.cursor.ends_statement()
+                    && !parser.starts_action()
+                    && parser.cursor.peek(0) != "end"
+                {
                     return Err(parser.cursor.expected("the end of the statement"));
                 }
             }
@@ -73,12 +82,15 @@ impl Parser<'_> {
                 self.cursor.expect("=")?;
                 let call = self.expression()?;
                 match call.kind {
-                    Kind::Call(function, _) if self.chart.nodes[function].function.outputs.len() >= targets.len() => {
+                    Kind::Call(function, _)
+                        if self.chart.nodes[function].function.outputs.len() >= targets.len() =>
+                    {
                         Ok(Statement::AssignAll(targets, call))
                     }
-                    _ => Err(call
-                        .snippet
-                        .fault(format!("expected a function of the chart with {} outputs", targets.len()))),
+                    _ => Err(call.snippet.fault(format!(
+                        "expected a function of the chart with {} outputs",
+                        targets.len()
+                    ))),
                 }
             }
             "++" | "--" => {
@@ -99,9 +111,11 @@ impl Parser<'_> {
                 self.assignment(self.assignable(expr)?, &operator, start)
             }
             (":=", _) => Err(self.cursor.here().refusal("the fixed-point assignment `:=`")),
-            (_, &Kind::Event(Base::Event(event))) => {
-                self.send(event, Some(self.chart.events[event].owner).filter(|_| is_qualified), start)
-            }
+            (_, &Kind::Event(Base::Event(event))) => self.send(
+                event,
+                Some(self.chart.events[event].owner).filter(|_| is_qualified),
+                start,
+            ),
             _ => Ok(Statement::Evaluate(expr)),
         }
     }
@@ -120,9 +134,16 @@ impl Parser<'_> {
         }
     }
 
-    fn send(&self, event: EventId, state: Option<NodeId>, start: &Snippet) -> Result<Statement, Fault> {
+    fn send(
+        &self,
+        event: EventId,
+        state: Option<NodeId>,
+        start: &Snippet,
+    ) -> Result<Statement, Fault> {
         match self.chart.events[event].kind {
-            EventKind::Local | EventKind::Output(..) => Ok(Statement::Send(event, state, self.cursor.since(start))),
+            EventKind::Local | EventKind::Output(..) => {
+                Ok(Statement::Send(event, state, self.cursor.since(start)))
+            }
             _ => Err(start.fault("only a local or an output event can be sent")),
         }
     }
@@ -130,8 +151,13 @@ impl Parser<'_> {
     /// A function in the MATLAB language declares a temporary by assigning to it.
     fn target(&mut self) -> Result<Expr, Fault> {
         let path = self.cursor.dotted();
-        let declares = self.language == Language::Matlab && self.chart.nodes[self.scope].is_function();
-        if declares && path.len() == 1 && self.cursor.peek(1) != "(" && self.meaning(&path).is_none() {
+        let declares =
+            self.language == Language::Matlab && self.chart.nodes[self.scope].is_function();
+        if declares
+            && path.len() == 1
+            && self.cursor.peek(1) != "("
+            && self.meaning(&path).is_none()
+        {
             self.temporary(&path[0])?;
         }
         let target = self.postfix()?;
@@ -154,23 +180,40 @@ impl Parser<'_> {
             Some(Scope::Parameter) => "a parameter",
             None => "no data",
         };
-        Err(target.snippet.fault(format!("`{}` is {kind}, so it cannot be assigned", target.snippet.text())))
+        Err(target
+            .snippet
+            .fault(format!("`{}` is {kind}, so it cannot be assigned", target.snippet.text())))
     }
 
-    fn assignment(&mut self, target: Expr, operator: &str, start: &Snippet) -> Result<Statement, Fault> {
+    fn assignment(
+        &mut self,
+        target: Expr,
+        operator: &str,
+        start: &Snippet,
+    ) -> Result<Statement, Fault> {
         let value = if ["++", "--"].contains(&operator) {
-            self.made(Kind::Literal(operators::number("1", self.language).unwrap_or(Value::Double(1.0))), start)
+            self.made(
+                Kind::Literal(operators::number("1", self.language).unwrap_or(Value::Double(1.0))),
+                start,
+            )
         } else {
             self.cursor.skip(&["\n"]);
             self.expression()?
         };
         let combined = operators::binary(&operator[..1], self.language);
         let value = match combined {
-            Some(_) if target.has_effects() => return Err(start.refusal(format!("a call to the left of `{operator}`"))),
-            Some((operator, _)) => self.made(Kind::Binary(operator, target.clone().into(), value.into()), start),
+            Some(_) if target.has_effects() => {
+                return Err(start.refusal(format!("a call to the left of `{operator}`")));
+            }
+            Some((operator, _)) => {
+                self.made(Kind::Binary(operator, target.clone().into(), value.into()), start)
+            }
             None => value,
         };
-        let test = value.is_compound().then(|| self.test(DecisionKind::Assignment, value.clone())).transpose()?;
+        let test = value
+            .is_compound()
+            .then(|| self.test(DecisionKind::Assignment, value.clone()))
+            .transpose()?;
         Ok(Statement::Assign(target, value, test.map(|test| test.decision)))
     }
 
@@ -198,19 +241,26 @@ impl Parser<'_> {
                 let otherwise = if self.cursor.eat("else") { self.block()? } else { Block::new() };
                 self.cursor.expect("end").map(|()| Statement::If(test, then, otherwise))
             }
-            "while" => Ok(Statement::While(self.condition(DecisionKind::While)?, self.loop_body()?)),
+            "while" => {
+                Ok(Statement::While(self.condition(DecisionKind::While)?, self.loop_body()?))
+            }
             "for" => {
                 let header = |parser: &mut Self| -> Result<(Expr, Test), Fault> {
                     let variable = parser.target()?;
                     parser.cursor.expect("=")?;
                     Ok((variable, parser.condition(DecisionKind::For)?))
                 };
-                let (variable, values) =
-                    if self.cursor.peek(0) == "(" { self.between(["(", ")"], header) } else { header(self) }?;
+                let (variable, values) = if self.cursor.peek(0) == "(" {
+                    self.between(["(", ")"], header)
+                } else {
+                    header(self)
+                }?;
                 Ok(Statement::For(variable, values, self.loop_body()?))
             }
             "switch" => self.switch(),
-            "return" if self.chart.nodes[self.scope].kind == NodeKind::Script => Ok(Statement::Return),
+            "return" if self.chart.nodes[self.scope].kind == NodeKind::Script => {
+                Ok(Statement::Return)
+            }
             "break" if self.loops > 0 => Ok(Statement::Break),
             "continue" if self.loops > 0 => Ok(Statement::Continue),
             _ => Err(start.fault(format!("there is nothing here for `{keyword}` to leave"))),
@@ -226,8 +276,11 @@ impl Parser<'_> {
             let start = self.cursor.here();
             self.cursor.advance();
             let is_list = self.cursor.peek(0) == "{";
-            let values =
-                if is_list { self.rows(["{", "}"], Self::expression)?.concat() } else { vec![self.expression()?] };
+            let values = if is_list {
+                self.rows(["{", "}"], Self::expression)?.concat()
+            } else {
+                vec![self.expression()?]
+            };
             names.push(self.cursor.since(&start).text());
             cases.push((values, self.block()?));
         }

@@ -19,9 +19,11 @@ fn blocks(subsystem: &Element) -> impl Iterator<Item = &Element> {
 }
 
 fn trail_to<'a>(block: &'a Element, path: &str) -> Option<Trail<'a>> {
-    let below = blocks(block).find_map(|inner| match path.strip_prefix(&inner.get("Name")?.replace('/', "//"))? {
-        "" => Some(vec![inner]),
-        rest => trail_to(inner, rest.strip_prefix('/')?),
+    let below = blocks(block).find_map(|inner| {
+        match path.strip_prefix(&inner.get("Name")?.replace('/', "//"))? {
+            "" => Some(vec![inner]),
+            rest => trail_to(inner, rest.strip_prefix('/')?),
+        }
     })?;
     Some([vec![block], below].concat())
 }
@@ -34,22 +36,32 @@ fn port_of(block: &Element) -> &str {
 fn end_at<'a>(line: &'a Element, end: &str, block: &Element) -> Option<&'a str> {
     match line.get(end).and_then(|port| port.split_once('#')) {
         Some((id, port)) => port.rsplit(':').next().filter(|_| block.get("SID") == Some(id)),
-        None => line.get(&format!("{end}Port")).filter(|_| line.get(&format!("{end}Block")) == block.get("Name")),
+        None => line
+            .get(&format!("{end}Port"))
+            .filter(|_| line.get(&format!("{end}Block")) == block.get("Name")),
     }
 }
 
 /// The block that feeds a port of another, and its own port.
-fn source<'a>(subsystem: &'a Element, block: &Element, port: &str) -> Option<(&'a Element, &'a str)> {
-    let feeds = |line: &&Element| line.descendants().iter().any(|branch| end_at(branch, "Dst", block) == Some(port));
+fn source<'a>(
+    subsystem: &'a Element,
+    block: &Element,
+    port: &str,
+) -> Option<(&'a Element, &'a str)> {
+    let feeds = |line: &&Element| {
+        line.descendants().iter().any(|branch| end_at(branch, "Dst", block) == Some(port))
+    };
     let line = subsystem.child("System")?.all("Line").find(feeds)?;
     blocks(subsystem).find_map(|element| Some((element, end_at(line, "Src", element)?)))
 }
 
 pub fn inherited(root: &Element, chart: &str, input: &str) -> Option<Signal> {
-    let is_model = |element: &&Element| ["Model", "Library", "Subsystem"].contains(&element.tag.as_str());
+    let is_model =
+        |element: &&Element| ["Model", "Library", "Subsystem"].contains(&element.tag.as_str());
     let mut trail = trail_to(root.descendants().into_iter().find(is_model)?, chart)?;
-    let is_input =
-        |element: &&Element| element.get("BlockType") == Some("Inport") && element.get("Name") == Some(input);
+    let is_input = |element: &&Element| {
+        element.get("BlockType") == Some("Inport") && element.get("Name") == Some(input)
+    };
     let mut block = blocks(trail.last()?).find(is_input)?;
     let mut port = "1";
     for _ in 0..MOST_BLOCKS {
@@ -64,12 +76,14 @@ pub fn inherited(root: &Element, chart: &str, input: &str) -> Option<Signal> {
             "SubSystem" => {
                 trail.push(block);
                 (
-                    blocks(block)
-                        .find(|element| element.get("BlockType") == Some("Outport") && port_of(element) == port)?,
+                    blocks(block).find(|element| {
+                        element.get("BlockType") == Some("Outport") && port_of(element) == port
+                    })?,
                     "1",
                 )
             }
-            "UnitDelay" | "Delay" | "Memory" | "ZeroOrderHold" | "SignalConversion" | "RateTransition" => (block, "1"),
+            "UnitDelay" | "Delay" | "Memory" | "ZeroOrderHold" | "SignalConversion"
+            | "RateTransition" => (block, "1"),
             _ => return None,
         };
         (block, port) = source(trail.last()?, fed, at)?;

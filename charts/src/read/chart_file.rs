@@ -18,16 +18,21 @@ impl Model {
         for mut line in outline::parse(text, file)? {
             if line.keyword("format") {
                 if line.rest() != FORMAT {
-                    return Err(line
-                        .here()
-                        .fault(format!("this gca reads format {FORMAT}, not format {}", line.rest())));
+                    return Err(line.here().fault(format!(
+                        "this gca reads format {FORMAT}, not format {}",
+                        line.rest()
+                    )));
                 }
-            } else if let Some(word) = ["data", "import"].into_iter().find(|word| line.keyword(word)) {
+            } else if let Some(word) =
+                ["data", "import"].into_iter().find(|word| line.keyword(word))
+            {
                 let path = file.file.with_file_name("").join(line.text()?.replace('\\', "/"));
                 line.finish()?;
                 match word {
                     _ if !path.exists() => {
-                        return Err(line.place.fault(format!("there is no file `{}`", path.display())));
+                        return Err(line
+                            .place
+                            .fault(format!("there is no file `{}`", path.display())));
                     }
                     "data" => self.read_data(&path)?,
                     _ => self.read(&path)?,
@@ -45,7 +50,9 @@ impl Model {
             } else if line.keyword("system") {
                 self.systems.push(Wiring::read(line)?);
             } else {
-                return Err(line.expected("`chart`, `system`, `enum`, `bus`, `data`, `import` or `format`"));
+                return Err(
+                    line.expected("`chart`, `system`, `enum`, `bus`, `data`, `import` or `format`")
+                );
             }
         }
         for line in charts {
@@ -66,7 +73,8 @@ impl Model {
             while !line.rest().is_empty() {
                 let is_default = line.keyword("default");
                 let member = line.name()?;
-                let wrong = line.here().fault("a member of an enum takes a whole number of 32 bits");
+                let wrong =
+                    line.here().fault("a member of an enum takes a whole number of 32 bits");
                 let number = match line.symbol("=") {
                     true => line.take_while(|character| character != ',').parse().ok(),
                     false => members.last().map_or(Some(0), |(_, last)| last.checked_add(1)),
@@ -79,16 +87,25 @@ impl Model {
             }
             line.finish()?;
         }
-        self.workspace.define_enum(&name, members, default.as_deref()).map_err(|message| place.fault(message))
+        self.workspace
+            .define_enum(&name, members, default.as_deref())
+            .map_err(|message| place.fault(message))
     }
 
     fn bus(&mut self, mut line: Line) -> Result<(), Fault> {
         let name = line.name()?;
         line.end()?;
         let element = |mut line: Line| match text::declaration(&mut line)? {
-            (name, Declaration { ty: Some(ty), size: Some(size), initial: None, first_index: None, .. }) => {
-                Ok(Item::bus_element(&name, &ty, Value::text(&size)))
-            }
+            (
+                name,
+                Declaration {
+                    ty: Some(ty),
+                    size: Some(size),
+                    initial: None,
+                    first_index: None,
+                    ..
+                },
+            ) => Ok(Item::bus_element(&name, &ty, Value::text(&size))),
             _ => Err(line.place.fault("a field has a name and a type, as in `speed: uint16`")),
         };
         let bus = Item::bus(line.children.into_iter().map(element).collect::<Result<_, _>>()?);

@@ -1,4 +1,5 @@
-//! Reads a MATLAB script or class that fills the workspace. It runs no MATLAB, and guesses no value.
+//! Reads a MATLAB script or class that fills the workspace. It runs no MATLAB, and guesses no
+//! value.
 
 use super::matlab::Evaluator;
 use super::workspace::{Item, Workspace};
@@ -52,7 +53,10 @@ fn store(item: &mut Item, path: &[Step], value: Item) {
         ([], _) => *item = value,
         (_, Item::Unknown(_)) => {}
         ([Step::Field(name), rest @ ..], Item::Object(_, fields)) => {
-            let index = fields.iter().position(|(field_name, _)| field_name == name).unwrap_or(fields.len());
+            let index = fields
+                .iter()
+                .position(|(field_name, _)| field_name == name)
+                .unwrap_or(fields.len());
             fields.extend((index == fields.len()).then(|| (name.clone(), blank())));
             store(&mut fields[index].1, rest, value);
         }
@@ -60,12 +64,18 @@ fn store(item: &mut Item, path: &[Step], value: Item) {
             *item = Item::Cells(vec![vec![item.clone()]]);
             store(item, path, value);
         }
-        ([Step::Element(index), rest @ ..], Item::Cells(rows)) if rows.len() == 1 && *index <= rows[0].len() => {
+        ([Step::Element(index), rest @ ..], Item::Cells(rows))
+            if rows.len() == 1 && *index <= rows[0].len() =>
+        {
             let row = &mut rows[0];
             row.extend((*index == row.len()).then(blank));
             store(&mut row[*index], rest, value);
         }
-        _ => *item = Item::Unknown("the data file assigns a part of it in a way that gca cannot follow".to_owned()),
+        _ => {
+            *item = Item::Unknown(
+                "the data file assigns a part of it in a way that gca cannot follow".to_owned(),
+            )
+        }
     }
 }
 
@@ -78,7 +88,9 @@ impl Script<'_> {
     fn pass_statement(&mut self) -> Vec<String> {
         let mut depth = 0;
         let mut passed: Vec<String> = Vec::new();
-        while !self.cursor.is_done() && (depth > 0 || !["\n", ";", ","].contains(&self.cursor.peek(0))) {
+        while !self.cursor.is_done()
+            && (depth > 0 || !["\n", ";", ","].contains(&self.cursor.peek(0)))
+        {
             let token = self.cursor.advance();
             depth = (depth + usize::from(["(", "[", "{"].contains(&token.as_str())))
                 .saturating_sub([")", "]", "}"].contains(&token.as_str()).into());
@@ -107,19 +119,29 @@ impl Script<'_> {
         while self.cursor.position < end {
             match (*self.cursor.token(0) == Token::Name, self.cursor.advance()) {
                 (true, name) => names.push(name),
-                (_, token) if token == "=" => {
-                    self.workspace.items.extend(names.drain(..).map(|name| (name, Item::Unknown(reason.clone()))))
-                }
+                (_, token) if token == "=" => self
+                    .workspace
+                    .items
+                    .extend(names.drain(..).map(|name| (name, Item::Unknown(reason.clone())))),
                 _ => {}
             }
         }
     }
 
-    fn assign(&mut self, name: &str, steps: &[Step], item: Item, source: Option<String>, start: &Snippet) {
+    fn assign(
+        &mut self,
+        name: &str,
+        steps: &[Step],
+        item: Item,
+        source: Option<String>,
+        start: &Snippet,
+    ) {
         if steps.is_empty() {
             self.aliases.retain(|pair| !pair.iter().any(|alias| alias == name));
             let is_handle = matches!(&item, Item::Object(class, _) if class.ends_with("Parameter"));
-            let others = source.filter(|_| is_handle).map(|source| [self.aliases_of(&source), vec![source]].concat());
+            let others = source
+                .filter(|_| is_handle)
+                .map(|source| [self.aliases_of(&source), vec![source]].concat());
             self.aliases.extend(others.into_iter().flatten().map(|other| [name.to_owned(), other]));
         }
         let reason = start.fault("this changes an object that has two names").to_string();
@@ -127,7 +149,10 @@ impl Script<'_> {
             self.workspace.items.insert(other, Item::Unknown(reason.clone()));
         }
         store(
-            self.workspace.items.entry(name.to_owned()).or_insert(Item::Object("struct".to_owned(), Vec::new())),
+            self.workspace
+                .items
+                .entry(name.to_owned())
+                .or_insert(Item::Object("struct".to_owned(), Vec::new())),
             steps,
             item,
         );
@@ -151,12 +176,16 @@ impl Script<'_> {
         let tokens = self.pass_statement();
         match name.as_str() {
             "function" => self.pass_function(),
-            "if" | "for" | "while" | "switch" | "try" | "else" | "elseif" | "case" | "otherwise" | "catch" => {
-                self.blocks += tokens.iter().filter(|token| OPENERS.contains(&token.as_str())).count();
+            "if" | "for" | "while" | "switch" | "try" | "else" | "elseif" | "case"
+            | "otherwise" | "catch" => {
+                self.blocks +=
+                    tokens.iter().filter(|token| OPENERS.contains(&token.as_str())).count();
                 self.forget_assigned(position, &start);
             }
             "end" => self.blocks = self.blocks.saturating_sub(1),
-            "clear" | "clearvars" if tokens.len() == 1 || tokens[1] == "all" => self.workspace.items.clear(),
+            "clear" | "clearvars" if tokens.len() == 1 || tokens[1] == "all" => {
+                self.workspace.items.clear()
+            }
             "clear" | "clearvars" if tokens.iter().all(|token| token != "-") => {
                 self.workspace.items.retain(|variable, _| !tokens[1..].contains(variable))
             }
@@ -168,16 +197,27 @@ impl Script<'_> {
             _ if !path.is_empty() && tokens.iter().any(|token| token == "=") => {
                 let end = self.cursor.position;
                 self.cursor.restart(position + 1);
-                let (steps, item) =
-                    self.assignment(&start).unwrap_or_else(|fault| (Vec::new(), Item::Unknown(fault.to_string())));
-                self.assign(&path[0], &steps, item, tokens.last().filter(|_| tokens.len() == 3).cloned(), &start);
+                let (steps, item) = self
+                    .assignment(&start)
+                    .unwrap_or_else(|fault| (Vec::new(), Item::Unknown(fault.to_string())));
+                self.assign(
+                    &path[0],
+                    &steps,
+                    item,
+                    tokens.last().filter(|_| tokens.len() == 3).cloned(),
+                    &start,
+                );
                 self.cursor.restart(end);
             }
-            "Simulink.defineIntEnumType" | "defineIntEnumType" | "Simulink.Bus.cellToObject" | "assignin" => {
+            "Simulink.defineIntEnumType"
+            | "defineIntEnumType"
+            | "Simulink.Bus.cellToObject"
+            | "assignin" => {
                 self.cursor.restart(position);
                 self.cursor.pass_dotted(path.len());
                 let arguments = self.evaluator().arguments()?;
-                let unreadable = || Err(Error::input(format!("gca cannot read these arguments of `{name}`")));
+                let unreadable =
+                    || Err(Error::input(format!("gca cannot read these arguments of `{name}`")));
                 self.call(&path[path.len() - 1], &arguments)
                     .unwrap_or_else(unreadable)
                     .map_err(|message| start.fault(message))?;
@@ -200,10 +240,14 @@ impl Script<'_> {
                 steps.push(Step::Field(self.cursor.name()?));
                 continue;
             }
-            let whole = |item: &Item| usize::try_from(self.workspace.value_of(item).ok()?.whole()?).ok();
-            let subscripts = Evaluator { cursor: &mut self.cursor, workspace: self.workspace }.arguments()?;
+            let whole =
+                |item: &Item| usize::try_from(self.workspace.value_of(item).ok()?.whole()?).ok();
+            let subscripts =
+                Evaluator { cursor: &mut self.cursor, workspace: self.workspace }.arguments()?;
             match subscripts.iter().map(whole).collect::<Option<Vec<usize>>>().as_deref() {
-                Some(&([index] | [index, 1] | [1, index])) if (1..MOST_OBJECTS).contains(&index) => {
+                Some(&([index] | [index, 1] | [1, index]))
+                    if (1..MOST_OBJECTS).contains(&index) =>
+                {
                     steps.push(Step::Element(index - 1))
                 }
                 _ => return Err(start.fault("gca cannot follow this assignment")),
@@ -211,7 +255,9 @@ impl Script<'_> {
         }
         let item = match self.evaluator().expression() {
             _ if self.blocks > 0 => Err(start.fault(CONDITIONAL)),
-            Ok(_) if !self.cursor.ends_statement() => Err(self.cursor.expected("the end of the statement")),
+            Ok(_) if !self.cursor.ends_statement() => {
+                Err(self.cursor.expected("the end of the statement"))
+            }
             item => item,
         };
         Ok((steps, item.unwrap_or_else(|fault| Item::Unknown(fault.to_string()))))
@@ -230,16 +276,30 @@ impl Script<'_> {
                         }
                         _ => None,
                     };
-                    let elements = bus.list().last()?.list().into_iter().map(element).collect::<Option<_>>()?;
-                    self.workspace.items.insert(bus.list().first()?.text()?.to_owned(), Item::bus(elements));
+                    let elements = bus
+                        .list()
+                        .last()?
+                        .list()
+                        .into_iter()
+                        .map(element)
+                        .collect::<Option<_>>()?;
+                    self.workspace
+                        .items
+                        .insert(bus.list().first()?.text()?.to_owned(), Item::bus(elements));
                 }
             }
             ("defineIntEnumType", [name, names, Item::Value(numbers, _), options @ ..])
                 if names.list().len() == numbers.items().len() =>
             {
-                let member =
-                    |(name, number): (&Item, &Value)| Some((name.text()?.to_owned(), number.whole()?.try_into().ok()?));
-                let members = names.list().into_iter().zip(numbers.items()).map(member).collect::<Option<_>>()?;
+                let member = |(name, number): (&Item, &Value)| {
+                    Some((name.text()?.to_owned(), number.whole()?.try_into().ok()?))
+                };
+                let members = names
+                    .list()
+                    .into_iter()
+                    .zip(numbers.items())
+                    .map(member)
+                    .collect::<Option<_>>()?;
                 let default = options
                     .chunks_exact(2)
                     .find(|two| two[0].text() == Some("DefaultValue"))
@@ -254,7 +314,11 @@ impl Script<'_> {
     /// It takes the rest of the file.
     fn class(&mut self, start: &Snippet) -> Result<(), Fault> {
         let header = self.pass_statement();
-        let name = header.split(|token| token == "<").next().and_then(<[String]>::last).unwrap_or(&header[0]);
+        let name = header
+            .split(|token| token == "<")
+            .next()
+            .and_then(<[String]>::last)
+            .unwrap_or(&header[0]);
         let mut members: Vec<(String, i32)> = Vec::new();
         let mut default: Option<String> = None;
         while !self.cursor.is_done() {
@@ -268,7 +332,9 @@ impl Script<'_> {
                 _ => {}
             }
         }
-        self.workspace.define_enum(name, members, default.as_deref()).map_err(|message| start.fault(message))
+        self.workspace
+            .define_enum(name, members, default.as_deref())
+            .map_err(|message| start.fault(message))
     }
 
     fn members(&mut self) -> Result<Vec<(String, i32)>, Fault> {
@@ -288,7 +354,9 @@ impl Script<'_> {
             let number = number.and_then(|number| number.try_into().ok());
             members.push((
                 name,
-                number.ok_or_else(|| start.fault("a member of an enum takes a whole number of 32 bits"))?,
+                number.ok_or_else(|| {
+                    start.fault("a member of an enum takes a whole number of 32 bits")
+                })?,
             ));
         }
     }

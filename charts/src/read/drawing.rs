@@ -36,14 +36,25 @@ pub fn fitted(value: &Value, ty: &Type) -> Result<Value, Error> {
     let mut after: Vec<Value> = Vec::new();
     value.leaves(&mut before);
     fitted.leaves(&mut after);
-    match before.iter().zip(&after).find(|(old, new)| matches!(new, Value::Int(..)) && old.whole() != new.whole()) {
-        Some((old, new)) => Err(Error::input(format!("{old} is no value of the type `{}`", new.ty()))),
+    match before
+        .iter()
+        .zip(&after)
+        .find(|(old, new)| matches!(new, Value::Int(..)) && old.whole() != new.whole())
+    {
+        Some((old, new)) => {
+            Err(Error::input(format!("{old} is no value of the type `{}`", new.ty())))
+        }
         None => Ok(fitted),
     }
 }
 
 impl Declaration {
-    fn apply(&self, data: &mut Data, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<(), Error> {
+    fn apply(
+        &self,
+        data: &mut Data,
+        workspace: &Workspace,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Error> {
         let stated = || self.initial.as_ref().map(|text| workspace.evaluate(text)).transpose();
         let initial = match data.scope {
             Scope::Parameter => match workspace.parameter(&data.name)? {
@@ -51,7 +62,11 @@ impl Declaration {
                     data.supply = if is_typed { Supply::Typed(value.ty()) } else { Supply::Any };
                     Some(value)
                 }
-                None => Some(stated()?.ok_or("this parameter has no value; it needs a data file that assigns it")?),
+                None => {
+                    Some(stated()?.ok_or(
+                        "this parameter has no value; it needs a data file that assigns it",
+                    )?)
+                }
             },
             Scope::Input => None,
             _ => stated()?,
@@ -62,7 +77,9 @@ impl Declaration {
         let mut element = self.ty.as_ref().map(|name| workspace.type_named(name)).transpose()?;
         if data.scope == Scope::Input && element.is_none() {
             warnings.push(
-                data.place.fault("the type that this input inherits is not known, so it is `double`").to_string(),
+                data.place
+                    .fault("the type that this input inherits is not known, so it is `double`")
+                    .to_string(),
             );
             element = Some(Type::Double);
         }
@@ -80,9 +97,11 @@ impl Declaration {
             (Some(element), Some(dimensions)) => data.ty = Some(element.array(&dimensions)?),
             (element, _) => data.element = element,
         }
-        data.initial = initial.zip(data.ty.as_ref()).map(|(value, ty)| fitted(&value, ty)).transpose()?;
+        data.initial =
+            initial.zip(data.ty.as_ref()).map(|(value, ty)| fitted(&value, ty)).transpose()?;
         if let Some(first) = &self.first_index {
-            data.first_index = workspace.evaluate(first)?.whole().ok_or("the first index is no whole number")?;
+            data.first_index =
+                workspace.evaluate(first)?.whole().ok_or("the first index is no whole number")?;
         }
         Ok(())
     }
@@ -90,7 +109,12 @@ impl Declaration {
 
 impl Drawing {
     pub fn new(path: &str, place: Place) -> Self {
-        Drawing { chart: Chart::new(path, place), declarations: Vec::new(), period: None, refusal: None }
+        Drawing {
+            chart: Chart::new(path, place),
+            declarations: Vec::new(),
+            period: None,
+            refusal: None,
+        }
     }
 
     pub fn declare(&mut self, data: Data, declaration: Declaration) -> &mut Data {
@@ -98,25 +122,41 @@ impl Drawing {
         self.chart.data.push_mut(data)
     }
 
-    pub fn declare_event(&mut self, name: &str, place: Place, owner: NodeId, scope: Scope, trigger: Trigger) {
+    pub fn declare_event(
+        &mut self,
+        name: &str,
+        place: Place,
+        owner: NodeId,
+        scope: Scope,
+        trigger: Trigger,
+    ) {
         let (kind, ty) = match (scope, self.chart.data.len()) {
-            (Scope::Input, signal) => {
-                (EventKind::Input(trigger, signal), if trigger == Trigger::Call { "boolean" } else { "double" })
-            }
-            (Scope::Output, signal) => {
-                (EventKind::Output(trigger, signal), if trigger == Trigger::Call { "uint32" } else { "boolean" })
-            }
+            (Scope::Input, signal) => (
+                EventKind::Input(trigger, signal),
+                if trigger == Trigger::Call { "boolean" } else { "double" },
+            ),
+            (Scope::Output, signal) => (
+                EventKind::Output(trigger, signal),
+                if trigger == Trigger::Call { "uint32" } else { "boolean" },
+            ),
             _ => (EventKind::Local, ""),
         };
         if kind != EventKind::Local {
-            let declaration =
-                Declaration { ty: Some(ty.to_owned()), size: Some("1".to_owned()), ..Declaration::default() };
+            let declaration = Declaration {
+                ty: Some(ty.to_owned()),
+                size: Some("1".to_owned()),
+                ..Declaration::default()
+            };
             self.declare(Data::new(name, place.clone(), TOP, scope), declaration);
         }
         self.chart.events.push(Event { name: name.to_owned(), place, owner, kind });
     }
 
-    pub fn complete(&self, workspace: &Workspace, warnings: &mut Vec<String>) -> Result<Chart, Fault> {
+    pub fn complete(
+        &self,
+        workspace: &Workspace,
+        warnings: &mut Vec<String>,
+    ) -> Result<Chart, Fault> {
         let mut chart = self.refusal.clone().map_or_else(|| Ok(self.chart.clone()), Err)?;
         link(&mut chart)?;
         let names = chart
@@ -124,9 +164,9 @@ impl Drawing {
             .iter()
             .map(|data| (&data.name, &data.place))
             .chain(chart.events.iter().map(|event| (&event.name, &event.place)));
-        names
-            .into_iter()
-            .try_for_each(|(name, place)| super::workspace::check_name(name).map_err(|message| place.fault(message)))?;
+        names.into_iter().try_for_each(|(name, place)| {
+            super::workspace::check_name(name).map_err(|message| place.fault(message))
+        })?;
         // Sizes and initial values may use the chart's constants.
         let mut known = workspace.clone();
         let mut order: Vec<DataId> = (0..chart.data.len()).collect();
@@ -136,25 +176,35 @@ impl Drawing {
         for index in order {
             let data = &mut chart.data[index];
             let source = if data.scope == Scope::Parameter { workspace } else { &known };
-            self.declarations[index].apply(data, source, warnings).map_err(|message| data.place.fault(message))?;
+            self.declarations[index]
+                .apply(data, source, warnings)
+                .map_err(|message| data.place.fault(message))?;
             if matches!(data.scope, Scope::Constant | Scope::Parameter) && data.owner == TOP {
                 known.define(&data.name, data.start_value());
             }
         }
         // A period that cannot be evaluated matters only to a chart that needs one.
         let period = self.period.as_ref().and_then(|text| known.evaluate(text).ok());
-        chart.period = period.and_then(|value| value.items().first()?.real().ok()).filter(|period| *period > 0.0);
-        // In C, what an output inherits comes from the blocks after it, and not from what is assigned.
-        for data in
-            chart.data.iter_mut().filter(|data| data.scope == Scope::Output && chart.language != Language::Matlab)
+        chart.period = period
+            .and_then(|value| value.items().first()?.real().ok())
+            .filter(|period| *period > 0.0);
+        // In C, what an output inherits comes from the blocks after it, and not from what is
+        // assigned.
+        for data in chart
+            .data
+            .iter_mut()
+            .filter(|data| data.scope == Scope::Output && chart.language != Language::Matlab)
         {
             data.element.get_or_insert(Type::Double);
         }
         crate::labels::parse(&mut chart, workspace)?;
         let inferred = crate::typing::Types::of(&chart).data;
-        for (data, ty) in chart.data.iter_mut().zip(inferred).filter(|(data, _)| data.scope == Scope::Output) {
-            data.ty =
-                Some(ty.ok_or_else(|| data.place.fault("this output is not always given the same type; state one"))?);
+        for (data, ty) in
+            chart.data.iter_mut().zip(inferred).filter(|(data, _)| data.scope == Scope::Output)
+        {
+            data.ty = Some(ty.ok_or_else(|| {
+                data.place.fault("this output is not always given the same type; state one")
+            })?);
         }
         Ok(chart)
     }
@@ -183,18 +233,22 @@ fn link(chart: &mut Chart) -> Result<(), Fault> {
             End::State(state) => state,
             End::Junction(junction) => chart.junctions[junction].parent,
         };
-        let function_of = |node: NodeId| chart.containers(node).find(|&container| chart.nodes[container].is_function());
+        let function_of = |node: NodeId| {
+            chart.containers(node).find(|&container| chart.nodes[container].is_function())
+        };
         let is_no_state = |end: &End| matches!(*end, End::State(node) if chart.nodes[node].kind != NodeKind::State);
         if source.iter().chain([&target]).any(is_no_state)
             || function_of(source.map_or(container, node_of)) != function_of(node_of(target))
         {
-            return Err(label
-                .place
-                .fault("a transition joins states and junctions, and does not cross a function's border"));
+            return Err(label.place.fault(
+                "a transition joins states and junctions, and does not cross a function's border",
+            ));
         }
         let owner = chart.unboxed(container);
         match source {
-            Some(End::State(state)) if chart.holds(state, container) => &mut chart.nodes[state].inner,
+            Some(End::State(state)) if chart.holds(state, container) => {
+                &mut chart.nodes[state].inner
+            }
             Some(End::State(state)) => &mut chart.nodes[state].outer,
             Some(End::Junction(junction)) if chart.junctions[junction].is_history => {
                 return Err(label.place.refusal("a transition that starts at a history junction"));

@@ -25,7 +25,8 @@ impl Parse for Evaluator<'_> {
 impl Workspace {
     pub(super) fn evaluate(&self, text: &str) -> Result<Value, Error> {
         let evaluate = || -> Result<Item, Fault> {
-            let mut cursor = Cursor::new(&Label::new(text, Place::of_file("".as_ref())), Language::Matlab)?;
+            let mut cursor =
+                Cursor::new(&Label::new(text, Place::of_file("".as_ref())), Language::Matlab)?;
             cursor.skip(&["\n"]);
             let item = Evaluator { cursor: &mut cursor, workspace: self }.expression()?;
             cursor.skip(&["\n", ";"]);
@@ -47,8 +48,12 @@ impl Evaluator<'_> {
         start: &Snippet,
         operation: impl FnOnce(&[Value]) -> Result<Value, Error>,
     ) -> Result<Item, Fault> {
-        let values = operands.iter().map(|item| self.workspace.value_of(item)).collect::<Result<Vec<Value>, Error>>();
-        let value = values.and_then(|values| operation(&values)).map_err(|message| start.fault(message))?;
+        let values = operands
+            .iter()
+            .map(|item| self.workspace.value_of(item))
+            .collect::<Result<Vec<Value>, Error>>();
+        let value =
+            values.and_then(|values| operation(&values)).map_err(|message| start.fault(message))?;
         Ok(Item::Value(value, operands.iter().any(|item| matches!(item, Item::Value(_, true)))))
     }
 
@@ -61,11 +66,15 @@ impl Evaluator<'_> {
                 parts.push(self.binding(RANGE + 1)?);
             }
             left = match operators::binary(self.cursor.peek(0), Language::Matlab) {
-                _ if parts.len() > 1 => self.apply(&parts, &start, |values| Arithmetic::matlab().range(values))?,
+                _ if parts.len() > 1 => {
+                    self.apply(&parts, &start, |values| Arithmetic::matlab().range(values))?
+                }
                 Some((operator, precedence)) if precedence >= least => {
                     self.cursor.advance();
                     parts.push(self.binding(precedence + 1)?);
-                    self.apply(&parts, &start, |values| Arithmetic::matlab().binary(operator, &values[0], &values[1]))?
+                    self.apply(&parts, &start, |values| {
+                        Arithmetic::matlab().binary(operator, &values[0], &values[1])
+                    })?
                 }
                 _ => return Ok(parts.remove(0)),
             };
@@ -76,8 +85,9 @@ impl Evaluator<'_> {
     fn unary(&mut self) -> Result<Item, Fault> {
         let start = self.cursor.here();
         self.cursor.eat("+");
-        let Some((_, operator)) =
-            [("-", Unary::Negate), ("~", Unary::Not)].into_iter().find(|(symbol, _)| self.cursor.eat(symbol))
+        let Some((_, operator)) = [("-", Unary::Negate), ("~", Unary::Not)]
+            .into_iter()
+            .find(|(symbol, _)| self.cursor.eat(symbol))
         else {
             return self.postfix();
         };
@@ -116,7 +126,9 @@ impl Evaluator<'_> {
                 ("(", item) => {
                     let operands = [vec![item], self.list(["(", ")"], Self::expression)?].concat();
                     self.apply(&operands, &start, |values| {
-                        Ok(values[0].items()[crate::arithmetic::offset(&values[0], &values[1..], 1)?].clone())
+                        Ok(values[0].items()
+                            [crate::arithmetic::offset(&values[0], &values[1..], 1)?]
+                        .clone())
                     })?
                 }
                 (_, item) => return Ok(item),
@@ -128,9 +140,8 @@ impl Evaluator<'_> {
     fn primary(&mut self) -> Result<Item, Fault> {
         let start = self.cursor.here();
         let value = match (self.cursor.token(0).clone(), self.cursor.peek(0)) {
-            (Token::Number, text) => {
-                operators::number(text, Language::Matlab).ok_or_else(|| self.cursor.expected("a number"))?
-            }
+            (Token::Number, text) => operators::number(text, Language::Matlab)
+                .ok_or_else(|| self.cursor.expected("a number"))?,
             (Token::Text(text), _) => Value::text(&text),
             (Token::Name, _) => return self.named(&start),
             (_, "(") => return self.between(["(", ")"], Self::expression),
@@ -141,10 +152,17 @@ impl Evaluator<'_> {
                 let cells = Item::Cells(rows);
                 let is_typed = cells.list().iter().any(|item| matches!(item, Item::Value(_, true)));
                 if cells.list().into_iter().flat_map(Item::list).any(is_element) {
-                    return Ok(Item::Cells(vec![cells.list().into_iter().flat_map(Item::list).cloned().collect()]));
+                    return Ok(Item::Cells(vec![
+                        cells.list().into_iter().flat_map(Item::list).cloned().collect(),
+                    ]));
                 }
-                let value = self.workspace.value_of(&cells).and_then(|value| Arithmetic::matlab().of_one_type(value));
-                return value.map(|value| Item::Value(value, is_typed)).map_err(|message| start.fault(message));
+                let value = self
+                    .workspace
+                    .value_of(&cells)
+                    .and_then(|value| Arithmetic::matlab().of_one_type(value));
+                return value
+                    .map(|value| Item::Value(value, is_typed))
+                    .map_err(|message| start.fault(message));
             }
             _ => return Err(self.cursor.expected("a value")),
         };
@@ -163,7 +181,9 @@ impl Evaluator<'_> {
             self.cursor.advance();
             return Ok(item.clone());
         }
-        if let Some((value, length)) = self.workspace.member(&path).map_err(|message| start.fault(message))? {
+        if let Some((value, length)) =
+            self.workspace.member(&path).map_err(|message| start.fault(message))?
+        {
             self.cursor.pass_dotted(length);
             return Ok(Item::Value(value, true));
         }
@@ -182,16 +202,23 @@ impl Evaluator<'_> {
         match (name.as_str(), &arguments[..]) {
             (_, []) if let Some(value) = operators::constant(&name) => Ok(Item::of(value)),
             (_, [item]) if let Some(ty) = ty => {
-                let value = self.workspace.value_of(item).and_then(|value| Arithmetic::matlab().cast(&value, &ty));
+                let value = self
+                    .workspace
+                    .value_of(item)
+                    .and_then(|value| Arithmetic::matlab().cast(&value, &ty));
                 value.map(|value| Item::Value(value, true)).map_err(|message| start.fault(message))
             }
-            ("intmax" | "intmin", [ty]) if let Some(limit) = ty.text().and_then(|ty| operators::limit(&name, ty)) => {
+            ("intmax" | "intmin", [ty])
+                if let Some(limit) = ty.text().and_then(|ty| operators::limit(&name, ty)) =>
+            {
                 Ok(Item::Value(limit, true))
             }
             ("Simulink.Parameter" | "mpt.Parameter", [value]) => {
                 Ok(Item::Object(name, vec![("Value".to_owned(), value.clone())]))
             }
-            ("Simulink.AliasType", [base]) => Ok(Item::Object(name, vec![("BaseType".to_owned(), base.clone())])),
+            ("Simulink.AliasType", [base]) => {
+                Ok(Item::Object(name, vec![("BaseType".to_owned(), base.clone())]))
+            }
             (
                 "struct"
                 | "Simulink.Parameter"
@@ -202,9 +229,12 @@ impl Evaluator<'_> {
                 _,
             ) => Ok(Item::Object(name.clone(), pairs()?)),
             _ if let Some((built_in, ..)) = BUILT_IN.iter().find(takes) => {
-                self.apply(&arguments, start, |values| Arithmetic::matlab().built_in(built_in, values))
+                self.apply(&arguments, start, |values| {
+                    Arithmetic::matlab().built_in(built_in, values)
+                })
             }
-            (_, []) => Err(start.fault(format!("`{name}` is not defined; it needs a data file that assigns it"))),
+            (_, []) => Err(start
+                .fault(format!("`{name}` is not defined; it needs a data file that assigns it"))),
             _ => Err(start.fault(format!("gca cannot evaluate `{name}`"))),
         }
     }

@@ -55,12 +55,17 @@ impl Model {
         };
         model.read(path)?;
         data.iter().try_for_each(|file| model.read_data(file))?;
-        if model.drawings.is_empty() { Err(model.place.fault("this model has no chart")) } else { Ok(model) }
+        if model.drawings.is_empty() {
+            Err(model.place.fault("this model has no chart"))
+        } else {
+            Ok(model)
+        }
     }
 
     /// `None` if the file has been read before.
     fn bytes(&mut self, path: &Path) -> Result<Option<Vec<u8>>, Fault> {
-        let unreadable = |error: std::io::Error| Fault::in_file(path, format!("cannot be read: {error}"));
+        let unreadable =
+            |error: std::io::Error| Fault::in_file(path, format!("cannot be read: {error}"));
         let real = path.canonicalize().map_err(unreadable)?;
         if self.files.contains(&real) {
             return Ok(None);
@@ -72,9 +77,13 @@ impl Model {
     fn read(&mut self, path: &Path) -> Result<(), Fault> {
         let (Some(bytes), file) = (self.bytes(path)?, Place::of_file(path)) else { return Ok(()) };
         let root = match extension(path).as_str() {
-            _ if bytes.starts_with(b"PK") => slx::unzip(&bytes).map_err(|message| file.fault(message))?,
+            _ if bytes.starts_with(b"PK") => {
+                slx::unzip(&bytes).map_err(|message| file.fault(message))?
+            }
             _ if bytes.starts_with(b"version https://git-lfs") => {
-                return Err(file.fault("this is a Git LFS pointer, and not the model; run `git lfs pull`"));
+                return Err(
+                    file.fault("this is a Git LFS pointer, and not the model; run `git lfs pull`")
+                );
             }
             "slx" => return Err(file.fault("this is no zip archive, as an `.slx` file is")),
             "mdl" => match decode(&bytes) {
@@ -98,23 +107,31 @@ impl Model {
                 .filter(|path| extension(path) == "m" && path.is_file())
                 .collect();
             let is_class = |file: &Path| {
-                std::fs::read(file).is_ok_and(|bytes| decode(&bytes).lines().any(|line| line.starts_with("classdef")))
+                std::fs::read(file).is_ok_and(|bytes| {
+                    decode(&bytes).lines().any(|line| line.starts_with("classdef"))
+                })
             };
             files.sort_by_cached_key(|file| (!is_class(file), file.clone()));
             return files.iter().try_for_each(|file| self.read_data(file));
         }
         let file = Place::of_file(path);
         match extension(path).as_str() {
-            "mat" | "sldd" => Err(file
-                .refusal("binary data files; save the variables as a script with `matlab.io.saveVariablesToScript`")),
+            "mat" | "sldd" => Err(file.refusal(
+                "binary data files; save the variables as a script with \
+                    `matlab.io.saveVariablesToScript`",
+            )),
             "chart" => self.read(path),
-            _ => self.bytes(path)?.map_or(Ok(()), |bytes| data_file::run(&decode(&bytes), &file, &mut self.workspace)),
+            _ => self.bytes(path)?.map_or(Ok(()), |bytes| {
+                data_file::run(&decode(&bytes), &file, &mut self.workspace)
+            }),
         }
     }
 
     /// Gives a parameter another value, in MATLAB's syntax.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let is_it = |data: &crate::chart::Data| data.name == name && data.scope == crate::chart::Scope::Parameter;
+        let is_it = |data: &crate::chart::Data| {
+            data.name == name && data.scope == crate::chart::Scope::Parameter
+        };
         if !self.drawings.iter().flat_map(|drawing| &drawing.chart.data).any(is_it) {
             return Err(Error::input(format!("no chart has a parameter `{name}`")));
         }
@@ -134,54 +151,79 @@ impl Model {
     fn find(&self, wanted: &str) -> Result<usize, Error> {
         let whole = |index: usize| {
             let chart = &self.drawings[index].chart;
-            format!("/{}/{}", chart.place().file.file_stem().unwrap_or_default().to_string_lossy(), chart.path)
+            format!(
+                "/{}/{}",
+                chart.place().file.file_stem().unwrap_or_default().to_string_lossy(),
+                chart.path
+            )
         };
         let all = || 0..self.drawings.len();
-        let mut found: Vec<usize> = all().filter(|&index| self.drawings[index].chart.path == wanted).collect();
+        let mut found: Vec<usize> =
+            all().filter(|&index| self.drawings[index].chart.path == wanted).collect();
         if found.is_empty() {
-            found
-                .extend(all().filter(|&index| whole(index).ends_with(&format!("/{}", wanted.trim_start_matches('/')))));
+            found.extend(all().filter(|&index| {
+                whole(index).ends_with(&format!("/{}", wanted.trim_start_matches('/')))
+            }));
         }
         match found[..] {
             [only] => Ok(only),
-            [] => Err(Error::input(format!("there is no chart `{wanted}`; the model has {}", self.choices()))),
-            [first, second, ..] => {
-                Err(Error::input(format!("`{wanted}` may mean `{}` or `{}`", &whole(first)[1..], &whole(second)[1..])))
-            }
+            [] => Err(Error::input(format!(
+                "there is no chart `{wanted}`; the model has {}",
+                self.choices()
+            ))),
+            [first, second, ..] => Err(Error::input(format!(
+                "`{wanted}` may mean `{}` or `{}`",
+                &whole(first)[1..],
+                &whole(second)[1..]
+            ))),
         }
     }
 
     fn lone(&self, drawing: usize) -> Result<System, Fault> {
         let mut warnings: Vec<String> = Vec::new();
-        let system = System::of_chart(self.drawings[drawing].complete(&self.workspace, &mut warnings)?);
+        let system =
+            System::of_chart(self.drawings[drawing].complete(&self.workspace, &mut warnings)?);
         Ok(System { warnings, ..system })
     }
 
     /// With no choice, the model's only system, or else its only chart.
     pub fn system(&self, choice: Option<&str>) -> Result<System, Fault> {
-        let system =
-            match (choice, &self.systems[..], &self.drawings[..]) {
-                (Some(name), systems, _) if let Some(wiring) = systems.iter().find(|wiring| wiring.name == name) => {
-                    wiring.build(self)?
-                }
-                (Some(path), ..) => self.lone(self.find(path).map_err(|message| self.place.fault(message))?)?,
-                (None, [wiring], _) => {
-                    let mut system = wiring.build(self)?;
-                    let unused = self.drawings.iter().enumerate().filter(|&(index, _)| !wiring.uses(self, index));
-                    system.warnings.extend(unused.map(|(_, drawing)| {
-                        drawing.chart.place().fault("the system does not use this chart").to_string()
-                    }));
-                    system
-                }
-                (None, [], [_]) => self.lone(0)?,
-                _ => return Err(self.place.fault(format!("choose one of {} with `--chart`", self.choices()))),
-            };
+        let system = match (choice, &self.systems[..], &self.drawings[..]) {
+            (Some(name), systems, _)
+                if let Some(wiring) = systems.iter().find(|wiring| wiring.name == name) =>
+            {
+                wiring.build(self)?
+            }
+            (Some(path), ..) => {
+                self.lone(self.find(path).map_err(|message| self.place.fault(message))?)?
+            }
+            (None, [wiring], _) => {
+                let mut system = wiring.build(self)?;
+                let unused = self
+                    .drawings
+                    .iter()
+                    .enumerate()
+                    .filter(|&(index, _)| !wiring.uses(self, index));
+                system.warnings.extend(unused.map(|(_, drawing)| {
+                    drawing.chart.place().fault("the system does not use this chart").to_string()
+                }));
+                system
+            }
+            (None, [], [_]) => self.lone(0)?,
+            _ => {
+                return Err(self
+                    .place
+                    .fault(format!("choose one of {} with `--chart`", self.choices())));
+            }
+        };
         Ok(System { files: self.files.clone(), ..system })
     }
 
     pub fn entries(&self) -> Vec<Entry> {
         let size = |system: System| {
-            let sum = |count: fn(&crate::chart::Chart) -> usize| system.charts.iter().map(count).sum::<usize>();
+            let sum = |count: fn(&crate::chart::Chart) -> usize| {
+                system.charts.iter().map(count).sum::<usize>()
+            };
             let states = sum(|chart| chart.states().count() - 1);
             let transitions = sum(|chart| chart.transitions.len());
             let kind = if system.is_wired {
@@ -197,6 +239,9 @@ impl Model {
         };
         let all = (self.systems.iter().map(|wiring| wiring.build(self)))
             .chain((0..self.drawings.len()).map(|index| self.lone(index)));
-        self.paths().zip(all).map(|(path, system)| Entry { path: path.to_owned(), summary: system.map(size) }).collect()
+        self.paths()
+            .zip(all)
+            .map(|(path, system)| Entry { path: path.to_owned(), summary: system.map(size) })
+            .collect()
     }
 }

@@ -37,12 +37,17 @@ struct Reader<'a> {
 
 pub fn drawings(root: &Element, file: &Place) -> Vec<Drawing> {
     let all = root.descendants();
-    let step = all.iter().find_map(|element| element.get("FixedStep")).filter(|step| *step != "auto");
+    let step =
+        all.iter().find_map(|element| element.get("FixedStep")).filter(|step| *step != "auto");
     let machines = all.iter().filter(|element| element.tag == "machine");
-    let charts = machines.flat_map(|machine| machine.all("chart").map(move |chart| (machine, chart)));
+    let charts =
+        machines.flat_map(|machine| machine.all("chart").map(move |chart| (machine, chart)));
     let read = |(machine, chart): (&&Element, &Element)| {
-        let is_named = |instance: &&&Element| instance.tag == "instance" && instance.get("chart") == chart.get("id");
-        let path = chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart");
+        let is_named = |instance: &&&Element| {
+            instance.tag == "instance" && instance.get("chart") == chart.get("id")
+        };
+        let path =
+            chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart");
         let shown = path.replace('\n', " ");
         let drawing = Drawing::new(&shown, file.in_element(format!("chart `{shown}`")));
         let mut reader = Reader { root, drawing, ends: HashMap::new(), transitions: Vec::new() };
@@ -57,7 +62,12 @@ fn key(element: &Element) -> Option<&str> {
 }
 
 fn id(element: &Element) -> String {
-    element.get("SSID").or(element.get("ssIdNumber")).or(element.get("id")).unwrap_or_default().to_owned()
+    element
+        .get("SSID")
+        .or(element.get("ssIdNumber"))
+        .or(element.get("id"))
+        .unwrap_or_default()
+        .to_owned()
 }
 
 fn is_commented_out(element: &Element) -> bool {
@@ -75,7 +85,10 @@ fn check(element: &Element, place: &Place) -> Result<(), Fault> {
 
 impl<'a> Reader<'a> {
     fn place(&self, element: String) -> Place {
-        self.drawing.chart.place().in_element(format!("chart `{}`, {element}", self.drawing.chart.path))
+        self.drawing
+            .chart
+            .place()
+            .in_element(format!("chart `{}`, {element}", self.drawing.chart.path))
     }
 
     fn chart(
@@ -94,17 +107,15 @@ impl<'a> Reader<'a> {
         chart.saturates = element.is_set("saturateOnIntegerOverflow");
         chart.executes_at_initialization = element.is_set("executeAtInitialization");
         chart.initializes_outputs = element.is_set("initializeOutput");
-        let is_stated = |time: &&str| element.get("updateMethod") == Some("DISCRETE") && time.trim() != "-1";
-        self.drawing.period = element.get("sampleTime").filter(is_stated).or(step).map(str::to_owned);
+        let is_stated =
+            |time: &&str| element.get("updateMethod") == Some("DISCRETE") && time.trim() != "-1";
+        self.drawing.period =
+            element.get("sampleTime").filter(is_stated).or(step).map(str::to_owned);
         self.contents(element, TOP, path)?;
         for data in machine.all("data") {
-            if self
-                .drawing
-                .chart
-                .data
-                .iter()
-                .all(|declared| declared.owner != TOP || Some(declared.name.as_str()) != data.get("name"))
-            {
+            if self.drawing.chart.data.iter().all(|declared| {
+                declared.owner != TOP || Some(declared.name.as_str()) != data.get("name")
+            }) {
                 self.data(data, TOP, path)?.is_machine_level = true;
             }
         }
@@ -122,12 +133,18 @@ impl<'a> Reader<'a> {
             }
         };
         let mut children: Vec<&Element> = element.children.iter().collect();
-        children.sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
+        children
+            .sort_by(|a, b| order(a).partial_cmp(&order(b)).unwrap_or(std::cmp::Ordering::Equal));
         for child in children {
             match child.tag.as_str() {
                 _ if is_commented_out(child) => {
                     self.ends.extend(child.descendants().into_iter().filter_map(|element| {
-                        Some((key(element).filter(|_| ["state", "junction"].contains(&element.tag.as_str()))?, None))
+                        Some((
+                            key(element).filter(|_| {
+                                ["state", "junction"].contains(&element.tag.as_str())
+                            })?,
+                            None,
+                        ))
                     }))
                 }
                 "state" => self.state(child, node, path)?,
@@ -151,7 +168,9 @@ impl<'a> Reader<'a> {
     fn state(&mut self, element: &'a Element, container: NodeId, path: &str) -> Result<(), Fault> {
         let label = element.get("labelString").unwrap_or_default().trim_start();
         let first_word = |text: &'a str| {
-            text.split(|character: char| !character.is_alphanumeric() && character != '_').next().unwrap_or_default()
+            text.split(|character: char| !character.is_alphanumeric() && character != '_')
+                .next()
+                .unwrap_or_default()
         };
         let (kind, word, text) = match element.get("type") {
             Some("FUNC_STATE") if element.is_set("eml/isEML") => {
@@ -161,17 +180,28 @@ impl<'a> Reader<'a> {
             Some("GROUP_STATE") => (NodeKind::Box, "box", label),
             _ => (NodeKind::State, "state", label),
         };
-        let name =
-            first_word(if word == "function" { label.rsplit('=').next().unwrap_or(label).trim_start() } else { label });
+        let name = first_word(if word == "function" {
+            label.rsplit('=').next().unwrap_or(label).trim_start()
+        } else {
+            label
+        });
         let chart = &self.drawing.chart;
         let node = self.drawing.chart.nodes.len();
         let above = if container == TOP { String::new() } else { chart.path_of(container) + "." };
         let place = self.place(format!("{word} `{above}{name}`"));
         check(element, &place)?;
-        if element.get("outputData").is_some_and(|data| data != "0") || element.is_set("hasOutputData") {
+        if element.get("outputData").is_some_and(|data| data != "0")
+            || element.is_set("hasOutputData")
+        {
             return Err(place.refusal("the output of state activity"));
         }
-        self.drawing.chart.nodes.push(Node::new(kind, name, id(element), Label::new(text, place), Some(container)));
+        self.drawing.chart.nodes.push(Node::new(
+            kind,
+            name,
+            id(element),
+            Label::new(text, place),
+            Some(container),
+        ));
         if element.get("type") == Some("AND_STATE") {
             let parent = self.drawing.chart.unboxed(container);
             self.drawing.chart.nodes[parent].is_parallel = true;
@@ -220,14 +250,20 @@ impl<'a> Reader<'a> {
         let primitive = || {
             let is_inherited = element.get("props/type/method") == Some("SF_INHERITED_TYPE");
             let name = element.get("props/type/primitive").unwrap_or("SF_DOUBLE_TYPE");
-            (!is_inherited).then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
+            (!is_inherited)
+                .then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
         };
         let ty = element.get("dataType").map(str::to_owned).or_else(primitive);
         let mut declaration = Declaration {
             ty: ty.filter(|ty| !ty.starts_with("Inherit") && ty != "inherited"),
-            size: Some(element.get("props/array/size").unwrap_or("1").to_owned()).filter(|size| size.trim() != "-1"),
-            initial: if element.is_set("initFromWorkspace") { Some(name) } else { element.get("props/initialValue") }
-                .map(str::to_owned),
+            size: Some(element.get("props/array/size").unwrap_or("1").to_owned())
+                .filter(|size| size.trim() != "-1"),
+            initial: if element.is_set("initFromWorkspace") {
+                Some(name)
+            } else {
+                element.get("props/initialValue")
+            }
+            .map(str::to_owned),
             first_index: element.get("props/array/firstIndex").map(str::to_owned),
             signal: None,
         };
@@ -270,7 +306,8 @@ impl<'a> Reader<'a> {
             let place = self.place(format!("transition {}", id(element)));
             let end = |tag: &str| -> Result<Option<Option<End>>, Fault> {
                 let key = element.child(tag).and_then(key).filter(|key| *key != "0");
-                let missing = || place.fault("the file is damaged: an end of this transition is missing");
+                let missing =
+                    || place.fault("the file is damaged: an end of this transition is missing");
                 key.map(|key| self.ends.get(key).copied().ok_or_else(missing)).transpose()
             };
             let (source, target) = match (end("src")?, end("dst")?) {
@@ -279,25 +316,37 @@ impl<'a> Reader<'a> {
                 (_, None) => return Err(place.fault("this transition ends nowhere")),
             };
             let from = source.map_or_else(|| "default".to_owned(), |source| chart.end_name(source));
-            let place = self.place(format!("transition {} (`{from} -> {}`)", id(element), chart.end_name(target)));
-            let label = Label::new(element.get("labelString").filter(|text| *text != "?").unwrap_or_default(), place);
+            let place = self.place(format!(
+                "transition {} (`{from} -> {}`)",
+                id(element),
+                chart.end_name(target)
+            ));
+            let label = Label::new(
+                element.get("labelString").filter(|text| *text != "?").unwrap_or_default(),
+                place,
+            );
             all.push((Transition::new(id(element), label, container, source, target), element));
         }
         let chart = &self.drawing.chart;
-        all.sort_by(|a, b| priority(chart, a).partial_cmp(&priority(chart, b)).unwrap_or(std::cmp::Ordering::Equal));
-        self.drawing.chart.transitions = all.into_iter().map(|(transition, _)| transition).collect();
+        all.sort_by(|a, b| {
+            priority(chart, a).partial_cmp(&priority(chart, b)).unwrap_or(std::cmp::Ordering::Equal)
+        });
+        self.drawing.chart.transitions =
+            all.into_iter().map(|(transition, _)| transition).collect();
         Ok(())
     }
 }
 
-/// Without a stated order: the higher end first, then events before conditions before neither, then clockwise.
+/// Without a stated order: the higher end first, then events before conditions before neither, then
+/// clockwise.
 fn priority(chart: &Chart, (transition, element): &(Transition, &Element)) -> [f64; 4] {
     let level = match transition.target {
         End::State(state) => chart.nodes[state].container.unwrap_or(TOP),
         End::Junction(junction) => chart.junctions[junction].parent,
     };
     let guard = transition.label.text.split(['{', '/']).next().unwrap_or_default().trim();
-    let class = 2 * u8::from(!guard.starts_with(char::is_alphabetic)) + u8::from(!guard.contains('['));
+    let class =
+        2 * u8::from(!guard.starts_with(char::is_alphabetic)) + u8::from(!guard.contains('['));
     let clock = match (transition.source, &element.numbers("src/intersection")[..]) {
         (Some(End::State(_)), [side, _, _, along, ..]) => side + along,
         (_, [_, right, down, ..]) => right.atan2(-down).rem_euclid(std::f64::consts::TAU),

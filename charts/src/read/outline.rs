@@ -23,7 +23,8 @@ fn is_word(character: char) -> bool {
 fn without_comment(line: &str) -> &str {
     let is_comment = |before: &str| {
         before.matches('"').count().is_multiple_of(2)
-            && (before.matches('\'').count().is_multiple_of(2) || !line[before.len()..].contains('\''))
+            && (before.matches('\'').count().is_multiple_of(2)
+                || !line[before.len()..].contains('\''))
     };
     line.match_indices('#')
         .map(|(index, _)| &line[..index])
@@ -40,13 +41,23 @@ pub fn parse(text: &str, file: &Place) -> Result<Vec<Line>, Fault> {
     }
     let mut open: Vec<Line> = Vec::new();
     let mut roots: Vec<Line> = Vec::new();
-    for (number, whole) in (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty()) {
+    for (number, whole) in
+        (1..).zip(text.lines().map(without_comment)).filter(|(_, line)| !line.is_empty())
+    {
         let start = whole.len() - whole.trim_start_matches([' ', '\t']).len();
-        let indentation =
-            whole[..start].bytes().fold(0, |width, byte| if byte == b'\t' { width / 4 * 4 + 4 } else { width + 1 });
-        let code = whole.split(['"', '\'', '%']).next().unwrap_or_default().split("//").next().unwrap_or_default();
-        if let Some((column, stray)) =
-            (1..).zip(code.chars()).find_map(|(column, character)| Some((column, gca_base::describe_stray(character)?)))
+        let indentation = whole[..start]
+            .bytes()
+            .fold(0, |width, byte| if byte == b'\t' { width / 4 * 4 + 4 } else { width + 1 });
+        let code = whole
+            .split(['"', '\'', '%'])
+            .next()
+            .unwrap_or_default()
+            .split("//")
+            .next()
+            .unwrap_or_default();
+        if let Some((column, stray)) = (1..)
+            .zip(code.chars())
+            .find_map(|(column, character)| Some((column, gca_base::describe_stray(character)?)))
         {
             return Err(file.at(number, column).fault(format!("found {stray}")));
         }
@@ -55,16 +66,26 @@ pub fn parse(text: &str, file: &Place) -> Result<Vec<Line>, Fault> {
         if open.len() >= DEEPEST {
             return Err(place.fault(format!("this is nested more than {DEEPEST} deep")));
         }
-        open.push(Line { place, number, whole: whole.to_owned(), start, indentation, children: Vec::new() });
+        open.push(Line {
+            place,
+            number,
+            whole: whole.to_owned(),
+            start,
+            indentation,
+            children: Vec::new(),
+        });
     }
     close(&mut open, &mut roots, 0);
     aligned(&roots).map(|()| roots)
 }
 
-/// A line that is indented less than the one before, but not as much as its parent, could belong to either.
+/// A line that is indented less than the one before, but not as much as its parent, could belong to
+/// either.
 pub fn aligned(lines: &[Line]) -> Result<(), Fault> {
     match lines.iter().find(|line| line.indentation != lines[0].indentation) {
-        Some(line) => Err(line.place.fault(format!("this line is not indented as line {} is", lines[0].number))),
+        Some(line) => Err(line
+            .place
+            .fault(format!("this line is not indented as line {} is", lines[0].number))),
         None => Ok(()),
     }
 }
@@ -85,8 +106,11 @@ impl Line {
     }
 
     pub fn expected(&self, what: &str) -> Fault {
-        let found =
-            self.rest().split_whitespace().next().map_or_else(|| "nothing".to_owned(), |word| format!("`{word}`"));
+        let found = self
+            .rest()
+            .split_whitespace()
+            .next()
+            .map_or_else(|| "nothing".to_owned(), |word| format!("`{word}`"));
         self.here().fault(format!("expected {what}, and found {found}"))
     }
 
@@ -96,7 +120,10 @@ impl Line {
             let next = after.trim_start();
             next.is_empty()
                 || next.starts_with("->")
-                || after != next && next.starts_with(|character: char| is_word(character) || "\"[@".contains(character))
+                || after != next
+                    && next.starts_with(|character: char| {
+                        is_word(character) || "\"[@".contains(character)
+                    })
         };
         self.rest().strip_prefix(word).is_some_and(is_keyword) && !self.pass(word.len()).is_empty()
     }
@@ -106,7 +133,8 @@ impl Line {
     }
 
     pub fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> String {
-        let length = self.rest().find(|character: char| !is_wanted(character)).unwrap_or(self.rest().len());
+        let length =
+            self.rest().find(|character: char| !is_wanted(character)).unwrap_or(self.rest().len());
         self.pass(length).trim().to_owned()
     }
 
@@ -128,7 +156,8 @@ impl Line {
     /// A name, or any text in quotes.
     pub fn text(&mut self) -> Result<String, Fault> {
         let Some(inside) = self.rest().strip_prefix('"') else { return self.name() };
-        let length = inside.find('"').ok_or_else(|| self.here().fault("this text has no closing quote"))?;
+        let length =
+            inside.find('"').ok_or_else(|| self.here().fault("this text has no closing quote"))?;
         Ok(self.pass(length + 2).trim_matches('"').to_owned())
     }
 
@@ -137,8 +166,10 @@ impl Line {
         if self.symbol("@") {
             return Some(self.take_while(|character| character.is_ascii_digit()));
         }
-        let (before, id) =
-            self.rest().rsplit_once(" @").filter(|(_, id)| id.bytes().all(|byte| byte.is_ascii_digit()))?;
+        let (before, id) = self
+            .rest()
+            .rsplit_once(" @")
+            .filter(|(_, id)| id.bytes().all(|byte| byte.is_ascii_digit()))?;
         let length = self.start + before.trim_end().len();
         let id = id.to_owned();
         self.whole.truncate(length);
@@ -160,7 +191,9 @@ impl Line {
     /// The end of a line that holds no others.
     pub fn finish(&self) -> Result<(), Fault> {
         self.end()?;
-        self.children.first().map_or(Ok(()), |child| Err(child.place.fault("this line is indented too far")))
+        self.children
+            .first()
+            .map_or(Ok(()), |child| Err(child.place.fault("this line is indented too far")))
     }
 
     /// The rest, and these lines with those below them. Each stays on its line and in its column.

@@ -31,17 +31,22 @@ pub fn declaration(line: &mut Line) -> Result<(String, Declaration), Fault> {
     let mut declaration = Declaration::default();
     if line.symbol(":") {
         let ty = line.name()?;
-        declaration.ty =
-            Some(if line.rest().starts_with('(') { ty + &line.take_while(|character| character != '=') } else { ty });
+        declaration.ty = Some(if line.rest().starts_with('(') {
+            ty + &line.take_while(|character| character != '=')
+        } else {
+            ty
+        });
         declaration.size = Some("1".to_owned());
     }
     if line.symbol("[") {
-        declaration.size = Some(line.take_while(|character| character != ']')).filter(|size| size != "-1");
+        declaration.size =
+            Some(line.take_while(|character| character != ']')).filter(|size| size != "-1");
         if !line.symbol("]") {
             return Err(line.expected("`]`"));
         }
     }
-    declaration.first_index = line.keyword("from").then(|| line.take_while(|character| character != '='));
+    declaration.first_index =
+        line.keyword("from").then(|| line.take_while(|character| character != '='));
     declaration.initial = line.symbol("=").then(|| line.remainder());
     line.finish().map(|()| (name, declaration))
 }
@@ -49,8 +54,10 @@ pub fn declaration(line: &mut Line) -> Result<(String, Declaration), Fault> {
 /// In seconds.
 pub fn period(line: &mut Line) -> Result<f64, Fault> {
     let wrong = line.expected("a time above 0, such as `12 ms` or `0.1 s`");
-    let number: Option<f64> =
-        line.take_while(|character| character.is_ascii_digit() || ".e-".contains(character)).parse().ok();
+    let number: Option<f64> = line
+        .take_while(|character| character.is_ascii_digit() || ".e-".contains(character))
+        .parse()
+        .ok();
     let unit = line.take_while(char::is_alphabetic);
     let per_second = [("", 1.0), ("s", 1.0), ("ms", 1e3), ("us", 1e6)]
         .iter()
@@ -65,25 +72,31 @@ pub fn period(line: &mut Line) -> Result<f64, Fault> {
 }
 
 fn one_of<T: Copy>(line: &mut Line, choices: &[(&str, T)]) -> Result<T, Fault> {
-    let wrong = line.expected(&choices.iter().map(|(text, _)| format!("`{text}`")).collect::<Vec<_>>().join(" or "));
+    let wrong = line.expected(
+        &choices.iter().map(|(text, _)| format!("`{text}`")).collect::<Vec<_>>().join(" or "),
+    );
     let stated = line.take_while(|_| true).split_whitespace().collect::<Vec<&str>>().join(" ");
-    let (_, choice) = choices.iter().find(|(text, _)| text.eq_ignore_ascii_case(&stated)).ok_or(wrong)?;
+    let (_, choice) =
+        choices.iter().find(|(text, _)| text.eq_ignore_ascii_case(&stated)).ok_or(wrong)?;
     line.finish().map(|()| *choice)
 }
 
-/// The keyword `chart` has been passed. `machine` is the data that the file declares outside its charts.
+/// The keyword `chart` has been passed. `machine` is the data that the file declares outside its
+/// charts.
 pub fn chart(mut line: Line, machine: &[(Data, Declaration)]) -> Result<Drawing, Fault> {
     let drawing = Drawing::new(&line.text()?, line.place.clone());
     line.end()?;
-    let mut reader = Reader { drawing, arrows: Vec::new(), ends: HashMap::new(), ids: HashSet::new() };
+    let mut reader =
+        Reader { drawing, arrows: Vec::new(), ends: HashMap::new(), ids: HashSet::new() };
     outline::aligned(&line.children)?;
     for mut line in line.children {
         if !reader.setting(&mut line)?
             && let Some(other) = reader.member(line, TOP)?
         {
-            return Err(
-                other.expected("a setting, a declaration, `state`, `parallel`, `junction`, `function` or `default ->`")
-            );
+            return Err(other.expected(
+                "a setting, a declaration, `state`, `parallel`, `junction`, \
+                    `function` or `default ->`",
+            ));
         }
     }
     machine.iter().for_each(|(data, declaration)| {
@@ -102,8 +115,14 @@ impl Reader {
         let switch = [("on", true), ("off", false)];
         if line.keyword("language") {
             let c = |has_bit_operations: bool| Language::C { has_bit_operations };
-            chart.language =
-                one_of(line, &[("MATLAB", Language::Matlab), ("C", c(false)), ("C with bit operations", c(true))])?;
+            chart.language = one_of(
+                line,
+                &[
+                    ("MATLAB", Language::Matlab),
+                    ("C", c(false)),
+                    ("C with bit operations", c(true)),
+                ],
+            )?;
         } else if line.keyword("period") {
             self.drawing.period = Some(format!("{:?}", period(line)?));
         } else if line.keyword("saturate") {
@@ -152,7 +171,9 @@ impl Reader {
             return Ok(Some(line));
         } else if let Some((word, kind)) = kinds.into_iter().find(|(word, _)| line.keyword(word)) {
             self.node(line, node, kind, word == "parallel")?;
-        } else if let Some(word) = ["junction", "history"].into_iter().find(|word| line.keyword(word)) {
+        } else if let Some(word) =
+            ["junction", "history"].into_iter().find(|word| line.keyword(word))
+        {
             self.junction(line, node, word == "history")?;
         } else if line.keyword("default") {
             self.arrow(line, None, node)?;
@@ -172,9 +193,13 @@ impl Reader {
         let is_in_function = self.drawing.chart.nodes[owner].is_function();
         match scope {
             Scope::Input | Scope::Output if owner != TOP && !is_in_function => {
-                return Err(line.place.fault("an input or an output belongs to the chart or to a function"));
+                return Err(line
+                    .place
+                    .fault("an input or an output belongs to the chart or to a function"));
             }
-            Scope::Temporary if !is_in_function => return Err(line.place.fault("a temporary belongs to a function")),
+            Scope::Temporary if !is_in_function => {
+                return Err(line.place.fault("a temporary belongs to a function"));
+            }
             _ => {}
         }
         if line.rest().split_whitespace().nth(1).is_some() && line.keyword("event") {
@@ -203,25 +228,45 @@ impl Reader {
         if scope == Scope::Input && declaration.initial.is_some() {
             return Err(place.fault("an input has no initial value"));
         }
-        self.drawing
-            .declare(Data::new(&name, place, owner, if is_argument { Scope::Temporary } else { scope }), declaration);
+        self.drawing.declare(
+            Data::new(&name, place, owner, if is_argument { Scope::Temporary } else { scope }),
+            declaration,
+        );
         Ok(())
     }
 
-    fn name_end(&mut self, container: NodeId, name: &str, end: End, line: &Line) -> Result<(), Fault> {
+    fn name_end(
+        &mut self,
+        container: NodeId,
+        name: &str,
+        end: End,
+        line: &Line,
+    ) -> Result<(), Fault> {
         match self.ends.insert((container, name.to_owned()), end) {
-            _ if name == "end" => Err(line.place.fault("`end` is the name of a junction that ends a flow")),
+            _ if name == "end" => {
+                Err(line.place.fault("`end` is the name of a junction that ends a flow"))
+            }
             Some(_) => Err(line.place.fault(format!("there is already a `{name}` here"))),
             None => Ok(()),
         }
     }
 
-    fn node(&mut self, mut line: Line, container: NodeId, kind: NodeKind, is_parallel: bool) -> Result<(), Fault> {
+    fn node(
+        &mut self,
+        mut line: Line,
+        container: NodeId,
+        kind: NodeKind,
+        is_parallel: bool,
+    ) -> Result<(), Fault> {
         let id = self.id(&mut line)?;
         let node = self.drawing.chart.nodes.len();
         let head = line.label(&[]);
         let is_function = matches!(kind, NodeKind::Function | NodeKind::Script);
-        let name = if is_function { head.text.rsplit('=').next().unwrap_or_default().trim_start() } else { &head.text };
+        let name = if is_function {
+            head.text.rsplit('=').next().unwrap_or_default().trim_start()
+        } else {
+            &head.text
+        };
         let name = name
             .split(|character: char| !character.is_ascii_alphanumeric() && character != '_')
             .next()
@@ -233,11 +278,17 @@ impl Reader {
         let chart = &mut self.drawing.chart;
         let parent = chart.unboxed(container);
         if kind == NodeKind::State {
-            let has_siblings = chart
-                .states()
-                .any(|other| chart.nodes[other].container.is_some_and(|container| chart.unboxed(container) == parent));
-            if std::mem::replace(&mut chart.nodes[parent].is_parallel, is_parallel) != is_parallel && has_siblings {
-                return Err(line.place.fault("the states of one parent are all `state` or all `parallel`"));
+            let has_siblings = chart.states().any(|other| {
+                chart.nodes[other]
+                    .container
+                    .is_some_and(|container| chart.unboxed(container) == parent)
+            });
+            if std::mem::replace(&mut chart.nodes[parent].is_parallel, is_parallel) != is_parallel
+                && has_siblings
+            {
+                return Err(line
+                    .place
+                    .fault("the states of one parent are all `state` or all `parallel`"));
             }
         }
         chart.nodes.push(Node::new(kind, name, id, head.clone(), Some(container)));
@@ -248,20 +299,29 @@ impl Reader {
         for child in std::mem::take(&mut line.children) {
             label.extend(self.member(child, node)?);
         }
-        let is_arrow = |line: &&Line| line.rest().starts_with("->") || line.rest().starts_with("inner ->");
+        let is_arrow =
+            |line: &&Line| line.rest().starts_with("->") || line.rest().starts_with("inner ->");
         match label.iter().flat_map(|line| &line.children).find(is_arrow) {
             Some(arrow) => return Err(arrow.place.fault("this line is indented too far")),
             None if !label.is_empty() && matches!(kind, NodeKind::Box | NodeKind::Function) => {
-                return Err(
-                    label[0].expected("a declaration, `default ->` or `junction`; statements need a `matlab function`")
-                );
+                return Err(label[0].expected(
+                    "a declaration, `default ->` or `junction`; statements \
+                        need a `matlab function`",
+                ));
             }
             None => self.drawing.chart.nodes[node].label = line.label(&label),
         }
         Ok(())
     }
 
-    fn add_junction(&mut self, name: &str, id: String, place: &Place, parent: NodeId, is_history: bool) -> End {
+    fn add_junction(
+        &mut self,
+        name: &str,
+        id: String,
+        place: &Place,
+        parent: NodeId,
+        is_history: bool,
+    ) -> End {
         let junctions = &mut self.drawing.chart.junctions;
         junctions.push(Junction {
             name: name.to_owned(),
@@ -276,7 +336,8 @@ impl Reader {
 
     fn junction(&mut self, mut line: Line, parent: NodeId, is_history: bool) -> Result<(), Fault> {
         let id = self.id(&mut line)?;
-        let name = if is_history && line.rest().is_empty() { "history".to_owned() } else { line.name()? };
+        let name =
+            if is_history && line.rest().is_empty() { "history".to_owned() } else { line.name()? };
         let end = self.add_junction(&name, id, &line.place, parent, is_history);
         self.name_end(parent, &name, end, &line)?;
         line.end()?;
@@ -292,7 +353,14 @@ impl Reader {
         let path = line.dotted()?;
         let within = line.keyword("within").then(|| line.dotted()).transpose()?;
         let id = self.id(&mut line)?;
-        self.arrows.push(Arrow { id, label: line.label(&line.children), source, from, target: (path, place), within });
+        self.arrows.push(Arrow {
+            id,
+            label: line.label(&line.children),
+            source,
+            from,
+            target: (path, place),
+            within,
+        });
         Ok(())
     }
 
@@ -306,13 +374,16 @@ impl Reader {
             })
         };
         let nearest = chart.containers(from).find_map(below);
-        let found = nearest.map_or_else(|| (0..chart.nodes.len()).filter_map(below).collect(), |end| vec![end]);
+        let found = nearest
+            .map_or_else(|| (0..chart.nodes.len()).filter_map(below).collect(), |end| vec![end]);
         match found[..] {
             [end] => Ok(end),
             [] => Err(place.fault(format!("there is no state or junction `{}`", path.join(".")))),
-            [first, second, ..] => {
-                Err(place.fault(format!("this may mean `{}` or `{}`", chart.end_name(first), chart.end_name(second))))
-            }
+            [first, second, ..] => Err(place.fault(format!(
+                "this may mean `{}` or `{}`",
+                chart.end_name(first),
+                chart.end_name(second)
+            ))),
         }
     }
 
@@ -332,12 +403,17 @@ impl Reader {
             End::State(state) => chart.nodes[state].container.unwrap_or(TOP),
             End::Junction(junction) => chart.junctions[junction].parent,
         };
-        let lowest = chart.containers(from).find(|&container| chart.holds(container, to)).unwrap_or(TOP);
+        let lowest =
+            chart.containers(from).find(|&container| chart.holds(container, to)).unwrap_or(TOP);
         let container = match within {
             Some(path) if path == ["chart"] => TOP,
             Some(path) => match self.find(from, &path, &place)? {
                 End::State(node) if chart.holds(node, lowest) => node,
-                _ => return Err(place.fault("`within` takes `chart`, or a state that holds both ends")),
+                _ => {
+                    return Err(
+                        place.fault("`within` takes `chart`, or a state that holds both ends")
+                    );
+                }
             },
             None => lowest,
         };
@@ -354,10 +430,19 @@ impl Reader {
         let Chart { nodes, junctions, transitions, .. } = &mut self.drawing.chart;
         let mut all: Vec<(Option<(u32, u32)>, &mut String)> = Vec::new();
         all.extend(nodes[1..].iter_mut().map(|node| (node.label.place.position, &mut node.id)));
-        all.extend(transitions.iter_mut().map(|transition| (transition.label.place.position, &mut transition.id)));
-        all.extend(junctions.iter_mut().map(|junction| (junction.place.position, &mut junction.id)));
+        all.extend(
+            transitions
+                .iter_mut()
+                .map(|transition| (transition.label.place.position, &mut transition.id)),
+        );
+        all.extend(
+            junctions.iter_mut().map(|junction| (junction.place.position, &mut junction.id)),
+        );
         all.sort_by_key(|(position, _)| *position);
         let free = (1u64..).map(|number| number.to_string()).filter(|id| !self.ids.contains(id));
-        all.into_iter().filter(|(_, id)| id.is_empty()).zip(free).for_each(|((_, id), free)| *id = free);
+        all.into_iter()
+            .filter(|(_, id)| id.is_empty())
+            .zip(free)
+            .for_each(|((_, id), free)| *id = free);
     }
 }

@@ -43,7 +43,9 @@ fn connection(mut line: Line) -> Result<Connection, Fault> {
 fn distinct<'a>(names: impl Iterator<Item = (&'a String, &'a Place)>) -> Result<(), Fault> {
     let mut seen: std::collections::HashSet<&String> = Default::default();
     let mut again = names.filter(|(name, _)| !seen.insert(name));
-    again.next().map_or(Ok(()), |(name, place)| Err(place.fault(format!("`{name}` is stated twice"))))
+    again
+        .next()
+        .map_or(Ok(()), |(name, place)| Err(place.fault(format!("`{name}` is stated twice"))))
 }
 
 impl Wiring {
@@ -75,7 +77,8 @@ impl Wiring {
                     chart.rsplit('/').next().unwrap_or_default().to_owned()
                 };
                 line.end()?;
-                let inputs: Vec<Connection> = line.children.into_iter().map(connection).collect::<Result<_, _>>()?;
+                let inputs: Vec<Connection> =
+                    line.children.into_iter().map(connection).collect::<Result<_, _>>()?;
                 distinct(inputs.iter().map(|connection| (&connection.name, &connection.place)))?;
                 wiring.uses.push(Use { chart, name, place: line.place, inputs });
             } else {
@@ -85,7 +88,11 @@ impl Wiring {
         let sources = wiring.inputs.iter().map(|(name, _, place)| (name, place));
         distinct(sources.chain(wiring.uses.iter().map(|usage| (&usage.name, &usage.place))))?;
         distinct(wiring.outputs.iter().map(|connection| (&connection.name, &connection.place)))?;
-        if wiring.uses.is_empty() { Err(wiring.place.fault("this system has no `use` of a chart")) } else { Ok(wiring) }
+        if wiring.uses.is_empty() {
+            Err(wiring.place.fault("this system has no `use` of a chart"))
+        } else {
+            Ok(wiring)
+        }
     }
 
     pub fn uses(&self, model: &Model, chart: usize) -> bool {
@@ -96,24 +103,35 @@ impl Wiring {
         let mut system = System::new(&self.name, self.period, true);
         for (name, Declaration { ty, size, initial, .. }, place) in &self.inputs {
             let stated = || {
-                let ty =
-                    ty.as_ref().filter(|_| initial.is_none()).ok_or("an input of a system has a type, and no value")?;
-                model.workspace.type_named(ty)?.array(&model.workspace.dimensions(size.as_deref().unwrap_or("1"))?)
+                let ty = ty
+                    .as_ref()
+                    .filter(|_| initial.is_none())
+                    .ok_or("an input of a system has a type, and no value")?;
+                model
+                    .workspace
+                    .type_named(ty)?
+                    .array(&model.workspace.dimensions(size.as_deref().unwrap_or("1"))?)
             };
-            system
-                .inputs
-                .push(Port { name: name.clone(), ty: stated().map_err(|message: Error| place.fault(message))? });
+            system.inputs.push(Port {
+                name: name.clone(),
+                ty: stated().map_err(|message: Error| place.fault(message))?,
+            });
         }
         let mut drawings: Vec<usize> = Vec::new();
         for Use { chart, name, place, .. } in &self.uses {
             let drawing = model.find(chart).map_err(|message| place.fault(message))?;
             if !drawings.contains(&drawing) {
                 drawings.push(drawing);
-                system.charts.push(model.drawings[drawing].complete(&model.workspace, &mut system.warnings)?);
+                system.charts.push(
+                    model.drawings[drawing].complete(&model.workspace, &mut system.warnings)?,
+                );
             }
             let chart = drawings.iter().position(|&known| known == drawing).unwrap_or_default();
             let period = system.charts[chart].period;
-            if period.zip(system.period).is_some_and(|(period, common)| (period - common).abs() > 1e-9 * common) {
+            if period
+                .zip(system.period)
+                .is_some_and(|(period, common)| (period - common).abs() > 1e-9 * common)
+            {
                 return Err(place.refusal("charts with different periods in one system"));
             }
             system.period = system.period.or(period);
@@ -124,7 +142,8 @@ impl Wiring {
             system.instances[index].wires = feed(model, &system, system.chart_of(index), usage)?;
         }
         for Connection { name, source, place } in &self.outputs {
-            let wire = wire(model, &system, source, None, place).map_err(|message| place.fault(message))?;
+            let wire = wire(model, &system, source, None, place)
+                .map_err(|message| place.fault(message))?;
             system.outputs.push(Port { name: name.clone(), ty: wire.ty.clone() });
             system.output_wires.push(wire);
         }
@@ -137,41 +156,57 @@ fn refuse_shared_data(system: &System) -> Result<(), Fault> {
     let mut users: std::collections::HashMap<&str, usize> = Default::default();
     for instance in 0..system.instances.len() {
         let chart = system.chart_of(instance);
-        let used = chart.expressions().into_iter().filter_map(|(_, expr)| Some(&chart.data[expr.root()?]));
+        let used =
+            chart.expressions().into_iter().filter_map(|(_, expr)| Some(&chart.data[expr.root()?]));
         for data in used.filter(|data| data.is_machine_level && data.scope == Scope::Local) {
             if *users.entry(&data.name).or_insert(instance) != instance {
-                return Err(data
-                    .place
-                    .refusal(format!("machine-level data that several charts use, such as `{}`", data.name)));
+                return Err(data.place.refusal(format!(
+                    "machine-level data that several charts use, such as `{}`",
+                    data.name
+                )));
             }
         }
     }
     Ok(())
 }
 
-fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Vec<(DataId, Wire)>, Fault> {
+fn feed(
+    model: &Model,
+    system: &System,
+    chart: &Chart,
+    usage: &Use,
+) -> Result<Vec<(DataId, Wire)>, Fault> {
     let is_input = |name: &str| chart.ports(Scope::Input).any(|data| chart.data[data].name == name);
-    if let Some(Connection { name, place, .. }) = usage.inputs.iter().find(|connection| !is_input(&connection.name)) {
+    if let Some(Connection { name, place, .. }) =
+        usage.inputs.iter().find(|connection| !is_input(&connection.name))
+    {
         return Err(place.fault(format!("the chart `{}` has no input `{name}`", chart.path)));
     }
     let one = |data: DataId| {
         let name = &chart.data[data].name;
         let ty = chart.data[data].start_value().ty();
-        let (source, place): (&str, &Place) = match usage.inputs.iter().find(|connection| connection.name == *name) {
-            Some(stated) => (&stated.source, &stated.place),
-            None if system.inputs.iter().any(|port| port.name == *name) => (name, &usage.place),
-            None => {
-                return Err(usage
-                    .place
-                    .fault(format!("the input `{name}` is not wired, and the system has no input of that name")));
-            }
-        };
-        let wire = wire(model, system, source, Some(&ty), place).map_err(|message| place.fault(message))?;
-        let is_number = |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::Single | Type::Double);
-        let can_convert =
-            is_number(ty.element()) && is_number(wire.ty.element()) && ty.leaf_count() == wire.ty.leaf_count();
+        let (source, place): (&str, &Place) =
+            match usage.inputs.iter().find(|connection| connection.name == *name) {
+                Some(stated) => (&stated.source, &stated.place),
+                None if system.inputs.iter().any(|port| port.name == *name) => (name, &usage.place),
+                None => {
+                    return Err(usage.place.fault(format!(
+                        "the input `{name}` is not wired, and the system has no input of that name"
+                    )));
+                }
+            };
+        let wire = wire(model, system, source, Some(&ty), place)
+            .map_err(|message| place.fault(message))?;
+        let is_number =
+            |ty: &Type| matches!(ty, Type::Bool | Type::Int(_) | Type::Single | Type::Double);
+        let can_convert = is_number(ty.element())
+            && is_number(wire.ty.element())
+            && ty.leaf_count() == wire.ty.leaf_count();
         if wire.ty != ty && !can_convert {
-            return Err(place.fault(format!("the input `{name}` takes `{ty}`, and this signal is `{}`", wire.ty)));
+            return Err(place.fault(format!(
+                "the input `{name}` takes `{ty}`, and this signal is `{}`",
+                wire.ty
+            )));
         }
         Ok((data, wire))
     };
@@ -179,25 +214,35 @@ fn feed(model: &Model, system: &System, chart: &Chart, usage: &Use) -> Result<Ve
 }
 
 /// An input of the system, an output of an instance, a field of either, or a constant.
-fn wire(model: &Model, system: &System, text: &str, wanted: Option<&Type>, place: &Place) -> Result<Wire, Error> {
+fn wire(
+    model: &Model,
+    system: &System,
+    text: &str,
+    wanted: Option<&Type>,
+    place: &Place,
+) -> Result<Wire, Error> {
     let path: Vec<&str> = text.split('.').map(str::trim).collect();
-    let (source, mut ty, rest): (Source, Type, &[&str]) =
-        if let Some(input) = system.inputs.iter().position(|port| port.name == path[0]) {
-            (Source::Input(input), system.inputs[input].ty.clone(), &path[1..])
-        } else if let Some(instance) = system.instances.iter().position(|instance| instance.name == path[0]) {
-            let chart = system.chart_of(instance);
-            let name = path.get(1).copied().unwrap_or_default();
-            let data = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);
-            let data =
-                data.ok_or_else(|| Error::input(format!("the chart `{}` has no output `{name}`", chart.path)))?;
-            (Source::Output(instance, data), chart.data[data].start_value().ty(), &path[2..])
-        } else {
-            let value = model.workspace.evaluate(text).map_err(|cause| {
-                Error::input(format!("`{text}` is no signal of the system, and no constant: {cause}"))
-            })?;
-            let value = fitted(&value, wanted.unwrap_or(&value.ty()))?;
-            (Source::Constant(value.clone()), value.ty(), &[])
-        };
+    let (source, mut ty, rest): (Source, Type, &[&str]) = if let Some(input) =
+        system.inputs.iter().position(|port| port.name == path[0])
+    {
+        (Source::Input(input), system.inputs[input].ty.clone(), &path[1..])
+    } else if let Some(instance) =
+        system.instances.iter().position(|instance| instance.name == path[0])
+    {
+        let chart = system.chart_of(instance);
+        let name = path.get(1).copied().unwrap_or_default();
+        let data = chart.ports(Scope::Output).find(|&data| chart.data[data].name == name);
+        let data = data.ok_or_else(|| {
+            Error::input(format!("the chart `{}` has no output `{name}`", chart.path))
+        })?;
+        (Source::Output(instance, data), chart.data[data].start_value().ty(), &path[2..])
+    } else {
+        let value = model.workspace.evaluate(text).map_err(|cause| {
+            Error::input(format!("`{text}` is no signal of the system, and no constant: {cause}"))
+        })?;
+        let value = fitted(&value, wanted.unwrap_or(&value.ty()))?;
+        (Source::Constant(value.clone()), value.ty(), &[])
+    };
     let mut fields: Vec<usize> = Vec::new();
     for name in rest {
         let Type::Bus(bus) = ty else {

@@ -47,7 +47,11 @@ impl Item {
     }
 
     pub fn bus_element(name: &str, ty: &str, dimensions: Value) -> Item {
-        let fields = [("Name", Value::text(name)), ("DataType", Value::text(ty)), ("Dimensions", dimensions)];
+        let fields = [
+            ("Name", Value::text(name)),
+            ("DataType", Value::text(ty)),
+            ("Dimensions", dimensions),
+        ];
         Item::Object(
             "Simulink.BusElement".to_owned(),
             fields.map(|(key, value)| (key.to_owned(), Item::of(value))).into(),
@@ -55,7 +59,10 @@ impl Item {
     }
 
     pub fn bus(elements: Vec<Item>) -> Item {
-        Item::Object("Simulink.Bus".to_owned(), vec![("Elements".to_owned(), Item::Cells(vec![elements]))])
+        Item::Object(
+            "Simulink.Bus".to_owned(),
+            vec![("Elements".to_owned(), Item::Cells(vec![elements]))],
+        )
     }
 }
 
@@ -67,8 +74,13 @@ pub fn check_name(name: &str) -> Result<(), Error> {
 }
 
 pub fn dimensions_in(size: &Value) -> Result<Vec<usize>, Error> {
-    let dimension = |length: &Value| usize::try_from(length.whole()?).ok().filter(|&count| count > 0);
-    size.items().iter().map(dimension).collect::<Option<_>>().ok_or_else(|| Error::input(format!("{size} is no size")))
+    let dimension =
+        |length: &Value| usize::try_from(length.whole()?).ok().filter(|&count| count > 0);
+    size.items()
+        .iter()
+        .map(dimension)
+        .collect::<Option<_>>()
+        .ok_or_else(|| Error::input(format!("{size} is no size")))
 }
 
 impl Workspace {
@@ -83,21 +95,28 @@ impl Workspace {
         default: Option<&str>,
     ) -> Result<(), Error> {
         members.iter().map(|(member, _)| member.as_str()).chain([name]).try_for_each(check_name)?;
-        let members: Vec<(String, i128)> = members.into_iter().map(|(name, number)| (name, number.into())).collect();
+        let members: Vec<(String, i128)> =
+            members.into_iter().map(|(name, number)| (name, number.into())).collect();
         let mut enumeration = Enum { name: name.to_owned(), members, default: 0 };
-        if let Some((_, (twice, _))) =
-            enumeration.members.iter().enumerate().find(|(index, (name, _))| enumeration.member(name) != Some(*index))
+        if let Some((_, (twice, _))) = enumeration
+            .members
+            .iter()
+            .enumerate()
+            .find(|(index, (name, _))| enumeration.member(name) != Some(*index))
         {
             return Err(Error::input(format!("the enum `{name}` has two members `{twice}`")));
         }
-        let default =
-            default.or(enumeration.members.first().map(|first| first.0.as_str())).ok_or("this enum has no member")?;
+        let default = default
+            .or(enumeration.members.first().map(|first| first.0.as_str()))
+            .ok_or("this enum has no member")?;
         enumeration.default = enumeration
             .member(default)
             .ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{default}`")))?;
         match self.enums.get(name) {
             Some(old) if **old != enumeration => {
-                return Err(Error::input(format!("the enum `{name}` is defined twice, and differently")));
+                return Err(Error::input(format!(
+                    "the enum `{name}` is defined twice, and differently"
+                )));
             }
             _ => self.enums.insert(name.to_owned(), enumeration.into()),
         };
@@ -110,16 +129,26 @@ impl Workspace {
 
     /// The member of an enum that a dotted name starts with, and how many of its parts that takes.
     pub fn member(&self, path: &[String]) -> Result<Option<(Value, usize)>, Error> {
-        let of = |enumeration: &Rc<Enum>, name: &str| Some(Value::Enum(enumeration.clone(), enumeration.member(name)?));
+        let of = |enumeration: &Rc<Enum>, name: &str| {
+            Some(Value::Enum(enumeration.clone(), enumeration.member(name)?))
+        };
         match path {
             [name, member, ..] if let Some(enumeration) = self.enums.get(name) => Ok(Some((
-                of(enumeration, member)
-                    .ok_or_else(|| Error::input(format!("the enum `{name}` has no member `{member}`")))?,
+                of(enumeration, member).ok_or_else(|| {
+                    Error::input(format!("the enum `{name}` has no member `{member}`"))
+                })?,
                 2,
             ))),
             [name] => {
-                match &self.enums.values().filter_map(|enumeration| of(enumeration, name)).collect::<Vec<Value>>()[..] {
-                    [first, second, ..] => Err(Error::input(format!("`{name}` may mean `{first}` or `{second}`"))),
+                match &self
+                    .enums
+                    .values()
+                    .filter_map(|enumeration| of(enumeration, name))
+                    .collect::<Vec<Value>>()[..]
+                {
+                    [first, second, ..] => {
+                        Err(Error::input(format!("`{name}` may mean `{first}` or `{second}`")))
+                    }
                     found => Ok(found.first().map(|value| (value.clone(), 1))),
                 }
             }
@@ -137,12 +166,18 @@ impl Workspace {
         match item {
             _ if depth > DEEPEST => Err(Error::input(format!("the type `{name}` holds itself"))),
             _ if let Some(ty) = Type::built_in(name).or_else(|| self.enum_named(name)) => Ok(ty),
-            _ if ["fix", "sfix", "ufix", "numerictype"].iter().any(|start| name.starts_with(start))
+            _ if ["fix", "sfix", "ufix", "numerictype"]
+                .iter()
+                .any(|start| name.starts_with(start))
                 && item.is_none() =>
             {
-                Err(Error::input(format!("gca does not support fixed-point types, such as `{name}`")))
+                Err(Error::input(format!(
+                    "gca does not support fixed-point types, such as `{name}`"
+                )))
             }
-            Some(Item::Unknown(reason)) => Err(Error::input(format!("the type `{name}` is not known: {reason}"))),
+            Some(Item::Unknown(reason)) => {
+                Err(Error::input(format!("the type `{name}` is not known: {reason}")))
+            }
             Some(item) if let Some(base) = item.field("BaseType").and_then(Item::text) => {
                 self.type_within(base, depth + 1)
             }
@@ -152,7 +187,11 @@ impl Workspace {
                         Some(Item::Unknown(reason)) => Err(reason.clone()),
                         stated => Ok(stated.and_then(Item::text).unwrap_or(default)),
                     };
-                    let dimensions = match element.field("Dimensions").map(|size| self.value_of(size)).transpose()? {
+                    let dimensions = match element
+                        .field("Dimensions")
+                        .map(|size| self.value_of(size))
+                        .transpose()?
+                    {
                         Some(Value::Text(size)) => self.dimensions(&size)?,
                         size => size.as_ref().map_or(Ok(Vec::new()), dimensions_in)?,
                     };
@@ -161,24 +200,36 @@ impl Workspace {
                     }
                     Ok((
                         text("Name", "a").map_err(Error::input)?.to_owned(),
-                        self.type_within(text("DataType", "double").map_err(Error::input)?, depth + 1)?
-                            .array(&dimensions)?,
+                        self.type_within(
+                            text("DataType", "double").map_err(Error::input)?,
+                            depth + 1,
+                        )?
+                        .array(&dimensions)?,
                     ))
                 };
                 let elements = item.field("Elements").map(Item::list).unwrap_or_default();
-                let fields: Vec<(String, Type)> = elements.into_iter().map(field).collect::<Result<_, _>>()?;
+                let fields: Vec<(String, Type)> =
+                    elements.into_iter().map(field).collect::<Result<_, _>>()?;
                 fields.iter().try_for_each(|(field_name, _)| check_name(field_name))?;
                 let bus = Bus { name: name.to_owned(), fields };
-                match bus.fields.iter().enumerate().find(|(index, (field_name, _))| bus.field(field_name) != Ok(*index))
+                match bus
+                    .fields
+                    .iter()
+                    .enumerate()
+                    .find(|(index, (field_name, _))| bus.field(field_name) != Ok(*index))
                 {
-                    Some((_, (twice, _))) => Err(Error::input(format!("the bus `{name}` has two fields `{twice}`"))),
-                    None if bus.fields.is_empty() => Err(Error::input(format!("the bus `{name}` has no field"))),
+                    Some((_, (twice, _))) => {
+                        Err(Error::input(format!("the bus `{name}` has two fields `{twice}`")))
+                    }
+                    None if bus.fields.is_empty() => {
+                        Err(Error::input(format!("the bus `{name}` has no field")))
+                    }
                     None => Type::Bus(bus.into()).array(&[]),
                 }
             }
-            _ => {
-                Err(Error::input(format!("the type `{name}` is not defined; a bus or an enum comes from a data file")))
-            }
+            _ => Err(Error::input(format!(
+                "the type `{name}` is not defined; a bus or an enum comes from a data file"
+            ))),
         }
     }
 
@@ -187,15 +238,22 @@ impl Workspace {
             Item::Value(value, _) => Ok(value.clone()),
             Item::Unknown(reason) => Err(Error::input(reason.clone())),
             Item::Object(class, fields) if class == "struct" => {
-                let values: Vec<Value> =
-                    fields.iter().map(|(_, field)| self.value_of(field)).collect::<Result<_, _>>()?;
+                let values: Vec<Value> = fields
+                    .iter()
+                    .map(|(_, field)| self.value_of(field))
+                    .collect::<Result<_, _>>()?;
                 fields.iter().try_for_each(|(field_name, _)| check_name(field_name))?;
-                let fields = fields.iter().zip(&values).map(|((name, _), value)| (name.clone(), value.ty()));
-                Ok(Value::Bus(Bus { name: class.clone(), fields: fields.collect() }.into(), values.into()))
+                let fields =
+                    fields.iter().zip(&values).map(|((name, _), value)| (name.clone(), value.ty()));
+                Ok(Value::Bus(
+                    Bus { name: class.clone(), fields: fields.collect() }.into(),
+                    values.into(),
+                ))
             }
             Item::Object(class, _) => {
                 let value = self.value_of(
-                    item.field("Value").ok_or_else(|| Error::input(format!("this `{class}` has no value")))?,
+                    item.field("Value")
+                        .ok_or_else(|| Error::input(format!("this `{class}` has no value")))?,
                 )?;
                 match item.field("DataType").map(|ty| self.value_of(ty)).transpose()? {
                     Some(Value::Text(name)) if *name != "auto" => {
@@ -206,8 +264,11 @@ impl Workspace {
                 }
             }
             Item::Cells(rows) => {
-                let row =
-                    |row: &Vec<Item>| row.iter().map(|cell| self.value_of(cell)).collect::<Result<Vec<Value>, Error>>();
+                let row = |row: &Vec<Item>| {
+                    row.iter()
+                        .map(|cell| self.value_of(cell))
+                        .collect::<Result<Vec<Value>, Error>>()
+                };
                 Value::matrix(rows.iter().map(row).collect::<Result<_, _>>()?)
             }
         }

@@ -31,7 +31,11 @@ fn part<'a>(whole: &'a mut Value, access: &Access<'_>) -> Result<&'a mut Value, 
         },
         Access::Element(subscripts, first) => {
             let offset = offset(whole, subscripts, *first)?;
-            Ok(if let Value::Array(array) = whole { &mut Rc::make_mut(array).items[offset] } else { whole })
+            Ok(if let Value::Array(array) = whole {
+                &mut Rc::make_mut(array).items[offset]
+            } else {
+                whole
+            })
         }
     }
 }
@@ -57,28 +61,40 @@ impl<'a> Machine<'a> {
                 self.assign(target, value)?;
             }
             Statement::AssignAll(targets, call) => {
-                targets.iter().zip(self.call(call)?).try_for_each(|(target, value)| self.assign(target, value))?;
+                targets
+                    .iter()
+                    .zip(self.call(call)?)
+                    .try_for_each(|(target, value)| self.assign(target, value))?;
             }
             Statement::Evaluate(call @ Expr { kind: Kind::Call(..), .. }) => drop(self.call(call)?),
             Statement::Evaluate(expr) => drop(self.value(expr)?),
-            Statement::Send(event, state, snippet) => self.send(*event, *state, || snippet.place())?,
+            Statement::Send(event, state, snippet) => {
+                self.send(*event, *state, || snippet.place())?
+            }
             Statement::If(test, then, otherwise) => {
                 let holds = self.decide(&test.expr, test.decision)?;
                 return self.block(if holds { then } else { otherwise });
             }
             Statement::While(test, body) => {
-                return self.repeat(test, body, |machine| machine.decide(&test.expr, test.decision));
+                return self
+                    .repeat(test, body, |machine| machine.decide(&test.expr, test.decision));
             }
             Statement::For(variable, test, body) => {
                 let all = self.value(&test.expr)?;
                 if all.shape().0.min(all.shape().1) > 1 {
-                    return Err(test.expr.snippet.refusal("`for` over the columns of a matrix").into());
+                    return Err(test
+                        .expr
+                        .snippet
+                        .refusal("`for` over the columns of a matrix")
+                        .into());
                 }
                 let mut items = all.items().iter();
                 return self.repeat(test, body, |machine| {
                     let next = items.next();
                     machine.memory.counts.outcomes[test.decision][usize::from(next.is_none())] += 1;
-                    next.map_or(Ok(false), |item| machine.assign(variable, item.clone()).map(|()| true))
+                    next.map_or(Ok(false), |item| {
+                        machine.assign(variable, item.clone()).map(|()| true)
+                    })
                 });
             }
             Statement::Switch(test, cases, otherwise) => {
@@ -93,7 +109,12 @@ impl<'a> Machine<'a> {
         Ok(Ending::Normal)
     }
 
-    fn repeat(&mut self, test: &Test, body: &Block, mut goes_on: impl FnMut(&mut Self) -> Run<bool>) -> Run<Ending> {
+    fn repeat(
+        &mut self,
+        test: &Test,
+        body: &Block,
+        mut goes_on: impl FnMut(&mut Self) -> Run<bool>,
+    ) -> Run<Ending> {
         while goes_on(self)? {
             self.spend(|| test.expr.snippet.place())?;
             match self.block(body)? {
@@ -107,11 +128,15 @@ impl<'a> Machine<'a> {
 
     fn case(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)]) -> Run<usize> {
         let value = self.value(subject)?;
-        for (index, candidate) in
-            cases.iter().enumerate().flat_map(|(index, (all, _))| all.iter().map(move |candidate| (index, candidate)))
+        for (index, candidate) in cases
+            .iter()
+            .enumerate()
+            .flat_map(|(index, (all, _))| all.iter().map(move |candidate| (index, candidate)))
         {
             let other = self.value(candidate)?;
-            if self.checked(self.arithmetic.compare(Comparison::Equal, &value, &other), candidate)? {
+            if self
+                .checked(self.arithmetic.compare(Comparison::Equal, &value, &other), candidate)?
+            {
                 return Ok(index);
             }
         }
@@ -121,7 +146,9 @@ impl<'a> Machine<'a> {
     fn accesses<'e>(&mut self, target: &'e Expr) -> Run<Vec<Access<'e>>> {
         let (base, last): (&Expr, Access<'e>) = match &target.kind {
             Kind::Field(base, name) => (base, Access::Field(name)),
-            Kind::Index(base, subscripts, first) => (base, Access::Element(self.values(subscripts)?, *first)),
+            Kind::Index(base, subscripts, first) => {
+                (base, Access::Element(self.values(subscripts)?, *first))
+            }
             _ => return Ok(Vec::new()),
         };
         let mut all = self.accesses(base)?;
@@ -159,22 +186,38 @@ impl<'a> Machine<'a> {
         let chart = self.chart;
         let arguments = self.values(arguments)?;
         let node = &chart.nodes[*index];
-        let fresh = |&data: &DataId| std::mem::replace(&mut self.memory.data[data], chart.data[data].start_value());
+        let fresh = |&data: &DataId| {
+            std::mem::replace(&mut self.memory.data[data], chart.data[data].start_value())
+        };
         let set_aside: Vec<Value> = node.function.frame.iter().map(fresh).collect();
         for (&data, value) in node.function.inputs.iter().zip(arguments) {
             let stored = self.store(data, &[], value);
             self.checked(stored, call)?;
         }
         self.memory.counts.entered[*index] += 1;
-        let arithmetic = if node.kind == NodeKind::Script { Arithmetic::matlab() } else { super::arithmetic_of(chart) };
+        let arithmetic = if node.kind == NodeKind::Script {
+            Arithmetic::matlab()
+        } else {
+            super::arithmetic_of(chart)
+        };
         let outer = std::mem::replace(&mut self.arithmetic, arithmetic);
         let ended = self.nested(
             || call.snippet.place(),
-            |machine| machine.search(&node.defaults).and_then(|_| machine.block(&node.function.script)).map(drop),
+            |machine| {
+                machine
+                    .search(&node.defaults)
+                    .and_then(|_| machine.block(&node.function.script))
+                    .map(drop)
+            },
         );
         self.arithmetic = outer;
-        let outputs: Vec<Value> = node.function.outputs.iter().map(|&data| self.memory.data[data].clone()).collect();
-        node.function.frame.iter().zip(set_aside).for_each(|(&data, value)| self.memory.data[data] = value);
+        let outputs: Vec<Value> =
+            node.function.outputs.iter().map(|&data| self.memory.data[data].clone()).collect();
+        node.function
+            .frame
+            .iter()
+            .zip(set_aside)
+            .for_each(|(&data, value)| self.memory.data[data] = value);
         ended.map(|()| outputs)
     }
 }

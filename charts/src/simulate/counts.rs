@@ -14,14 +14,17 @@ pub struct Counts {
     pub(crate) triggered: [u64; 2],
     /// By decision. True comes before false.
     pub(crate) outcomes: Vec<Vec<u64>>,
-    /// By decision: each sequence of values that its conditions have had, as the bits after a leading 1.
+    /// By decision: each sequence of values that its conditions have had, as the bits after a
+    /// leading 1.
     pub(crate) sequences: Vec<Vec<(u128, u64)>>,
 }
 
 impl Counts {
     pub(crate) fn new(chart: &Chart) -> Self {
         let by_node = || vec![0; chart.nodes.len()];
-        let outcomes = |kind: &DecisionKind| if let DecisionKind::Switch(cases) = kind { cases.len() + 1 } else { 2 };
+        let outcomes = |kind: &DecisionKind| {
+            if let DecisionKind::Switch(cases) = kind { cases.len() + 1 } else { 2 }
+        };
         Counts {
             entered: by_node(),
             executed: by_node(),
@@ -29,14 +32,19 @@ impl Counts {
             resumed: by_node(),
             passed: vec![0; chart.transitions.len()],
             triggered: [0; 2],
-            outcomes: chart.decisions.iter().map(|decision| vec![0; outcomes(&decision.kind)]).collect(),
+            outcomes: chart
+                .decisions
+                .iter()
+                .map(|decision| vec![0; outcomes(&decision.kind)])
+                .collect(),
             sequences: vec![Vec::new(); chart.decisions.len()],
         }
     }
 
     /// Those that outcomes are read from, in a fixed order.
     pub(crate) fn lists(&mut self) -> impl Iterator<Item = &mut [u64]> {
-        let Counts { entered, executed, exited_with_parent, resumed, triggered, outcomes, .. } = self;
+        let Counts { entered, executed, exited_with_parent, resumed, triggered, outcomes, .. } =
+            self;
         [entered, executed, exited_with_parent, resumed]
             .into_iter()
             .chain(outcomes)

@@ -80,11 +80,13 @@ impl Machine<'_> {
             let pending = &mut self.memory.signals.pending[event];
             match declaration.kind {
                 EventKind::Output(Trigger::Call, signal) => {
-                    self.memory.data[signal] = Value::Int(std::mem::take(pending).into(), IntType::UINT32)
+                    self.memory.data[signal] =
+                        Value::Int(std::mem::take(pending).into(), IntType::UINT32)
                 }
                 EventKind::Output(_, signal) if *pending > 0 => {
                     *pending -= 1;
-                    self.memory.data[signal] = Value::Bool(self.memory.data[signal] == Value::Bool(false));
+                    self.memory.data[signal] =
+                        Value::Bool(self.memory.data[signal] == Value::Bool(false));
                 }
                 _ => {}
             }
@@ -92,7 +94,12 @@ impl Machine<'_> {
     }
 
     /// The state executes at once. With none, that is the one that owns the event.
-    pub(super) fn send(&mut self, event: EventId, state: Option<NodeId>, place: impl Fn() -> Place) -> Run {
+    pub(super) fn send(
+        &mut self,
+        event: EventId,
+        state: Option<NodeId>,
+        place: impl Fn() -> Place,
+    ) -> Run {
         if let EventKind::Output(..) = self.chart.events[event].kind {
             self.memory.signals.pending[event] += 1;
             return Ok(());
@@ -100,14 +107,19 @@ impl Machine<'_> {
         let state = state.unwrap_or_else(|| self.chart.unboxed(self.chart.events[event].owner));
         if self.memory.is_active[state] {
             let outer = (self.event.replace(event), std::mem::replace(&mut self.is_tick, false));
-            let of_action = std::mem::replace(&mut self.arithmetic, super::arithmetic_of(self.chart));
+            let of_action =
+                std::mem::replace(&mut self.arithmetic, super::arithmetic_of(self.chart));
             self.nested(place, |machine| machine.execute(state))?;
             self.arithmetic = of_action;
             (self.event, self.is_tick) = outer;
         }
         match self.watch {
             Watch::Active(state) if self.memory.is_active[state] => Ok(()),
-            Watch::Empty(state) if self.memory.is_active[state] && !self.has_active_substate(state) => Ok(()),
+            Watch::Empty(state)
+                if self.memory.is_active[state] && !self.has_active_substate(state) =>
+            {
+                Ok(())
+            }
             _ => Err(Stop::EarlyReturn),
         }
     }

@@ -15,10 +15,14 @@ impl Machine<'_> {
     pub(super) fn checked<T>(&mut self, result: Result<T, Error>, expr: &Expr) -> Run<T> {
         if std::mem::take(&mut self.arithmetic.has_wrapped) {
             let key = (std::rc::Rc::as_ptr(&expr.snippet.label) as usize, expr.snippet.range.start);
-            let fault = || expr.snippet.fault(format!("`{}` overflows and wraps round", expr.snippet.text()));
+            let fault = || {
+                expr.snippet.fault(format!("`{}` overflows and wraps round", expr.snippet.text()))
+            };
             self.world.wraps.entry(key).or_insert_with(|| (fault(), self.world.step));
         }
-        result.map_err(|message| expr.snippet.fault(format!("`{}`: {message}", expr.snippet.text())).into())
+        result.map_err(|message| {
+            expr.snippet.fault(format!("`{}`: {message}", expr.snippet.text())).into()
+        })
     }
 
     pub(super) fn values(&mut self, all: &[Expr]) -> Run<Vec<Value>> {
@@ -35,9 +39,15 @@ impl Machine<'_> {
     /// Appends the value of each condition that it evaluates.
     fn holds(&mut self, expr: &Expr, sequence: &mut u128) -> Run<bool> {
         match &expr.kind {
-            Kind::Binary(Binary::And, left, right) => Ok(self.holds(left, sequence)? && self.holds(right, sequence)?),
-            Kind::Binary(Binary::Or, left, right) => Ok(self.holds(left, sequence)? || self.holds(right, sequence)?),
-            Kind::Unary(Unary::Not, inner) if inner.is_compound() => Ok(!self.holds(inner, sequence)?),
+            Kind::Binary(Binary::And, left, right) => {
+                Ok(self.holds(left, sequence)? && self.holds(right, sequence)?)
+            }
+            Kind::Binary(Binary::Or, left, right) => {
+                Ok(self.holds(left, sequence)? || self.holds(right, sequence)?)
+            }
+            Kind::Unary(Unary::Not, inner) if inner.is_compound() => {
+                Ok(!self.holds(inner, sequence)?)
+            }
             _ => {
                 let value = self.value(expr)?;
                 let holds = self.checked(truth(&value), expr)?;
@@ -65,7 +75,9 @@ impl Machine<'_> {
                 Value::matrix(rows).and_then(|matrix| self.arithmetic.of_one_type(matrix))
             }
             Kind::Range(parts) => self.values(parts).map(|parts| self.arithmetic.range(&parts))?,
-            Kind::Binary(Binary::And | Binary::Or, ..) => Ok(Value::Bool(self.holds(expr, &mut 1)?)),
+            Kind::Binary(Binary::And | Binary::Or, ..) => {
+                Ok(Value::Bool(self.holds(expr, &mut 1)?))
+            }
             Kind::Unary(operator, operand) => {
                 self.value(operand).map(|operand| self.arithmetic.unary(*operator, &operand))?
             }
@@ -74,17 +86,23 @@ impl Machine<'_> {
                 let right = self.value(right)?;
                 self.arithmetic.binary(*operator, &left, &right)
             }
-            Kind::Cast(ty, operand) => self.value(operand).map(|operand| self.arithmetic.cast(&operand, ty))?,
+            Kind::Cast(ty, operand) => {
+                self.value(operand).map(|operand| self.arithmetic.cast(&operand, ty))?
+            }
             Kind::BuiltIn(name, arguments) => {
                 self.values(arguments).map(|arguments| self.built_in(name, &arguments))?
             }
-            Kind::Call(..) => {
-                self.call(expr)?.into_iter().next().ok_or_else(|| Error::input("this function has no output"))
-            }
+            Kind::Call(..) => self
+                .call(expr)?
+                .into_iter()
+                .next()
+                .ok_or_else(|| Error::input("this function has no output")),
             &Kind::In(state) => Ok(Value::Bool(self.memory.is_active[state])),
             &Kind::Event(Base::Event(event)) => Ok(Value::Bool(self.event == Some(event))),
             Kind::Event(_) => Ok(Value::Bool(self.is_tick)),
-            Kind::Temporal(operator, limit, base) => Ok(Value::Bool(self.temporal(*operator, limit, *base)?)),
+            Kind::Temporal(operator, limit, base) => {
+                Ok(Value::Bool(self.temporal(*operator, limit, *base)?))
+            }
             &Kind::TemporalCount(base) => Ok(self.temporal_count(base, expr)?),
             Kind::Changed(change, index, other) => {
                 Ok(Value::Bool(self.has_changed(*change, *index, other.as_deref())?))
@@ -104,7 +122,9 @@ impl Machine<'_> {
     fn built_in(&mut self, name: &str, arguments: &[Value]) -> Result<Value, Error> {
         let text = match (name, arguments) {
             ("rand", _) => return Ok(Value::Double(self.random())),
-            ("randi" | "unidrnd", [most]) => return Ok(Value::Double((most.real()? * self.random()).floor() + 1.0)),
+            ("randi" | "unidrnd", [most]) => {
+                return Ok(Value::Double((most.real()? * self.random()).floor() + 1.0));
+            }
             ("disp", [value]) => format!("{value}\n"),
             ("fprintf", [file, rest @ ..]) if file.whole().is_some() => formatted(rest)?,
             ("fprintf", _) => formatted(arguments)?,
@@ -112,7 +132,10 @@ impl Machine<'_> {
         };
         self.world.printed += &text;
         if self.world.printed.len() > MOST_PRINTED {
-            return Err(Error::input(format!("one step prints more than {} MiB", MOST_PRINTED >> 20)));
+            return Err(Error::input(format!(
+                "one step prints more than {} MiB",
+                MOST_PRINTED >> 20
+            )));
         }
         Ok(Value::Double(text.len() as f64))
     }

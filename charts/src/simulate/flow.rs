@@ -25,7 +25,8 @@ impl<'a> Walk<'a> {
     }
 }
 
-/// The lowest state that holds `so_far` and all of this transition. It is neither exited nor entered.
+/// The lowest state that holds `so_far` and all of this transition. It is neither exited nor
+/// entered.
 pub fn path_scope(chart: &Chart, so_far: NodeId, transition: TransitionId) -> NodeId {
     let Transition { container, source, target, .. } = chart.transitions[transition];
     let around = |end: End| match end {
@@ -49,7 +50,8 @@ impl Machine<'_> {
         }
     }
 
-    /// Condition actions run on the way, and backtracking does not undo them. A terminal junction ends the search.
+    /// Condition actions run on the way, and backtracking does not undo them. A terminal junction
+    /// ends the search.
     pub(super) fn search(&mut self, first: &[TransitionId]) -> Run<Option<Path>> {
         let chart = self.chart;
         // Each transition that has been passed, with those that are still to be tried beside it.
@@ -64,14 +66,22 @@ impl Machine<'_> {
             let transition = &chart.transitions[next];
             self.spend(|| transition.label.place.clone())?;
             untried = rest;
-            if !transition.guard.as_ref().map_or(Ok(true), |guard| self.decide(&guard.expr, guard.decision))? {
+            if !transition
+                .guard
+                .as_ref()
+                .map_or(Ok(true), |guard| self.decide(&guard.expr, guard.decision))?
+            {
                 continue;
             }
             self.memory.counts.passed[next] += 1;
             self.block(&transition.condition_action)?;
             passed.push((next, rest));
             match Walk::along(chart, next) {
-                Walk::Arrives(_) => return Ok(Some(passed.into_iter().map(|(transition, _)| transition).collect())),
+                Walk::Arrives(_) => {
+                    return Ok(Some(
+                        passed.into_iter().map(|(transition, _)| transition).collect(),
+                    ));
+                }
                 Walk::GoesOn([]) => return Ok(None),
                 Walk::GoesOn(outgoing) => untried = outgoing,
             }
@@ -82,17 +92,22 @@ impl Machine<'_> {
         let chart = self.chart;
         let last = path[path.len() - 1];
         let Walk::Arrives(target) = Walk::along(chart, last) else { return Ok(()) };
-        let scope = path.iter().fold(origin, |scope: NodeId, &transition| path_scope(chart, scope, transition));
+        let scope = path
+            .iter()
+            .fold(origin, |scope: NodeId, &transition| path_scope(chart, scope, transition));
         if !self.exit_substates(scope, origin)? {
             return Ok(());
         }
         let act = |machine: &mut Self| {
-            path.iter().try_for_each(|&index| machine.block(&chart.transitions[index].transition_action).map(drop))
+            path.iter().try_for_each(|&index| {
+                machine.block(&chart.transitions[index].transition_action).map(drop)
+            })
         };
         if self.watching(origin, Watch::Empty(scope), act)?.is_none() {
             return Ok(());
         }
-        let mut below: Vec<NodeId> = chart.ancestors(target).take_while(|&ancestor| ancestor != scope).collect();
+        let mut below: Vec<NodeId> =
+            chart.ancestors(target).take_while(|&ancestor| ancestor != scope).collect();
         below.reverse();
         // A default transition that leads to its own state's border would start again for ever.
         let is_again = below.is_empty() && chart.transitions[path[0]].source.is_none();

@@ -114,7 +114,11 @@ impl World {
 }
 
 pub(crate) fn arithmetic_of(chart: &Chart) -> Arithmetic {
-    Arithmetic { is_matlab: chart.language == Language::Matlab, saturates: chart.saturates, has_wrapped: false }
+    Arithmetic {
+        is_matlab: chart.language == Language::Matlab,
+        saturates: chart.saturates,
+        has_wrapped: false,
+    }
 }
 
 impl<'a> Machine<'a> {
@@ -141,7 +145,10 @@ impl<'a> Machine<'a> {
         watch: Watch,
         action: impl FnOnce(&mut Self) -> Run<T>,
     ) -> Run<Option<T>> {
-        let outer = (std::mem::replace(&mut self.origin, origin), std::mem::replace(&mut self.watch, watch));
+        let outer = (
+            std::mem::replace(&mut self.origin, origin),
+            std::mem::replace(&mut self.watch, watch),
+        );
         let result = action(self);
         (self.origin, self.watch) = outer;
         match result {
@@ -154,7 +161,9 @@ impl<'a> Machine<'a> {
         self.work += 1;
         if self.work > MOST_WORK {
             return Err(place()
-                .fault(format!("this loop does not end within {MOST_WORK} transitions, calls or rounds"))
+                .fault(format!(
+                    "this loop does not end within {MOST_WORK} transitions, calls or rounds"
+                ))
                 .into());
         }
         Ok(())
@@ -166,7 +175,9 @@ impl<'a> Machine<'a> {
         action: impl FnOnce(&mut Self) -> Run<T>,
     ) -> Run<T> {
         if self.depth >= DEEPEST {
-            return Err(place().fault(format!("this recursion does not end within {DEEPEST} events or calls")).into());
+            return Err(place()
+                .fault(format!("this recursion does not end within {DEEPEST} events or calls"))
+                .into());
         }
         self.spend(place)?;
         self.depth += 1;
@@ -186,8 +197,9 @@ fn finished<T: Default>(result: Run<T>) -> Result<T, Fault> {
 impl<'a> Simulation<'a> {
     /// The seed is that of MATLAB's `rng`.
     pub fn new(system: &'a System, seed: u32) -> Self {
-        let memories: Vec<Memory> =
-            (0..system.instances.len()).map(|instance| Memory::new(system.chart_of(instance))).collect();
+        let memories: Vec<Memory> = (0..system.instances.len())
+            .map(|instance| Memory::new(system.chart_of(instance)))
+            .collect();
         Simulation { system, memories, world: World::new(system.period, seed) }
     }
 
@@ -199,7 +211,12 @@ impl<'a> Simulation<'a> {
         };
         wire.fields
             .iter()
-            .fold(whole, |value, &index| if let Value::Bus(_, fields) = value { &fields[index] } else { value })
+            .fold(
+                whole,
+                |value, &index| {
+                    if let Value::Bus(_, fields) = value { &fields[index] } else { value }
+                },
+            )
             .clone()
     }
 
@@ -230,34 +247,48 @@ impl<'a> Simulation<'a> {
     pub fn active_states(&self) -> Vec<String> {
         let of_instance = |(index, memory): (usize, &Memory)| -> Vec<String> {
             let chart = self.system.chart_of(index);
-            let prefix =
-                if self.system.is_wired { format!("{}.", self.system.instances[index].name) } else { String::new() };
+            let prefix = if self.system.is_wired {
+                format!("{}.", self.system.instances[index].name)
+            } else {
+                String::new()
+            };
             let is_innermost = |&state: &NodeId| {
                 memory.is_active[state]
-                    && !chart.nodes[state].substates.iter().any(|&substate| memory.is_active[substate])
+                    && !chart.nodes[state]
+                        .substates
+                        .iter()
+                        .any(|&substate| memory.is_active[substate])
             };
-            chart.states().skip(1).filter(is_innermost).map(|state| prefix.clone() + &chart.path_of(state)).collect()
+            chart
+                .states()
+                .skip(1)
+                .filter(is_innermost)
+                .map(|state| prefix.clone() + &chart.path_of(state))
+                .collect()
         };
         self.memories.iter().enumerate().flat_map(of_instance).collect()
     }
 
     /// Each place at which a result has wrapped round, with the first such step, from 0.
     pub fn wraps(&self) -> Vec<(&Fault, u64)> {
-        let mut all: Vec<(&Fault, u64)> = self.world.wraps.values().map(|(fault, step)| (fault, *step)).collect();
+        let mut all: Vec<(&Fault, u64)> =
+            self.world.wraps.values().map(|(fault, step)| (fault, *step)).collect();
         all.sort_by_key(|(fault, step)| (*step, fault.to_string()));
         all
     }
 
-    /// Appends each counter that has grown since `before` was last brought up to date, with its gain.
-    /// `coverage::counters` says which counts what.
+    /// Appends each counter that has grown since `before` was last brought up to date, with its
+    /// gain. `coverage::counters` says which counts what.
     pub fn gains(&mut self, before: &mut Vec<u64>, grown: &mut Vec<(u32, u64)>) {
         let mut counter = 0;
         for list in self.memories.iter_mut().flat_map(|memory| memory.counts.lists()) {
             before.resize(before.len().max(counter + list.len()), 0);
             for &count in list.iter() {
-                grown.extend((count != before[counter]).then(|| (counter as u32, count - before[counter])));
+                grown.extend(
+                    (count != before[counter]).then(|| (counter as u32, count - before[counter])),
+                );
                 before[counter] = count;
-                counter = counter + 1;
+                counter += 1;
             }
         }
     }

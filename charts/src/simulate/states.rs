@@ -7,7 +7,10 @@ use crate::chart::{EventKind, NodeId, TOP};
 impl Machine<'_> {
     /// Tells whether the state can go on.
     fn act(&mut self, state: NodeId, action: &Block) -> Run<bool> {
-        Ok(action.is_empty() || self.watching(state, Watch::Active(state), |machine| machine.block(action))?.is_some())
+        Ok(action.is_empty()
+            || self
+                .watching(state, Watch::Active(state), |machine| machine.block(action))?
+                .is_some())
     }
 
     fn active_substate(&self, state: NodeId) -> Option<NodeId> {
@@ -27,7 +30,9 @@ impl Machine<'_> {
             self.memory.last_substate[parent] = Some(state);
         }
         self.restart_clocks(state)?;
-        if self.act(state, &node.entry)? && self.announce(state, EventKind::Entered(state), Watch::Active(state))? {
+        if self.act(state, &node.entry)?
+            && self.announce(state, EventKind::Entered(state), Watch::Active(state))?
+        {
             self.enter_substates(state, below)?;
         }
         Ok(())
@@ -48,7 +53,9 @@ impl Machine<'_> {
             };
         }
         if below.is_empty() && !node.defaults.is_empty() {
-            match self.watching(state, Watch::Active(state), |machine| machine.search(&node.defaults))? {
+            match self
+                .watching(state, Watch::Active(state), |machine| machine.search(&node.defaults))?
+            {
                 Some(Some(path)) => return self.take(state, &path),
                 Some(None) => {}
                 None => return Ok(()),
@@ -56,7 +63,10 @@ impl Machine<'_> {
         }
         for &substate in &node.substates {
             if self.memory.is_active[state] && !self.memory.is_active[substate] {
-                self.enter(substate, if below.first() == Some(&substate) { &below[1..] } else { &[] })?;
+                self.enter(
+                    substate,
+                    if below.first() == Some(&substate) { &below[1..] } else { &[] },
+                )?;
             }
         }
         Ok(())
@@ -64,22 +74,32 @@ impl Machine<'_> {
 
     fn enter_by_default(&mut self, state: NodeId) -> Run {
         let node = &self.chart.nodes[state];
-        let found = self.watching(state, Watch::Active(state), |machine| machine.search(&node.defaults))?;
+        let found =
+            self.watching(state, Watch::Active(state), |machine| machine.search(&node.defaults))?;
         match (found, &node.substates[..]) {
             (Some(Some(path)), _) => self.take(state, &path),
             (None, _) | (_, []) => Ok(()),
             (_, &[only]) => self.enter(only, &[]),
-            _ if node.defaults.is_empty() => {
-                Err(node.label.place.fault("this has several substates and no default transition").into())
-            }
-            _ => Err(node.label.place.fault("no default transition leads to a substate, so none is active").into()),
+            _ if node.defaults.is_empty() => Err(node
+                .label
+                .place
+                .fault("this has several substates and no default transition")
+                .into()),
+            _ => Err(node
+                .label
+                .place
+                .fault("no default transition leads to a substate, so none is active")
+                .into()),
         }
     }
 
     pub(super) fn execute(&mut self, state: NodeId) -> Run {
         let node = &self.chart.nodes[state];
         self.count_event(state);
-        if !self.flow(state, &node.outer)? || !self.act(state, &node.during)? || !self.flow(state, &node.inner)? {
+        if !self.flow(state, &node.outer)?
+            || !self.act(state, &node.during)?
+            || !self.flow(state, &node.inner)?
+        {
             return Ok(());
         }
         if node.is_parallel {
@@ -104,8 +124,11 @@ impl Machine<'_> {
             if !self.memory.is_active[substate] {
                 continue;
             }
-            self.memory.counts.exited_with_parent[substate] += u64::from(!chart.holds(substate, origin));
-            if !self.exit_substates(substate, origin)? || !self.act(substate, &chart.nodes[substate].exit)? {
+            self.memory.counts.exited_with_parent[substate] +=
+                u64::from(!chart.holds(substate, origin));
+            if !self.exit_substates(substate, origin)?
+                || !self.act(substate, &chart.nodes[substate].exit)?
+            {
                 return Ok(false);
             }
             self.memory.is_active[substate] = false;

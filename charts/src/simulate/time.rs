@@ -76,7 +76,11 @@ impl Machine<'_> {
 
     pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base) -> Run<bool> {
         let stated = self.value(limit)?.real().map_err(|message| limit.snippet.fault(message))?;
-        let wanted = if let Base::Time(units) = base { steps_in(stated / units, self.period(limit)?) } else { stated };
+        let wanted = if let Base::Time(units) = base {
+            steps_in(stated / units, self.period(limit)?)
+        } else {
+            stated
+        };
         let counted = self.counted(base) as f64;
         Ok(match operator {
             Temporal::After => counted >= wanted,
@@ -98,7 +102,8 @@ impl Machine<'_> {
     pub(super) fn follow_durations(&mut self) -> Run {
         for (index, (state, condition)) in self.chart.durations.iter().enumerate() {
             let holds = self.memory.is_active[*state]
-                && truth(&self.value(condition)?).map_err(|message| condition.snippet.fault(message))?;
+                && truth(&self.value(condition)?)
+                    .map_err(|message| condition.snippet.fault(message))?;
             let since = &mut self.memory.clocks.holds_since[index];
             *since = holds.then_some(since.unwrap_or(self.world.step));
         }
@@ -106,7 +111,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn duration(&self, index: usize, expr: &Expr) -> Run<Value> {
-        let steps = self.memory.clocks.holds_since[index].map_or(0, |since| self.world.step - since);
+        let steps =
+            self.memory.clocks.holds_since[index].map_or(0, |since| self.world.step - since);
         self.time(steps, 1.0, expr)
     }
 
@@ -126,8 +132,15 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn has_changed(&mut self, change: Change, index: usize, other: Option<&Expr>) -> Run<bool> {
-        let Some([before, now]) = self.memory.clocks.watched.get(index).cloned() else { return Ok(false) };
+    pub(super) fn has_changed(
+        &mut self,
+        change: Change,
+        index: usize,
+        other: Option<&Expr>,
+    ) -> Run<bool> {
+        let Some([before, now]) = self.memory.clocks.watched.get(index).cloned() else {
+            return Ok(false);
+        };
         let (Some(other), true) = (other, before != now) else { return Ok(before != now) };
         let compared = [if change == Change::From { before } else { now }, self.value(other)?];
         Ok(self.arithmetic.built_in("isequal", &compared) == Ok(Value::Bool(true)))

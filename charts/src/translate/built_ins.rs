@@ -18,10 +18,12 @@ impl Unit<'_> {
         expr: &Expr,
     ) -> Translated<Code> {
         let ty = self.type_of(expr)?;
-        let codes: Vec<Code> = arguments.iter().map(|argument| self.value(argument)).collect::<Translated<_>>()?;
+        let codes: Vec<Code> =
+            arguments.iter().map(|argument| self.value(argument)).collect::<Translated<_>>()?;
         match (name, &codes[..]) {
             ("numel" | "length", [only]) if !arguments[0].has_effects() => {
-                let dimensions: &[usize] = if let Type::Array(_, dimensions) = &only.ty { dimensions } else { &[1] };
+                let dimensions: &[usize] =
+                    if let Type::Array(_, dimensions) = &only.ty { dimensions } else { &[1] };
                 let count = if name == "numel" {
                     dimensions.iter().product()
                 } else {
@@ -47,7 +49,13 @@ impl Unit<'_> {
         }
     }
 
-    fn of_one(&mut self, name: &'static str, code: Code, ty: Type, expr: &Expr) -> Translated<Code> {
+    fn of_one(
+        &mut self,
+        name: &'static str,
+        code: Code,
+        ty: Type,
+        expr: &Expr,
+    ) -> Translated<Code> {
         let rounds = matches!(name, "fix" | "floor" | "ceil" | "round");
         let is_on_reals = rounds && ty.is_float() || ty == Type::Bool;
         let code = self.convert(code, if is_on_reals { &Type::Double } else { &ty }, expr)?.typed();
@@ -75,7 +83,14 @@ impl Unit<'_> {
         Ok(Code::new(tokens, ty))
     }
 
-    fn of_two(&mut self, name: &str, left: Code, right: Code, ty: Type, expr: &Expr) -> Translated<Code> {
+    fn of_two(
+        &mut self,
+        name: &str,
+        left: Code,
+        right: Code,
+        ty: Type,
+        expr: &Expr,
+    ) -> Translated<Code> {
         let count = right.number.as_ref().and_then(Value::whole);
         let is_native = left.fits(&ty) && right.fits(&ty);
         let working = match name {
@@ -86,13 +101,18 @@ impl Unit<'_> {
             {
                 let left = self.convert(left, &ty, expr)?.typed();
                 let bits = Literal::i128_unsuffixed(count.abs());
-                return Ok(Code::new(if count < 0 { quote!(#left >> #bits) } else { quote!(#left << #bits) }, ty));
+                return Ok(Code::new(
+                    if count < 0 { quote!(#left >> #bits) } else { quote!(#left << #bits) },
+                    ty,
+                ));
             }
             "bitand" | "bitor" | "bitxor" if is_native => ty.clone(),
             "mod" | "rem" if is_native && count.is_some_and(|count| count > 0) => ty.clone(),
             "mod" | "rem" | "fmod" if ty.is_float() => ty.clone(),
             "mod" | "rem" if left.fits(&signed(128)) && right.fits(&signed(128)) => signed(128),
-            _ => return self.cannot(expr, "the translator lacks this function, for these operands"),
+            _ => {
+                return self.cannot(expr, "the translator lacks this function, for these operands");
+            }
         };
         let (left, right) = self.both(left, right, &working, expr)?;
         let left = left.typed();
@@ -111,7 +131,8 @@ impl Unit<'_> {
                 } else {
                     (quote!(f64::EPSILON), quote!())
                 };
-                let rest = modulo.map_or(quote!((number % divisor)), |modulo| quote!(#modulo(number, divisor)));
+                let rest = modulo
+                    .map_or(quote!((number % divisor)), |modulo| quote!(#modulo(number, divisor)));
                 quote!({
                     let (number, divisor): (f64, f64) = (#left, #right);
                     if #divides(divisor, number, #epsilon) { 0.0 } else { #rest #cast }

@@ -16,9 +16,10 @@ impl Unit<'_> {
     }
 
     pub(super) fn type_of(&self, expr: &Expr) -> Translated<Type> {
-        self.types
-            .of_expr(expr, self.language())
-            .map_or_else(|| self.cannot(expr, "its type is not known, or its operands do not go together"), Ok)
+        self.types.of_expr(expr, self.language()).map_or_else(
+            || self.cannot(expr, "its type is not known, or its operands do not go together"),
+            Ok,
+        )
     }
 
     pub(super) fn condition(&mut self, expr: &Expr) -> Translated<Code> {
@@ -30,18 +31,28 @@ impl Unit<'_> {
             && matches!(self.type_of(expr)?, Type::Array(_, actual) if actual == *dimensions)
         {
             let element_type = self.type_of(expr)?.element().clone();
-            let mut item =
-                |item: &Expr| self.value_as(item, &element_type).and_then(|code| self.convert(code, element, item));
-            let rows: Vec<Vec<Code>> =
-                rows.iter().map(|row| row.iter().map(&mut item).collect()).collect::<Translated<_>>()?;
+            let mut item = |item: &Expr| {
+                self.value_as(item, &element_type)
+                    .and_then(|code| self.convert(code, element, item))
+            };
+            let rows: Vec<Vec<Code>> = rows
+                .iter()
+                .map(|row| row.iter().map(&mut item).collect())
+                .collect::<Translated<_>>()?;
             let flat = rows.concat();
             return Ok(Code::new(
-                if dimensions.len() == 1 { quote!([#(#flat),*]) } else { quote!([#([#(#rows),*]),*]) },
+                if dimensions.len() == 1 {
+                    quote!([#(#flat),*])
+                } else {
+                    quote!([#([#(#rows),*]),*])
+                },
                 ty.clone(),
             ));
         }
         let code = match &expr.kind {
-            Kind::BuiltIn(name @ ("zeros" | "ones"), _) if self.type_of(expr)?.leaf_count() == ty.leaf_count() => {
+            Kind::BuiltIn(name @ ("zeros" | "ones"), _)
+                if self.type_of(expr)?.leaf_count() == ty.leaf_count() =>
+            {
                 Code::of_number(Value::Double(f64::from(*name == "ones")))
             }
             _ => self.value_for(expr, Some(ty))?,
@@ -76,14 +87,22 @@ impl Unit<'_> {
             Kind::Matrix(rows) => return self.value(&rows[0][0]),
             Kind::Cast(_, operand) => return self.value_as(operand, &ty),
             Kind::Unary(operator, operand) => return self.unary(*operator, operand, &ty, expr),
-            Kind::Binary(operator, left, right) => return self.binary(*operator, [left, right], wanted, expr),
+            Kind::Binary(operator, left, right) => {
+                return self.binary(*operator, [left, right], wanted, expr);
+            }
             Kind::BuiltIn(name, arguments) => return self.built_in(name, arguments, wanted, expr),
             &Kind::In(state) => self.flag(state),
             Kind::Event(_) => quote!(true),
-            Kind::Temporal(operator, limit, base) => self.temporal(*operator, limit, *base, expr)?,
+            Kind::Temporal(operator, limit, base) => {
+                self.temporal(*operator, limit, *base, expr)?
+            }
             &Kind::TemporalCount(base) => self.temporal_count(base, &ty),
-            Kind::Changed(change, index, other) => self.has_changed(*change, *index, other.as_deref(), expr)?,
-            Kind::Range(_) | Kind::Duration(_) => return self.cannot(expr, "the translator lacks this operator"),
+            Kind::Changed(change, index, other) => {
+                self.has_changed(*change, *index, other.as_deref(), expr)?
+            }
+            Kind::Range(_) | Kind::Duration(_) => {
+                return self.cannot(expr, "the translator lacks this operator");
+            }
         };
         Ok(Code::new(tokens, ty))
     }
@@ -99,17 +118,25 @@ impl Unit<'_> {
             let shift = Literal::i128_unsuffixed(first);
             let index = match (&code.number, &code.ty) {
                 (Some(number), _) => {
-                    match number.whole().map(|whole| whole - first).filter(|index| (0..size as i128).contains(index)) {
+                    match number
+                        .whole()
+                        .map(|whole| whole - first)
+                        .filter(|index| (0..size as i128).contains(index))
+                    {
                         Some(index) => format!("{index}").parse().unwrap_or_default(),
                         None => return self.cannot(subscript, "it is outside the array"),
                     }
                 }
-                (_, Type::Int(IntType { bits: ..=16, is_signed: false })) if first == 0 => quote!(usize::from(#code)),
+                (_, Type::Int(IntType { bits: ..=16, is_signed: false })) if first == 0 => {
+                    quote!(usize::from(#code))
+                }
                 (_, Type::Int(IntType { bits: ..=16, is_signed: false })) if first > 0 => {
                     quote!(usize::from(#code) - #shift)
                 }
                 (_, Type::Int(_) | Type::Enum(_)) if first == 0 => quote!(#code as usize),
-                (_, Type::Array(..) | Type::Bus(_)) => return self.cannot(subscript, "a subscript is one number"),
+                (_, Type::Array(..) | Type::Bus(_)) => {
+                    return self.cannot(subscript, "a subscript is one number");
+                }
                 _ if first == 0 => quote!(#code as i64 as usize),
                 _ => quote!((#code as i64 - #shift) as usize),
             };
@@ -119,7 +146,12 @@ impl Unit<'_> {
     }
 
     /// With `is_first`, its value is the first output.
-    pub(super) fn call(&mut self, function: NodeId, arguments: &[Expr], is_first: bool) -> Translated {
+    pub(super) fn call(
+        &mut self,
+        function: NodeId,
+        arguments: &[Expr],
+        is_first: bool,
+    ) -> Translated {
         let name = self.function(function);
         let function = &self.chart.nodes[function].function;
         let codes: Vec<Code> = function
@@ -138,14 +170,23 @@ impl Unit<'_> {
         Ok(quote!({ #(let #variables = #codes;)* self.#name(#(#variables),*) #field }))
     }
 
-    fn unary(&mut self, operator: Unary, operand: &Expr, ty: &Type, expr: &Expr) -> Translated<Code> {
+    fn unary(
+        &mut self,
+        operator: Unary,
+        operand: &Expr,
+        ty: &Type,
+        expr: &Expr,
+    ) -> Translated<Code> {
         let code = self.value(operand)?;
-        let negated = match code.number.as_ref().filter(|_| operator == Unary::Negate && code.ty == *ty) {
-            Some(&Value::Int(whole, int)) => int.holds(-whole).then_some(Value::Int(-whole, int)),
-            Some(Value::Single(real)) => Some(Value::Single(-real)),
-            Some(Value::Double(real)) => Some(Value::Double(-real)),
-            _ => None,
-        };
+        let negated =
+            match code.number.as_ref().filter(|_| operator == Unary::Negate && code.ty == *ty) {
+                Some(&Value::Int(whole, int)) => {
+                    int.holds(-whole).then_some(Value::Int(-whole, int))
+                }
+                Some(Value::Single(real)) => Some(Value::Single(-real)),
+                Some(Value::Double(real)) => Some(Value::Double(-real)),
+                _ => None,
+            };
         let code = self.convert(code, ty, expr)?.typed();
         Ok(match (operator, ty) {
             _ if let Some(number) = negated => Code::of_number(number),
@@ -158,10 +199,12 @@ impl Unit<'_> {
         })
     }
 
-    /// One operation that C does in `int32` and then narrows is done in the narrow type, where an overflow shows.
+    /// One operation that C does in `int32` and then narrows is done in the narrow type, where an
+    /// overflow shows.
     pub(super) fn narrowed(&self, operands: &[Code], wanted: Option<&Type>, result: Type) -> Type {
         let is_narrow = |ty: &&Type| {
-            matches!(ty, Type::Int(IntType { bits: ..32, .. })) && operands.iter().all(|code| code.fits(ty))
+            matches!(ty, Type::Int(IntType { bits: ..32, .. }))
+                && operands.iter().all(|code| code.fits(ty))
         };
         wanted
             .filter(is_narrow)
@@ -196,34 +239,52 @@ impl Unit<'_> {
                 | Binary::ShiftLeft
                 | Binary::ShiftRight
         ) {
-            let mut whole =
-                |code: Code| if code.ty.is_float() { self.convert(code, &signed(32), expr) } else { Ok(code) };
+            let mut whole = |code: Code| {
+                if code.ty.is_float() { self.convert(code, &signed(32), expr) } else { Ok(code) }
+            };
             first = whole(first)?;
             second = whole(second)?;
         }
         let narrow = self.narrowed(&[first.clone(), second.clone()], wanted, ty.clone());
         let (working, result) = match operator {
             // With no events, every step is a tick.
-            Binary::And if left.kind == Kind::Event(Base::Tick) => return self.convert(second, &ty, right),
+            Binary::And if left.kind == Kind::Event(Base::Tick) => {
+                return self.convert(second, &ty, right);
+            }
             Binary::And | Binary::Or | Binary::EagerAnd | Binary::EagerOr => (ty.clone(), ty),
             Binary::Compare(comparison) => return self.compare(comparison, first, second, expr),
-            Binary::Power | Binary::MatrixPower => return self.cannot(expr, "`core` has no powers; multiply instead"),
+            Binary::Power | Binary::MatrixPower => {
+                return self.cannot(expr, "`core` has no powers; multiply instead");
+            }
             Binary::ShiftLeft | Binary::ShiftRight => {
-                let count =
-                    if matches!(second.ty, Type::Int(_)) { second } else { self.convert(second, &signed(32), expr)? };
+                let count = if matches!(second.ty, Type::Int(_)) {
+                    second
+                } else {
+                    self.convert(second, &signed(32), expr)?
+                };
                 let first = self.convert(first, &ty, expr)?.typed();
                 let tokens = super::numbers::primitive(&ty);
-                let unsigned = if first.fits(&signed(64)) && ty != signed(64) { quote!(1_u32) } else { quote!(1_u64) };
+                let unsigned = if first.fits(&signed(64)) && ty != signed(64) {
+                    quote!(1_u32)
+                } else {
+                    quote!(1_u64)
+                };
                 let wide = quote!(i128);
                 // Rust's `<<` drops bits unseen. The cast shows it.
-                let left = quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #tokens);
-                return Ok(Code::new(if operator == Binary::ShiftLeft { left } else { quote!(#first >> #count) }, ty));
+                let left =
+                    quote!((#wide::from(#first) * #wide::from(#unsigned << #count)) as #tokens);
+                return Ok(Code::new(
+                    if operator == Binary::ShiftLeft { left } else { quote!(#first >> #count) },
+                    ty,
+                ));
             }
             Binary::BitAnd | Binary::BitOr | Binary::BitXor => {
                 (self.working_type(&first, &second, &narrow, expr)?, narrow)
             }
-            // The least number divided by -1 is a panic in its own type, however the chart treats overflow.
-            Binary::Divide | Binary::Remainder if matches!(narrow, Type::Int(int) if int.is_signed) => {
+            // The least number divided by -1 is a panic in its own type, however the chart treats
+            // overflow.
+            Binary::Divide | Binary::Remainder if matches!(narrow, Type::Int(int) if int.is_signed) =>
+            {
                 return self.arithmetic(operator, first, second, &ty, expr);
             }
             _ => return self.arithmetic(operator, first, second, &narrow, expr),
@@ -234,24 +295,34 @@ impl Unit<'_> {
         Ok(Code::new(if working == result { tokens } else { quote!((#tokens) as #name) }, result))
     }
 
-    pub(super) fn compare(&mut self, comparison: Comparison, left: Code, right: Code, at: &Expr) -> Translated<Code> {
+    pub(super) fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: Code,
+        right: Code,
+        at: &Expr,
+    ) -> Translated<Code> {
         let is_order = !matches!(comparison, Comparison::Equal | Comparison::Unequal);
-        let float = crate::typing::of_arithmetic(&left.ty, &right.ty, self.language()).filter(Type::is_float);
+        let float = crate::typing::of_arithmetic(&left.ty, &right.ty, self.language())
+            .filter(Type::is_float);
         let ty = match (&left.ty, &right.ty, exact_type(&left, &right)) {
             (Type::Enum(first), Type::Enum(second), _) if first != second => {
                 return self.cannot(at, "it compares different enums");
             }
-            (.., Some(Type::Bus(_) | Type::Array(..))) => return self.cannot(at, "it compares more than numbers"),
+            (.., Some(Type::Bus(_) | Type::Array(..))) => {
+                return self.cannot(at, "it compares more than numbers");
+            }
             (.., Some(Type::Enum(_))) if is_order => signed(32),
             (.., Some(exact)) if float != Some(Type::Single) => exact,
             _ => float.unwrap_or(Type::Double),
         };
-        let symbol: TokenStream = ["==", "!=", "<", "<=", ">", ">="][comparison as usize].parse().unwrap_or_default();
+        let symbol: TokenStream =
+            ["==", "!=", "<", "<=", ">", ">="][comparison as usize].parse().unwrap_or_default();
         let (left, right) = self.both(left, right, &ty, at)?;
         // Enums are compared by reference, and a call must not find `self` borrowed.
         let variable = self.variable("left");
-        let is_borrowed =
-            matches!(ty, Type::Enum(_)) && at.children().last().is_some_and(|subscript| subscript.has_effects());
+        let is_borrowed = matches!(ty, Type::Enum(_))
+            && at.children().last().is_some_and(|subscript| subscript.has_effects());
         Ok(Code::new(
             if is_borrowed {
                 quote!({ let #variable = #left; #variable #symbol #right })

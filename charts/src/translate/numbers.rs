@@ -28,7 +28,8 @@ impl ToTokens for Code {
 
 pub fn primitive(ty: &Type) -> TokenStream {
     match ty {
-        Type::Int(int) => format_ident!("{}{}", if int.is_signed { "i" } else { "u" }, int.bits).into_token_stream(),
+        Type::Int(int) => format_ident!("{}{}", if int.is_signed { "i" } else { "u" }, int.bits)
+            .into_token_stream(),
         Type::Single => quote!(f32),
         Type::Double => quote!(f64),
         _ => quote!(bool),
@@ -41,12 +42,16 @@ pub fn literal(value: &Value, is_suffixed: bool) -> TokenStream {
     let digits = match value {
         Value::Bool(truth) => return quote!(#truth),
         _ if real.is_nan() => return quote!(#ty::NAN),
-        _ if real.is_infinite() => return if real > 0.0 { quote!(#ty::INFINITY) } else { quote!(#ty::NEG_INFINITY) },
+        _ if real.is_infinite() => {
+            return if real > 0.0 { quote!(#ty::INFINITY) } else { quote!(#ty::NEG_INFINITY) };
+        }
         Value::Single(real) => format!("{real:?}"),
         Value::Double(real) => format!("{real:?}"),
         _ => value.to_string(),
     };
-    (if is_suffixed { format!("{digits}_{ty}") } else { digits }).parse().expect("a number is a token")
+    (if is_suffixed { format!("{digits}_{ty}") } else { digits })
+        .parse()
+        .expect("a number is a token")
 }
 
 /// Only Rust has the widest.
@@ -70,7 +75,9 @@ impl Code {
     /// For a place where Rust cannot infer a number's type.
     pub fn typed(&self) -> Code {
         Code::new(
-            self.number.as_ref().map_or_else(|| self.tokens.clone(), |number| literal(number, true)),
+            self.number
+                .as_ref()
+                .map_or_else(|| self.tokens.clone(), |number| literal(number, true)),
             self.ty.clone(),
         )
     }
@@ -79,7 +86,9 @@ impl Code {
         let number = self.number.as_ref()?;
         match (ty, number.whole()) {
             (Type::Bool, Some(whole @ (0 | 1))) => Some(Value::Bool(whole == 1)),
-            (&Type::Int(int), Some(whole)) if int.bits > 64 || int.holds(whole) => Some(Value::Int(whole, int)),
+            (&Type::Int(int), Some(whole)) if int.bits > 64 || int.holds(whole) => {
+                Some(Value::Int(whole, int))
+            }
             (Type::Single, _) => Some(Value::Single(number.real().ok()? as f32)),
             (Type::Double, _) => Some(Value::Double(number.real().ok()?)),
             _ => None,
@@ -101,7 +110,8 @@ impl Code {
 
 /// The narrowest type in which both keep their values, if there is one.
 pub fn exact_type(left: &Code, right: &Code) -> Option<Type> {
-    let types = [left, right].into_iter().filter(|code| code.number.is_none()).map(|code| code.ty.clone());
+    let types =
+        [left, right].into_iter().filter(|code| code.number.is_none()).map(|code| code.ty.clone());
     types.chain([32, 64, 128].map(signed)).find(|ty| left.fits(ty) && right.fits(ty))
 }
 
@@ -113,7 +123,11 @@ pub fn helpers(names: &BTreeSet<&'static str>) -> TokenStream {
             "fix",
             quote!(
                 fn fix(number: f64) -> f64 {
-                    if number.abs() < 1e18 { (number as i64 as f64).copysign(number) } else { number }
+                    if number.abs() < 1e18 {
+                        (number as i64 as f64).copysign(number)
+                    } else {
+                        number
+                    }
                 }
             ),
         ),
@@ -146,14 +160,18 @@ pub fn helpers(names: &BTreeSet<&'static str>) -> TokenStream {
             quote!(
                 fn divides(divisor: f64, number: f64, epsilon: f64) -> bool {
                     let quotient = number / divisor;
-                    fix(divisor) != divisor && (quotient - round(quotient)).abs() <= epsilon * quotient.abs()
+                    fix(divisor) != divisor
+                        && (quotient - round(quotient)).abs() <= epsilon * quotient.abs()
                 }
             ),
         ),
         ("modulo", modulo(quote!(modulo), quote!(i128), quote!(0))),
         ("modulo_real", modulo(quote!(modulo_real), quote!(f64), quote!(0.0))),
     ];
-    all.into_iter().filter(|(name, _)| names.contains(name) || rounds && *name == "fix").map(|(_, code)| code).collect()
+    all.into_iter()
+        .filter(|(name, _)| names.contains(name) || rounds && *name == "fix")
+        .map(|(_, code)| code)
+        .collect()
 }
 
 fn modulo(name: TokenStream, ty: TokenStream, zero: TokenStream) -> TokenStream {
@@ -180,20 +198,30 @@ impl Unit<'_> {
         let tokens = match (&code.ty, ty) {
             _ if code.ty == *ty => return Ok(code),
             _ if let Some(value) = code.as_literal(ty) => return Ok(Code::of_number(value)),
-            (Type::Text | Type::Bus(_) | Type::Array(..), _) | (_, Type::Text | Type::Bus(_) | Type::Enum(_)) => {
-                return Err(refusal(&at.snippet.place(), format!("a conversion from `{}` to `{ty}`", code.ty)));
+            (Type::Text | Type::Bus(_) | Type::Array(..), _)
+            | (_, Type::Text | Type::Bus(_) | Type::Enum(_)) => {
+                return Err(refusal(
+                    &at.snippet.place(),
+                    format!("a conversion from `{}` to `{ty}`", code.ty),
+                ));
             }
             (_, Type::Array(element, dimensions)) => {
                 let sizes = dimensions.iter().rev().map(|&size| Literal::usize_unsuffixed(size));
-                sizes.fold(self.convert(code, element, at)?.into_token_stream(), |inner, size| quote!([#inner; #size]))
+                sizes.fold(
+                    self.convert(code, element, at)?.into_token_stream(),
+                    |inner, size| quote!([#inner; #size]),
+                )
             }
-            (Type::Enum(_), _) => return self.convert(Code::new(quote!(#from as i32), signed(32)), ty, at),
+            (Type::Enum(_), _) => {
+                return self.convert(Code::new(quote!(#from as i32), signed(32)), ty, at);
+            }
             (_, Type::Bool) => {
                 let zero = literal(&Value::zero(&code.ty), false);
                 quote!(#from != #zero)
             }
             (Type::Bool, Type::Single | Type::Double) => quote!(#name::from(u8::from(#from))),
-            (Type::Single, Type::Double) | (Type::Int(IntType { bits: ..=32, .. }), Type::Double) => {
+            (Type::Single, Type::Double)
+            | (Type::Int(IntType { bits: ..=32, .. }), Type::Double) => {
                 quote!(#name::from(#from))
             }
             (_, Type::Single | Type::Double) => quote!(#from as #name),
@@ -219,21 +247,37 @@ impl Unit<'_> {
                     whole = quote!(#round(#real));
                 }
                 // Rust's own cast from a float saturates.
-                if self.saturates() { quote!(#whole as #name) } else { quote!(#whole as i128 as #name) }
+                if self.saturates() {
+                    quote!(#whole as #name)
+                } else {
+                    quote!(#whole as i128 as #name)
+                }
             }
         };
         Ok(Code::new(tokens, ty.clone()))
     }
 
     /// The left one has a type that Rust can see, if the right one has none.
-    pub(super) fn both(&mut self, left: Code, right: Code, ty: &Type, at: &Expr) -> Translated<(Code, Code)> {
+    pub(super) fn both(
+        &mut self,
+        left: Code,
+        right: Code,
+        ty: &Type,
+        at: &Expr,
+    ) -> Translated<(Code, Code)> {
         let left = self.convert(left, ty, at)?;
         let right = self.convert(right, ty, at)?;
         Ok((if right.number.is_some() { left.typed() } else { left }, right))
     }
 
     /// The type in which an operation with a result of this type is done.
-    pub(super) fn working_type(&self, left: &Code, right: &Code, result: &Type, at: &Expr) -> Translated<Type> {
+    pub(super) fn working_type(
+        &self,
+        left: &Code,
+        right: &Code,
+        result: &Type,
+        at: &Expr,
+    ) -> Translated<Type> {
         match (result, exact_type(left, right)) {
             (Type::Single | Type::Double, _) => Ok(result.clone()),
             _ if left.fits(result) && right.fits(result) => Ok(result.clone()),
@@ -241,7 +285,13 @@ impl Unit<'_> {
                 Err(refusal(&at.snippet.place(), "arithmetic on a float and a 64-bit integer"))
             }
             (_, None) => Ok(Type::Double),
-            (_, Some(_)) => Ok(signed(if [left, right].iter().all(|code| code.fits(&signed(32))) { 64 } else { 128 })),
+            (_, Some(_)) => {
+                Ok(signed(if [left, right].iter().all(|code| code.fits(&signed(32))) {
+                    64
+                } else {
+                    128
+                }))
+            }
         }
     }
 
@@ -256,9 +306,16 @@ impl Unit<'_> {
     ) -> Translated<Code> {
         let working = match (operator, result) {
             // MATLAB rounds a quotient to the nearest whole number.
-            (Binary::Divide | Binary::MatrixDivide, Type::Int(int)) if self.language() == Language::Matlab => {
+            (Binary::Divide | Binary::MatrixDivide, Type::Int(int))
+                if self.language() == Language::Matlab =>
+            {
                 match int.bits {
-                    64 => return Err(refusal(&at.snippet.place(), "MATLAB's division of 64-bit integers")),
+                    64 => {
+                        return Err(refusal(
+                            &at.snippet.place(),
+                            "MATLAB's division of 64-bit integers",
+                        ));
+                    }
                     _ => Type::Double,
                 }
             }
@@ -274,7 +331,9 @@ impl Unit<'_> {
         };
         let may_be_minus_one = matches!(working, Type::Int(int) if int.is_signed)
             && right.number.as_ref().is_none_or(|divisor| divisor.whole() == Some(-1));
-        let tokens = match method.filter(|_| self.saturates() && working == *result && !working.is_float()) {
+        let tokens = match method
+            .filter(|_| self.saturates() && working == *result && !working.is_float())
+        {
             Some(method) => {
                 let left = left.typed();
                 let method = format_ident!("saturating_{method}");

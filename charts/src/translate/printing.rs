@@ -10,7 +10,8 @@ pub const COMMENT: &str = "__comment";
 /// A model's text must not end a comment, or turn the code's direction.
 pub fn one_line(text: &str) -> String {
     let is_plain = |character: char| {
-        !character.is_control() && !matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+        !character.is_control()
+            && !matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
     };
     text.chars().map(|character| if is_plain(character) { character } else { ' ' }).collect()
 }
@@ -43,8 +44,9 @@ pub fn print(tokens: TokenStream, comments: &[String]) -> syn::Result<String> {
     let mut last = "";
     for line in printed.lines() {
         let code = line.trim_start();
-        let starts_item =
-            ["#[", "///", "fn ", "pub fn ", "pub struct ", "impl ", "mod "].iter().any(|start| code.starts_with(start));
+        let starts_item = ["#[", "///", "fn ", "pub fn ", "pub struct ", "impl ", "mod "]
+            .iter()
+            .any(|start| code.starts_with(start));
         let follows_item = last.ends_with(['}', ';']) || last.starts_with("#!");
         if starts_item && follows_item
             || code.starts_with("const ") && follows_item && !last.starts_with("const ")
@@ -52,9 +54,17 @@ pub fn print(tokens: TokenStream, comments: &[String]) -> syn::Result<String> {
         {
             out.push('\n');
         }
-        match code.strip_prefix(COMMENT).and_then(|rest| rest.trim_matches(['!', '(', ')', ';']).parse::<usize>().ok())
+        match code
+            .strip_prefix(COMMENT)
+            .and_then(|rest| rest.trim_matches(['!', '(', ')', ';']).parse::<usize>().ok())
         {
-            Some(index) => out += &format!("{}// {}\n", &line[..line.len() - code.len()], one_line(&comments[index])),
+            Some(index) => {
+                out += &format!(
+                    "{}// {}\n",
+                    &line[..line.len() - code.len()],
+                    one_line(&comments[index])
+                )
+            }
             None => out += &format!("{line}\n"),
         }
         last = code;

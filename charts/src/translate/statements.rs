@@ -18,7 +18,10 @@ impl Unit<'_> {
     /// Data with no stated type must get the same type every time.
     fn check_inherited(&self, data: DataId, given: &Type, at: &Expr) -> Translated<()> {
         let declaration = &self.chart.data[data];
-        match declaration.ty.is_none() && declaration.element.is_none() && self.data_type(data) != *given {
+        match declaration.ty.is_none()
+            && declaration.element.is_none()
+            && self.data_type(data) != *given
+        {
             true => self.cannot(
                 at,
                 &format!(
@@ -59,23 +62,34 @@ impl Unit<'_> {
             Statement::AssignAll(targets, Expr { kind: Kind::Call(function, arguments), .. }) => {
                 let outputs: &[DataId] = &self.chart.nodes[*function].function.outputs;
                 let call = self.call(*function, arguments, false)?;
-                let variables: Vec<Ident> =
-                    (1..=outputs.len()).map(|number| self.variable(&format!("output_{number}"))).collect();
+                let variables: Vec<Ident> = (1..=outputs.len())
+                    .map(|number| self.variable(&format!("output_{number}")))
+                    .collect();
                 let store = |((target, &output), name): ((&Expr, &DataId), &Ident)| {
                     self.store(target, Code::new(quote!(#name), self.data_type(output)))
                 };
-                let stores = targets.iter().zip(outputs).zip(&variables).map(store).collect::<Translated>()?;
+                let stores = targets
+                    .iter()
+                    .zip(outputs)
+                    .zip(&variables)
+                    .map(store)
+                    .collect::<Translated>()?;
                 quote!(let (#(#variables),*) = #call; #stores)
             }
             Statement::Evaluate(Expr { kind: Kind::Call(function, arguments), .. }) => {
                 self.call(*function, arguments, false).map(|call| quote!(#call;))?
             }
             // What it prints is still computed, as that may fail or have effects.
-            Statement::Evaluate(print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. }) => {
-                let computed =
-                    arguments.iter().filter(|argument| !matches!(argument.kind, Kind::Literal(_) | Kind::Data(_)));
-                let codes: Vec<Code> = computed.map(|argument| self.value(argument)).collect::<Translated<_>>()?;
-                let comment = self.shared.comment(format!("Only in simulation: {}", print.snippet.text()));
+            Statement::Evaluate(
+                print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. },
+            ) => {
+                let computed = arguments
+                    .iter()
+                    .filter(|argument| !matches!(argument.kind, Kind::Literal(_) | Kind::Data(_)));
+                let codes: Vec<Code> =
+                    computed.map(|argument| self.value(argument)).collect::<Translated<_>>()?;
+                let comment =
+                    self.shared.comment(format!("Only in simulation: {}", print.snippet.text()));
                 quote!(#comment #(let _ = #codes;)*)
             }
             Statement::Evaluate(expr) | Statement::AssignAll(_, expr) => {
@@ -96,13 +110,18 @@ impl Unit<'_> {
             Statement::For(variable, test, body) => {
                 let item = self.variable("item");
                 let (items, ty) = self.items(&test.expr)?;
-                let value =
-                    self.convert(Code::new(quote!(#item), ty), self.type_of(&test.expr)?.element(), variable)?;
+                let value = self.convert(
+                    Code::new(quote!(#item), ty),
+                    self.type_of(&test.expr)?.element(),
+                    variable,
+                )?;
                 let store = self.store(variable, value)?;
                 let body = self.block(body)?;
                 quote!(for #item in #items { #store #body })
             }
-            Statement::Switch(test, cases, otherwise) => self.switch(&test.expr, cases, otherwise)?,
+            Statement::Switch(test, cases, otherwise) => {
+                self.switch(&test.expr, cases, otherwise)?
+            }
             Statement::Break => quote!(break;),
             Statement::Continue => quote!(continue;),
             Statement::Return => self.leave(),
@@ -114,38 +133,62 @@ impl Unit<'_> {
         let Kind::Range(parts) = &expr.kind else {
             let code = self.value(expr)?;
             return match &code.ty {
-                Type::Array(element, dimensions) if dimensions.len() == 1 => Ok((quote!(#code), (**element).clone())),
+                Type::Array(element, dimensions) if dimensions.len() == 1 => {
+                    Ok((quote!(#code), (**element).clone()))
+                }
                 _ => self.cannot(expr, "`for` takes a range or a vector"),
             };
         };
-        let codes: Vec<Code> = parts.iter().map(|part| self.value(part)).collect::<Translated<_>>()?;
-        let step = if codes.len() == 3 { codes[1].number.as_ref().and_then(Value::whole) } else { Some(1) };
+        let codes: Vec<Code> =
+            parts.iter().map(|part| self.value(part)).collect::<Translated<_>>()?;
+        let step = if codes.len() == 3 {
+            codes[1].number.as_ref().and_then(Value::whole)
+        } else {
+            Some(1)
+        };
         let first = codes[0].clone();
         let mut last = codes[codes.len() - 1].clone();
-        let Some(step) = step.filter(|&step| step != 0 && first.fits(&signed(64)) && !expr.has_effects()) else {
-            return self.cannot(expr, "a range needs an integer as its start, a whole number as its step, and no call");
+        let Some(step) =
+            step.filter(|&step| step != 0 && first.fits(&signed(64)) && !expr.has_effects())
+        else {
+            return self.cannot(
+                expr,
+                "a range needs an integer as its start, a whole number as its step, and no call",
+            );
         };
         if !last.fits(&signed(64)) {
             let helper = self.helper(if step > 0 { "floor" } else { "ceil" });
             let real = self.convert(last, &Type::Double, expr)?;
             last = Code::new(quote!(#helper(#real) as i64), signed(64));
         }
-        let ty =
-            super::numbers::exact_type(&first, &last).filter(|ty| matches!(ty, Type::Int(_))).unwrap_or(signed(64));
+        let ty = super::numbers::exact_type(&first, &last)
+            .filter(|ty| matches!(ty, Type::Int(_)))
+            .unwrap_or(signed(64));
         let (first, last) = self.both(first, last, &ty, expr)?;
-        let range = if step > 0 { quote!((#first..=#last)) } else { quote!((#last..=#first).rev()) };
+        let range =
+            if step > 0 { quote!((#first..=#last)) } else { quote!((#last..=#first).rev()) };
         let stride = Literal::i128_unsuffixed(step.abs());
         Ok((if step.abs() == 1 { range } else { quote!(#range.step_by(#stride)) }, ty))
     }
 
-    fn switch(&mut self, subject: &Expr, cases: &[(Vec<Expr>, Block)], otherwise: &Block) -> Translated {
+    fn switch(
+        &mut self,
+        subject: &Expr,
+        cases: &[(Vec<Expr>, Block)],
+        otherwise: &Block,
+    ) -> Translated {
         let name = self.variable("subject");
         let value = self.value(subject)?.typed();
         let mut chain = TokenStream::new();
         for (candidates, body) in cases {
             let is_equal = |candidate: &Expr| {
                 self.value(candidate).and_then(|code| {
-                    self.compare(Comparison::Equal, Code::new(quote!(#name), value.ty.clone()), code, candidate)
+                    self.compare(
+                        Comparison::Equal,
+                        Code::new(quote!(#name), value.ty.clone()),
+                        code,
+                        candidate,
+                    )
                 })
             };
             let tests: Vec<Code> = candidates.iter().map(is_equal).collect::<Translated<_>>()?;
@@ -157,7 +200,8 @@ impl Unit<'_> {
 
     /// The value of the function that is being translated.
     fn result(&self) -> TokenStream {
-        let outputs = self.chart.nodes[self.state].function.outputs.iter().map(|&data| self.name_of(data));
+        let outputs =
+            self.chart.nodes[self.state].function.outputs.iter().map(|&data| self.name_of(data));
         if outputs.len() == 0 { TokenStream::new() } else { quote!((#(#outputs),*)) }
     }
 
@@ -170,7 +214,8 @@ impl Unit<'_> {
         let chart = self.chart;
         let node = &self.chart.nodes[index];
         let statements = chart.statements().into_iter().map(|(_, statement)| statement);
-        let assigned: Vec<DataId> = statements.flat_map(Statement::targets).filter_map(Expr::root).collect();
+        let assigned: Vec<DataId> =
+            statements.flat_map(Statement::targets).filter_map(Expr::root).collect();
         let mut declared = |data: DataId| -> Translated {
             let name = self.name_of(data);
             let ty = self.shared.ty(&self.data_type(data), &chart.data[data].place)?;
@@ -192,18 +237,27 @@ impl Unit<'_> {
             .filter(|data| !node.function.inputs.contains(data))
             .map(declared)
             .collect::<Translated>()?;
-        let types =
-            node.function.outputs.iter().map(|&data| self.shared.ty(&self.data_type(data), &chart.data[data].place));
+        let types = node
+            .function
+            .outputs
+            .iter()
+            .map(|&data| self.shared.ty(&self.data_type(data), &chart.data[data].place));
         let returned = match &types.collect::<Translated<Vec<TokenStream>>>()?[..] {
             [] => None,
             [only] => Some(quote!(-> #only)),
             several => Some(quote!(-> (#(#several),*))),
         };
-        let word = if node.kind == crate::chart::NodeKind::Script { "MATLAB Function" } else { "Graphical Function" };
+        let word = if node.kind == crate::chart::NodeKind::Script {
+            "MATLAB Function"
+        } else {
+            "Graphical Function"
+        };
         let trace = self.trace(word, Owner::Node(index));
         let flow = self.flow_alone(&node.defaults)?;
         let script = self.block(&node.function.script)?;
         let result = self.result();
-        Ok(quote!(fn #name(&mut self, #(#inputs),*) #returned { #trace #others #flow #script #result }))
+        Ok(
+            quote!(fn #name(&mut self, #(#inputs),*) #returned { #trace #others #flow #script #result }),
+        )
     }
 }

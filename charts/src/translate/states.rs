@@ -1,6 +1,7 @@
 //! Translates entering, executing and exiting states.
 //!
-//! A parent's field names its substate that is active or was last. Only a state whose activity is asked for has a flag.
+//! A parent's field names its substate that is active or was last. Only a state whose activity is
+//! asked for has a flag.
 
 use super::structure::{END, Graph, Step};
 use super::unit::{Field, Method, Unit};
@@ -27,7 +28,8 @@ impl<'a> Unit<'a> {
         mut code: impl FnMut(&mut Self, NodeId) -> TokenStream,
     ) -> TokenStream {
         let substates: &[NodeId] = &self.chart.nodes[state].substates;
-        let mut bodies: Vec<TokenStream> = substates.iter().map(|&substate| code(self, substate)).collect();
+        let mut bodies: Vec<TokenStream> =
+            substates.iter().map(|&substate| code(self, substate)).collect();
         if !self.has_choice(state) {
             if is_reversed {
                 bodies.reverse();
@@ -35,7 +37,8 @@ impl<'a> Unit<'a> {
             return bodies.into_iter().collect();
         }
         let field = self.field(Field::Substate(state));
-        let variants: Vec<TokenStream> = substates.iter().map(|&substate| self.variant(substate)).collect();
+        let variants: Vec<TokenStream> =
+            substates.iter().map(|&substate| self.variant(substate)).collect();
         quote!(match self.#field { #(#variants => { #bodies })* })
     }
 
@@ -56,9 +59,14 @@ impl<'a> Unit<'a> {
                 self.invoke(Method::EnterInside(state))
             };
         }
-        let entered = node.substates.iter().filter(|&&substate| node.is_parallel || chart.holds(substate, target));
+        let entered = node
+            .substates
+            .iter()
+            .filter(|&&substate| node.is_parallel || chart.holds(substate, target));
         entered
-            .map(|&substate| self.enter(substate, if chart.holds(substate, target) { target } else { substate }))
+            .map(|&substate| {
+                self.enter(substate, if chart.holds(substate, target) { target } else { substate })
+            })
             .collect()
     }
 
@@ -67,18 +75,33 @@ impl<'a> Unit<'a> {
         let chart = self.chart;
         let node = &self.chart.nodes[state];
         if state == origin {
-            return if node.substates.is_empty() { TokenStream::new() } else { self.invoke(Method::ExitInside(state)) };
+            return if node.substates.is_empty() {
+                TokenStream::new()
+            } else {
+                self.invoke(Method::ExitInside(state))
+            };
         }
-        let active = node.substates.iter().rev().filter(|&&substate| node.is_parallel || chart.holds(substate, origin));
+        let active = node
+            .substates
+            .iter()
+            .rev()
+            .filter(|&&substate| node.is_parallel || chart.holds(substate, origin));
         active
-            .map(|&substate| self.exit(substate, if chart.holds(substate, origin) { origin } else { substate }))
+            .map(|&substate| {
+                self.exit(substate, if chart.holds(substate, origin) { origin } else { substate })
+            })
             .collect()
     }
 
     fn exit(&mut self, state: NodeId, origin: NodeId) -> TokenStream {
         let below = self.exit_below(state, origin);
-        let has_work = !self.chart.nodes[state].exit.is_empty() || self.known(Field::Flag(state)).is_some();
-        let tokens = if has_work { self.invoke(Method::Exit(state)) } else { self.trace("Exit", Owner::Node(state)) };
+        let has_work =
+            !self.chart.nodes[state].exit.is_empty() || self.known(Field::Flag(state)).is_some();
+        let tokens = if has_work {
+            self.invoke(Method::Exit(state))
+        } else {
+            self.trace("Exit", Owner::Node(state))
+        };
         quote!(#below #tokens)
     }
 
@@ -93,7 +116,10 @@ impl<'a> Unit<'a> {
         let chart = self.chart;
         let exits = match self.is_entering {
             true if scope != self.state || target == scope => {
-                return Err(refusal(&last.label.place, "a default path that does not end on a state inside its own"));
+                return Err(refusal(
+                    &last.label.place,
+                    "a default path that does not end on a state inside its own",
+                ));
             }
             true => TokenStream::new(),
             false => self.exit_below(scope, self.state),
@@ -105,7 +131,8 @@ impl<'a> Unit<'a> {
                 .map(|parent| &chart.nodes[parent])
                 .filter(|node| node.is_parallel)
                 .map_or(&[], |node| &node.substates);
-            self.may_be_left.extend(siblings.iter().skip_while(|&&sibling| sibling != region).skip(1));
+            self.may_be_left
+                .extend(siblings.iter().skip_while(|&&sibling| sibling != region).skip(1));
         }
         let actions = pending
             .iter()
@@ -123,8 +150,11 @@ impl<'a> Unit<'a> {
             let variant = self.variant(state);
             code.extend(quote!(self.#field = #variant;));
         }
-        let flags = [Some(Field::Flag(state)), node.parent.map(Field::History)].into_iter().flatten();
-        code.extend(flags.filter_map(|field| self.known(field)).map(|name| quote!(self.#name = true;)));
+        let flags =
+            [Some(Field::Flag(state)), node.parent.map(Field::History)].into_iter().flatten();
+        code.extend(
+            flags.filter_map(|field| self.known(field)).map(|name| quote!(self.#name = true;)),
+        );
         code.extend(
             [Field::Ticks(state), Field::Steps(state)]
                 .into_iter()
@@ -163,7 +193,8 @@ impl<'a> Unit<'a> {
         if self.has_choice(state) && graph.leads(start, otherwise) {
             return Err(refusal(
                 &node.label.place,
-                "a state that may have no active substate; it needs a default path with no condition",
+                "a state that may have no active substate; it needs a default path with \
+                 no condition",
             ));
         }
         let by_default = self.structured(&graph, start)?;
@@ -171,7 +202,8 @@ impl<'a> Unit<'a> {
             return Ok(quote!(#trace #by_default));
         }
         let history = self.field(Field::History(state));
-        let resumed = self.by_substate(state, false, |unit, substate| unit.enter(substate, substate));
+        let resumed =
+            self.by_substate(state, false, |unit, substate| unit.enter(substate, substate));
         Ok(quote!(#trace if self.#history { #resumed } else { #by_default }))
     }
 
@@ -195,11 +227,15 @@ impl<'a> Unit<'a> {
         let inner = self.flow(&mut graph, &node.inner, substates)?;
         let action = then(&mut graph, self.block(&node.during)?, inner);
         let start = self.flow(&mut graph, &node.outer, action)?;
-        let tick = self.known(Field::Ticks(state)).map(|name| quote!(self.#name = self.#name.saturating_add(1);));
+        let tick = self
+            .known(Field::Ticks(state))
+            .map(|name| quote!(self.#name = self.#name.saturating_add(1);));
         let trace = self.trace("During", Owner::Node(state));
         let body = self.structured(&graph, start)?;
-        let phases =
-            self.phases(state).into_iter().map(|(name, period)| quote!(self.#name = self.#name % #period + 1;));
+        let phases = self
+            .phases(state)
+            .into_iter()
+            .map(|(name, period)| quote!(self.#name = self.#name % #period + 1;));
         Ok(quote!(#trace #tick #(#phases)* #body))
     }
 }

@@ -70,39 +70,55 @@ impl Graph {
     fn edges(&self) -> DiGraph<(), ()> {
         let mut graph = DiGraph::new();
         self.steps.iter().for_each(|_| _ = graph.add_node(()));
-        graph.extend_with_edges(
-            (0..)
-                .zip(&self.steps)
-                .flat_map(|(from, step): (u32, &Step)| step.successors().into_iter().map(move |to| (from, to as u32))),
-        );
+        graph.extend_with_edges((0..).zip(&self.steps).flat_map(|(from, step): (u32, &Step)| {
+            step.successors().into_iter().map(move |to| (from, to as u32))
+        }));
         graph
     }
 
     pub fn leads(&self, from: usize, to: usize) -> bool {
-        petgraph::algo::has_path_connecting(&self.edges(), NodeIndex::new(from), NodeIndex::new(to), None)
+        petgraph::algo::has_path_connecting(
+            &self.edges(),
+            NodeIndex::new(from),
+            NodeIndex::new(to),
+            None,
+        )
     }
 
     /// `None` if a loop has two ways in.
     pub fn structured(&self, start: usize, leave: &TokenStream) -> Option<TokenStream> {
         let graph = self.edges();
-        let mut order: Vec<usize> =
-            DfsPostOrder::new(&graph, NodeIndex::new(start)).iter(&graph).map(NodeIndex::index).collect();
+        let mut order: Vec<usize> = DfsPostOrder::new(&graph, NodeIndex::new(start))
+            .iter(&graph)
+            .map(NodeIndex::index)
+            .collect();
         order.reverse();
         let dominators = simple_fast(&graph, NodeIndex::new(start));
         let mut rank = vec![0; self.len()];
         let mut predecessors = vec![Vec::new(); self.len()];
         order.iter().enumerate().for_each(|(position, &step)| rank[step] = position);
-        for (from, to) in
-            order.iter().flat_map(|&from| self.steps[from].successors().into_iter().map(move |to| (from, to)))
+        for (from, to) in order
+            .iter()
+            .flat_map(|&from| self.steps[from].successors().into_iter().map(move |to| (from, to)))
         {
-            if rank[to] <= rank[from] && !dominators.dominators(NodeIndex::new(from))?.any(|node| node.index() == to) {
+            if rank[to] <= rank[from]
+                && !dominators.dominators(NodeIndex::new(from))?.any(|node| node.index() == to)
+            {
                 return None;
             }
             predecessors[to].push(from);
         }
         Some(
-            Writer { steps: &self.steps, order, rank, dominators, predecessors, scopes: Vec::new(), leave }
-                .jump(start, END),
+            Writer {
+                steps: &self.steps,
+                order,
+                rank,
+                dominators,
+                predecessors,
+                scopes: Vec::new(),
+                leave,
+            }
+            .jump(start, END),
         )
     }
 }
@@ -114,8 +130,11 @@ fn label(depth: usize) -> syn::Lifetime {
 impl Writer<'_> {
     /// Empty if no loop starts at the step.
     fn loop_at(&self, header: usize) -> BTreeSet<usize> {
-        let mut pending: Vec<usize> =
-            self.predecessors[header].iter().copied().filter(|&from| self.rank[from] >= self.rank[header]).collect();
+        let mut pending: Vec<usize> = self.predecessors[header]
+            .iter()
+            .copied()
+            .filter(|&from| self.rank[from] >= self.rank[header])
+            .collect();
         let mut body: BTreeSet<usize> = pending.first().map(|_| header).into_iter().collect();
         while let Some(step) = pending.pop() {
             pending.extend(if body.insert(step) { &self.predecessors[step][..] } else { &[] });
@@ -125,16 +144,24 @@ impl Writer<'_> {
 
     /// In each of these functions, `next` is the step that runs if the code comes to its end.
     fn jump(&mut self, to: usize, next: usize) -> TokenStream {
-        let depth = self.scopes.iter().rposition(|scope| scope.header == Some(to) || scope.after == Some(to));
+        let depth = self
+            .scopes
+            .iter()
+            .rposition(|scope| scope.header == Some(to) || scope.after == Some(to));
         match depth {
             _ if to == next => TokenStream::new(),
             _ if to == END => self.leave.clone(),
             None => self.tree(to, next),
             Some(depth) => {
-                let needs_name = depth + 1 < self.scopes.len() || self.scopes[depth].header.is_none();
+                let needs_name =
+                    depth + 1 < self.scopes.len() || self.scopes[depth].header.is_none();
                 self.scopes[depth].is_named |= needs_name;
                 let name = needs_name.then(|| label(depth));
-                if self.scopes[depth].header == Some(to) { quote!(continue #name;) } else { quote!(break #name;) }
+                if self.scopes[depth].header == Some(to) {
+                    quote!(continue #name;)
+                } else {
+                    quote!(break #name;)
+                }
             }
         }
     }
@@ -159,7 +186,8 @@ impl Writer<'_> {
         first: &dyn Fn(&mut Self, usize) -> TokenStream,
     ) -> TokenStream {
         let Some((&last, rest)) = joins.split_last() else { return first(self, next) };
-        let (name, before) = self.within(None, Some(last), |writer| writer.sequence(rest, last, first));
+        let (name, before) =
+            self.within(None, Some(last), |writer| writer.sequence(rest, last, first));
         let after = self.tree(last, next);
         if name.is_some() { quote!(#name { #before } #after) } else { quote!(#before #after) }
     }
@@ -167,20 +195,34 @@ impl Writer<'_> {
     /// A step and all that it dominates.
     fn tree(&mut self, step: usize, next: usize) -> TokenStream {
         let is_join = |&join: &usize| {
-            let ways_in = self.predecessors[join].iter().filter(|&&from| self.rank[from] < self.rank[join]).count();
+            let ways_in = self.predecessors[join]
+                .iter()
+                .filter(|&&from| self.rank[from] < self.rank[join])
+                .count();
             join != END
                 && ways_in > 1
-                && self.dominators.immediate_dominator(NodeIndex::new(join)) == Some(NodeIndex::new(step))
+                && self.dominators.immediate_dominator(NodeIndex::new(join))
+                    == Some(NodeIndex::new(step))
         };
         let body = self.loop_at(step);
         let (inside, outside): (Vec<usize>, Vec<usize>) =
             self.order.iter().copied().filter(is_join).partition(|join| body.contains(join));
         self.sequence(&outside, next, &|writer, next| {
-            if body.is_empty() { writer.step(step, next) } else { writer.repeat(step, &body, &inside, next) }
+            if body.is_empty() {
+                writer.step(step, next)
+            } else {
+                writer.repeat(step, &body, &inside, next)
+            }
         })
     }
 
-    fn repeat(&mut self, header: usize, body: &BTreeSet<usize>, joins: &[usize], next: usize) -> TokenStream {
+    fn repeat(
+        &mut self,
+        header: usize,
+        body: &BTreeSet<usize>,
+        joins: &[usize],
+        next: usize,
+    ) -> TokenStream {
         let (condition, stay, after) = match self.steps[header] {
             Step::Branch(ref condition, then, otherwise) if !body.contains(&otherwise) => {
                 (condition.clone(), then, otherwise)

@@ -14,24 +14,36 @@ const SLACK: f64 = 1e-6;
 
 impl Unit<'_> {
     fn counter(&mut self, base: Base) -> TokenStream {
-        let name =
-            self.field(if let Base::Time(_) = base { Field::Steps(self.state) } else { Field::Ticks(self.state) });
+        let name = self.field(if let Base::Time(_) = base {
+            Field::Steps(self.state)
+        } else {
+            Field::Ticks(self.state)
+        });
         quote!(self.#name)
     }
 
     fn fixed(&self, limit: &Expr) -> Option<f64> {
         match &limit.kind {
             Kind::Literal(value) => value.real().ok(),
-            &Kind::Data(data) if matches!(self.chart.data[data].scope, Scope::Constant | Scope::Parameter) => {
+            &Kind::Data(data)
+                if matches!(self.chart.data[data].scope, Scope::Constant | Scope::Parameter) =>
+            {
                 self.chart.data[data].start_value().real().ok()
             }
             _ => None,
         }
     }
 
-    pub(super) fn temporal(&mut self, operator: Temporal, limit: &Expr, base: Base, expr: &Expr) -> Translated {
+    pub(super) fn temporal(
+        &mut self,
+        operator: Temporal,
+        limit: &Expr,
+        base: Base,
+        expr: &Expr,
+    ) -> Translated {
         // A counter that goes round keeps the states finite, which a search for livelocks needs.
-        let rounds = self.fixed(limit).filter(|rounds| (2.0..1e9).contains(rounds) && rounds.fract() == 0.0);
+        let rounds =
+            self.fixed(limit).filter(|rounds| (2.0..1e9).contains(rounds) && rounds.fract() == 0.0);
         if let (Temporal::Every, Base::Tick, Some(ticks)) = (operator, base, rounds) {
             let name = self.field(Field::Phase(self.state, ticks as u32));
             let ticks = Literal::u32_unsuffixed(ticks as u32);
@@ -39,11 +51,19 @@ impl Unit<'_> {
         }
         let counter = self.counter(base);
         let period = self.period.unwrap_or(1.0);
-        let in_steps =
-            |stated: f64| if let Base::Time(units) = base { (stated / units / period - SLACK).ceil() } else { stated };
-        let symbol: TokenStream = [">=", "<", "==", "=="][operator as usize].parse().unwrap_or_default();
-        if let Some(steps) =
-            self.fixed(limit).map(in_steps).filter(|steps| (1.0..1e15).contains(steps) && steps.fract() == 0.0)
+        let in_steps = |stated: f64| {
+            if let Base::Time(units) = base {
+                (stated / units / period - SLACK).ceil()
+            } else {
+                stated
+            }
+        };
+        let symbol: TokenStream =
+            [">=", "<", "==", "=="][operator as usize].parse().unwrap_or_default();
+        if let Some(steps) = self
+            .fixed(limit)
+            .map(in_steps)
+            .filter(|steps| (1.0..1e15).contains(steps) && steps.fract() == 0.0)
         {
             let steps = Literal::u64_unsuffixed(steps as u64);
             return Ok(if operator == Temporal::Every {
@@ -70,8 +90,8 @@ impl Unit<'_> {
         let counter = self.counter(base);
         match base {
             Base::Time(units) => {
-                let [step, unit] =
-                    [(self.period.unwrap_or(1.0) * 1e9).round(), 1e9 / units].map(Literal::f64_unsuffixed);
+                let [step, unit] = [(self.period.unwrap_or(1.0) * 1e9).round(), 1e9 / units]
+                    .map(Literal::f64_unsuffixed);
                 quote!(#counter as f64 * #step / #unit)
             }
             _ if ty.is_float() => quote!(#counter as f64),

@@ -13,7 +13,8 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use std::collections::{BTreeMap, BTreeSet};
 
-const RESERVED_VALUES: &str = "Some None Ok Err fix floor ceil round modulo modulo_real divides number divisor";
+const RESERVED_VALUES: &str =
+    "Some None Ok Err fix floor ceil round modulo modulo_real divides number divisor";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Field {
@@ -73,12 +74,22 @@ impl Method {
     }
 }
 
-pub fn translate(chart: &Chart, number: usize, system: &System, name: &Ident, shared: &mut Shared) -> Translated {
+pub fn translate(
+    chart: &Chart,
+    number: usize,
+    system: &System,
+    name: &Ident,
+    shared: &mut Shared,
+) -> Translated {
     if let Some(event) = chart.events.first() {
-        return Err(refusal(&event.place, format!("events, such as `{}` (guideline ge_s_01)", event.name)));
+        return Err(refusal(
+            &event.place,
+            format!("events, such as `{}` (guideline ge_s_01)", event.name),
+        ));
     }
     let mut unit = Unit::new(chart, number, system.period, shared.clone());
-    // A state's entry must reset the counters that later code asks for, so the code is written until it asks for no more.
+    // A state's entry must reset the counters that later code asks for, so the code is written
+    // until it asks for no more.
     let (step, methods) = loop {
         let before = (unit.fields.1.len(), unit.may_be_left.len());
         let written = (unit.step()?, unit.write_methods()?);
@@ -96,7 +107,9 @@ impl<'a> Unit<'a> {
         let mut values = Namer::avoiding(RESERVED_VALUES);
         let mut fields = Namer::avoiding("inputs outputs");
         let name = |data: &Data| match data.scope {
-            Scope::Constant | Scope::Parameter => values.take(&snake_case(&data.name).to_uppercase()),
+            Scope::Constant | Scope::Parameter => {
+                values.take(&snake_case(&data.name).to_uppercase())
+            }
             Scope::Local => fields.take(&data.name),
             _ => names::field(&data.name),
         };
@@ -148,7 +161,9 @@ impl<'a> Unit<'a> {
         let id = self.chart.id_of(owner);
         self.shared.comment(match owner {
             Owner::Node(TOP) => format!("{word}: '<S{number}>'"),
-            Owner::Node(node) => format!("{word} '{}': '<S{number}>:{id}'", self.chart.nodes[node].name),
+            Owner::Node(node) => {
+                format!("{word} '{}': '<S{number}>:{id}'", self.chart.nodes[node].name)
+            }
             Owner::Transition(_) => format!("{word}: '<S{number}>:{id}'"),
         })
     }
@@ -196,7 +211,9 @@ impl<'a> Unit<'a> {
         let name = &self.chart.nodes[node].name;
         match node {
             TOP => "chart".to_owned(),
-            _ if self.chart.nodes[1..].iter().filter(|node| node.name == *name).count() == 1 => snake_case(name),
+            _ if self.chart.nodes[1..].iter().filter(|node| node.name == *name).count() == 1 => {
+                snake_case(name)
+            }
             _ => snake_case(&self.chart.path_of(node)),
         }
     }
@@ -212,7 +229,9 @@ impl<'a> Unit<'a> {
             Field::Substate(state) => format!("{}_state", self.short_name(state)),
             Field::History(state) => format!("has_{}_history", self.short_name(state)),
             Field::Ticks(state) => format!("ticks_in_{}", self.short_name(state)),
-            Field::Phase(state, period) => format!("tick_of_{period}_in_{}", self.short_name(state)),
+            Field::Phase(state, period) => {
+                format!("tick_of_{period}_in_{}", self.short_name(state))
+            }
             Field::Steps(state) => format!("steps_in_{}", self.short_name(state)),
             Field::Before(index) => format!("{}_before", watched(index)),
             Field::Now(index) => format!("{}_now", watched(index)),
@@ -236,13 +255,23 @@ impl<'a> Unit<'a> {
         let parent = self.chart.nodes[state].parent.unwrap_or(TOP);
         let substates: &[NodeId] = &chart.nodes[parent].substates;
         let mut namer = Namer::default();
-        let wanted =
-            camel_case(&if parent == TOP { chart.name().to_owned() } else { self.short_name(parent) }) + "State";
-        let mut variants =
-            || substates.iter().map(|&substate| namer.take(&camel_case(&chart.nodes[substate].name))).collect();
-        let (name, variants) =
-            self.enums.entry(parent).or_insert_with(|| (self.shared.types.take(&wanted), variants()));
-        let variant = &variants[substates.iter().position(|&substate| substate == state).unwrap_or_default()];
+        let wanted = camel_case(&if parent == TOP {
+            chart.name().to_owned()
+        } else {
+            self.short_name(parent)
+        }) + "State";
+        let mut variants = || {
+            substates
+                .iter()
+                .map(|&substate| namer.take(&camel_case(&chart.nodes[substate].name)))
+                .collect()
+        };
+        let (name, variants) = self
+            .enums
+            .entry(parent)
+            .or_insert_with(|| (self.shared.types.take(&wanted), variants()));
+        let variant =
+            &variants[substates.iter().position(|&substate| substate == state).unwrap_or_default()];
         quote!(#name::#variant)
     }
 
@@ -271,7 +300,8 @@ impl<'a> Unit<'a> {
     /// Each that is called, state by state.
     fn write_methods(&mut self) -> Translated<Vec<TokenStream>> {
         let mut written: BTreeMap<(NodeId, Method), TokenStream> = BTreeMap::new();
-        while let Some(&method) = self.methods.1.keys().find(|&&method| !written.contains_key(&(method.node(), method)))
+        while let Some(&method) =
+            self.methods.1.keys().find(|&&method| !written.contains_key(&(method.node(), method)))
         {
             self.state = method.node();
             self.is_entering = matches!(method, Method::EnterInside(_));
@@ -306,7 +336,8 @@ impl<'a> Unit<'a> {
     fn step(&mut self) -> Translated {
         self.state = TOP;
         let timed = self.fields.1.iter().filter(|(field, _)| matches!(field, Field::Steps(_)));
-        let clocks: TokenStream = timed.map(|(_, name)| quote!(self.#name = self.#name.saturating_add(1);)).collect();
+        let clocks: TokenStream =
+            timed.map(|(_, name)| quote!(self.#name = self.#name.saturating_add(1);)).collect();
         let reset = self
             .chart
             .initializes_outputs
@@ -320,7 +351,9 @@ impl<'a> Unit<'a> {
         let during = self.invoke(Method::During(TOP));
         let body = match self.chart.executes_at_initialization {
             true => quote!(if !#is_active { #first_sample #entry #inside } #reset #sample #during),
-            false => quote!(#reset if #is_active { #sample #during } else { #first_sample #entry #inside }),
+            false => {
+                quote!(#reset if #is_active { #sample #during } else { #first_sample #entry #inside })
+            }
         };
         Ok(
             quote!(pub fn step(&mut self, inputs: &Inputs) -> Outputs { self.inputs = *inputs; #clocks #body self.outputs }),
@@ -350,7 +383,10 @@ impl<'a> Unit<'a> {
                 }
                 Field::Before(index) | Field::Now(index) => {
                     let ty = self.type_of(&chart.watched[index])?;
-                    (self.shared.ty(&ty, chart.place())?, self.shared.value(&Value::zero(&ty), chart.place())?)
+                    (
+                        self.shared.ty(&ty, chart.place())?,
+                        self.shared.value(&Value::zero(&ty), chart.place())?,
+                    )
                 }
             };
             all.push((name, ty, start));
@@ -359,11 +395,19 @@ impl<'a> Unit<'a> {
     }
 
     /// The system around a chart reads its outputs.
-    fn declarations(&mut self, name: &Ident, is_in_system: bool, methods: TokenStream) -> Translated {
+    fn declarations(
+        &mut self,
+        name: &Ident,
+        is_in_system: bool,
+        methods: TokenStream,
+    ) -> Translated {
         let chart = self.chart;
         let mut constants: Vec<TokenStream> = Vec::new();
         let signals = |scope: Scope| {
-            chart.ports(scope).map(|data| (chart.data[data].name.clone(), self.data_type(data))).collect::<Vec<_>>()
+            chart
+                .ports(scope)
+                .map(|data| (chart.data[data].name.clone(), self.data_type(data)))
+                .collect::<Vec<_>>()
         };
         let inputs = signals(Scope::Input);
         let outputs = signals(Scope::Output);
@@ -377,10 +421,14 @@ impl<'a> Unit<'a> {
         let private_fields = self.private_fields()?;
         let inputs = self.ports(Scope::Input)?;
         let outputs = self.ports(Scope::Output)?;
-        let (fields, starts): (Vec<TokenStream>, Vec<TokenStream>) =
-            private_fields.iter().map(|(name, ty, start)| (quote!(#name: #ty), quote!(#name: #start))).unzip();
-        let enums =
-            self.enums.values().map(|(name, variants)| quote!(#[derive(Clone, Copy)] enum #name { #(#variants),* }));
+        let (fields, starts): (Vec<TokenStream>, Vec<TokenStream>) = private_fields
+            .iter()
+            .map(|(name, ty, start)| (quote!(#name: #ty), quote!(#name: #start)))
+            .unzip();
+        let enums = self
+            .enums
+            .values()
+            .map(|(name, variants)| quote!(#[derive(Clone, Copy)] enum #name { #(#variants),* }));
         let visibility = is_in_system.then(|| quote!(pub));
         Ok(quote! {
             #interface

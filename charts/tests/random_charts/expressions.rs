@@ -59,20 +59,27 @@ impl Writer {
                 1 => format!("{ty}({})", self.element("row")),
                 2 => format!("{ty}({})", self.pick(&["packet.speed", "p", "mode", "r", "c", "w"])),
                 3 if !self.functions.is_empty() => {
-                    format!("{ty}({}({}))", self.pick(&self.functions.clone()), self.number(1, depth.saturating_sub(1)))
+                    format!(
+                        "{ty}({}({}))",
+                        self.pick(&self.functions.clone()),
+                        self.number(1, depth.saturating_sub(1))
+                    )
                 }
                 _ => self.pick(data).to_owned(),
             };
         }
         let left = self.number(kind, depth - 1);
         let literal = self.pick(&["1", "2", "3", "7", "100", "1000", "0.1", "2.5"]);
-        let right = if self.random.bool() { self.number(kind, depth - 1) } else { literal.to_owned() };
+        let right =
+            if self.random.bool() { self.number(kind, depth - 1) } else { literal.to_owned() };
         let whole = self.pick(&["1", "2", "3", "7"]);
         match (self.random.usize(..12), self.is_matlab) {
             (0..4, _) => format!("({left} {} {right})", self.pick(&["+", "-", "+", "*"])),
             (4, _) => format!("({left} / {literal})"),
             (5, _) => format!("{}({left}, {right})", self.pick(&["min", "max"])),
-            (6, _) => format!("{}({left})", self.pick(&["abs", "-", "floor", "ceil", "round", "sign"])),
+            (6, _) => {
+                format!("{}({left})", self.pick(&["abs", "-", "floor", "ceil", "round", "sign"]))
+            }
             (7, _) => format!("{ty}({})", self.any_number(depth - 1)),
             (8, true) => format!(
                 "{}({left}, {})",
@@ -80,7 +87,10 @@ impl Writer {
                 if is_float { right } else { self.pick(&[whole, data[0]]).to_owned() }
             ),
             (9, true) if !is_float => {
-                format!("{}({left}, {whole})", self.pick(&["bitand", "bitor", "bitxor", "bitshift"]))
+                format!(
+                    "{}({left}, {whole})",
+                    self.pick(&["bitand", "bitor", "bitxor", "bitshift"])
+                )
             }
             (8, false) => format!("({left} %% {whole})"),
             (9, false) => format!("({left} {} {right})", self.pick(&["&", "|", "^"])),
@@ -99,7 +109,12 @@ impl Writer {
         let count = self.random.u8(1..5);
         match self.random.usize(..12) {
             0..3 if depth > 0 => {
-                format!("({} {} {})", self.condition(depth - 1), self.pick(&["&&", "||"]), self.condition(depth - 1))
+                format!(
+                    "({} {} {})",
+                    self.condition(depth - 1),
+                    self.pick(&["&&", "||"]),
+                    self.condition(depth - 1)
+                )
             }
             3 if depth > 0 => format!("!({})", self.condition(depth - 1)),
             4 => format!("{} {comparison} {}", self.any_number(1), self.any_number(1)),
@@ -119,7 +134,12 @@ impl Writer {
                 ])
                 .to_owned(),
             10 => self
-                .pick(&["hasChanged(a)", "hasChangedTo(p, true)", "hasChangedFrom(mode, Mode.Idle)", "hasChanged(x)"])
+                .pick(&[
+                    "hasChanged(a)",
+                    "hasChangedTo(p, true)",
+                    "hasChangedFrom(mode, Mode.Idle)",
+                    "hasChanged(x)",
+                ])
                 .to_owned(),
             _ => self.pick(&["p", "q"]).to_owned(),
         }
@@ -129,14 +149,19 @@ impl Writer {
     pub fn action(&mut self) -> String {
         self.marks += 1;
         let sum = format!("log * 31 + {}", self.marks);
-        let mark =
-            if self.is_matlab { format!("log = mod({sum}, 10007);") } else { format!("log = ({sum}) %% 10007;") };
+        let mark = if self.is_matlab {
+            format!("log = mod({sum}, 10007);")
+        } else {
+            format!("log = ({sum}) %% 10007;")
+        };
         let kind = self.random.usize(..6);
         mark + &match self.random.usize(..9) {
             0..3 => format!(" {} = {};", TYPES[kind].1, self.number(kind, 2)),
             3 => format!(" t = {};", self.condition(1)),
             4 => format!(" {} = {};", self.element("row"), self.any_number(1)),
-            5 => self.pick(&[" m = mode;", " x++;", " y -= b;", " row = 2;", " [x, y] = split(c);"]).to_owned(),
+            5 => self
+                .pick(&[" m = mode;", " x++;", " y -= b;", " row = 2;", " [x, y] = split(c);"])
+                .to_owned(),
             _ => String::new(),
         }
     }

@@ -63,7 +63,8 @@ fn tree(writer: &mut Writer, path: String, depth: u32, may_be_parallel: bool) ->
     };
     let is_parallel = may_be_parallel && writer.one_in(3);
     let substate = |_| {
-        let inner_path = format!("{path}{}S{}", if depth == 0 { "" } else { "." }, writer.states.len());
+        let inner_path =
+            format!("{path}{}S{}", if depth == 0 { "" } else { "." }, writer.states.len());
         writer.states.push(inner_path.clone());
         tree(writer, inner_path, depth + 1, !is_parallel)
     };
@@ -76,10 +77,15 @@ fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
 
 fn label(writer: &mut Writer, is_guarded: bool, has_transition_action: bool) -> String {
     let guard = if is_guarded { format!(" [{}]", writer.condition(2)) } else { String::new() };
-    let action = if writer.random.bool() { format!(" {{{}}}", writer.action()) } else { String::new() };
+    let action =
+        if writer.random.bool() { format!(" {{{}}}", writer.action()) } else { String::new() };
     guard
         + &action
-        + &if has_transition_action && writer.random.bool() { format!(" / {}", writer.action()) } else { String::new() }
+        + &if has_transition_action && writer.random.bool() {
+            format!(" / {}", writer.action())
+        } else {
+            String::new()
+        }
 }
 
 /// Junctions that lead to later ones or to the targets, and often have to backtrack.
@@ -112,7 +118,11 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
     let name = state.path.rsplit('.').next().unwrap();
     if !state.is_parallel && !below.is_empty() {
         for is_guarded in [true, false].into_iter().skip(writer.random.usize(..2)) {
-            lines.push(format!("default -> {}{}", writer.pick(&below), label(writer, is_guarded, true)));
+            lines.push(format!(
+                "default -> {}{}",
+                writer.pick(&below),
+                label(writer, is_guarded, true)
+            ));
         }
         lines.extend(writer.one_in(3).then(|| "history".to_owned()));
     }
@@ -149,7 +159,11 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
             );
         }
         for _ in 0..if state.is_parallel { 0 } else { writer.random.usize(1..4) } {
-            let target = if writer.one_in(4) { writer.pick(&writer.states.clone()) } else { writer.pick(&targets) };
+            let target = if writer.one_in(4) {
+                writer.pick(&writer.states.clone())
+            } else {
+                writer.pick(&targets)
+            };
             lines.push(format!(
                 "  -> {target}{}{}",
                 if writer.one_in(12) { " within chart" } else { "" },
@@ -186,15 +200,27 @@ fn function(writer: &mut Writer, name: &str) -> Vec<String> {
         ]
         .map(String::from),
     );
-    lines.extend(junctions(writer, "j", &["nested", "nested", "outer", "done", "end"].map(String::from)));
-    lines.extend(["junction done".to_owned(), format!("  -> end {{k = k + {};}}", writer.number(1, 1))]);
+    lines.extend(junctions(
+        writer,
+        "j",
+        &["nested", "nested", "outer", "done", "end"].map(String::from),
+    ));
+    lines.extend([
+        "junction done".to_owned(),
+        format!("  -> end {{k = k + {};}}", writer.number(1, 1)),
+    ]);
     std::iter::once(format!("function k = {name}(v)")).chain(indented(lines)).collect()
 }
 
 pub fn chart(seed: u64) -> String {
     let mut writer = Writer::new(seed);
-    let mut lines = vec![format!("language {}", if writer.is_matlab { "MATLAB" } else { "C with bit operations" })];
-    for (setting, odds) in [("saturate", 2), ("execute-at-initialization", 3), ("initialize-outputs", 12)] {
+    let mut lines = vec![format!(
+        "language {}",
+        if writer.is_matlab { "MATLAB" } else { "C with bit operations" }
+    )];
+    for (setting, odds) in
+        [("saturate", 2), ("execute-at-initialization", 3), ("initialize-outputs", 12)]
+    {
         lines.push(format!("{setting} {}", if writer.one_in(odds) { "on" } else { "off" }));
     }
     for name in ["first", "second"] {

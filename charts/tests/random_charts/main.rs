@@ -18,12 +18,18 @@ fn random_value(ty: &Type, random: &mut fastrand::Rng) -> Value {
     match ty {
         Type::Bool => Value::Bool(random.bool()),
         &Type::Int(int) => {
-            let choices =
-                [int.least(), int.most(), random.i128(int.least()..=int.most()), random.i128(-9..0).max(int.least())];
+            let choices = [
+                int.least(),
+                int.most(),
+                random.i128(int.least()..=int.most()),
+                random.i128(-9..0).max(int.least()),
+            ];
             Value::Int(choices.get(random.usize(..10)).copied().unwrap_or(random.i128(0..12)), int)
         }
         Type::Single => Value::Single(real as f32),
-        Type::Enum(enumeration) => Value::Enum(enumeration.clone(), random.usize(..enumeration.members.len())),
+        Type::Enum(enumeration) => {
+            Value::Enum(enumeration.clone(), random.usize(..enumeration.members.len()))
+        }
         _ => Value::Double(real),
     }
 }
@@ -55,7 +61,12 @@ fn simulate(system: &System, seed: u64) -> (Vec<Vec<f64>>, Vec<Vec<f64>>) {
                 }
             }
         }
-        (numbers(&inputs), numbers(&simulation.step(&inputs).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"))))
+        (
+            numbers(&inputs),
+            numbers(
+                &simulation.step(&inputs).unwrap_or_else(|fault| panic!("seed {seed}: {fault}")),
+            ),
+        )
     };
     (0..STEPS).map(step).unzip()
 }
@@ -91,15 +102,25 @@ fn simulator_and_translation_agree() {
             .unwrap_or_else(|fault| panic!("{fault}\n{text}"));
         let code = gca_charts::translate(&system).unwrap_or_else(|fault| panic!("{fault}\n{text}"));
         let (inputs, outputs) = simulate(&system, seed);
-        let rows: Vec<String> =
-            inputs.iter().map(|row| row.iter().map(f64::to_string).collect::<Vec<_>>().join(" ")).collect();
-        writeln!(program, "mod chart_{seed} {{\n{}\n{DRIVER}\n}}", code.replace("#![no_std]", "")).unwrap();
+        let rows: Vec<String> = inputs
+            .iter()
+            .map(|row| row.iter().map(f64::to_string).collect::<Vec<_>>().join(" "))
+            .collect();
+        writeln!(program, "mod chart_{seed} {{\n{}\n{DRIVER}\n}}", code.replace("#![no_std]", ""))
+            .unwrap();
         writeln!(calls, "chart_{seed}::run({:?});", rows.join(";")).unwrap();
         expected.push((seed, text, outputs));
     }
-    std::fs::write(folder.path().join("main.rs"), format!("{program} fn main() {{ {calls} }}")).unwrap();
+    std::fs::write(folder.path().join("main.rs"), format!("{program} fn main() {{ {calls} }}"))
+        .unwrap();
     // Where a chart does not saturate, the simulator wraps round.
-    let flags = ["--edition=2024", "-Dwarnings", "-Aarithmetic_overflow", "-Coverflow-checks=off", "main.rs"];
+    let flags = [
+        "--edition=2024",
+        "-Dwarnings",
+        "-Aarithmetic_overflow",
+        "-Coverflow-checks=off",
+        "main.rs",
+    ];
     let build = Command::new("rustc").current_dir(folder.path()).args(flags).output().unwrap();
     assert!(build.status.success(), "{}", String::from_utf8_lossy(&build.stderr));
     let run = Command::new(folder.path().join("main")).output().unwrap();
@@ -110,8 +131,12 @@ fn simulator_and_translation_agree() {
     let mut lines = printed.lines();
     for (seed, text, outputs) in &expected {
         for (step, simulated) in outputs.iter().enumerate() {
-            let compiled: Vec<f64> =
-                lines.next().unwrap().split_whitespace().map(|cell| cell.parse().unwrap()).collect();
+            let compiled: Vec<f64> = lines
+                .next()
+                .unwrap()
+                .split_whitespace()
+                .map(|cell| cell.parse().unwrap())
+                .collect();
             let is_same = |(a, b): (&f64, &f64)| a == b || a.is_nan() && b.is_nan();
             assert!(
                 compiled.iter().zip(simulated).all(is_same),

@@ -6,7 +6,8 @@ use crate::{Ids, Lines};
 impl Decision {
     pub fn objectives(&self) -> impl Iterator<Item = (Metric, Status)> {
         let conditions = || self.conditions.iter().map(|condition| &condition.hits);
-        let values = conditions().flat_map(|condition| std::iter::once(&condition.if_true).chain(&condition.if_false));
+        let values = conditions()
+            .flat_map(|condition| std::iter::once(&condition.if_true).chain(&condition.if_false));
         (self.outcomes.iter().map(|outcome| (Metric::Branch, outcome.hits.status)))
             .chain(values.map(|hits| (Metric::Condition, hits.status)))
             .chain(conditions().map(|condition| (Metric::Mcdc, condition.mcdc.status)))
@@ -30,7 +31,10 @@ impl Decision {
 /// The values of a row, in words.
 pub fn spelt_out<'a>(conditions: impl Iterator<Item = &'a String>, values: &str) -> String {
     let evaluated = conditions.zip(values.chars()).filter(|&(_, value)| value != '-');
-    evaluated.map(|(text, value)| format!("`{text}` {}", value == 'T')).collect::<Vec<_>>().join(", ")
+    evaluated
+        .map(|(text, value)| format!("`{text}` {}", value == 'T'))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 impl File {
@@ -58,14 +62,20 @@ impl File {
                 lines.between((span.line, span.column), (span.end_line, span.end_column)),
             );
         }
-        let listed =
-            not_measured.iter().filter(|omission| omission.file == self.path).flat_map(|omission| &omission.metrics);
-        let objectives = (self.functions.iter().map(|function| (Metric::Function, function.hits.status)))
-            .chain(self.statements.iter().map(|statement| (Metric::Statement, statement.status)))
-            .chain(self.decisions.iter().flat_map(Decision::objectives))
-            .chain(listed.map(|&metric| (metric, Status::NotMeasured)));
+        let listed = not_measured
+            .iter()
+            .filter(|omission| omission.file == self.path)
+            .flat_map(|omission| &omission.metrics);
+        let objectives = (self
+            .functions
+            .iter()
+            .map(|function| (Metric::Function, function.hits.status)))
+        .chain(self.statements.iter().map(|statement| (Metric::Statement, statement.status)))
+        .chain(self.decisions.iter().flat_map(Decision::objectives))
+        .chain(listed.map(|&metric| (metric, Status::NotMeasured)));
         self.summary = metrics.iter().map(|&metric| (metric, Tally::default())).collect();
-        objectives.for_each(|(metric, status)| self.summary.entry(metric).or_default().count(status));
+        objectives
+            .for_each(|(metric, status)| self.summary.entry(metric).or_default().count(status));
     }
 
     /// For each line on which something measured starts, the highest count there.
@@ -75,13 +85,22 @@ impl File {
             Some((
                 decision.span.line,
                 first.hits.status,
-                decision.outcomes.iter().fold(0, |sum: u64, outcome| sum.saturating_add(outcome.hits.count)),
+                decision
+                    .outcomes
+                    .iter()
+                    .fold(0, |sum: u64, outcome| sum.saturating_add(outcome.hits.count)),
             ))
         };
-        let counted =
-            (self.functions.iter().map(|function| (function.span.line, function.hits.status, function.hits.count)))
-                .chain(self.statements.iter().map(|statement| (statement.span.line, statement.status, statement.count)))
-                .chain(self.decisions.iter().filter_map(evaluations));
+        let counted = (self
+            .functions
+            .iter()
+            .map(|function| (function.span.line, function.hits.status, function.hits.count)))
+        .chain(
+            self.statements
+                .iter()
+                .map(|statement| (statement.span.line, statement.status, statement.count)),
+        )
+        .chain(self.decisions.iter().filter_map(evaluations));
         let mut lines: BTreeMap<u32, u64> = BTreeMap::new();
         for (line, _, count) in counted.filter(|&(_, status, _)| status != Status::NotMeasured) {
             lines.entry(line).and_modify(|highest| *highest = count.max(*highest)).or_insert(count);
@@ -92,7 +111,9 @@ impl File {
 
 pub fn sum(metrics: &[Metric], files: &[File]) -> Summary {
     let of = |metric: Metric| {
-        let all = |part: fn(&Tally) -> usize| files.iter().filter_map(|file| file.summary.get(&metric)).map(part).sum();
+        let all = |part: fn(&Tally) -> usize| {
+            files.iter().filter_map(|file| file.summary.get(&metric)).map(part).sum()
+        };
         Tally {
             covered: all(|tally| tally.covered),
             uncovered: all(|tally| tally.uncovered),
@@ -104,11 +125,22 @@ pub fn sum(metrics: &[Metric], files: &[File]) -> Summary {
 }
 
 /// Why the claim does not hold, if it does not.
-pub fn failures(runs: &[Run], summary: &Summary, thresholds: &BTreeMap<Metric, f64>) -> Vec<String> {
-    let failed = runs.iter().filter(|run| !run.passed).map(|run| format!("{}: {}", run.name, run.detail));
+pub fn failures(
+    runs: &[Run],
+    summary: &Summary,
+    thresholds: &BTreeMap<Metric, f64>,
+) -> Vec<String> {
+    let failed =
+        runs.iter().filter(|run| !run.passed).map(|run| format!("{}: {}", run.name, run.detail));
     let is_missed = |(metric, &least): (&Metric, &f64)| {
-        let tally = summary.get(metric).filter(|tally| tally.percent().is_some_and(|percent| percent < least))?;
-        Some(format!("{} coverage is {}, which is under {least}%", metric.title(), tally.percentage()))
+        let tally = summary
+            .get(metric)
+            .filter(|tally| tally.percent().is_some_and(|percent| percent < least))?;
+        Some(format!(
+            "{} coverage is {}, which is under {least}%",
+            metric.title(),
+            tally.percentage()
+        ))
     };
     failed.chain(thresholds.iter().filter_map(is_missed)).collect()
 }
@@ -122,8 +154,11 @@ impl Coverage {
 impl Decision {
     pub fn figures(&self) -> String {
         let figure = |metric: Metric| {
-            let statuses: Vec<Status> =
-                self.objectives().filter(|&(counted, _)| counted == metric).map(|(_, status)| status).collect();
+            let statuses: Vec<Status> = self
+                .objectives()
+                .filter(|&(counted, _)| counted == metric)
+                .map(|(_, status)| status)
+                .collect();
             let covered = statuses.iter().filter(|&&status| status == Status::Covered).count();
             (!statuses.is_empty() && (metric == Metric::Branch || self.has_own_conditions()))
                 .then(|| format!("{} {covered} of {}", metric.title(), statuses.len()))
@@ -134,9 +169,15 @@ impl Decision {
     /// The conditions whose gap in MC/DC this row helps to close, by their number.
     pub fn needing(&self, row: &Row) -> String {
         let needs = |(_, condition): &(usize, &Condition)| {
-            condition.hits.mcdc.status == Status::Uncovered && condition.hits.mcdc.missing.contains(&row.values)
+            condition.hits.mcdc.status == Status::Uncovered
+                && condition.hits.mcdc.missing.contains(&row.values)
         };
-        (1..).zip(&self.conditions).filter(needs).map(|(number, _)| format!("C{number}")).collect::<Vec<_>>().join(", ")
+        (1..)
+            .zip(&self.conditions)
+            .filter(needs)
+            .map(|(number, _)| format!("C{number}"))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 
@@ -147,8 +188,8 @@ impl File {
 
     pub fn measured_branches(&self) -> impl Iterator<Item = &Decision> {
         let is_measured = |outcome: &Outcome| outcome.hits.status != Status::NotMeasured;
-        self.decisions
-            .iter()
-            .filter(move |decision| !decision.outcomes.is_empty() && decision.outcomes.iter().all(is_measured))
+        self.decisions.iter().filter(move |decision| {
+            !decision.outcomes.is_empty() && decision.outcomes.iter().all(is_measured)
+        })
     }
 }

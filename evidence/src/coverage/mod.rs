@@ -56,7 +56,9 @@ pub const BACK_TO_BACK: &str = "a back-to-back test";
 
 pub type Summary = BTreeMap<Metric, Tally>;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Debug, JsonSchema)]
+#[derive(
+    Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Debug, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Metric {
     Function,
@@ -70,7 +72,8 @@ pub enum Metric {
 
 impl Metric {
     /// Those of code.
-    pub const ALL: [Metric; 5] = [Metric::Function, Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc];
+    pub const ALL: [Metric; 5] =
+        [Metric::Function, Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc];
     pub const OF_MODELS: [Metric; 3] = [Metric::Decision, Metric::Condition, Metric::Mcdc];
 
     pub fn name(self) -> &'static str {
@@ -118,7 +121,8 @@ pub struct Tally {
 
 impl Tally {
     pub fn count(&mut self, status: Status) {
-        *[&mut self.covered, &mut self.unreachable, &mut self.not_measured, &mut self.uncovered][status as usize] += 1;
+        *[&mut self.covered, &mut self.unreachable, &mut self.not_measured, &mut self.uncovered]
+            [status as usize] += 1;
     }
 
     pub fn total(&self) -> usize {
@@ -134,7 +138,10 @@ impl Tally {
 
     /// Rounded down, so that only all is 100%.
     pub fn percentage(&self) -> String {
-        self.percent().map_or_else(|| "-".to_owned(), |percent| format!("{:.1}%", (percent * 10.0).floor() / 10.0))
+        self.percent().map_or_else(
+            || "-".to_owned(),
+            |percent| format!("{:.1}%", (percent * 10.0).floor() / 10.0),
+        )
     }
 }
 
@@ -224,7 +231,8 @@ pub enum DecisionKind {
 
 impl DecisionKind {
     pub fn name(self) -> &'static str {
-        ["if", "while", "for", "match", "guard", "let-else", "try", "expression", "pattern"][self as usize]
+        ["if", "while", "for", "match", "guard", "let-else", "try", "expression", "pattern"]
+            [self as usize]
     }
 
     /// An arm goes by its pattern.
@@ -289,7 +297,8 @@ pub struct ConditionHits {
 #[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Mcdc {
     pub status: Status,
-    /// The values of two rows that show the condition's effect, and those of them that no test has given.
+    /// The values of two rows that show the condition's effect, and those of them that no test has
+    /// given.
     pub pair: Vec<String>,
     pub missing: Vec<String>,
 }

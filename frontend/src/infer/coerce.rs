@@ -47,7 +47,11 @@ impl Inference<'_> {
         }
         if !matches!(
             ty.head,
-            Head::Data(_) | Head::Parameter(..) | Head::Projection(_) | Head::Opaque(_) | Head::Dyn(_)
+            Head::Data(_)
+                | Head::Parameter(..)
+                | Head::Projection(_)
+                | Head::Opaque(_)
+                | Head::Dyn(_)
         ) {
             return None;
         }
@@ -61,7 +65,9 @@ impl Inference<'_> {
     /// The type and each that dereferencing it gives.
     pub(super) fn deref_chain(&mut self, ty: Ty) -> Vec<Ty> {
         let mut chain = vec![self.decided(ty)];
-        while let Some(next) = self.deref(chain[chain.len() - 1]).filter(|_| chain.len() < MOST_DEREFS) {
+        while let Some(next) =
+            self.deref(chain[chain.len() - 1]).filter(|_| chain.len() < MOST_DEREFS)
+        {
             chain.push(next);
         }
         chain
@@ -69,7 +75,9 @@ impl Inference<'_> {
 
     fn unsize(&mut self, from: Ty, to: Ty) -> bool {
         match (from.head, to.head) {
-            (Head::Array, Head::Slice) => self.solver.table.unify(from.arguments[0], to.arguments[0]),
+            (Head::Array, Head::Slice) => {
+                self.solver.table.unify(from.arguments[0], to.arguments[0])
+            }
             (Head::Dyn(def), Head::Dyn(wanted)) if def == wanted => false,
             (_, Head::Dyn(_)) if self.solver.table.open_kind(from) != Some(Kind::Any) => {
                 for given in self.solver.givens(&[to]) {
@@ -112,15 +120,19 @@ impl Inference<'_> {
                 }
                 false
             }
-            (Head::Reference(is_mutable) | Head::RawPointer(is_mutable), Head::RawPointer(wanted))
-                if is_mutable || !wanted =>
-            {
+            (
+                Head::Reference(is_mutable) | Head::RawPointer(is_mutable),
+                Head::RawPointer(wanted),
+            ) if is_mutable || !wanted => {
                 self.solver.table.unify(from.arguments[0], to.arguments[0])
             }
-            (Head::Function(_) | Head::Closure(..), Head::FunctionPointer) => {
-                self.solver.signature_of(from).is_some_and(|signature| self.solver.table.unify(signature, to))
-            }
-            _ if let (Some(content), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
+            (Head::Function(_) | Head::Closure(..), Head::FunctionPointer) => self
+                .solver
+                .signature_of(from)
+                .is_some_and(|signature| self.solver.table.unify(signature, to)),
+            _ if let (Some(content), Some(wanted)) =
+                (self.context.boxed(from), self.context.boxed(to)) =>
+            {
                 let content = self.known(content);
                 let wanted = self.solver.table.shallow(wanted);
                 self.unsize(content, wanted) || self.solver.table.unify(from, to)
@@ -137,7 +149,8 @@ impl Inference<'_> {
         }
         let Some(current) = merge.ty else {
             let usable = merge.hint.filter(|&hint| {
-                self.solver.table.open_kind(hint).is_none() && !self.solver.table.shallow(hint).is_unknown()
+                self.solver.table.open_kind(hint).is_none()
+                    && !self.solver.table.shallow(hint).is_unknown()
             });
             merge.ty = Some(usable.filter(|&hint| self.coerce(found, hint)).unwrap_or(found));
             return;

@@ -7,7 +7,8 @@ use crate::ty::{Head, Ty};
 use crate::unify::Kind;
 
 impl Inference<'_> {
-    /// `hint` is the type that the context will want. It guides closures and branches, but binds nothing.
+    /// `hint` is the type that the context will want. It guides closures and branches, but binds
+    /// nothing.
     pub(super) fn infer(&mut self, expr: &Expr, hint: Option<Ty>) -> Ty {
         self.span = expr.span;
         let hint = hint.map(|hint| self.solver.table.shallow(hint));
@@ -19,14 +20,17 @@ impl Inference<'_> {
 
     fn infer_kind(&mut self, expr: &Expr, hint: Option<Ty>) -> Ty {
         let hint_part = |head: Head, index: usize| {
-            hint.filter(|hint| hint.head == head).and_then(|hint| hint.arguments.get(index).copied())
+            hint.filter(|hint| hint.head == head)
+                .and_then(|hint| hint.arguments.get(index).copied())
         };
         match &expr.kind {
             ExprKind::Literal(literal) => self.literal(*literal, hint),
             ExprKind::Path(path) => self.value_path(expr.id, path),
             ExprKind::Unary(op, inner) => self.unary(*op, inner, hint),
             ExprKind::Binary(op, left, right) => self.binary(*op, left, right),
-            ExprKind::CompoundAssign(op, target, value) => self.compound_assignment(*op, target, value),
+            ExprKind::CompoundAssign(op, target, value) => {
+                self.compound_assignment(*op, target, value)
+            }
             ExprKind::Cast(inner, ty) => self.cast(inner, ty),
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments, hint),
             ExprKind::MethodCall(receiver, method, arguments) => {
@@ -34,17 +38,23 @@ impl Inference<'_> {
             }
             ExprKind::Field(base, name) => self.field(expr.id, base, name),
             ExprKind::Index(base, index) => self.index(expr.id, base, index),
-            ExprKind::Struct(path, fields, base) => self.struct_literal(expr.id, path, fields, base.as_deref(), hint),
+            ExprKind::Struct(path, fields, base) => {
+                self.struct_literal(expr.id, path, fields, base.as_deref(), hint)
+            }
             ExprKind::Closure(closure) => self.closure(expr.id, closure, hint),
             ExprKind::Block(block) => self.block(expr.id, block, hint),
-            ExprKind::If(condition, then, otherwise) => self.branch(condition, then, otherwise.as_deref(), hint),
+            ExprKind::If(condition, then, otherwise) => {
+                self.branch(condition, then, otherwise.as_deref(), hint)
+            }
             ExprKind::Match(value, arms) => self.arms(value, arms, hint),
             ExprKind::Assign(target, value) => {
                 let ty = self.infer(target, None);
                 self.check(value, ty);
                 Ty::unit()
             }
-            ExprKind::Borrow(mutable, inner) => self.infer(inner, hint.and_then(Ty::pointee)).reference(*mutable),
+            ExprKind::Borrow(mutable, inner) => {
+                self.infer(inner, hint.and_then(Ty::pointee)).reference(*mutable)
+            }
             ExprKind::Tuple(parts) => {
                 let infer_part = |(index, part): (usize, &Expr)| {
                     let mut merge = Merge::expecting(hint_part(Head::Tuple, index));
@@ -54,17 +64,26 @@ impl Inference<'_> {
                 Ty::new(Head::Tuple, &parts.iter().enumerate().map(infer_part).collect::<Vec<_>>())
             }
             ExprKind::Array(elements) => {
-                let mut merge = Merge::expecting(hint_part(Head::Array, 0).or(hint_part(Head::Slice, 0)));
+                let mut merge =
+                    Merge::expecting(hint_part(Head::Array, 0).or(hint_part(Head::Slice, 0)));
                 elements.iter().for_each(|element| self.merge_branch(&mut merge, element));
                 Ty::array(
-                    if elements.is_empty() { self.solver.table.fresh() } else { self.merged(merge) },
+                    if elements.is_empty() {
+                        self.solver.table.fresh()
+                    } else {
+                        self.merged(merge)
+                    },
                     elements.len(),
                 )
             }
             ExprKind::Repeat(element, length) => {
-                let mut merge = Merge::expecting(hint_part(Head::Array, 0).or(hint_part(Head::Slice, 0)));
+                let mut merge =
+                    Merge::expecting(hint_part(Head::Array, 0).or(hint_part(Head::Slice, 0)));
                 self.merge_branch(&mut merge, element);
-                Ty::new(Head::Array, &[self.merged(merge), self.reader().constant(length, Ty::usize)])
+                Ty::new(
+                    Head::Array,
+                    &[self.merged(merge), self.reader().constant(length, Ty::usize)],
+                )
             }
             ExprKind::Let(pattern, value) => {
                 let ty = self.infer(value, None);
@@ -73,7 +92,9 @@ impl Inference<'_> {
             }
             ExprKind::Loop(label, body) => {
                 let before = self.diverges;
-                let left = self.breakable(expr.id, *label, true, hint, |inference| inference.check(body, Ty::unit()));
+                let left = self.breakable(expr.id, *label, true, hint, |inference| {
+                    inference.check(body, Ty::unit())
+                });
                 self.diverges = before || !left.is_left;
                 self.merged(left.values)
             }
@@ -109,7 +130,9 @@ impl Inference<'_> {
             Literal::Float(_, "") => hint
                 .filter(|hint| matches!(hint.head, Head::Float(_)))
                 .unwrap_or_else(|| self.solver.table.fresh_of(Kind::Float)),
-            Literal::Int(_, suffix) | Literal::Float(_, suffix) => Ty::primitive(suffix).unwrap_or_else(Ty::unknown),
+            Literal::Int(_, suffix) | Literal::Float(_, suffix) => {
+                Ty::primitive(suffix).unwrap_or_else(Ty::unknown)
+            }
             Literal::Bool(_) => Head::Bool.into(),
             Literal::Char(_) => Head::Char.into(),
             Literal::Str(_) => Ty::from(Head::Str).reference(false),
@@ -119,15 +142,20 @@ impl Inference<'_> {
 
     fn unsupported(&mut self, id: NodeId, unsupported: &Unsupported) -> Ty {
         if unsupported.may_name_any_variable {
-            let written =
-                self.variables.iter().map(|variable| variable.ident).filter(|ident| !ident.name.starts_with('$'));
+            let written = self
+                .variables
+                .iter()
+                .map(|variable| variable.ident)
+                .filter(|ident| !ident.name.starts_with('$'));
             let idents: Vec<Ident> = written.collect();
-            let visible = idents.into_iter().filter_map(|ident| Some(self.use_variable(ident)?.0)).collect();
+            let visible =
+                idents.into_iter().filter_map(|ident| Some(self.use_variable(ident)?.0)).collect();
             self.node(id).meaning = Meaning::Visible(visible);
         }
         for word in &unsupported.words {
             if let ExprKind::Path(path) = &word.kind
-                && let Some((variable, ty)) = path.as_ident().and_then(|ident| self.use_variable(ident))
+                && let Some((variable, ty)) =
+                    path.as_ident().and_then(|ident| self.use_variable(ident))
             {
                 self.taint(ty);
                 self.node(word.id).ty = ty;
@@ -142,7 +170,13 @@ impl Inference<'_> {
         self.merge(merge, Some(branch), found);
     }
 
-    fn branch(&mut self, condition: &Expr, then: &Expr, otherwise: Option<&Expr>, hint: Option<Ty>) -> Ty {
+    fn branch(
+        &mut self,
+        condition: &Expr,
+        then: &Expr,
+        otherwise: Option<&Expr>,
+        hint: Option<Ty>,
+    ) -> Ty {
         let mut merge = Merge::expecting(hint);
         let before = self.scoped(|inference| {
             inference.check(condition, Head::Bool.into());
@@ -185,20 +219,31 @@ impl Inference<'_> {
         hint: Option<Ty>,
         run: impl FnOnce(&mut Self),
     ) -> Breakable {
-        self.breakables.push(Breakable { id, label, is_loop, values: Merge::expecting(hint), is_left: false });
+        self.breakables.push(Breakable {
+            id,
+            label,
+            is_loop,
+            values: Merge::expecting(hint),
+            is_left: false,
+        });
         run(self);
         self.breakables.pop().expect("pushed above")
     }
 
     /// `value` is `None` for `continue`.
     fn jump(&mut self, id: NodeId, label: Option<Ident>, value: Option<Option<&Expr>>) -> Ty {
-        let find = |is_meant: &dyn Fn(&Breakable) -> bool| self.breakables.iter().rposition(is_meant);
+        let find =
+            |is_meant: &dyn Fn(&Breakable) -> bool| self.breakables.iter().rposition(is_meant);
         let target = match label {
-            Some(Ident { name, mark }) => self.context.defs.marks_seen_from(mark).find_map(|(mark, before)| {
-                find(&|target| {
-                    target.label.is_some_and(|label| label.ident == Ident { name, mark } && label.id < before)
+            Some(Ident { name, mark }) => {
+                self.context.defs.marks_seen_from(mark).find_map(|(mark, before)| {
+                    find(&|target| {
+                        target.label.is_some_and(|label| {
+                            label.ident == Ident { name, mark } && label.id < before
+                        })
+                    })
                 })
-            }),
+            }
             None => find(&|target| target.is_loop),
         };
         let Some(target) = target else {
@@ -207,7 +252,9 @@ impl Inference<'_> {
         };
         self.node(id).meaning = Meaning::Jump(self.breakables[target].id);
         if let Some(value) = value {
-            let found = value.map_or(Ty::unit(), |value| self.infer(value, self.breakables[target].values.expected()));
+            let found = value.map_or(Ty::unit(), |value| {
+                self.infer(value, self.breakables[target].values.expected())
+            });
             let mut values = std::mem::take(&mut self.breakables[target].values);
             self.merge(&mut values, value, found);
             self.breakables[target].values = values;
@@ -229,7 +276,11 @@ impl Inference<'_> {
                     (None, _) if inference.diverges => Head::Never.into(),
                     // A macro that gca cannot expand may never return.
                     (None, Some(Statement::Expr(last)))
-                        if inference.solver.table.shallow(inference.typed[last.id].ty).is_unknown() =>
+                        if inference
+                            .solver
+                            .table
+                            .shallow(inference.typed[last.id].ty)
+                            .is_unknown() =>
                     {
                         Ty::unknown()
                     }

@@ -26,15 +26,22 @@ impl Inference<'_> {
         let ty = self.infer(base, None);
         for (derefs, ty) in self.deref_chain(ty).into_iter().enumerate() {
             let found = match ty.head {
-                Head::Tuple => name.parse::<usize>().ok().and_then(|index| Some((index, *ty.arguments.get(index)?))),
+                Head::Tuple => name
+                    .parse::<usize>()
+                    .ok()
+                    .and_then(|index| Some((index, *ty.arguments.get(index)?))),
                 Head::Data(def) => {
                     let defs = self.context.defs;
-                    let index = defs[def]
-                        .fields()
-                        .iter()
-                        .position(|field| field.name == name && defs.is_visible(field.visibility, self.scope));
+                    let index = defs[def].fields().iter().position(|field| {
+                        field.name == name && defs.is_visible(field.visibility, self.scope)
+                    });
                     index.map(|index| {
-                        (index, self.solver.normalize(self.context.field_types(def)[index].substitute(ty.arguments)))
+                        (
+                            index,
+                            self.solver.normalize(
+                                self.context.field_types(def)[index].substitute(ty.arguments),
+                            ),
+                        )
                     })
                 }
                 _ => None,
@@ -51,15 +58,22 @@ impl Inference<'_> {
     pub(super) fn index(&mut self, id: NodeId, base: &Expr, index: &Expr) -> Ty {
         let ty = self.infer(base, None);
         let index_type = self.infer(index, None);
-        let index_type = if self.solver.table.is_integer(index_type) { index_type } else { self.known(index_type) };
+        let index_type = if self.solver.table.is_integer(index_type) {
+            index_type
+        } else {
+            self.known(index_type)
+        };
         let of_trait = self.context.core("ops", "Index");
         for (derefs, ty) in self.deref_chain(ty).into_iter().enumerate() {
-            let element = if matches!(ty.head, Head::Array | Head::Slice) && self.solver.table.is_integer(index_type) {
+            let element = if matches!(ty.head, Head::Array | Head::Slice)
+                && self.solver.table.is_integer(index_type)
+            {
                 self.demand(index_type, Ty::usize());
                 ty.arguments[0]
             } else if ty.pointee().is_none() && self.implements(of_trait, vec![ty, index_type]) {
                 let output = self.context.core_member("ops", "Index", "Output");
-                let element = self.solver.normalize(Ty::new(Head::Projection(output), &[ty, index_type]));
+                let element =
+                    self.solver.normalize(Ty::new(Head::Projection(output), &[ty, index_type]));
                 self.solve();
                 element
             } else {
@@ -77,8 +91,10 @@ impl Inference<'_> {
         let context = self.context;
         let defs = self.context.defs;
         let declared = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
-        let mut items: Vec<DefId> =
-            declared.copied().filter(|&item| defs.is_visible(defs[item].visibility, self.scope)).collect();
+        let mut items: Vec<DefId> = declared
+            .copied()
+            .filter(|&item| defs.is_visible(defs[item].visibility, self.scope))
+            .collect();
         // Without `std`, a float has no `sqrt` of its own, and a trait's is meant.
         if defs[self.owner].krate != STDLIB
             && !items.is_empty()
@@ -88,16 +104,25 @@ impl Inference<'_> {
         {
             items.clear();
         }
-        if matches!(ty.head, Head::Parameter(..) | Head::Dyn(_) | Head::Projection(_) | Head::Opaque(_)) {
-            // Other bounds than those of a parameter or an object count only if their trait is in scope.
-            let needs_import =
-                matches!(ty.head, Head::Projection(_) | Head::Opaque(_)) && defs[self.owner].krate != STDLIB;
+        if matches!(
+            ty.head,
+            Head::Parameter(..) | Head::Dyn(_) | Head::Projection(_) | Head::Opaque(_)
+        ) {
+            // Other bounds than those of a parameter or an object count only if their trait is in
+            // scope.
+            let needs_import = matches!(ty.head, Head::Projection(_) | Head::Opaque(_))
+                && defs[self.owner].krate != STDLIB;
             let usable = needs_import.then(|| self.trait_items_in_scope(name));
-            items.extend(self.solver.givens(&[ty]).iter().filter_map(|given| match given {
-                Predicate::Implements(bound) if bound.arguments[0] == self.solver.table.deep(ty) => {
-                    defs.member(bound.def, name).filter(|def| usable.as_ref().is_none_or(|all| all.contains(def)))
+            items.extend(self.solver.givens(&[ty]).iter().filter_map(|given| {
+                match given {
+                    Predicate::Implements(bound)
+                        if bound.arguments[0] == self.solver.table.deep(ty) =>
+                    {
+                        defs.member(bound.def, name)
+                            .filter(|def| usable.as_ref().is_none_or(|all| all.contains(def)))
+                    }
+                    _ => None,
                 }
-                _ => None,
             }));
         }
         items
@@ -106,14 +131,20 @@ impl Inference<'_> {
     pub(super) fn trait_items_in_scope(&self, name: Name) -> Vec<DefId> {
         let context = self.context;
         let in_scope = self.context.traits_in_scope(self.scope);
-        let inherited =
-            context.defs[self.owner].parent.and_then(|parent| context.impl_trait(parent)).map(|bound| bound.def);
-        let is_usable =
-            |item: &DefId| context.defs[*item].parent.is_some_and(|id| in_scope.contains(&id) || Some(id) == inherited);
+        let inherited = context.defs[self.owner]
+            .parent
+            .and_then(|parent| context.impl_trait(parent))
+            .map(|bound| bound.def);
+        let is_usable = |item: &DefId| {
+            context.defs[*item]
+                .parent
+                .is_some_and(|id| in_scope.contains(&id) || Some(id) == inherited)
+        };
         context.trait_items.get(name).into_iter().flatten().copied().filter(is_usable).collect()
     }
 
-    /// The one candidate whose impl or trait applies once `fit` has placed its arguments, and whether that is a guess.
+    /// The one candidate whose impl or trait applies once `fit` has placed its arguments, and
+    /// whether that is a guess.
     pub(super) fn pick(
         &mut self,
         candidates: &[DefId],
@@ -139,7 +170,8 @@ impl Inference<'_> {
                 let certainty = solver.evaluate_pending();
                 // The type of an object has lost its auto traits.
                 let is_of_object = |owner: DefId| {
-                    !context.defs[owner].is_trait() && matches!(context.type_of(owner).head, Head::Dyn(_))
+                    !context.defs[owner].is_trait()
+                        && matches!(context.type_of(owner).head, Head::Dyn(_))
                 };
                 let is_guess = certainty == Certainty::Unknown
                     || solver.table.met_unknown_since(before)
@@ -149,12 +181,21 @@ impl Inference<'_> {
                 certainty
             })
         };
-        let mut fitting: Vec<(Certainty, DefId)> = candidates.iter().map(|&item| (certainty_of(item), item)).collect();
-        let best = fitting.iter().map(|&(certainty, _)| certainty).max().filter(|&best| best != Certainty::No)?;
+        let mut fitting: Vec<(Certainty, DefId)> =
+            candidates.iter().map(|&item| (certainty_of(item), item)).collect();
+        let best = fitting
+            .iter()
+            .map(|&(certainty, _)| certainty)
+            .max()
+            .filter(|&best| best != Certainty::No)?;
         fitting.retain(|&(certainty, _)| certainty == best);
         fitting.sort();
         fitting.dedup();
-        Some(if let [(_, item)] = fitting[..] { Some((item, guesses.contains(&item))) } else { None })
+        Some(if let [(_, item)] = fitting[..] {
+            Some((item, guesses.contains(&item)))
+        } else {
+            None
+        })
     }
 
     /// The standard library that gives a primitive type an inherent item of this name.
@@ -168,13 +209,16 @@ impl Inference<'_> {
         standard_names::layer_of(primitive, name)
     }
 
-    /// Whether the stand-in has this inherent item for every instance of the type, under its real bounds.
+    /// Whether the stand-in has this inherent item for every instance of the type, under its real
+    /// bounds.
     fn is_modelled(&self, ty: Ty, name: Name) -> bool {
         let context = self.context;
         let is_parameter = |argument: &Ty| matches!(argument.head, Head::Parameter(..));
         // The stand-in's classes of numbers are narrower than the real bounds.
         let is_real = |predicate: &Predicate| match predicate {
-            Predicate::Implements(bound) => !context.path_of(bound.def).starts_with("core::classes"),
+            Predicate::Implements(bound) => {
+                !context.path_of(bound.def).starts_with("core::classes")
+            }
             _ => false,
         };
         let is_general = |owner: DefId| {
@@ -189,16 +233,20 @@ impl Inference<'_> {
             _ => false,
         };
         let mut items = context.impls().inherent.get(&(name, ty.head)).into_iter().flatten();
-        ty.arguments.iter().all(has_source) && items.any(|&item| context.defs[item].parent.is_some_and(is_general))
+        ty.arguments.iter().all(has_source)
+            && items.any(|&item| context.defs[item].parent.is_some_and(is_general))
     }
 
-    /// Whether the real type may have an inherent item of this name that gca has not found, and that would win.
+    /// Whether the real type may have an inherent item of this name that gca has not found, and
+    /// that would win.
     pub(super) fn may_hide(&self, ty: Ty, item: DefId) -> bool {
         let defs = self.context.defs;
         let name = defs[item].name;
         let has_item = || match ty.head {
             Head::Data(id) => {
-                defs[id].krate == STDLIB && standard_names::is_method(name) && !self.is_modelled(ty, name)
+                defs[id].krate == STDLIB
+                    && standard_names::is_method(name)
+                    && !self.is_modelled(ty, name)
             }
             _ => self.layer_of(ty, name).is_some_and(|layer| {
                 layer == Layer::Core || layer <= self.context.links(defs[self.owner].krate).possibly
@@ -207,7 +255,8 @@ impl Inference<'_> {
         ty.is_unknown() || defs[item].krate != STDLIB && has_item()
     }
 
-    /// Whether an impl or a trait's method that the stand-in lacks may have matched at an earlier step.
+    /// Whether an impl or a trait's method that the stand-in lacks may have matched at an earlier
+    /// step.
     fn may_be_preceded(&mut self, item: DefId, receiver: Ty, adjustment: Adjustment) -> bool {
         let context = self.context;
         let receiver = self.solver.table.deep(receiver);
@@ -236,24 +285,39 @@ impl Inference<'_> {
     /// A guess will do where nothing else could be meant, as the code compiles.
     fn find_method(&mut self, receiver: Ty, name: Name) -> Option<Method> {
         let found = self.search_method(receiver, name, None)??;
-        (!found.is_guess || self.search_method(receiver, name, Some(found.item)).is_none()).then_some(found)
+        (!found.is_guess || self.search_method(receiver, name, Some(found.item)).is_none())
+            .then_some(found)
     }
 
     /// `None` if nothing fits, and `Some(None)` if gca cannot tell what does.
-    fn search_method(&mut self, receiver: Ty, name: Name, apart_from: Option<DefId>) -> Option<Option<Method>> {
+    fn search_method(
+        &mut self,
+        receiver: Ty,
+        name: Name,
+        apart_from: Option<DefId>,
+    ) -> Option<Option<Method>> {
         let context = self.context;
-        let mut steps: Vec<(usize, Ty)> = self.deref_chain(receiver).into_iter().enumerate().collect();
+        let mut steps: Vec<(usize, Ty)> =
+            self.deref_chain(receiver).into_iter().enumerate().collect();
         let (depth, last) = steps[steps.len() - 1];
-        steps.extend((last.head == Head::Array).then(|| (depth, Ty::new(Head::Slice, &last.arguments[..1]))));
+        steps.extend(
+            (last.head == Head::Array).then(|| (depth, Ty::new(Head::Slice, &last.arguments[..1]))),
+        );
         let has_self = |item: &DefId| {
-            Some(*item) != apart_from && context.defs[*item].function().is_some_and(|function| function.has_self)
+            Some(*item) != apart_from
+                && context.defs[*item].function().is_some_and(|function| function.has_self)
         };
-        let inherent: Vec<DefId> =
-            steps.iter().flat_map(|&(_, ty)| self.inherent_items(ty, name)).filter(has_self).collect();
-        let from_traits: Vec<DefId> = self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
+        let inherent: Vec<DefId> = steps
+            .iter()
+            .flat_map(|&(_, ty)| self.inherent_items(ty, name))
+            .filter(has_self)
+            .collect();
+        let from_traits: Vec<DefId> =
+            self.trait_items_in_scope(name).into_iter().filter(has_self).collect();
         let editions = context.editions(self.owner);
         let skips_arrays = name == "into_iter" && *editions.start() < 2021;
-        let mut rivals = inherent.iter().chain(&from_traits).filter(|&&item| context.defs[item].krate != STDLIB);
+        let mut rivals =
+            inherent.iter().chain(&from_traits).filter(|&&item| context.defs[item].krate != STDLIB);
         let has_rivals = rivals.next().is_some_and(|first| rivals.any(|other| other != first));
         let doubts = self.solver.doubts;
         for (position, &(derefs, step)) in steps.iter().enumerate() {
@@ -261,36 +325,46 @@ impl Inference<'_> {
             let is_unsettled = match step.head {
                 Head::Array => skips_arrays && *editions.end() >= 2021,
                 Head::Data(id) if name == "into_iter" && context.core_name(id) == "Box" => {
-                    *editions.end() >= 2024 && self.solver.table.shallow(step.arguments[0]).head == Head::Slice
+                    *editions.end() >= 2024
+                        && self.solver.table.shallow(step.arguments[0]).head == Head::Slice
                 }
                 _ => false,
             };
-            let is_unknown =
-                step.is_unknown() || step.pointee().is_some_and(|inner| self.solver.table.shallow(inner).is_unknown());
+            let is_unknown = step.is_unknown()
+                || step
+                    .pointee()
+                    .is_some_and(|inner| self.solver.table.shallow(inner).is_unknown());
             if is_unsettled || is_unknown {
                 return Some(None);
             }
             for borrow in [None, Some(false), Some(true)] {
-                if borrow.is_none() && (step.is_unsized() || skips_arrays && step.head == Head::Array) {
+                if borrow.is_none()
+                    && (step.is_unsized() || skips_arrays && step.head == Head::Array)
+                {
                     continue;
                 }
                 let adjusted = borrow.map_or(step, |mutable| step.reference(mutable));
                 let fit = |solver: &mut Solver<'_>, item: DefId, arguments: &[Ty]| {
-                    solver.table.unify(context.signature(item).arguments[0].substitute(arguments), adjusted)
+                    solver
+                        .table
+                        .unify(context.signature(item).arguments[0].substitute(arguments), adjusted)
                 };
                 let picked = match self.pick(&inherent, fit) {
                     Some(picked) => picked,
-                    None if let Some(picked) = self.pick(&from_traits, fit) => picked.filter(|&(item, _)| {
-                        let mut so_far = steps[..=position]
-                            .iter()
-                            .map(|&(_, ty)| self.solver.table.shallow(ty.pointee().unwrap_or(ty)));
-                        !so_far.any(|ty| self.may_hide(ty, item))
-                    }),
+                    None if let Some(picked) = self.pick(&from_traits, fit) => {
+                        picked.filter(|&(item, _)| {
+                            let mut so_far = steps[..=position].iter().map(|&(_, ty)| {
+                                self.solver.table.shallow(ty.pointee().unwrap_or(ty))
+                            });
+                            !so_far.any(|ty| self.may_hide(ty, item))
+                        })
+                    }
                     None => continue,
                 };
                 let Some((item, is_guess)) = picked else { return Some(None) };
                 let adjustment = Adjustment { derefs, borrow };
-                let is_doubtful = has_rivals && self.solver.doubts > doubts && context.defs[item].krate != STDLIB;
+                let is_doubtful =
+                    has_rivals && self.solver.doubts > doubts && context.defs[item].krate != STDLIB;
                 let is_sure = !is_doubtful && !self.may_be_preceded(item, receiver, adjustment);
                 return Some(is_sure.then_some(Method { item, adjusted, adjustment, is_guess }));
             }
@@ -308,21 +382,32 @@ impl Inference<'_> {
     ) -> Ty {
         let ty = self.infer(receiver, None);
         self.solve();
-        let Some(Method { item: def, adjusted, adjustment, .. }) = self.find_method(ty, method.name) else {
+        let Some(Method { item: def, adjusted, adjustment, .. }) =
+            self.find_method(ty, method.name)
+        else {
             self.node(expr.id).meaning = Meaning::Unseen(method.name);
             self.taint(ty);
             self.loosen(method.name);
             self.reader().lend_arguments(method);
             return self.unseen_arguments(arguments);
         };
-        let inherited =
-            self.context.defs[def].parent.map(|owner| self.solver.fresh_arguments(owner)).unwrap_or_default();
+        let inherited = self.context.defs[def]
+            .parent
+            .map(|owner| self.solver.fresh_arguments(owner))
+            .unwrap_or_default();
         let generic = self.item_arguments(def, inherited, method);
         self.span = expr.span;
         self.demand(adjusted, self.context.signature(def).arguments[0].substitute(&generic));
         self.solver.require_bounds_of(def, &generic);
-        let signature = self.solver.normalize(self.context.signature(def).substitute(&generic)).arguments;
-        self.node(expr.id).meaning = Meaning::Method { def, arguments: generic, receiver: adjustment };
-        self.arguments(arguments, &signature[1..signature.len() - 1], signature[signature.len() - 1], hint)
+        let signature =
+            self.solver.normalize(self.context.signature(def).substitute(&generic)).arguments;
+        self.node(expr.id).meaning =
+            Meaning::Method { def, arguments: generic, receiver: adjustment };
+        self.arguments(
+            arguments,
+            &signature[1..signature.len() - 1],
+            signature[signature.len() - 1],
+            hint,
+        )
     }
 }

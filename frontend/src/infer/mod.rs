@@ -1,4 +1,5 @@
-//! Type inference for one body. A generic body is inferred once, against its bounds, as rustc does it.
+//! Type inference for one body. A generic body is inferred once, against its bounds, as rustc does
+//! it.
 
 mod calls;
 mod coerce;
@@ -45,7 +46,8 @@ pub enum Meaning {
     },
     /// The loop or block that a `break` or `continue` leaves.
     Jump(NodeId),
-    /// Alternatives of an or-pattern share one variable. `by_reference` tells whether the borrow is mutable.
+    /// Alternatives of an or-pattern share one variable. `by_reference` tells whether the borrow is
+    /// mutable.
     Binding {
         variable: NodeId,
         by_reference: Option<bool>,
@@ -67,7 +69,8 @@ pub struct Adjustment {
 #[derive(Clone)]
 pub struct Node {
     pub ty: Ty,
-    /// The type that an expression is coerced to, or that a pattern matches after implicit dereferences.
+    /// The type that an expression is coerced to, or that a pattern matches after implicit
+    /// dereferences.
     pub adjusted: Option<Ty>,
     pub meaning: Meaning,
 }
@@ -157,15 +160,20 @@ fn infer(context: &Context, owner: DefId, body: &Body) -> Typed {
         span: context.defs[owner].span,
         solved_at: (0, 0),
     };
-    let declared = inference.solver.normalize(context.type_of(owner).substitute(&context.identity(owner)));
+    let declared =
+        inference.solver.normalize(context.type_of(owner).substitute(&context.identity(owner)));
     let (result, parameters) = match context.defs[owner].kind {
-        DefKind::Function(_) => {
-            declared.arguments.split_last().map_or((declared, &[][..]), |(&result, rest)| (result, rest))
-        }
+        DefKind::Function(_) => declared
+            .arguments
+            .split_last()
+            .map_or((declared, &[][..]), |(&result, rest)| (result, rest)),
         _ => (declared, &[][..]),
     };
     inference.result = inference.open_hidden_types(result);
-    body.parameters.iter().zip(parameters).for_each(|(pattern, &ty)| inference.declare_pattern(pattern, ty));
+    body.parameters
+        .iter()
+        .zip(parameters)
+        .for_each(|(pattern, &ty)| inference.declare_pattern(pattern, ty));
     inference.check(&body.value, inference.result);
     inference.finish()
 }
@@ -186,8 +194,11 @@ impl Inference<'_> {
     }
 
     fn mismatch(&mut self, found: Ty, expected: Ty) {
-        let [found, expected] = [found, expected].map(|ty| self.context.show(self.solver.table.deep(ty)));
-        self.fail(&format!("a function whose types gca cannot infer (`{found}` against `{expected}`)"));
+        let [found, expected] =
+            [found, expected].map(|ty| self.context.show(self.solver.table.deep(ty)));
+        self.fail(&format!(
+            "a function whose types gca cannot infer (`{found}` against `{expected}`)"
+        ));
     }
 
     fn solve(&mut self) {
@@ -208,7 +219,8 @@ impl Inference<'_> {
         self.solver.table.shallow(ty)
     }
 
-    /// Like `known`, where valid code has decided the type by now. If it is still open, gca has missed why.
+    /// Like `known`, where valid code has decided the type by now. If it is still open, gca has
+    /// missed why.
     fn decided(&mut self, ty: Ty) -> Ty {
         let ty = self.known(ty);
         if self.solver.table.open_kind(ty) == Some(Kind::Any) {
@@ -224,7 +236,12 @@ impl Inference<'_> {
     }
 
     fn reader(&mut self) -> TypeReader<'_> {
-        TypeReader { context: self.context, owner: self.owner, scope: self.scope, table: Some(&mut self.solver.table) }
+        TypeReader {
+            context: self.context,
+            owner: self.owner,
+            scope: self.scope,
+            table: Some(&mut self.solver.table),
+        }
     }
 
     fn written(&mut self, ty: &Type) -> Ty {
@@ -255,7 +272,9 @@ impl Inference<'_> {
     fn declare(&mut self, ident: Ident, id: NodeId, ty: Ty) {
         let hides = self.latest_by_name.insert(ident.name, self.variables.len());
         let mut hidden = std::iter::successors(hides, |&index| self.variables[index].hides);
-        self.typed.shadowing.extend(hidden.any(|index| self.variables[index].ident == ident).then_some(id));
+        self.typed
+            .shadowing
+            .extend(hidden.any(|index| self.variables[index].ident == ident).then_some(id));
         self.variables.push(Variable { ident, id, ty, scope: self.scope, hides });
     }
 
@@ -271,22 +290,33 @@ impl Inference<'_> {
         result
     }
 
-    /// A name from a macro's body sees that expansion's variables, then those in scope at the macro's definition.
+    /// A name from a macro's body sees that expansion's variables, then those in scope at the
+    /// macro's definition.
     fn use_variable(&mut self, ident: Ident) -> Option<(NodeId, Ty)> {
         let same_name =
-            std::iter::successors(self.latest_by_name.get(ident.name).copied(), |&index| self.variables[index].hides);
+            std::iter::successors(self.latest_by_name.get(ident.name).copied(), |&index| {
+                self.variables[index].hides
+            });
         let index = self.context.defs.marks_seen_from(ident.mark).find_map(|(mark, before)| {
-            let is_meant = |variable: &Variable| variable.ident.mark == mark && variable.id < before;
+            let is_meant =
+                |variable: &Variable| variable.ident.mark == mark && variable.id < before;
             same_name.clone().find(|&index| is_meant(&self.variables[index]))
         })?;
         let Variable { id, ty, scope, .. } = self.variables[index];
         if scope != self.scope
-            && self.context.block_defines(self.scope, scope, ident.name, crate::defs::Namespace::Values)
+            && self.context.block_defines(
+                self.scope,
+                scope,
+                ident.name,
+                crate::defs::Namespace::Values,
+            )
         {
             return None;
         }
-        for (_, captures) in
-            self.closures.iter_mut().filter(|(outside, captures)| index < *outside && !captures.contains(&id))
+        for (_, captures) in self
+            .closures
+            .iter_mut()
+            .filter(|(outside, captures)| index < *outside && !captures.contains(&id))
         {
             captures.push(id);
         }
@@ -330,12 +360,17 @@ impl Inference<'_> {
         for node in &mut self.typed.nodes {
             node.ty = table.deep(node.ty);
             node.adjusted = node.adjusted.map(|ty| table.deep(ty));
-            if let Meaning::Item(_, arguments) | Meaning::Method { arguments, .. } = &mut node.meaning {
+            if let Meaning::Item(_, arguments) | Meaning::Method { arguments, .. } =
+                &mut node.meaning
+            {
                 arguments.iter_mut().for_each(|argument| *argument = table.deep(*argument));
             }
         }
         let trusted = self.typed.failure.is_none();
-        self.typed.hidden_types.values_mut().for_each(|ty| *ty = if trusted { table.deep(*ty) } else { Ty::unknown() });
+        self.typed
+            .hidden_types
+            .values_mut()
+            .for_each(|ty| *ty = if trusted { table.deep(*ty) } else { Ty::unknown() });
         self.typed
     }
 }

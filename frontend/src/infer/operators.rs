@@ -9,7 +9,8 @@ use crate::ty::{Head, Predicate, TraitRef, Ty};
 use crate::unify::Kind;
 use gca_ir::Arithmetic;
 
-/// Whether a cast's type reaches a literal, as in `-1 as i64`. It does not pass operators or branches.
+/// Whether a cast's type reaches a literal, as in `-1 as i64`. It does not pass operators or
+/// branches.
 fn takes_cast_type(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Literal(_) => true,
@@ -22,8 +23,12 @@ fn takes_cast_type(expr: &Expr) -> bool {
 impl Inference<'_> {
     /// Whether the types may implement the trait. Nothing is inferred from asking.
     pub(super) fn implements(&mut self, def: DefId, arguments: Vec<Ty>) -> bool {
-        self.solver
-            .probe(|solver| !matches!(solver.select(&TraitRef { def, arguments }), Selection::No | Selection::Unknown))
+        self.solver.probe(|solver| {
+            !matches!(
+                solver.select(&TraitRef { def, arguments }),
+                Selection::No | Selection::Unknown
+            )
+        })
     }
 
     fn overloaded(&mut self, of_trait: Name, operands: &[Ty]) -> Ty {
@@ -48,30 +53,37 @@ impl Inference<'_> {
     fn operands(&mut self, left: &Expr, right: &Expr, is_shift: bool) -> (Ty, Ty, bool) {
         let left_type = self.infer(left, None);
         let right_type = self.infer(right, None);
-        let [left_type, mut right_type] = [left_type, right_type].map(|ty| match self.solver.table.open_kind(ty) {
-            Some(Kind::Any) => self.known(ty),
-            _ => self.solver.table.shallow(ty),
-        });
+        let [left_type, mut right_type] =
+            [left_type, right_type].map(|ty| match self.solver.table.open_kind(ty) {
+                Some(Kind::Any) => self.known(ty),
+                _ => self.solver.table.shallow(ty),
+            });
         if right_type.head == Head::Never {
             right_type = left_type;
         }
-        let is_builtin = self.solver.table.is_scalar(left_type) && self.solver.table.is_scalar(right_type);
+        let is_builtin =
+            self.solver.table.is_scalar(left_type) && self.solver.table.is_scalar(right_type);
         if is_builtin && !is_shift {
             self.demand(right_type, left_type);
         }
         (left_type, right_type, is_builtin)
     }
 
-    /// Requires an operator's trait. If only one impl can apply, the right operand is coerced to what it takes.
+    /// Requires an operator's trait. If only one impl can apply, the right operand is coerced to
+    /// what it takes.
     fn require_operator(&mut self, def: DefId, left: Ty, right: &Expr, right_type: Ty) -> Ty {
         let mut taken = right_type;
         if right_type.pointee().is_some() && !self.implements(def, vec![left, right_type]) {
             taken = self.solver.table.fresh();
-            self.solver.pending.push(Predicate::Implements(TraitRef { def, arguments: vec![left, taken] }));
+            self.solver
+                .pending
+                .push(Predicate::Implements(TraitRef { def, arguments: vec![left, taken] }));
             self.solve();
             self.coerce_node(right, right_type, taken);
         }
-        self.solver.pending.push(Predicate::Implements(TraitRef { def, arguments: vec![left, taken] }));
+        self.solver
+            .pending
+            .push(Predicate::Implements(TraitRef { def, arguments: vec![left, taken] }));
         self.solve();
         taken
     }
@@ -112,8 +124,15 @@ impl Inference<'_> {
         Head::Bool.into()
     }
 
-    pub(super) fn compound_assignment(&mut self, op: Arithmetic, target: &Expr, value: &Expr) -> Ty {
-        if let (left, right, false) = self.operands(target, value, matches!(op, Arithmetic::Shl | Arithmetic::Shr)) {
+    pub(super) fn compound_assignment(
+        &mut self,
+        op: Arithmetic,
+        target: &Expr,
+        value: &Expr,
+    ) -> Ty {
+        if let (left, right, false) =
+            self.operands(target, value, matches!(op, Arithmetic::Shl | Arithmetic::Shr))
+        {
             self.require_operator(
                 self.context.core("ops", intern(&format!("{}Assign", operator(op).trait_name))),
                 left,
@@ -131,11 +150,13 @@ impl Inference<'_> {
             Head::RawPointer(_) => Some(Ty::usize()),
             _ => Some(target),
         };
-        let found = self.infer(inner, hint.filter(|_| takes_cast_type(inner) || !target.is_scalar()));
+        let found =
+            self.infer(inner, hint.filter(|_| takes_cast_type(inner) || !target.is_scalar()));
         if target.is_unknown() {
             self.taint(found);
         }
-        let is_number = |ty: Ty| self.solver.table.is_scalar(ty) || matches!(ty.head, Head::Variable(_));
+        let is_number =
+            |ty: Ty| self.solver.table.is_scalar(ty) || matches!(ty.head, Head::Variable(_));
         if !is_number(target) && !self.solver.table.is_scalar(found) && self.coerce(found, target) {
             self.node(inner.id).adjusted = Some(target);
         }

@@ -9,7 +9,12 @@ use crate::traits::Solver;
 use crate::ty::{Head, Ty};
 
 impl Inference<'_> {
-    pub(super) fn item_arguments(&mut self, def: DefId, inherited: Vec<Ty>, segment: &Segment) -> Vec<Ty> {
+    pub(super) fn item_arguments(
+        &mut self,
+        def: DefId,
+        inherited: Vec<Ty>,
+        segment: &Segment,
+    ) -> Vec<Ty> {
         self.normalized_arguments(def, inherited, segment, true)
     }
 
@@ -31,18 +36,24 @@ impl Inference<'_> {
     }
 
     /// The item that a path names, with its generic arguments, or the name of what gca cannot see.
-    pub(super) fn item_path(&mut self, path: &Path, space: Namespace) -> Result<(DefId, Vec<Ty>), Name> {
+    pub(super) fn item_path(
+        &mut self,
+        path: &Path,
+        space: Namespace,
+    ) -> Result<(DefId, Vec<Ty>), Name> {
         let defs = self.context.defs;
         let count = path.segments.len();
         let last = &path.segments[count - 1];
         let unseen = || intern(&path.text());
-        let starts_with_type =
-            path.qualifier.is_some() || path.segments[0].name == "Self" || self.reader().parameter(path).is_some();
+        let starts_with_type = path.qualifier.is_some()
+            || path.segments[0].name == "Self"
+            || self.reader().parameter(path).is_some();
         if let Some((self_type, position @ 1..)) = &path.qualifier
             && *position == count - 1
         {
             let self_type = self.written(self_type);
-            let Resolution::Def(of_trait) = self.context.resolve(self.scope, path, *position, Namespace::Types).0
+            let Resolution::Def(of_trait) =
+                self.context.resolve(self.scope, path, *position, Namespace::Types).0
             else {
                 self.loosen(last.name);
                 return Err(unseen());
@@ -56,8 +67,12 @@ impl Inference<'_> {
                     return Err(name);
                 }
                 (Resolution::Def(id), used) if used == count && !defs[id].is_alias() => {
-                    let with_arguments = path.segments.iter().rfind(|segment| !segment.arguments.is_empty());
-                    return Ok((id, self.item_arguments(id, Vec::new(), with_arguments.unwrap_or(last))));
+                    let with_arguments =
+                        path.segments.iter().rfind(|segment| !segment.arguments.is_empty());
+                    return Ok((
+                        id,
+                        self.item_arguments(id, Vec::new(), with_arguments.unwrap_or(last)),
+                    ));
                 }
                 (Resolution::Def(id), used) if used == count - 1 && defs[id].is_trait() => {
                     let self_type = self.solver.table.fresh();
@@ -83,15 +98,30 @@ impl Inference<'_> {
         }
     }
 
-    fn trait_item(&mut self, of_trait: DefId, self_type: Ty, path: &Path) -> Option<(DefId, Vec<Ty>)> {
+    fn trait_item(
+        &mut self,
+        of_trait: DefId,
+        self_type: Ty,
+        path: &Path,
+    ) -> Option<(DefId, Vec<Ty>)> {
         let [.., trait_segment, last] = &path.segments[..] else { return None };
         let item = self.context.defs.member(of_trait, last.name)?;
         // In `<T as Trait>::item` the trait is written as in a type, with its defaults.
-        let inherited = self.normalized_arguments(of_trait, vec![self_type], trait_segment, path.qualifier.is_none());
+        let inherited = self.normalized_arguments(
+            of_trait,
+            vec![self_type],
+            trait_segment,
+            path.qualifier.is_none(),
+        );
         Some((item, self.item_arguments(item, inherited, last)))
     }
 
-    fn associated_item(&mut self, ty: Ty, segment: &Segment, space: Namespace) -> Option<(DefId, Vec<Ty>)> {
+    fn associated_item(
+        &mut self,
+        ty: Ty,
+        segment: &Segment,
+        space: Namespace,
+    ) -> Option<(DefId, Vec<Ty>)> {
         let context = self.context;
         if let Head::Data(id) = ty.head
             && let Some(variant) = context.defs.member(id, segment.name)
@@ -101,15 +131,23 @@ impl Inference<'_> {
         if ty.is_unknown() || space == Namespace::Types {
             return None;
         }
-        let fit = |solver: &mut Solver<'_>, item: DefId, arguments: &[Ty]| match context.defs[item].parent {
+        let fit = |solver: &mut Solver<'_>, item: DefId, arguments: &[Ty]| match context.defs[item]
+            .parent
+        {
             Some(owner) if context.defs[owner].is_trait() => solver.table.unify(arguments[0], ty),
-            owner => owner.is_some_and(|owner| solver.table.unify(context.type_of(owner).substitute(arguments), ty)),
+            owner => owner.is_some_and(|owner| {
+                solver.table.unify(context.type_of(owner).substitute(arguments), ty)
+            }),
         };
         let inherent = self.inherent_items(ty, segment.name);
-        let from_traits = |inference: &mut Self| inference.pick(&inference.trait_items_in_scope(segment.name), fit);
+        let from_traits = |inference: &mut Self| {
+            inference.pick(&inference.trait_items_in_scope(segment.name), fit)
+        };
         let doubts = self.solver.doubts;
         let item = match self.pick(&inherent, fit) {
-            Some(picked) => picked.filter(|&(_, is_guess)| !is_guess || from_traits(self).is_none())?.0,
+            Some(picked) => {
+                picked.filter(|&(_, is_guess)| !is_guess || from_traits(self).is_none())?.0
+            }
             None if self.solver.doubts > doubts => return None,
             None => from_traits(self)?.filter(|&(item, _)| !self.may_hide(ty, item))?.0,
         };
@@ -120,12 +158,18 @@ impl Inference<'_> {
 
     pub(super) fn value_path(&mut self, id: NodeId, path: &Path) -> Ty {
         let context = self.context;
-        let (meaning, ty) = if let Some((variable, ty)) = path.as_ident().and_then(|ident| self.use_variable(ident)) {
+        let (meaning, ty) = if let Some((variable, ty)) =
+            path.as_ident().and_then(|ident| self.use_variable(ident))
+        {
             (Meaning::Variable(variable), ty)
-        } else if let Some(parameter) = self.reader().parameter(path).filter(|_| path.segments.len() == 1)
+        } else if let Some(parameter) =
+            self.reader().parameter(path).filter(|_| path.segments.len() == 1)
             && let Head::Parameter(owner, index) = parameter.head
         {
-            (Meaning::ConstParameter(parameter), context.const_parameter_type(owner, index as usize))
+            (
+                Meaning::ConstParameter(parameter),
+                context.const_parameter_type(owner, index as usize),
+            )
         } else {
             match self.item_path(path, Namespace::Values) {
                 Err(name) => (Meaning::Unseen(name), self.reader().foreign(path)),
@@ -143,8 +187,14 @@ impl Inference<'_> {
         ty
     }
 
-    /// The struct or variant that a literal or pattern names: its type, and the names and types of its fields.
-    pub(super) fn constructor(&mut self, id: NodeId, path: &Path, space: Namespace) -> Option<(Ty, Vec<(Name, Ty)>)> {
+    /// The struct or variant that a literal or pattern names: its type, and the names and types of
+    /// its fields.
+    pub(super) fn constructor(
+        &mut self,
+        id: NodeId,
+        path: &Path,
+        space: Namespace,
+    ) -> Option<(Ty, Vec<(Name, Ty)>)> {
         let context = self.context;
         let is_constructor = |(def, _): &(DefId, Vec<Ty>)| {
             matches!(context.defs[*def].kind, DefKind::Struct(_) | DefKind::Variant { .. })
@@ -153,7 +203,9 @@ impl Inference<'_> {
         self.solver.require_bounds_of(def, &arguments);
         let types = context.field_types(def);
         let fields = context.defs[def].fields().iter().zip(types.iter());
-        let fields = fields.map(|(field, ty)| (field.name, self.solver.normalize(ty.substitute(&arguments)))).collect();
+        let fields = fields
+            .map(|(field, ty)| (field.name, self.solver.normalize(ty.substitute(&arguments))))
+            .collect();
         let ty = context.type_of(def).substitute(&arguments);
         self.node(id).meaning = Meaning::Item(def, arguments);
         Some((ty, fields))
@@ -173,7 +225,8 @@ impl Inference<'_> {
             }
             return Ty::unknown();
         };
-        let hints = self.argument_hints(&fields.iter().map(|&(_, ty)| ty).collect::<Vec<_>>(), ty, hint);
+        let hints =
+            self.argument_hints(&fields.iter().map(|&(_, ty)| ty).collect::<Vec<_>>(), ty, hint);
         for (name, value) in given {
             match fields.iter().position(|(field, _)| field == name) {
                 Some(index) => self.check_with_hint(value, fields[index].1, hints[index]),

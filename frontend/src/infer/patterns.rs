@@ -19,7 +19,9 @@ impl Inference<'_> {
         let defs = self.context.defs;
         let is_capitalised = name.starts_with(char::is_uppercase);
         match self.context.lookup(self.scope, name, Namespace::Values) {
-            Some(Resolution::Def(id)) => !defs[id].is_callable() && !matches!(defs[id].kind, DefKind::Static { .. }),
+            Some(Resolution::Def(id)) => {
+                !defs[id].is_callable() && !matches!(defs[id].kind, DefKind::Static { .. })
+            }
             Some(_) => is_capitalised,
             None => is_capitalised && self.context.scope_is_incomplete(self.scope),
         }
@@ -32,7 +34,10 @@ impl Inference<'_> {
             Some(Resolution::Foreign(path)) => crate::unseen::standard_item(path).is_none(),
             _ => {
                 !name.starts_with('$')
-                    && context.defs.lexical_scopes(self.scope).any(|id| context.hidden_in(id).items.is_all)
+                    && context
+                        .defs
+                        .lexical_scopes(self.scope)
+                        .any(|id| context.hidden_in(id).items.is_all)
             }
         }
     }
@@ -49,7 +54,11 @@ impl Inference<'_> {
                 Some(self.value_path(pattern.id, &Path::plain(&[ident.name], pattern.span)))
             }
             PatternKind::Binding { ident, by_reference, mutable, inner } => {
-                if by_reference.is_none() && !mutable && inner.is_none() && self.may_name_value(ident.name) {
+                if by_reference.is_none()
+                    && !mutable
+                    && inner.is_none()
+                    && self.may_name_value(ident.name)
+                {
                     self.typed.doubtful_bindings.insert(pattern.id);
                 }
                 let by_reference = by_reference.or(mode.filter(|_| !mutable));
@@ -65,18 +74,23 @@ impl Inference<'_> {
                     None => self.declare(*ident, pattern.id, bound_type),
                 }
                 let variable = earlier.map_or(pattern.id, |(id, _)| id);
-                self.node(pattern.id).meaning = Meaning::Binding { variable, by_reference, mutable: *mutable };
+                self.node(pattern.id).meaning =
+                    Meaning::Binding { variable, by_reference, mutable: *mutable };
                 self.node(pattern.id).adjusted = Some(bound_type);
                 return inner.iter().for_each(|inner| self.pattern(inner, ty, mode, first));
             }
             PatternKind::Wild | PatternKind::Rest => return,
-            PatternKind::Or(cases) => return cases.iter().for_each(|case| self.pattern(case, ty, mode, first)),
+            PatternKind::Or(cases) => {
+                return cases.iter().for_each(|case| self.pattern(case, ty, mode, first));
+            }
             PatternKind::Unsupported => return self.fail("a pattern that gca cannot expand"),
             _ => None,
         };
         ty = self.known(ty);
         let is_explicit = matches!(pattern.kind, PatternKind::Reference(_));
-        let kept = usize::from(value_type.is_some_and(|ty| self.solver.table.shallow(ty).pointee().is_some()));
+        let kept = usize::from(
+            value_type.is_some_and(|ty| self.solver.table.shallow(ty).pointee().is_some()),
+        );
         while let Head::Reference(mutable) = ty.head
             && !is_explicit
         {
@@ -96,7 +110,8 @@ impl Inference<'_> {
         }
     }
 
-    /// Whether the unknown type is a reference decides the types of all variables inside, so they are unknown too.
+    /// Whether the unknown type is a reference decides the types of all variables inside, so they
+    /// are unknown too.
     fn unknown_parts(&mut self, pattern: &Pattern, first: usize) {
         if let PatternKind::Struct(path, _) | PatternKind::TupleStruct(path, _) = &pattern.kind {
             if let Ok((def, _)) = self.item_path(path, Namespace::Types) {
@@ -104,7 +119,10 @@ impl Inference<'_> {
             }
             self.node(pattern.id).adjusted = Some(Ty::unknown());
         }
-        pattern.children().into_iter().for_each(|part| self.pattern(part, Ty::unknown(), None, first));
+        pattern
+            .children()
+            .into_iter()
+            .for_each(|part| self.pattern(part, Ty::unknown(), None, first));
     }
 
     fn destructure(&mut self, pattern: &Pattern, ty: Ty, mode: Mode, first: usize) {
@@ -135,13 +153,20 @@ impl Inference<'_> {
                 self.positional(parts, &fields, mode, first);
             }
             PatternKind::TupleStruct(path, parts)
-                if let Some((made, fields)) = self.constructor(pattern.id, path, Namespace::Values) =>
+                if let Some((made, fields)) =
+                    self.constructor(pattern.id, path, Namespace::Values) =>
             {
                 self.demand(made, ty);
-                self.positional(parts, &fields.iter().map(|&(_, ty)| ty).collect::<Vec<_>>(), mode, first);
+                self.positional(
+                    parts,
+                    &fields.iter().map(|&(_, ty)| ty).collect::<Vec<_>>(),
+                    mode,
+                    first,
+                );
             }
             PatternKind::Struct(path, parts)
-                if let Some((made, fields)) = self.constructor(pattern.id, path, Namespace::Types) =>
+                if let Some((made, fields)) =
+                    self.constructor(pattern.id, path, Namespace::Types) =>
             {
                 self.demand(made, ty);
                 for (name, part) in parts {
@@ -152,17 +177,26 @@ impl Inference<'_> {
                 }
             }
             PatternKind::Slice(parts) if matches!(ty.head, Head::Array | Head::Slice) => {
-                let rest = ty
-                    .array_length()
-                    .map(|length| Ty::array(ty.arguments[0], (length + 1).saturating_sub(parts.len())));
-                if let Some(&length) = ty.arguments.get(1).filter(|_| !parts.iter().any(Pattern::is_rest)) {
+                let rest = ty.array_length().map(|length| {
+                    Ty::array(ty.arguments[0], (length + 1).saturating_sub(parts.len()))
+                });
+                if let Some(&length) =
+                    ty.arguments.get(1).filter(|_| !parts.iter().any(Pattern::is_rest))
+                {
                     self.demand(Ty::array(ty, parts.len()).arguments[1], length);
                 }
                 for part in parts {
-                    self.pattern(part, if part.is_rest() { rest.unwrap_or(ty) } else { ty.arguments[0] }, mode, first);
+                    self.pattern(
+                        part,
+                        if part.is_rest() { rest.unwrap_or(ty) } else { ty.arguments[0] },
+                        mode,
+                        first,
+                    );
                 }
             }
-            _ if self.solver.table.unify(ty, Ty::unknown()) && self.solver.table.shallow(ty).is_unknown() => {
+            _ if self.solver.table.unify(ty, Ty::unknown())
+                && self.solver.table.shallow(ty).is_unknown() =>
+            {
                 self.unknown_parts(pattern, first)
             }
             _ => self.fail("a pattern whose type gca cannot infer"),

@@ -11,8 +11,8 @@ pub type CfgOption = (String, Option<String>);
 
 pub fn parse_option(text: &str) -> CfgOption {
     let Some((name, value)) = text.split_once('=') else { return (text.trim().to_owned(), None) };
-    let value =
-        syn::parse_str::<syn::LitStr>(value).map_or_else(|_| value.trim().to_owned(), |literal| literal.value());
+    let value = syn::parse_str::<syn::LitStr>(value)
+        .map_or_else(|_| value.trim().to_owned(), |literal| literal.value());
     (name.trim().to_owned(), Some(value))
 }
 
@@ -33,7 +33,10 @@ impl OptionKind {
             "test" | "debug_assertions" | "doc" | "doctest" | "miri" => OptionKind::Fixed,
             "feature" => OptionKind::Feature,
             "unix" | "windows" => OptionKind::Target,
-            _ if name.strip_prefix("target_").is_some_and(|rest| is_among(rest, TARGET_PROPERTIES)) => {
+            _ if name
+                .strip_prefix("target_")
+                .is_some_and(|rest| is_among(rest, TARGET_PROPERTIES)) =>
+            {
                 OptionKind::Target
             }
             _ => OptionKind::Other,
@@ -41,12 +44,24 @@ impl OptionKind {
     }
 }
 
-const TARGET_PROPERTIES: &str = "abi arch endian env family feature has_atomic os pointer_width vendor";
+const TARGET_PROPERTIES: &str =
+    "abi arch endian env family feature has_atomic os pointer_width vendor";
 const POINTER_WIDTH: &str = "target_pointer_width";
 
 /// Whether these attributes are there does not change what code does.
-const INERT: [&str; 11] =
-    ["allow", "cold", "deny", "deprecated", "doc", "expect", "feature", "forbid", "inline", "must_use", "warn"];
+const INERT: [&str; 11] = [
+    "allow",
+    "cold",
+    "deny",
+    "deprecated",
+    "doc",
+    "expect",
+    "feature",
+    "forbid",
+    "inline",
+    "must_use",
+    "warn",
+];
 
 /// The options that are set.
 #[derive(Clone, Default)]
@@ -97,32 +112,49 @@ impl Cfg {
         self.0.symmetric_difference(&other.0).map(|(name, _)| name.clone())
     }
 
-    /// Evaluates the predicate at the start of `input`, and adds the names of the options that decide it to `tested`.
-    pub fn evaluate(&self, input: syn::parse::ParseStream<'_>, tested: &mut Vec<Name>) -> syn::Result<bool> {
+    /// Evaluates the predicate at the start of `input`, and adds the names of the options that
+    /// decide it to `tested`.
+    pub fn evaluate(
+        &self,
+        input: syn::parse::ParseStream<'_>,
+        tested: &mut Vec<Name>,
+    ) -> syn::Result<bool> {
         let predicate: Predicate = input.parse()?;
         tested.extend(predicate.deciding_options(self));
         Ok(predicate.holds_in(self))
     }
 
-    /// Adds an attribute to `active`, through `cfg_attr`. Returns false if it is a `cfg` that does not hold.
-    pub fn apply(&self, attribute: &Meta, active: &mut Vec<Meta>, tested: &mut Vec<Name>) -> syn::Result<bool> {
+    /// Adds an attribute to `active`, through `cfg_attr`. Returns false if it is a `cfg` that does
+    /// not hold.
+    pub fn apply(
+        &self,
+        attribute: &Meta,
+        active: &mut Vec<Meta>,
+        tested: &mut Vec<Name>,
+    ) -> syn::Result<bool> {
         match crate::syntax::attribute_name(attribute) {
             "doc" => {}
             "cfg" => {
-                return attribute.require_list()?.parse_args_with(|input: syn::parse::ParseStream<'_>| {
-                    let holds = self.evaluate(input, tested)?;
-                    input.parse::<Option<Token![,]>>().map(|_| holds)
-                });
+                return attribute.require_list()?.parse_args_with(
+                    |input: syn::parse::ParseStream<'_>| {
+                        let holds = self.evaluate(input, tested)?;
+                        input.parse::<Option<Token![,]>>().map(|_| holds)
+                    },
+                );
             }
             name @ ("cfg_attr" | "unsafe") => {
                 let before = tested.len();
-                let (holds, inner) =
-                    attribute.require_list()?.parse_args_with(|input: syn::parse::ParseStream<'_>| {
+                let (holds, inner) = attribute.require_list()?.parse_args_with(
+                    |input: syn::parse::ParseStream<'_>| {
                         let holds = name == "unsafe" || self.evaluate(input, tested)?;
                         input.parse::<Option<Token![,]>>()?;
                         Ok((holds, Punctuated::<Meta, Token![,]>::parse_terminated(input)?))
-                    })?;
-                if inner.iter().all(|attribute| INERT.contains(&crate::syntax::attribute_name(attribute))) {
+                    },
+                )?;
+                if inner
+                    .iter()
+                    .all(|attribute| INERT.contains(&crate::syntax::attribute_name(attribute)))
+                {
                     tested.truncate(before);
                 }
                 for attribute in inner.iter().filter(|_| holds) {

@@ -18,7 +18,8 @@ use plan::{CrateSource, Plan};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-/// What reports call the folder of a package's generated files, whose real path differs from machine to machine.
+/// What reports call the folder of a package's generated files, whose real path differs from
+/// machine to machine.
 const GENERATED_FOLDER: &str = "OUT_DIR";
 
 pub struct Input {
@@ -46,8 +47,9 @@ struct Contents {
 
 impl Contents {
     fn of(path: &Path) -> Result<Self, InputError> {
-        let mut path =
-            path.canonicalize().map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+        let mut path = path
+            .canonicalize()
+            .map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
         if path.ends_with(MANIFEST) {
             path.pop();
         }
@@ -57,20 +59,28 @@ impl Contents {
         } else if is_rust_file(&path) {
             contents.files.insert(path);
         } else {
-            return Err(InputError::in_file(&path, "expected a `.rs` file, a folder of them, or a Cargo package"));
+            return Err(InputError::in_file(
+                &path,
+                "expected a `.rs` file, a folder of them, or a Cargo package",
+            ));
         }
         Ok(contents)
     }
 
     fn list(&mut self, folder: &Path, is_in_inner_package: bool) -> Result<(), InputError> {
-        let unreadable = |error: std::io::Error| InputError::in_file(folder, format!("cannot be read: {error}"));
+        let unreadable =
+            |error: std::io::Error| InputError::in_file(folder, format!("cannot be read: {error}"));
         let here = folder.canonicalize().map_err(unreadable)?;
         for entry in std::fs::read_dir(folder).map_err(unreadable)? {
             let entry = entry.map_err(unreadable)?.path();
-            let hidden = entry.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
+            let hidden =
+                entry.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
             let loops_back = entry.canonicalize().is_ok_and(|real| here.starts_with(real));
-            // Cargo marks its builds with the first, and vendored copies of dependencies with the second.
-            let is_cargos = ["CACHEDIR.TAG", ".cargo-checksum.json"].iter().any(|mark| entry.join(mark).is_file());
+            // Cargo marks its builds with the first, and vendored copies of dependencies with the
+            // second.
+            let is_cargos = ["CACHEDIR.TAG", ".cargo-checksum.json"]
+                .iter()
+                .any(|mark| entry.join(mark).is_file());
             if hidden || loops_back || is_cargos || gca_base::scratch::is_working_copy(&entry) {
                 continue;
             } else if entry.join(MANIFEST).is_file() {
@@ -89,28 +99,38 @@ impl Contents {
         self.path.join(MANIFEST).is_file()
     }
 
-    /// The package around the path, if that uses any of its files as source. It is not built to find that out.
+    /// The package around the path, if that uses any of its files as source. It is not built to
+    /// find that out.
     fn enclosing_package(&self) -> Result<Option<&Path>, InputError> {
-        let Some(folder) = self.path.ancestors().skip(1).find(|folder| folder.join(MANIFEST).is_file()) else {
+        let Some(folder) =
+            self.path.ancestors().skip(1).find(|folder| folder.join(MANIFEST).is_file())
+        else {
             return Ok(None);
         };
-        let uses_path = |root: PathBuf| !syntax::files_of(&CrateSource::at(root)).is_disjoint(&self.files);
+        let uses_path =
+            |root: PathBuf| !syntax::files_of(&CrateSource::at(root)).is_disjoint(&self.files);
         let is_meant = !self.files.is_empty()
             && (self.path.starts_with(folder.join("src"))
-                || cargo::product_roots(folder).is_ok_and(|roots| roots.into_iter().any(uses_path)));
+                || cargo::product_roots(folder)
+                    .is_ok_and(|roots| roots.into_iter().any(uses_path)));
         Ok(is_meant.then_some(folder))
     }
 
-    /// Each file that no other file uses is the root of a crate. A `lib.rs` or `main.rs` nearby may use them too.
+    /// Each file that no other file uses is the root of a crate. A `lib.rs` or `main.rs` nearby may
+    /// use them too.
     fn loose_roots(&self) -> Vec<PathBuf> {
         let Contents { path, files, .. } = self;
-        let nearby =
-            path.ancestors().skip(1).take(3).flat_map(|folder| ["lib.rs", "main.rs"].map(|name| folder.join(name)));
+        let nearby = path
+            .ancestors()
+            .skip(1)
+            .take(3)
+            .flat_map(|folder| ["lib.rs", "main.rs"].map(|name| folder.join(name)));
         let outer = nearby.filter(|root| root.is_file() && !files.contains(root));
         let mut candidates: Vec<&PathBuf> = files.iter().collect();
         // Likely roots come first, so that their modules are not read on their own as well.
-        candidates
-            .sort_by_key(|file| (file.components().count(), !file.ends_with("lib.rs") && !file.ends_with("main.rs")));
+        candidates.sort_by_key(|file| {
+            (file.components().count(), !file.ends_with("lib.rs") && !file.ends_with("main.rs"))
+        });
         let mut roots: Vec<PathBuf> = Vec::new();
         let mut used = BTreeSet::new();
         for root in outer.chain(candidates.into_iter().cloned()) {
@@ -127,11 +147,19 @@ impl Contents {
         roots
     }
 
-    /// Builds the main package, or else the outermost ones, and then by itself each package that those leave out.
-    fn add_packages(&self, plan: &mut Plan, main: Option<&Path>, options: &Options) -> Result<(), InputError> {
+    /// Builds the main package, or else the outermost ones, and then by itself each package that
+    /// those leave out.
+    fn add_packages(
+        &self,
+        plan: &mut Plan,
+        main: Option<&Path>,
+        options: &Options,
+    ) -> Result<(), InputError> {
         let mut broken = Vec::new();
         let mut planner = Planner::new(plan, options, &self.path);
-        let is_outermost = |package: &&PathBuf| !package.ancestors().skip(1).any(|above| self.packages.contains(above));
+        let is_outermost = |package: &&PathBuf| {
+            !package.ancestors().skip(1).any(|above| self.packages.contains(above))
+        };
         let outermost = self.packages.iter().filter(is_outermost).map(PathBuf::as_path);
         for package in main.into_iter().chain(outermost.filter(|_| main.is_none())) {
             planner.add_build(&Request::new(package, options))?;
@@ -154,8 +182,12 @@ impl Contents {
             if self.files.is_empty() && self.packages.is_empty() {
                 return Err(refusal(Error::input("there is no `.rs` file in this folder")));
             }
-            if self.packages.is_empty() && (options.profile.is_some() || !options.packages.is_empty()) {
-                return Err(refusal(Error::input("a profile or a package is named, and this is no Cargo package")));
+            if self.packages.is_empty()
+                && (options.profile.is_some() || !options.packages.is_empty())
+            {
+                return Err(refusal(Error::input(
+                    "a profile or a package is named, and this is no Cargo package",
+                )));
             }
             for root in self.loose_roots() {
                 plan.crates.push(CrateSource::loose(root, options).map_err(refusal)?);
@@ -173,7 +205,8 @@ impl Contents {
     }
 }
 
-/// The crates that a path belongs to, and the Rust files under it. Their code need not be one that gca can analyse.
+/// The crates that a path belongs to, and the Rust files under it. Their code need not be one that
+/// gca can analyse.
 pub fn plan(path: &Path, options: &Options) -> Result<(Plan, BTreeSet<PathBuf>), InputError> {
     let contents = Contents::of(path)?;
     let plan = contents.plan(contents.package()?, options)?;
@@ -181,11 +214,16 @@ pub fn plan(path: &Path, options: &Options) -> Result<(Plan, BTreeSet<PathBuf>),
 }
 
 impl Input {
-    fn read(contents: &Contents, package: Option<&Path>, options: &Options) -> Result<Self, InputError> {
+    fn read(
+        contents: &Contents,
+        package: Option<&Path>,
+        options: &Options,
+    ) -> Result<Self, InputError> {
         let mut plan = contents.plan(package, options)?;
         let widths = plan.pointer_widths();
         if widths.len() > 1 && options.reading.width_index.is_none() {
-            let message = "its packages are built for targets with pointers of different widths; name one package";
+            let message = "its packages are built for targets with pointers of different \
+                widths; name one package";
             return Err(InputError::in_file(&contents.path, message));
         }
         plan.keep_width(widths[options.reading.width_index.unwrap_or(0)]);
@@ -208,7 +246,9 @@ fn lasting_path(file: &SourceFile, plan: &Plan) -> Option<PathBuf> {
         let home = source.published_as.as_ref().map_or(package.clone(), PathBuf::from);
         match source.out_dir.as_ref().and_then(|folder| file.path.strip_prefix(folder).ok()) {
             Some(generated) => Some(home.join(GENERATED_FOLDER).join(generated)),
-            None => Some(home.join(file.path.strip_prefix(package).ok().filter(|_| source.published_as.is_some())?)),
+            None => Some(home.join(
+                file.path.strip_prefix(package).ok().filter(|_| source.published_as.is_some())?,
+            )),
         }
     })
 }
@@ -217,13 +257,18 @@ pub fn read(path: &Path, options: &Options) -> Result<Input, InputError> {
     let contents = Contents::of(path)?;
     let package = contents.package()?;
     let mut input = Input::read(&contents, package, options)?;
-    if package.is_some() && !contents.is_package() && !contents.files.iter().any(|file| input.uses(file)) {
+    if package.is_some()
+        && !contents.is_package()
+        && !contents.files.iter().any(|file| input.uses(file))
+    {
         input = Input::read(&contents, None, options)?;
     }
     let Contents { path, files, .. } = contents;
     let inside = input.plan.analysed().filter(|source| source.root.starts_with(&path));
-    let generated: Vec<PathBuf> = inside.filter_map(|source| source.out_dir.as_ref()?.canonicalize().ok()).collect();
-    let is_whole = path.join(MANIFEST).is_file() || input.plan.analysed().all(|source| source.root.starts_with(&path));
+    let generated: Vec<PathBuf> =
+        inside.filter_map(|source| source.out_dir.as_ref()?.canonicalize().ok()).collect();
+    let is_whole = path.join(MANIFEST).is_file()
+        || input.plan.analysed().all(|source| source.root.starts_with(&path));
     let definitions = &mut input.library.definitions;
     for file in definitions.files.iter_mut().filter(|file| file.path.is_absolute()) {
         let is_inside = file.path.starts_with(&path) || files.contains(&file.path);

@@ -1,6 +1,8 @@
-//! The way from a `mod` item to its file, and on to the modules in that. The Reference gives it under "Modules".
+//! The way from a `mod` item to its file, and on to the modules in that. The Reference gives it
+//! under "Modules".
 //!
-//! Both the reader, which follows one build, and the instrumenter, which follows all, walk a crate by these steps.
+//! Both the reader, which follows one build, and the instrumenter, which follows all, walk a crate
+//! by these steps.
 
 use std::path::{Path, PathBuf};
 
@@ -18,7 +20,8 @@ fn folder_of(file: &Path) -> PathBuf {
 }
 
 impl ModuleFolders {
-    /// In a file whose modules lie beside it: a crate's root, or one that `#[path]` or `include!` names.
+    /// In a file whose modules lie beside it: a crate's root, or one that `#[path]` or `include!`
+    /// names.
     pub fn beside(file: &Path) -> Self {
         ModuleFolders { modules: folder_of(file), stated_paths: folder_of(file) }
     }

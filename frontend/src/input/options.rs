@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// One program has one width of pointers and one set of options, so some inputs must be read several times.
+/// One program has one width of pointers and one set of options, so some inputs must be read
+/// several times.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Reading {
     /// Which of the widths among the crates is meant. `None` demands that they have only one.
@@ -38,9 +39,11 @@ pub struct Options {
     pub calibrated: Vec<String>,
     /// The names in contracts. A dependency's function of such a name is not followed.
     pub contracted: Vec<String>,
-    /// Functions without source, as calls spell them, each with the name of the primitive type that it returns.
+    /// Functions without source, as calls spell them, each with the name of the primitive type that
+    /// it returns.
     pub result_types: Vec<(String, String)>,
-    /// The paths of functions that are to be `unsupported`, as the analysis has lost track of a value in them.
+    /// The paths of functions that are to be `unsupported`, as the analysis has lost track of a
+    /// value in them.
     pub given_up: Vec<String>,
     /// The points whose reachability is wanted.
     pub waypoints: BTreeSet<gca_ir::Waypoint>,

@@ -50,7 +50,9 @@ impl Build {
             profile: request.profile.clone().unwrap_or_else(|| "release".to_owned()),
             target: target.unwrap_or(&host).to_owned(),
             can_compile,
-            can_run: can_compile && is_same("target_os") && (is_same("target_arch") || request.may_have_runner()),
+            can_run: can_compile
+                && is_same("target_os")
+                && (is_same("target_arch") || request.may_have_runner()),
             is_target_stated: target.is_some(),
             host,
             rustc: rustc.to_owned(),
@@ -101,14 +103,23 @@ impl CrateSource {
 
     /// Only the user can say how a file without a manifest is built.
     pub(super) fn loose(root: PathBuf, options: &Options) -> Result<Self, Error> {
-        let ask = || rustc::options(&rustc::usual(), options.target.as_deref(), &["debug-assertions=off"], &[]);
+        let ask = || {
+            rustc::options(
+                &rustc::usual(),
+                options.target.as_deref(),
+                &["debug-assertions=off"],
+                &[],
+            )
+        };
         let mut cfg = match (&options.target, &options.cfg) {
             (Some(_), _) => ask()?,
             (None, Some(_)) => Cfg::default(),
             (None, None) => Cfg::of_this_machine(),
         };
         cfg.extend(options.cfg.iter().flatten().cloned());
-        cfg.extend(options.features.iter().map(|feature| ("feature".to_owned(), Some(feature.clone()))));
+        cfg.extend(
+            options.features.iter().map(|feature| ("feature".to_owned(), Some(feature.clone()))),
+        );
         match (&options.target, options.pointer_bits) {
             (Some(target), Some(stated)) if Some(stated) != cfg.pointer_bits() => {
                 return Err(Error::input(format!(
@@ -128,7 +139,11 @@ impl CrateSource {
     }
 
     pub fn features(&self) -> Vec<String> {
-        self.cfg.options().filter(|(name, _)| name == "feature").filter_map(|(_, value)| value.clone()).collect()
+        self.cfg
+            .options()
+            .filter(|(name, _)| name == "feature")
+            .filter_map(|(_, value)| value.clone())
+            .collect()
     }
 
     pub fn workspace(&self) -> Option<&PathBuf> {
@@ -160,7 +175,8 @@ pub struct Plan {
     pub crates: Vec<CrateSource>,
     /// The files in which Cargo has found the build.
     pub settings_files: BTreeSet<PathBuf>,
-    /// The manifests of packages that the main build leaves out and that Cargo cannot build, each with its words.
+    /// The manifests of packages that the main build leaves out and that Cargo cannot build, each
+    /// with its words.
     pub broken_packages: Vec<(PathBuf, String)>,
     /// Whether the user has a wrapper of rustc, and gca has not seen what that makes of each call.
     pub has_unseen_wrapper: bool,
@@ -168,7 +184,8 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Gives the packages what `[build]` states, and notes where that is not what Cargo would build.
+    /// Gives the packages what `[build]` states, and notes where that is not what Cargo would
+    /// build.
     pub(super) fn apply_statements(&mut self, options: &Options) {
         for source in self.crates.iter_mut().filter(|source| source.package.is_some()) {
             let mut departures = Vec::new();
@@ -179,7 +196,10 @@ impl Plan {
             }
             let real = source.cfg.clone();
             let real_bits = source.pointer_bits();
-            let stated_bits = options.pointer_bits.filter(|_| !options.reading.follows_cargo).unwrap_or(real_bits);
+            let stated_bits = options
+                .pointer_bits
+                .filter(|_| !options.reading.follows_cargo)
+                .unwrap_or(real_bits);
             if let Some(stated) = options.cfg.as_ref().filter(|_| source.analysed) {
                 // The options that the script would set are the user's to state.
                 if source.lacks_build_script {
@@ -221,17 +241,26 @@ impl Plan {
 
     /// Keeps the user's crates of this width, and what they depend on.
     pub(super) fn keep_width(&mut self, width: u32) {
-        let mut is_needed: Vec<bool> =
-            self.crates.iter().map(|source| source.analysed && source.pointer_bits() == width).collect();
+        let mut is_needed: Vec<bool> = self
+            .crates
+            .iter()
+            .map(|source| source.analysed && source.pointer_bits() == width)
+            .collect();
         for (index, source) in self.crates.iter().enumerate().rev() {
             for dependency in source.dependencies.iter().filter_map(|(_, dependency)| *dependency) {
                 is_needed[dependency] |= is_needed[index];
             }
         }
         let new_place = |old: usize| is_needed[..old].iter().filter(|&&needed| needed).count();
-        let kept = std::mem::take(&mut self.crates).into_iter().zip(&is_needed).filter(|(_, needed)| **needed);
+        let kept = std::mem::take(&mut self.crates)
+            .into_iter()
+            .zip(&is_needed)
+            .filter(|(_, needed)| **needed);
         for (mut source, _) in kept {
-            source.dependencies.iter_mut().for_each(|(_, dependency)| *dependency = dependency.map(new_place));
+            source
+                .dependencies
+                .iter_mut()
+                .for_each(|(_, dependency)| *dependency = dependency.map(new_place));
             self.crates.push(source);
         }
     }

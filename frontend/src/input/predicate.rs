@@ -41,7 +41,10 @@ impl Parse for Predicate {
             "all" => Ok(Predicate::All(parts)),
             "any" => Ok(Predicate::Any(parts)),
             "not" if parts.len() == 1 => Ok(Predicate::Not(Box::new(parts.remove(0)))),
-            _ => Err(syn::Error::new(ident.span(), "expected `all`, `any`, or `not` with one predicate")),
+            _ => Err(syn::Error::new(
+                ident.span(),
+                "expected `all`, `any`, or `not` with one predicate",
+            )),
         }
     }
 }
@@ -62,14 +65,19 @@ impl Predicate {
             Predicate::Any(parts) => (parts, true),
         };
         let truths: Vec<Truth> = parts.iter().map(|part| part.truth(is_set)).collect();
-        if truths.contains(&Some(decisive)) { Some(decisive) } else { (!truths.contains(&None)).then_some(!decisive) }
+        if truths.contains(&Some(decisive)) {
+            Some(decisive)
+        } else {
+            (!truths.contains(&None)).then_some(!decisive)
+        }
     }
 
     pub(crate) fn holds_in(&self, cfg: &Cfg) -> bool {
         self.truth(&|name, value| Some(cfg.contains(name, value))) == Some(true)
     }
 
-    /// The options on which its value rests. Where one part decides the whole, they are those of the surest such part.
+    /// The options on which its value rests. Where one part decides the whole, they are those of
+    /// the surest such part.
     pub(crate) fn deciding_options(&self, cfg: &Cfg) -> Vec<Name> {
         let (parts, decisive) = match self {
             Predicate::Literal(_) => return Vec::new(),
@@ -80,7 +88,8 @@ impl Predicate {
         };
         let options_of = |part: &Predicate| part.deciding_options(cfg);
         let deciding = parts.iter().filter(|part| part.holds_in(cfg) == decisive).map(options_of);
-        let surest = deciding.min_by_key(|names| names.iter().map(|name| OptionKind::of(name)).max());
+        let surest =
+            deciding.min_by_key(|names| names.iter().map(|name| OptionKind::of(name)).max());
         surest.unwrap_or_else(|| parts.iter().flat_map(options_of).collect())
     }
 }

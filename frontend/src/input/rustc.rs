@@ -26,24 +26,41 @@ fn ask(rustc: &Path, arguments: Vec<String>) -> Result<String, Error> {
     let run = |(rustc, arguments): &(PathBuf, Vec<String>)| {
         // In a project's folder, a toolchain file could have rustup start any program.
         let output = Command::new(rustc).args(arguments).current_dir(std::env::temp_dir()).output();
-        let output = output.map_err(|error| Error::system(format!("cannot run `{}`: {error}", rustc.display())))?;
+        let output = output
+            .map_err(|error| Error::system(format!("cannot run `{}`: {error}", rustc.display())))?;
         match output.status.success() {
             true => Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned()),
-            false => Err(Error::input(format!("rustc says:\n{}", String::from_utf8_lossy(&output.stderr).trim()))),
+            false => Err(Error::input(format!(
+                "rustc says:\n{}",
+                String::from_utf8_lossy(&output.stderr).trim()
+            ))),
         }
     };
     let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     known.entry((rustc.to_owned(), arguments)).or_insert_with_key(run).clone()
 }
 
-fn print(rustc: &Path, what: &str, target: Option<&str>, flags: Vec<String>) -> Result<String, Error> {
+fn print(
+    rustc: &Path,
+    what: &str,
+    target: Option<&str>,
+    flags: Vec<String>,
+) -> Result<String, Error> {
     let target = target.map(|name| format!("--target={name}"));
     ask(rustc, [format!("--print={what}")].into_iter().chain(target).chain(flags).collect())
 }
 
 /// The options that rustc sets by itself, under these settings of `-C`.
-pub fn options(rustc: &Path, target: Option<&str>, settings: &[&str], flags: &[String]) -> Result<Cfg, Error> {
-    let settings = settings.iter().filter(|setting| decides_cfg(setting)).map(|setting| format!("-C{setting}"));
+pub fn options(
+    rustc: &Path,
+    target: Option<&str>,
+    settings: &[&str],
+    flags: &[String],
+) -> Result<Cfg, Error> {
+    let settings = settings
+        .iter()
+        .filter(|setting| decides_cfg(setting))
+        .map(|setting| format!("-C{setting}"));
     let printed = print(rustc, "cfg", target, settings.chain(flags.iter().cloned()).collect())?;
     Ok(printed.lines().map(super::cfg::parse_option).collect())
 }
@@ -61,5 +78,6 @@ pub fn sysroot(rustc: &Path) -> Result<PathBuf, Error> {
 }
 
 pub fn has_standard_library(rustc: &Path, target: &str) -> bool {
-    print(rustc, "target-libdir", Some(target), Vec::new()).is_ok_and(|folder| Path::new(&folder).is_dir())
+    print(rustc, "target-libdir", Some(target), Vec::new())
+        .is_ok_and(|folder| Path::new(&folder).is_dir())
 }

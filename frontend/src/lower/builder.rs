@@ -82,7 +82,8 @@ pub struct Builder<'a, 'l> {
     /// The expression being lowered, which implicit calls are charged to.
     pub at: Option<(NodeId, Span)>,
     pub in_unsafe: bool,
-    /// Under a guard, whose failure tries the next of nested alternatives, any of them may be the one that binds.
+    /// Under a guard, whose failure tries the next of nested alternatives, any of them may be the
+    /// one that binds.
     pub tries_any_alternative: bool,
     /// The temporary that the last statement defined, which nothing else refers to yet.
     latest_temporary: Option<Local>,
@@ -98,7 +99,12 @@ pub fn size(value: usize) -> Operand {
 
 impl<'a, 'l> Builder<'a, 'l> {
     /// `signature` lists the parameters, then the result.
-    pub fn new(lowering: &'l mut Lowering<'a>, name: Name, origin: Origin, signature: &[Ty]) -> Self {
+    pub fn new(
+        lowering: &'l mut Lowering<'a>,
+        name: Name,
+        origin: Origin,
+        signature: &[Ty],
+    ) -> Self {
         let mut local_types = signature.to_vec();
         local_types.rotate_right(1);
         Builder {
@@ -194,7 +200,9 @@ impl<'a, 'l> Builder<'a, 'l> {
         if self.origin == Origin::Dependency {
             let may_fail = !matches!(
                 statement,
-                Statement::Store(..) | Statement::Release(_) | Statement::Define(_, Rvalue::Use(_) | Rvalue::Borrow(_))
+                Statement::Store(..)
+                    | Statement::Release(_)
+                    | Statement::Define(_, Rvalue::Use(_) | Rvalue::Borrow(_))
             );
             let place = may_fail.then(|| self.site_of_node("")).flatten();
             self.blocks[self.current.index()].places.push(place);
@@ -252,7 +260,10 @@ impl<'a, 'l> Builder<'a, 'l> {
         let is_latest = matches!(&value.operand, Operand::Copy(place) if place.as_local().is_some() && place.as_local() == self.latest_temporary);
         let same_type = value.ty == self.local_types[target.index()];
         if let Some(Statement::Define(local, _) | Statement::Call(Call { result: local, .. })) =
-            self.blocks[self.current.index()].statements.last_mut().filter(|_| is_latest && same_type)
+            self.blocks[self.current.index()]
+                .statements
+                .last_mut()
+                .filter(|_| is_latest && same_type)
         {
             *local = target;
             self.latest_temporary = None;
@@ -266,7 +277,8 @@ impl<'a, 'l> Builder<'a, 'l> {
     pub fn spill(&mut self, value: Value) -> Location {
         let local = match &value.operand {
             Operand::Copy(place)
-                if let Some(local) = place.as_local().filter(|&local| Some(local) == self.latest_temporary) =>
+                if let Some(local) =
+                    place.as_local().filter(|&local| Some(local) == self.latest_temporary) =>
             {
                 local
             }
@@ -313,12 +325,24 @@ impl<'a, 'l> Builder<'a, 'l> {
         Some(site)
     }
 
-    pub fn call(&mut self, callee: Callee, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
+    pub fn call(
+        &mut self,
+        callee: Callee,
+        operation: Name,
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         self.call_declared(callee, operation, None, arguments, ty)
     }
 
     /// Records the signature under which a contract can name a callee that may have no source.
-    pub fn declare(&mut self, name: Name, names: &[Name], arguments: &[Value], ty: Ty) -> Option<DeclarationId> {
+    pub fn declare(
+        &mut self,
+        name: Name,
+        names: &[Name],
+        arguments: &[Value],
+        ty: Ty,
+    ) -> Option<DeclarationId> {
         let first_call = self.site(name)?;
         Some(self.declare_at(first_call, name, names, arguments, ty))
     }
@@ -336,9 +360,15 @@ impl<'a, 'l> Builder<'a, 'l> {
             return known;
         }
         let names = [""].iter().chain(names).copied().chain(std::iter::repeat(""));
-        let locals = names.zip(&key.1).map(|(name, &ty)| (name, self.lowering.type_id(ty))).collect();
+        let locals =
+            names.zip(&key.1).map(|(name, &ty)| (name, self.lowering.type_id(ty))).collect();
         let id = DeclarationId::new(self.lowering.program.declarations.len());
-        self.lowering.program.declarations.push(Declaration { name, locals, first_call, implementations: Vec::new() });
+        self.lowering.program.declarations.push(Declaration {
+            name,
+            locals,
+            first_call,
+            implementations: Vec::new(),
+        });
         self.lowering.declarations.insert(key, id);
         id
     }
@@ -353,7 +383,8 @@ impl<'a, 'l> Builder<'a, 'l> {
     ) -> Value {
         let arguments = arguments.into_iter().map(|argument| self.take(argument)).collect();
         let callee = match callee {
-            // It may be an unsafe function, such as `transmute`, or the dereference of a raw pointer.
+            // It may be an unsafe function, such as `transmute`, or the dereference of a raw
+            // pointer.
             Callee::Unseen(CheckKind::Call) if self.in_unsafe => Callee::Unbound(CheckKind::Call),
             callee => callee,
         };
@@ -364,7 +395,9 @@ impl<'a, 'l> Builder<'a, 'l> {
             self.note_unseen_code(ty);
         }
         let site = if operation.is_empty() { None } else { self.site(operation) };
-        let value = self.produce(ty, |result| Statement::Call(Call { result, callee, arguments, site, declaration }));
+        let value = self.produce(ty, |result| {
+            Statement::Call(Call { result, callee, arguments, site, declaration })
+        });
         if ty.head == Head::Never {
             self.diverge(Terminator::Stop);
         }
@@ -372,11 +405,13 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     fn note_unseen_code(&mut self, result: Ty) {
-        // A dependency cannot name the user's impls, but it can call those of the types that it is given.
+        // A dependency cannot name the user's impls, but it can call those of the types that it is
+        // given.
         if self.origin == Origin::Dependency {
             self.lowering.name_families(&self.arguments);
         }
-        // A constant makes no checks, and a call through a pointer that it holds would pass for a callback.
+        // A constant makes no checks, and a call through a pointer that it holds would pass for a
+        // callback.
         if let Some(owner) = self.owner.filter(|_| self.origin == Origin::CompileTime)
             && self.lowering.may_lead_to_code(result)
         {
@@ -384,7 +419,8 @@ impl<'a, 'l> Builder<'a, 'l> {
         }
     }
 
-    /// A `dyn` value from unseen code may be of any type, so each impl of its methods may be called.
+    /// A `dyn` value from unseen code may be of any type, so each impl of its methods may be
+    /// called.
     fn loosen_dyn_methods(&self, ty: Ty) {
         let context = self.context;
         ty.walk(&mut |part| {
@@ -393,7 +429,10 @@ impl<'a, 'l> Builder<'a, 'l> {
                     if let Predicate::Implements(bound) = given
                         && context.defs[bound.def].krate != STDLIB
                     {
-                        let names = context.defs[bound.def].members().iter().map(|&id| context.defs[id].name);
+                        let names = context.defs[bound.def]
+                            .members()
+                            .iter()
+                            .map(|&id| context.defs[id].name);
                         context.loosen(bound.def, names);
                     }
                 }

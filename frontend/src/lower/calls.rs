@@ -9,7 +9,9 @@ use crate::defs::{DefId, DefKind, STDLIB};
 use crate::infer::Meaning;
 use crate::name::{Name, intern};
 use crate::ty::{Head, Ty};
-use gca_ir::{Callee, CheckKind, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator};
+use gca_ir::{
+    Callee, CheckKind, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator,
+};
 
 impl Builder<'_, '_> {
     pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
@@ -19,7 +21,8 @@ impl Builder<'_, '_> {
                 return self.unseen_call(expr, name, name, None, arguments);
             }
             (Meaning::Item(def, generic), _)
-                if self.context.defs[def].is_callable() && matches!(callee.kind, ExprKind::Path(_)) =>
+                if self.context.defs[def].is_callable()
+                    && matches!(callee.kind, ExprKind::Path(_)) =>
             {
                 let generic = self.concrete_all(&generic);
                 let values = self.values(arguments);
@@ -29,19 +32,35 @@ impl Builder<'_, '_> {
             (_, Meaning::Member { derefs, .. }) => self.base(expr, callee, derefs, false),
             _ => {
                 let location = self.place(callee, false);
-                return self.unseen_call(expr, "a value of a type with no source", "", Some(location), arguments);
+                return self.unseen_call(
+                    expr,
+                    "a value of a type with no source",
+                    "",
+                    Some(location),
+                    arguments,
+                );
             }
         };
         // An `FnMut` is reached through `DerefMut` or `IndexMut`, and the user's may do anything.
-        let is_users = |ty: Ty| matches!(ty.head, Head::Data(def) if self.context.defs[def].krate != STDLIB);
+        let is_users =
+            |ty: Ty| matches!(ty.head, Head::Data(def) if self.context.defs[def].krate != STDLIB);
         if let Some(container) = location.container.clone().filter(|location| is_users(location.ty))
             && !matches!(location.ty.head, Head::FunctionPointer | Head::Function(_))
         {
             let lent = self.lend(Location::clone(&container));
             self.at = Some((expr.id, expr.span));
-            self.call(Callee::Unseen(CheckKind::Call), "a closure in a container", vec![lent], Ty::unit());
+            self.call(
+                Callee::Unseen(CheckKind::Call),
+                "a closure in a container",
+                vec![lent],
+                Ty::unit(),
+            );
         }
-        let location = if location.ty.head == Head::FunctionPointer { self.spill(location.value()) } else { location };
+        let location = if location.ty.head == Head::FunctionPointer {
+            self.spill(location.value())
+        } else {
+            location
+        };
         let values = self.values(arguments);
         self.at = Some((expr.id, expr.span));
         self.call_location(location, values, ty)
@@ -61,17 +80,22 @@ impl Builder<'_, '_> {
         let values: Vec<Value> =
             receiver.into_iter().chain(self.values(arguments)).chain(container.flatten()).collect();
         self.at = Some((expr.id, expr.span));
-        let declared = self.context.declared_result(name).filter(|_| matches!(expr.kind, ExprKind::Call(..)));
+        let declared =
+            self.context.declared_result(name).filter(|_| matches!(expr.kind, ExprKind::Call(..)));
         let callee = Callee::Unseen(CheckKind::Call);
         let ty = declared.unwrap_or_else(Ty::unknown);
-        let declaration =
-            self.site(name).filter(|_| !path.is_empty()).map(|site| self.declare_at(site, path, &[], &values, ty));
+        let declaration = self
+            .site(name)
+            .filter(|_| !path.is_empty())
+            .map(|site| self.declare_at(site, path, &[], &values, ty));
         self.call_declared(callee, name, declaration, values, ty)
     }
 
     pub fn method_call(&mut self, expr: &Expr, receiver: &Expr, arguments: &[Expr]) -> Value {
         let (def, generic, adjustment) = match self.meaning(expr.id) {
-            Meaning::Method { def, arguments, receiver } => (def, self.concrete_all(&arguments), receiver),
+            Meaning::Method { def, arguments, receiver } => {
+                (def, self.concrete_all(&arguments), receiver)
+            }
             meaning => {
                 let name = if let Meaning::Unseen(name) = meaning { name } else { "" };
                 let location = self.place(receiver, false);
@@ -88,7 +112,8 @@ impl Builder<'_, '_> {
                 return self.unseen_call(expr, operation, path, Some(location), arguments);
             }
         };
-        let wanted = self.lowering.normalize(self.context.signature(def).arguments[0].substitute(&generic));
+        let wanted =
+            self.lowering.normalize(self.context.signature(def).arguments[0].substitute(&generic));
         let mutable = wanted.head == Head::Reference(true);
         let receiver = match adjustment.borrow {
             None if adjustment.derefs == 0 => self.reborrowed(receiver, mutable),
@@ -106,20 +131,37 @@ impl Builder<'_, '_> {
         self.call_item(def, &generic, values, ty)
     }
 
-    pub fn call_location(&mut self, mut callee: Location, mut arguments: Vec<Value>, ty: Ty) -> Value {
+    pub fn call_location(
+        &mut self,
+        mut callee: Location,
+        mut arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         while callee.ty.pointee().or(self.context.boxed(callee.ty)).is_some() {
             callee = self.deref(callee, false);
         }
         let target = match callee.ty.head {
             Head::Function(def) => return self.call_item(def, callee.ty.arguments, arguments, ty),
             Head::FunctionPointer => {
-                return self.call(Callee::Pointer(Operand::Copy(callee.place)), "a function pointer", arguments, ty);
+                return self.call(
+                    Callee::Pointer(Operand::Copy(callee.place)),
+                    "a function pointer",
+                    arguments,
+                    ty,
+                );
             }
             Head::Closure(..) => {
                 let signature = callee.ty.arguments[callee.ty.arguments.len() - 1];
                 let function = self.lowering.function(Instance::Closure(callee.ty));
                 let reference = self.borrow(callee, true);
-                return self.call_as_declared(function, "a closure", signature, Some(reference), arguments, ty);
+                return self.call_as_declared(
+                    function,
+                    "a closure",
+                    signature,
+                    Some(reference),
+                    arguments,
+                    ty,
+                );
             }
             Head::Dyn(_) => {
                 let parameters: Vec<Ty> = arguments.iter().map(|argument| argument.ty).collect();
@@ -132,11 +174,19 @@ impl Builder<'_, '_> {
         self.call(target, "a closure", arguments, ty)
     }
 
-    pub fn call_item(&mut self, def: DefId, generic: &[Ty], arguments: Vec<Value>, ty: Ty) -> Value {
+    pub fn call_item(
+        &mut self,
+        def: DefId,
+        generic: &[Ty],
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         let name = self.context.defs[def].name;
         match self.lowering.target(def, generic) {
             Target::Defined(item, generic) => self.call_defined(item, generic, arguments, ty),
-            Target::Replaceable(item, generic) => self.call_replaceable(item, generic, arguments, ty),
+            Target::Replaceable(item, generic) => {
+                self.call_replaceable(item, generic, arguments, ty)
+            }
             Target::Constructor(def) => self.construct(def, arguments, ty),
             Target::Intrinsic(name) => self.intrinsic(name, generic, arguments, ty),
             Target::Virtual(key) => {
@@ -153,12 +203,20 @@ impl Builder<'_, '_> {
                 self.lowering.program.callbacks.insert(symbol);
                 self.call(Callee::Outside, "", arguments, ty)
             }
-            Target::Foreign(name) => self.call_unseen(Callee::Unbound(CheckKind::Call), def, name, arguments, ty),
+            Target::Foreign(name) => {
+                self.call_unseen(Callee::Unbound(CheckKind::Call), def, name, arguments, ty)
+            }
         }
     }
 
     /// The caller's impl may keep the provided body of a method, or replace it.
-    fn call_replaceable(&mut self, method: DefId, generic: Vec<Ty>, arguments: Vec<Value>, ty: Ty) -> Value {
+    fn call_replaceable(
+        &mut self,
+        method: DefId,
+        generic: Vec<Ty>,
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         let result = self.local(ty);
         let replaced = self.block();
         let after = self.block();
@@ -166,7 +224,13 @@ impl Builder<'_, '_> {
         let provided = self.call_defined(method, generic, arguments.clone(), ty);
         self.define(result, provided);
         self.end(Terminator::Goto(after), replaced);
-        let value = self.call_unseen(Callee::Outside, method, self.context.defs[method].name, arguments, ty);
+        let value = self.call_unseen(
+            Callee::Outside,
+            method,
+            self.context.defs[method].name,
+            arguments,
+            ty,
+        );
         self.define(result, value);
         self.end(Terminator::Goto(after), after);
         self.schedule_drop(result, true);
@@ -174,7 +238,14 @@ impl Builder<'_, '_> {
     }
 
     /// Calls a function that is declared in the source, and defined elsewhere.
-    fn call_unseen(&mut self, callee: Callee, def: DefId, operation: Name, arguments: Vec<Value>, ty: Ty) -> Value {
+    fn call_unseen(
+        &mut self,
+        callee: Callee,
+        def: DefId,
+        operation: Name,
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         let context = self.context;
         let function = context.defs[def].function().filter(|_| context.defs[def].krate != STDLIB);
         // A function with a body is unseen only by a contract, which has its own name for it.
@@ -187,17 +258,33 @@ impl Builder<'_, '_> {
                 ty,
             )
         });
-        self.lowering.declared_methods.extend(declaration.zip(context.defs.trait_of(def).map(|_| def)));
+        self.lowering
+            .declared_methods
+            .extend(declaration.zip(context.defs.trait_of(def).map(|_| def)));
         self.call_declared(callee, operation, declaration, arguments, ty)
     }
 
-    pub(super) fn call_defined(&mut self, item: DefId, generic: Vec<Ty>, arguments: Vec<Value>, ty: Ty) -> Value {
+    pub(super) fn call_defined(
+        &mut self,
+        item: DefId,
+        generic: Vec<Ty>,
+        arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         let signature = self.lowering.normalize(self.context.signature(item).substitute(&generic));
         let function = self.lowering.function(Instance::Item(item, generic));
-        self.call_as_declared(function, self.context.defs[item].name, signature, None, arguments, ty)
+        self.call_as_declared(
+            function,
+            self.context.defs[item].name,
+            signature,
+            None,
+            arguments,
+            ty,
+        )
     }
 
-    /// Where a type is unknown, the two sides may disagree on what is passed. A closure's own value comes first.
+    /// Where a type is unknown, the two sides may disagree on what is passed. A closure's own value
+    /// comes first.
     fn call_as_declared(
         &mut self,
         function: FunctionId,
@@ -207,9 +294,11 @@ impl Builder<'_, '_> {
         arguments: Vec<Value>,
         ty: Ty,
     ) -> Value {
-        let (&result, parameters) = signature.arguments.split_last().expect("a signature has a result");
+        let (&result, parameters) =
+            signature.arguments.split_last().expect("a signature has a result");
         let convert = |(value, &parameter): (Value, &Ty)| self.coerce(value, parameter);
-        let arguments = closure.into_iter().chain(arguments.into_iter().zip(parameters).map(convert)).collect();
+        let arguments =
+            closure.into_iter().chain(arguments.into_iter().zip(parameters).map(convert)).collect();
         let value = self.call(Callee::Function(function), operation, arguments, result);
         self.coerce(value, ty)
     }
@@ -222,12 +311,24 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// The intrinsics that need the instance's types are expanded here. The analyzer has the others.
-    fn intrinsic(&mut self, name: Name, generic: &[Ty], mut arguments: Vec<Value>, ty: Ty) -> Value {
+    /// The intrinsics that need the instance's types are expanded here. The analyzer has the
+    /// others.
+    fn intrinsic(
+        &mut self,
+        name: Name,
+        generic: &[Ty],
+        mut arguments: Vec<Value>,
+        ty: Ty,
+    ) -> Value {
         if let Some(intrinsic) = Intrinsic::named(name) {
-            let lacks_numbers = intrinsic.takes_numbers() && !arguments.iter().all(|argument| argument.ty.is_scalar());
+            let lacks_numbers = intrinsic.takes_numbers()
+                && !arguments.iter().all(|argument| argument.ty.is_scalar());
             return self.call(
-                if lacks_numbers { Callee::Unseen(CheckKind::Call) } else { Callee::Intrinsic(intrinsic) },
+                if lacks_numbers {
+                    Callee::Unseen(CheckKind::Call)
+                } else {
+                    Callee::Intrinsic(intrinsic)
+                },
                 "",
                 arguments,
                 ty,
@@ -262,13 +363,23 @@ impl Builder<'_, '_> {
             }
             "convert" => return self.cast(arguments.remove(0), ty),
             "retype" => Rvalue::Use(self.take(arguments.remove(0))),
-            "as_array" => Rvalue::Borrow(self.locate(arguments.remove(0)).place.project(Projection::Deref)),
+            "as_array" => {
+                Rvalue::Borrow(self.locate(arguments.remove(0)).place.project(Projection::Deref))
+            }
             "outside" => return self.call(Callee::Outside, "", arguments, ty),
-            "size_of" if let Some(bytes) = scalar_size(generic[0]) => return Value { operand: size(bytes), ty },
-            "is_standard" => return flag(matches!(generic[0].head, Head::Data(def) if defs[def].krate == STDLIB)),
+            "size_of" if let Some(bytes) = scalar_size(generic[0]) => {
+                return Value { operand: size(bytes), ty };
+            }
+            "is_standard" => {
+                return flag(
+                    matches!(generic[0].head, Head::Data(def) if defs[def].krate == STDLIB),
+                );
+            }
             "is_callers" => {
                 let base = std::iter::successors(Some(generic[0]), |ty| ty.pointee()).last();
-                return flag(base.is_some_and(|ty| matches!(ty.head, Head::Parameter(..) | Head::Projection(_))));
+                return flag(base.is_some_and(|ty| {
+                    matches!(ty.head, Head::Parameter(..) | Head::Projection(_))
+                }));
             }
             "is_plainly_shown" => return flag(self.lowering.is_plainly_shown(generic[0])),
             "stop" => {

@@ -30,7 +30,9 @@ struct Parts {
 
 impl Lowering<'_> {
     fn closure_parts(&self, ty: Ty) -> Parts {
-        let (Head::Closure(owner, node), Some((signature, arguments))) = (ty.head, ty.arguments.split_last()) else {
+        let (Head::Closure(owner, node), Some((signature, arguments))) =
+            (ty.head, ty.arguments.split_last())
+        else {
             unreachable!("a closure's type ends in its signature")
         };
         let Some(Meaning::Closure(source, variables)) =
@@ -41,7 +43,8 @@ impl Lowering<'_> {
         Parts { owner, source, variables, arguments, signature: signature.arguments }
     }
 
-    /// Without `move`, a variable is captured by value only if the body moves it, which a trial lowering shows.
+    /// Without `move`, a variable is captured by value only if the body moves it, which a trial
+    /// lowering shows.
     pub(super) fn captures(&mut self, ty: Ty) -> Rc<[Capture]> {
         if let Some(known) = self.captures.get(&ty) {
             return known.clone();
@@ -63,12 +66,16 @@ impl Lowering<'_> {
         }
         let moved = trial.drops.moved.unwrap_or_default();
         let stored = |(local, capture): (Local, Capture)| {
-            let moves = source.by_move || moved.iter().any(|&(moved_local, _)| moved_local == local);
-            // Where only a part may be moved, the rest stays with the variable, and a write to it must show there.
+            let moves =
+                source.by_move || moved.iter().any(|&(moved_local, _)| moved_local == local);
+            // Where only a part may be moved, the rest stays with the variable, and a write to it
+            // must show there.
             let is_whole = moved.contains(&(local, true))
                 && matches!(capture.ty.head, Head::Data(_))
                 && !capture.ty.has(HAS_UNKNOWN);
-            let by_value = source.by_move || is_whole || moves && !capture.mutable && !self.may_hold_cell(capture.ty);
+            let by_value = source.by_move
+                || is_whole
+                || moves && !capture.mutable && !self.may_hold_cell(capture.ty);
             Capture {
                 stored: if by_value { capture.ty } else { capture.ty.reference(capture.mutable) },
                 moves,
@@ -85,16 +92,34 @@ impl Lowering<'_> {
         let captures = self.captures(ty);
         let item = intern(&self.context.path_of(parts.owner));
         let name = intern(&format!("{item}::{{closure}}"));
-        self.build(name, self.origin_of(parts.owner), &[&[ty.reference(true)], parts.signature].concat(), |builder| {
-            builder.item = item;
-            builder.for_body_of(parts.owner, parts.arguments);
-            for (index, capture) in captures.iter().enumerate() {
-                let field = Place::from(Local(1)).project(Projection::Deref).project(Projection::Field(index as u32));
-                let place = if capture.stored == capture.ty { field } else { field.project(Projection::Deref) };
-                builder.variables.insert(capture.variable, Location::new(place, capture.ty, capture.mutable));
-            }
-            builder.body(parts.source.parameters.iter().map(|(pattern, _)| pattern), 2, &parts.source.body);
-        })
+        self.build(
+            name,
+            self.origin_of(parts.owner),
+            &[&[ty.reference(true)], parts.signature].concat(),
+            |builder| {
+                builder.item = item;
+                builder.for_body_of(parts.owner, parts.arguments);
+                for (index, capture) in captures.iter().enumerate() {
+                    let field = Place::from(Local(1))
+                        .project(Projection::Deref)
+                        .project(Projection::Field(index as u32));
+                    let place = if capture.stored == capture.ty {
+                        field
+                    } else {
+                        field.project(Projection::Deref)
+                    };
+                    builder.variables.insert(
+                        capture.variable,
+                        Location::new(place, capture.ty, capture.mutable),
+                    );
+                }
+                builder.body(
+                    parts.source.parameters.iter().map(|(pattern, _)| pattern),
+                    2,
+                    &parts.source.body,
+                );
+            },
+        )
     }
 }
 
@@ -103,13 +128,17 @@ impl Builder<'_, '_> {
         let mut fields = Vec::new();
         for capture in self.lowering.captures(ty).iter() {
             let variable = self.variables[&capture.variable].clone();
-            // Which parts it takes and when they are dropped depends on the edition and on how it is called.
+            // Which parts it takes and when they are dropped depends on the edition and on how it
+            // is called.
             if capture.moves && self.runs_drop_code(capture.ty) {
                 let whole = self.borrow(variable.clone(), true);
                 self.unfollowed_drop("a closure that owns a value with `Drop`", vec![whole]);
             }
-            let value =
-                if capture.stored == capture.ty { variable.value() } else { self.borrow(variable, capture.mutable) };
+            let value = if capture.stored == capture.ty {
+                variable.value()
+            } else {
+                self.borrow(variable, capture.mutable)
+            };
             let known_moves = self.drops.moved.as_ref().map_or(0, Vec::len);
             fields.push(self.take(value));
             // Since edition 2021 it may take only some fields.

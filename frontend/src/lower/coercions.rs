@@ -7,12 +7,18 @@ use crate::ty::{HAS_UNKNOWN, Head, Ty};
 use gca_ir::{Callee, CheckKind, IntType, Rvalue};
 
 impl Builder<'_, '_> {
-    /// The value as a type that gca cannot relate to its own: it leaves the crate, and any value comes back.
+    /// The value as a type that gca cannot relate to its own: it leaves the crate, and any value
+    /// comes back.
     fn reinterpret(&mut self, value: Value, to: Ty) -> Value {
         if value.ty.is_scalar() {
             self.any(to)
         } else if value.ty.has(HAS_UNKNOWN) && self.lowering.may_lead_to_code(to) {
-            self.call(Callee::Unseen(CheckKind::Call), "a function in a value with no source", vec![value], to)
+            self.call(
+                Callee::Unseen(CheckKind::Call),
+                "a function in a value with no source",
+                vec![value],
+                to,
+            )
         } else {
             self.hand_out_drop(value.ty);
             self.call(Callee::Outside, "", vec![value], to)
@@ -34,7 +40,9 @@ impl Builder<'_, '_> {
         match (from.head, to.head) {
             _ if from == to => value,
             (Head::Never, _) => self.any(to),
-            (Head::Reference(_), Head::Reference(mutable)) => self.coerce_reference(value, to, mutable),
+            (Head::Reference(_), Head::Reference(mutable)) => {
+                self.coerce_reference(value, to, mutable)
+            }
             (Head::Function(_) | Head::Closure(..), Head::FunctionPointer) => {
                 let function = self.lowering.function(Instance::Pointer(from));
                 self.temporary(to, Rvalue::FunctionAddress(function))
@@ -43,9 +51,13 @@ impl Builder<'_, '_> {
                 let function = self.lowering.function(Instance::Sourceless(to));
                 self.temporary(to, Rvalue::FunctionAddress(function))
             }
-            (Head::Reference(_), Head::RawPointer(_)) => self.unsupported("a raw pointer", vec![value], to),
+            (Head::Reference(_), Head::RawPointer(_)) => {
+                self.unsupported("a raw pointer", vec![value], to)
+            }
             (Head::RawPointer(_), Head::RawPointer(_)) => self.any(to),
-            _ if let (Some(given), Some(wanted)) = (self.context.boxed(from), self.context.boxed(to)) => {
+            _ if let (Some(given), Some(wanted)) =
+                (self.context.boxed(from), self.context.boxed(to)) =>
+            {
                 let content = self.spill(value);
                 let content = self.deref(content, true);
                 if given.head == Head::Array && wanted.head == Head::Slice {
@@ -72,13 +84,23 @@ impl Builder<'_, '_> {
         loop {
             location = self.deref(location, mutable);
             let current = location.ty;
-            let can_deref =
-                matches!(current.head, Head::Reference(_) | Head::Data(_) | Head::Parameter(..) | Head::Projection(_));
-            let unsizes = matches!((current.head, target.head), (Head::Array, Head::Slice) | (_, Head::Dyn(_)))
-                && !current.is_unknown();
+            let can_deref = matches!(
+                current.head,
+                Head::Reference(_) | Head::Data(_) | Head::Parameter(..) | Head::Projection(_)
+            );
+            let unsizes = matches!(
+                (current.head, target.head),
+                (Head::Array, Head::Slice) | (_, Head::Dyn(_))
+            ) && !current.is_unknown();
             let is_unclear = target.is_unknown()
-                || current.head == target.head && (current.has(HAS_UNKNOWN) || target.has(HAS_UNKNOWN));
-            if current != target && !unsizes && can_deref && !is_unclear && location.place.projections.len() < 64 {
+                || current.head == target.head
+                    && (current.has(HAS_UNKNOWN) || target.has(HAS_UNKNOWN));
+            if current != target
+                && !unsizes
+                && can_deref
+                && !is_unclear
+                && location.place.projections.len() < 64
+            {
                 continue;
             }
             let pointer = self.borrow(location, mutable);
@@ -99,7 +121,12 @@ impl Builder<'_, '_> {
                             .zip(target.sourceless_path())
                             .is_some_and(|(from, to)| from != to) =>
                 {
-                    self.call(Callee::Unseen(CheckKind::Call), "`*` on a type with no source", vec![pointer], to)
+                    self.call(
+                        Callee::Unseen(CheckKind::Call),
+                        "`*` on a type with no source",
+                        vec![pointer],
+                        to,
+                    )
                 }
                 _ => self.reinterpret(pointer, to),
             };
@@ -113,7 +140,9 @@ impl Builder<'_, '_> {
                 let site = self.site("as");
                 self.temporary(to, Rvalue::Cast(value.operand, site))
             }
-            Head::Data(def) if matches!(self.context.defs[def].kind, DefKind::Enum(_)) && to.is_scalar() => {
+            Head::Data(def)
+                if matches!(self.context.defs[def].kind, DefKind::Enum(_)) && to.is_scalar() =>
+            {
                 let place = self.locate(value).place;
                 let wide = Head::Int(IntType { bits: 128, signed: true }, false);
                 let discriminant = self.temporary(wide.into(), Rvalue::Discriminant(place));

@@ -5,7 +5,9 @@ use crate::ast::*;
 use crate::defs::Fork;
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
-use gca_ir::{BlockId, Condition, IntType, Landmark, Local, Rvalue, Statement as Ir, Terminator, Way};
+use gca_ir::{
+    BlockId, Condition, IntType, Landmark, Local, Rvalue, Statement as Ir, Terminator, Way,
+};
 
 fn is_control_flow(expr: &Expr) -> bool {
     use ExprKind as K;
@@ -27,9 +29,9 @@ fn is_control_flow(expr: &Expr) -> bool {
 
 fn is_part_of_temporary(place: &Expr) -> bool {
     match &place.kind {
-        ExprKind::Field(base, _) | ExprKind::Index(base, _) | ExprKind::Unary(Unary::Deref, base) => {
-            is_part_of_temporary(base)
-        }
+        ExprKind::Field(base, _)
+        | ExprKind::Index(base, _)
+        | ExprKind::Unary(Unary::Deref, base) => is_part_of_temporary(base),
         kind => !matches!(kind, ExprKind::Path(_)),
     }
 }
@@ -90,7 +92,9 @@ impl Builder<'_, '_> {
                 self.block_expr(result, expr, block);
                 self.in_unsafe = outer;
             }
-            ExprKind::If(condition, then, otherwise) => self.branch(result, condition, then, otherwise.as_deref()),
+            ExprKind::If(condition, then, otherwise) => {
+                self.branch(result, condition, then, otherwise.as_deref())
+            }
             ExprKind::Match(value, arms) => self.match_expr(result, value, arms),
             ExprKind::Unsupported(unsupported) => self.unsupported_expr(result, expr, unsupported),
             ExprKind::Assert { name, condition, message, debug_only } => {
@@ -103,7 +107,13 @@ impl Builder<'_, '_> {
                 let site = self.site("this loop");
                 self.loops.push((again, site));
                 self.end(Terminator::Goto(again), again);
-                self.exits.push(Exit { id: expr.id, result, after, again: Some(again), scope: self.open_scope() });
+                self.exits.push(Exit {
+                    id: expr.id,
+                    result,
+                    after,
+                    again: Some(again),
+                    scope: self.open_scope(),
+                });
                 self.evaluate_scoped(ignored, body);
                 self.exits.pop();
                 self.end(Terminator::Goto(again), after);
@@ -112,7 +122,11 @@ impl Builder<'_, '_> {
                 let Meaning::Jump(target) = self.meaning(expr.id) else {
                     unreachable!("inference has found each jump's target")
                 };
-                let exit = *self.exits.iter().rfind(|exit| exit.id == target).expect("a jump lies inside its target");
+                let exit = *self
+                    .exits
+                    .iter()
+                    .rfind(|exit| exit.id == target)
+                    .expect("a jump lies inside its target");
                 if let ExprKind::Break(_, Some(value)) = &expr.kind {
                     self.evaluate_into(exit.result, value);
                 }
@@ -164,14 +178,19 @@ impl Builder<'_, '_> {
                 self.declare_variables(pattern);
                 self.bind(pattern, location, otherwise);
             }
-            ExprKind::Binary(Binary::Compare(comparison), left, right) if !self.lowering.has_drop_impls => {
+            ExprKind::Binary(Binary::Compare(comparison), left, right)
+                if !self.lowering.has_drop_impls =>
+            {
                 let condition = self.comparison(expr, *comparison, left, right);
                 self.require(condition, otherwise);
             }
             _ => {
                 let holds = self.local(Head::Bool.into());
                 self.evaluate_scoped(holds, expr);
-                self.require(Condition::is_true(self.location_of(holds).value().operand), otherwise);
+                self.require(
+                    Condition::is_true(self.location_of(holds).value().operand),
+                    otherwise,
+                );
             }
         }
     }
@@ -213,11 +232,14 @@ impl Builder<'_, '_> {
         let site = self.site(name);
         let ignored = self.type_of(message.id);
         if debug_only {
-            site.into_iter().for_each(|site| self.lowering.program.sites[site.index()].is_debug_assertion = true);
+            site.into_iter().for_each(|site| {
+                self.lowering.program.sites[site.index()].is_debug_assertion = true
+            });
             self.maybe_jump(after);
         }
         if let Some(condition) = condition {
-            // The temporaries in the operands of these live to the end of the statement around them.
+            // The temporaries in the operands of these live to the end of the statement around
+            // them.
             if self.lowering.has_drop_impls && matches!(name, "assert_eq!" | "assert_ne!") {
                 let holds = self.value(condition);
                 self.require(Condition::is_true(holds.operand), failed);
@@ -242,7 +264,9 @@ impl Builder<'_, '_> {
     fn unsupported_expr(&mut self, result: Local, expr: &Expr, unsupported: &Unsupported) {
         let mut lent = Vec::new();
         if let Meaning::Visible(variables) = self.meaning(expr.id) {
-            lent.extend(variables.iter().map(|variable| self.lend(self.variables[variable].clone())));
+            lent.extend(
+                variables.iter().map(|variable| self.lend(self.variables[variable].clone())),
+            );
         }
         for word in &unsupported.words {
             if let Meaning::Variable(variable) = self.meaning(word.id) {
@@ -260,7 +284,11 @@ impl Builder<'_, '_> {
             let scope = self.open_scope();
             let target = jump.map_or(Local(0), |(exit, _)| exit.result);
             self.maybe_jump(stay);
-            let value = self.unsupported(unsupported.construct, Vec::new(), self.local_types[target.index()]);
+            let value = self.unsupported(
+                unsupported.construct,
+                Vec::new(),
+                self.local_types[target.index()],
+            );
             self.define(target, value);
             match jump {
                 Some((exit, again)) => self.jump(exit, again),
@@ -273,7 +301,13 @@ impl Builder<'_, '_> {
 
     fn block_expr(&mut self, result: Local, expr: &Expr, block: &Block) {
         let scope = self.open_scope();
-        let exit = block.label.map(|_| Exit { id: expr.id, result, after: self.block(), again: None, scope });
+        let exit = block.label.map(|_| Exit {
+            id: expr.id,
+            result,
+            after: self.block(),
+            again: None,
+            scope,
+        });
         self.exits.extend(exit);
         block.statements.iter().for_each(|statement| self.statement(statement));
         match &block.tail {
@@ -288,7 +322,9 @@ impl Builder<'_, '_> {
                 self.drops.borrowed_temporaries = before;
             }
             // The last statement is a macro that gca cannot expand, and that never returns.
-            None if self.local_types[result.index()] != Ty::unit() && self.node(expr.id).ty.head != Head::Never => {
+            None if self.local_types[result.index()] != Ty::unit()
+                && self.node(expr.id).ty.head != Head::Never =>
+            {
                 let value = self.any(self.local_types[result.index()]);
                 self.define(result, value);
             }
@@ -301,11 +337,15 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Reports a temporary that is dropped at another time than gca models. What it can reach is then unknown.
+    /// Reports a temporary that is dropped at another time than gca models. What it can reach is
+    /// then unknown.
     fn late_drop(&mut self, expr: &Expr) {
         self.at = Some((expr.id, expr.span));
-        let temporaries =
-            self.owners_in_function().into_iter().map(|owner| self.borrow(self.location_of(owner), true)).collect();
+        let temporaries = self
+            .owners_in_function()
+            .into_iter()
+            .map(|owner| self.borrow(self.location_of(owner), true))
+            .collect();
         self.unfollowed_drop("a temporary with `Drop` whose life is extended", temporaries);
     }
 

@@ -11,11 +11,13 @@ use gca_ir::FunctionId;
 const LONGEST_ARRAY: u128 = 32;
 
 impl Lowering<'_> {
-    /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a range may forbid.
+    /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a
+    /// range may forbid.
     fn may_have_own_default(&self, ty: Ty) -> bool {
         let mut has_users_part = false;
         let mut is_short = true;
-        let is_users = |ty: Ty| matches!(ty.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
+        let is_users =
+            |ty: Ty| matches!(ty.head, Head::Data(id) if self.context.defs[id].krate != STDLIB);
         ty.walk(&mut |part: Ty| {
             has_users_part |= is_users(part);
             is_short &= part.head != Head::Array
@@ -40,13 +42,15 @@ impl Lowering<'_> {
     pub(super) fn find_defaults(&mut self) {
         let of_source = |(instance, &function): (&Instance, &FunctionId)| match instance {
             Instance::Item(id, arguments)
-                if self.context.defs.is_users(*id) && self.context.defs[*id].function().is_some() =>
+                if self.context.defs.is_users(*id)
+                    && self.context.defs[*id].function().is_some() =>
             {
                 Some((function, *id, arguments.clone()))
             }
             _ => None,
         };
-        let mut all: Vec<(FunctionId, DefId, Vec<Ty>)> = self.instances.iter().filter_map(of_source).collect();
+        let mut all: Vec<(FunctionId, DefId, Vec<Ty>)> =
+            self.instances.iter().filter_map(of_source).collect();
         all.sort_by_key(|&(function, _, _)| function);
         for (_, id, arguments) in all {
             let signature = self.normalize(self.context.type_of(id).substitute(&arguments));

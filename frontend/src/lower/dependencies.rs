@@ -1,7 +1,8 @@
 //! What other crates can do to the statics and the private fields of a dependency.
 //!
-//! Only the code in one module can touch either. So they keep an invariant if each function that the rest of the world
-//! can call there runs as an entry point. Where that would cost too much or prove nothing, they hold anything.
+//! Only the code in one module can touch either. So they keep an invariant if each function that
+//! the rest of the world can call there runs as an entry point. Where that would cost too much or
+//! prove nothing, they hold anything.
 
 use super::{Instance, Lowering};
 use crate::defs::{CrateId, DefId, DefKind, UnsupportedItem, Visibility};
@@ -16,7 +17,8 @@ const MOST_FUNCTIONS_IN_SCOPE: usize = 200;
 
 #[derive(Default)]
 pub struct Scopes {
-    /// By module, its definitions with a body that are no entry points yet. `None` if they are too many.
+    /// By module, its definitions with a body that are no entry points yet. `None` if they are too
+    /// many.
     waiting: FxHashMap<DefId, Option<Vec<DefId>>>,
     /// The structs and statics whose invariant can be trusted.
     guarded: FxHashSet<DefId>,
@@ -31,7 +33,8 @@ impl Lowering<'_> {
                 && defs.enclosing(defs[id].scope).any(|scope| scope == module)
         };
         let inside: Vec<DefId> = defs.ids().filter(is_inside).collect();
-        (inside.iter().filter(|&&id| defs[id].function().is_some()).count() <= MOST_FUNCTIONS_IN_SCOPE)
+        (inside.iter().filter(|&&id| defs[id].function().is_some()).count()
+            <= MOST_FUNCTIONS_IN_SCOPE)
             .then_some(inside)
     }
 
@@ -51,12 +54,17 @@ impl Lowering<'_> {
         mutable || ty.has(HAS_UNKNOWN) || self.may_hold_cell(ty)
     }
 
-    /// Makes entry points of what bears on the statics used so far, and on the structs that outside code can supply.
+    /// Makes entry points of what bears on the statics used so far, and on the structs that outside
+    /// code can supply.
     pub(super) fn add_background_entries(&mut self, exports: &Exports<'_>) {
         let context = self.context;
         let defs = context.defs;
-        let statics: Vec<DefId> =
-            self.named_globals.iter().map(|&(id, _)| id).filter(|&id| defs.is_of_dependency(id)).collect();
+        let statics: Vec<DefId> = self
+            .named_globals
+            .iter()
+            .map(|&(id, _)| id)
+            .filter(|&id| defs.is_of_dependency(id))
+            .collect();
         for id in statics {
             if self.can_change(id) {
                 self.guard(id, defs[id].visibility);
@@ -64,22 +72,28 @@ impl Lowering<'_> {
         }
         // Unsafe code anywhere in the crate could make a value from its bytes.
         let is_worth_it = |&id: &DefId| {
-            defs.is_of_dependency(id) && exports.reaches(id) && !defs.crates[defs[id].krate].has_unsafe_code
+            defs.is_of_dependency(id)
+                && exports.reaches(id)
+                && !defs.crates[defs[id].krate].has_unsafe_code
         };
-        for id in self.structs.iter().map(|&(id, _)| id).filter(is_worth_it).collect::<Vec<DefId>>() {
+        for id in self.structs.iter().map(|&(id, _)| id).filter(is_worth_it).collect::<Vec<DefId>>()
+        {
             let private = defs[id]
                 .fields()
                 .iter()
                 .map(|field| field.visibility)
                 .filter(|&visibility| visibility != Visibility::Public);
-            if let Some(widest) = private.reduce(|first, other| if defs.covers(first, other) { first } else { other }) {
+            if let Some(widest) =
+                private.reduce(|first, other| if defs.covers(first, other) { first } else { other })
+            {
                 self.guard(id, widest);
             }
         }
         let mut callable = BTreeSet::new();
         for (&module, waiting) in &mut self.scopes.waiting {
             let is_callable = |id: &mut DefId| {
-                !defs.covers(Visibility::Within(module), defs[*id].visibility) || context.is_exposed(*id)
+                !defs.covers(Visibility::Within(module), defs[*id].visibility)
+                    || context.is_exposed(*id)
             };
             callable.extend(waiting.iter_mut().flat_map(|all| all.extract_if(.., is_callable)));
         }
@@ -97,7 +111,8 @@ impl Lowering<'_> {
     /// Lets all other structs and statics of dependencies hold anything.
     pub(super) fn open_unguarded(&mut self) {
         let defs = self.context.defs;
-        let is_open = |scopes: &Scopes, id: DefId| defs.is_of_dependency(id) && !scopes.guarded.contains(&id);
+        let is_open =
+            |scopes: &Scopes, id: DefId| defs.is_of_dependency(id) && !scopes.guarded.contains(&id);
         for &(id, ty) in &self.structs {
             if let Type::Record(record) = &mut self.program.types[ty.index()]
                 && is_open(&self.scopes, id)
@@ -107,18 +122,29 @@ impl Lowering<'_> {
             }
         }
         for (id, global) in self.named_globals.clone() {
-            self.program.globals[global.index()].exposed |= is_open(&self.scopes, id) && self.can_change(id);
+            self.program.globals[global.index()].exposed |=
+                is_open(&self.scopes, id) && self.can_change(id);
         }
     }
 
     pub(super) fn report_unseen_constant(&mut self, id: DefId) {
-        let construct = intern(&format!("a function without source in `{}`", self.context.path_of(id)));
-        if self.program.unsupported_items.iter().any(|&site| self.program[site].operation == construct) {
+        let construct =
+            intern(&format!("a function without source in `{}`", self.context.path_of(id)));
+        if self
+            .program
+            .unsupported_items
+            .iter()
+            .any(|&site| self.program[site].operation == construct)
+        {
             return;
         }
         match self.site_of(id).filter(|_| self.context.defs.is_users(id)) {
             Some(declared) => {
-                let site = self.add_site(self.program[declared].span, self.program[declared].function, construct);
+                let site = self.add_site(
+                    self.program[declared].span,
+                    self.program[declared].function,
+                    construct,
+                );
                 self.program.unsupported_items.push(site);
             }
             None => self.report_at_root(construct),
@@ -128,16 +154,21 @@ impl Lowering<'_> {
     /// An item that gca cannot read may be an impl that decides what the user's calls mean.
     pub(super) fn report_unread_dependencies(&mut self) {
         let defs = self.context.defs;
-        let types =
-            self.types.keys().filter_map(|ty| if let crate::ty::Head::Data(id) = ty.head { Some(id) } else { None });
+        let types = self
+            .types
+            .keys()
+            .filter_map(|ty| if let crate::ty::Head::Data(id) = ty.head { Some(id) } else { None });
         let mut used: FxHashSet<CrateId> =
             self.instantiated.keys().copied().chain(types).map(|id| defs[id].krate).collect();
         for &UnsupportedItem { span, scope, construct } in
             defs.unsupported_items.iter().filter(|item| defs.is_of_dependency(item.scope))
         {
             if used.remove(&defs[scope].krate) {
-                let file =
-                    defs.files[span.file.index()].lasting_path().file_name().unwrap_or_default().to_string_lossy();
+                let file = defs.files[span.file.index()]
+                    .lasting_path()
+                    .file_name()
+                    .unwrap_or_default()
+                    .to_string_lossy();
                 self.report_at_root(intern(&format!(
                     "{construct} in `{}` ({file}:{})",
                     self.context.path_of(scope),

@@ -1,4 +1,5 @@
-//! Scopes, moves and `Drop`. A flag for each owning local tells at run time whether it still holds a value.
+//! Scopes, moves and `Drop`. A flag for each owning local tells at run time whether it still holds
+//! a value.
 
 use super::builder::{Builder, Location, Value, int};
 use super::{Instance, Lowering};
@@ -48,14 +49,16 @@ impl Drops {
 impl Lowering<'_> {
     fn has_drop_impl(&self, ty: Ty) -> bool {
         let goal = TraitRef { def: self.context.core("ops", "Drop"), arguments: vec![ty] };
-        self.has_drop_impls && matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
+        self.has_drop_impls
+            && matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
     }
 
     pub(super) fn runs_drop_code(&mut self, ty: Ty) -> bool {
         self.has_drop_impls && self.drop_need(ty) == DropNeed::Code
     }
 
-    /// Whether dropping it may run a dependency's code. The user's own `Drop` is an entry point wherever it may be hidden.
+    /// Whether dropping it may run a dependency's code. The user's own `Drop` is an entry point
+    /// wherever it may be hidden.
     pub(super) fn drops_dependency(&mut self, ty: Ty) -> bool {
         let defs = self.context.defs;
         let mut parts = Vec::from_iter(self.has_dependency_drops.then_some(ty));
@@ -69,7 +72,8 @@ impl Lowering<'_> {
             {
                 return true;
             }
-            let inner: Vec<Ty> = self.parts(part).into_iter().filter(|inner| !parts.contains(inner)).collect();
+            let inner: Vec<Ty> =
+                self.parts(part).into_iter().filter(|inner| !parts.contains(inner)).collect();
             parts.extend(inner);
         }
         false
@@ -88,16 +92,20 @@ impl Lowering<'_> {
         let mut foreign_parts = Vec::new();
         Ty::new(Head::Tuple, &ty.arguments[1..]).walk(&mut |part| {
             let is_of_dependency = matches!(part.head, Head::Data(id) if defs.is_of_dependency(id));
-            foreign_parts.extend((is_of_dependency || part.sourceless_path().is_some()).then_some(part));
+            foreign_parts
+                .extend((is_of_dependency || part.sourceless_path().is_some()).then_some(part));
         });
-        standard_item(path).is_none() || foreign_parts.into_iter().any(|part| self.runs_drop_code(part))
+        standard_item(path).is_none()
+            || foreign_parts.into_iter().any(|part| self.runs_drop_code(part))
     }
 
     fn drop_need(&mut self, ty: Ty) -> DropNeed {
         match ty.head {
             Head::Unknown if self.has_sourceless_drop(ty) => return DropNeed::Code,
             Head::Dyn(_) if self.has_dependency_drops => return DropNeed::Code,
-            Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => return DropNeed::Outside,
+            Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => {
+                return DropNeed::Outside;
+            }
             Head::Data(_) | Head::Tuple | Head::Array | Head::Slice | Head::Closure(..) => {}
             _ => return DropNeed::Nothing,
         }
@@ -115,7 +123,9 @@ impl Lowering<'_> {
                 Head::Data(_) if self.has_drop_impl(part) => DropNeed::Code,
                 Head::Unknown if self.has_sourceless_drop(part) => DropNeed::Code,
                 Head::Dyn(_) if self.has_dependency_drops => DropNeed::Code,
-                Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => DropNeed::Outside,
+                Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => {
+                    DropNeed::Outside
+                }
                 _ => DropNeed::Nothing,
             });
             for inner in self.parts(part) {
@@ -165,26 +175,41 @@ impl Builder<'_, '_> {
     fn moves_everything(&mut self, ty: Ty, path: &[Projection]) -> bool {
         let (fields, index, rest) = match (ty.head, path) {
             (_, []) => return true,
-            (Head::Data(def), [Projection::Variant(variant), Projection::Field(index), rest @ ..]) => (
-                self.lowering.fields(self.context.defs[def].members()[*variant as usize], ty.arguments),
+            (
+                Head::Data(def),
+                [Projection::Variant(variant), Projection::Field(index), rest @ ..],
+            ) => (
+                self.lowering
+                    .fields(self.context.defs[def].members()[*variant as usize], ty.arguments),
                 *index as usize,
                 rest,
             ),
-            (_, [Projection::Field(index), rest @ ..]) => (self.lowering.parts(ty), *index as usize, rest),
+            (_, [Projection::Field(index), rest @ ..]) => {
+                (self.lowering.parts(ty), *index as usize, rest)
+            }
             _ => return false,
         };
-        let others_are_plain = (0..fields.len()).all(|other| other == index || !self.runs_drop_code(fields[other]));
+        let others_are_plain =
+            (0..fields.len()).all(|other| other == index || !self.runs_drop_code(fields[other]));
         others_are_plain && self.moves_everything(fields[index], rest)
     }
 
     /// Notes that the value is used up here.
     pub fn take(&mut self, value: Value) -> Operand {
         let Operand::Copy(place) = &value.operand else { return value.operand };
-        if self.drops.moved.is_none() && self.drops.flags.is_empty() || place.projections.contains(&Projection::Deref) {
+        if self.drops.moved.is_none() && self.drops.flags.is_empty()
+            || place.projections.contains(&Projection::Deref)
+        {
             return value.operand;
         }
-        if self.drops.moved.is_some() && value.ty.pointee().is_none() && !self.lowering.is_copy(value.ty) {
-            self.drops.moved.get_or_insert_default().push((place.local, place.projections.is_empty()));
+        if self.drops.moved.is_some()
+            && value.ty.pointee().is_none()
+            && !self.lowering.is_copy(value.ty)
+        {
+            self.drops
+                .moved
+                .get_or_insert_default()
+                .push((place.local, place.projections.is_empty()));
         }
         if self.drops.flags.contains_key(&place.local) && self.runs_drop_code(value.ty) {
             self.set_owning(place.local, false);
@@ -196,7 +221,8 @@ impl Builder<'_, '_> {
         value.operand
     }
 
-    /// An `unsupported` check. What the values can reach may change now, and wherever a scope ends from here on.
+    /// An `unsupported` check. What the values can reach may change now, and wherever a scope ends
+    /// from here on.
     pub fn unfollowed_drop(&mut self, construct: Name, values: Vec<Value>) {
         self.unsupported(construct, values, Ty::unit());
         self.drops.unfollowed.get_or_insert((construct, self.at));
@@ -215,12 +241,20 @@ impl Builder<'_, '_> {
         let arguments = vec![self.borrow(location, true)];
         let site = self.site(name).or(self.lowering.program.root_site);
         let declaration = site.map(|site| self.declare_at(site, name, &[], &arguments, Ty::unit()));
-        self.call_declared(Callee::Unseen(CheckKind::Call), name, declaration, arguments, Ty::unit());
+        self.call_declared(
+            Callee::Unseen(CheckKind::Call),
+            name,
+            declaration,
+            arguments,
+            Ty::unit(),
+        );
     }
 
     pub fn drop_location(&mut self, location: Location) {
         match self.lowering.drop_need(location.ty) {
-            DropNeed::Code if let Some(path) = location.ty.sourceless_path() => self.drop_sourceless(location, path),
+            DropNeed::Code if let Some(path) = location.ty.sourceless_path() => {
+                self.drop_sourceless(location, path)
+            }
             DropNeed::Code if matches!(location.ty.head, Head::Dyn(_)) => {
                 let key = self.lowering.drop_key();
                 let object = self.borrow(location, true);
@@ -266,24 +300,43 @@ impl Builder<'_, '_> {
         let ty = location.ty;
         if self.lowering.has_drop_impl(ty) {
             let pointer = self.borrow(location.clone(), true);
-            self.call_item(context.core_member("ops", "Drop", "drop"), &[ty], vec![pointer], Ty::unit());
+            self.call_item(
+                context.core_member("ops", "Drop", "drop"),
+                &[ty],
+                vec![pointer],
+                Ty::unit(),
+            );
         }
         match ty.head {
             Head::Data(def) if def == context.core("vec", "IntoIter") => {
                 let pointer = self.borrow(location, true);
-                self.call_item(context.core("vec", "drop_rest"), ty.arguments, vec![pointer], Ty::unit());
+                self.call_item(
+                    context.core("vec", "drop_rest"),
+                    ty.arguments,
+                    vec![pointer],
+                    Ty::unit(),
+                );
             }
             Head::Array | Head::Slice => {
                 let pointer = self.borrow(location, true);
-                let slice = self.coerce(pointer, Ty::new(Head::Slice, &ty.arguments[..1]).reference(true));
-                self.call_item(context.core("mem", "drop_elements"), &ty.arguments[..1], vec![slice], Ty::unit());
+                let slice =
+                    self.coerce(pointer, Ty::new(Head::Slice, &ty.arguments[..1]).reference(true));
+                self.call_item(
+                    context.core("mem", "drop_elements"),
+                    &ty.arguments[..1],
+                    vec![slice],
+                    Ty::unit(),
+                );
             }
             Head::Data(def) if let DefKind::Enum(variants) = &context.defs[def].kind => {
                 for (index, &variant) in variants.iter().enumerate() {
                     let after = self.block();
                     let fields = self.lowering.fields(variant, ty.arguments);
                     self.require_variant(&location, index as u32, after);
-                    self.drop_fields(location.clone().project(Projection::Variant(index as u32), ty), fields);
+                    self.drop_fields(
+                        location.clone().project(Projection::Variant(index as u32), ty),
+                        fields,
+                    );
                     self.end(Terminator::Goto(after), after);
                 }
             }
@@ -329,11 +382,13 @@ impl Builder<'_, '_> {
         self.drops.owners.truncate(scope.owners);
     }
 
-    /// A result may borrow a temporary that lives longer, so then the scope around this one releases the locals.
+    /// A result may borrow a temporary that lives longer, so then the scope around this one
+    /// releases the locals.
     pub fn close_scope(&mut self, scope: Scope, result: Ty) {
         let mut may_borrow = false;
         result.walk(&mut |part| {
-            may_borrow |= matches!(part.head, Head::Reference(_) | Head::Data(_) | Head::Closure(..))
+            may_borrow |=
+                matches!(part.head, Head::Reference(_) | Head::Data(_) | Head::Closure(..))
         });
         self.leave(scope, !may_borrow);
         self.forget_scope(scope);

@@ -29,7 +29,9 @@ impl Builder<'_, '_> {
         let node = self.node(expr.id);
         let type_of = |inner: &Expr| self.node(inner.id).ty;
         let is_direct = |base: &Expr| match node.meaning {
-            Meaning::Member { derefs, .. } => derefs == usize::from(type_of(base).pointee().is_some()),
+            Meaning::Member { derefs, .. } => {
+                derefs == usize::from(type_of(base).pointee().is_some())
+            }
             _ => false,
         };
         node.adjusted.is_none_or(|adjusted| adjusted == node.ty)
@@ -38,8 +40,12 @@ impl Builder<'_, '_> {
                 ExprKind::Path(_) => !matches!(node.meaning, Meaning::Unseen(_)),
                 ExprKind::Field(base, _) => is_direct(base) && inert(base),
                 ExprKind::Borrow(_, inner) => inert(inner),
-                ExprKind::Unary(Unary::Deref, inner) => type_of(inner).pointee().is_some() && inert(inner),
-                ExprKind::Cast(inner, _) | ExprKind::Unary(_, inner) => type_of(inner).is_scalar() && inert(inner),
+                ExprKind::Unary(Unary::Deref, inner) => {
+                    type_of(inner).pointee().is_some() && inert(inner)
+                }
+                ExprKind::Cast(inner, _) | ExprKind::Unary(_, inner) => {
+                    type_of(inner).is_scalar() && inert(inner)
+                }
                 ExprKind::Binary(_, left, right) => {
                     [left, right].iter().all(|side| type_of(side).is_scalar() && inert(side))
                 }
@@ -70,7 +76,8 @@ impl Builder<'_, '_> {
         self.reborrowed(expr, false)
     }
 
-    /// Passing on a `&mut` borrows again through the place that holds it, which must then be reached mutably.
+    /// Passing on a `&mut` borrows again through the place that holds it, which must then be
+    /// reached mutably.
     pub fn reborrowed(&mut self, expr: &Expr, mutable: bool) -> Value {
         if let Some(location) = self.named_place(expr, mutable) {
             return location.value();
@@ -80,13 +87,19 @@ impl Builder<'_, '_> {
             ExprKind::Literal(literal) => return self.literal(*literal, ty),
             ExprKind::Path(_) => return self.path(expr.id, ty),
             ExprKind::Unary(op, inner) => return self.unary(expr, *op, inner),
-            ExprKind::Binary(Binary::Arithmetic(op), left, right) => return self.arithmetic(expr, *op, left, right),
+            ExprKind::Binary(Binary::Arithmetic(op), left, right) => {
+                return self.arithmetic(expr, *op, left, right);
+            }
             ExprKind::Binary(Binary::Compare(comparison), left, right) => {
                 Rvalue::Compare(self.comparison(expr, *comparison, left, right))
             }
             ExprKind::Call(callee, arguments) => return self.call_expr(expr, callee, arguments),
-            ExprKind::MethodCall(receiver, _, arguments) => return self.method_call(expr, receiver, arguments),
-            ExprKind::Struct(_, fields, base) => return self.struct_literal(expr, fields, base.as_deref()),
+            ExprKind::MethodCall(receiver, _, arguments) => {
+                return self.method_call(expr, receiver, arguments);
+            }
+            ExprKind::Struct(_, fields, base) => {
+                return self.struct_literal(expr, fields, base.as_deref());
+            }
             ExprKind::Closure(_) => return self.make_closure(ty),
             ExprKind::Assign(target, value) => {
                 self.assign(target, value);
@@ -97,7 +110,8 @@ impl Builder<'_, '_> {
                 return self.unit();
             }
             ExprKind::Borrow(mutable, inner) => {
-                let is_empty_array = matches!(&inner.kind, ExprKind::Array(elements) if elements.is_empty());
+                let is_empty_array =
+                    matches!(&inner.kind, ExprKind::Array(elements) if elements.is_empty());
                 let location = self.place(inner, *mutable && !is_empty_array);
                 return self.borrow(location, *mutable);
             }
@@ -137,7 +151,8 @@ impl Builder<'_, '_> {
             _ => return self.any(ty),
         };
         let unused = 128 - u32::from(int_type.bits);
-        let bits = if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude } << unused;
+        let bits =
+            if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude } << unused;
         let signed = bits.cast_signed() >> unused;
         let value = match int_type.signed {
             true => Integer { negative: signed < 0, magnitude: signed.unsigned_abs() },
@@ -149,10 +164,14 @@ impl Builder<'_, '_> {
     fn literal(&mut self, literal: Literal, ty: Ty) -> Value {
         let operand = match (literal, ty.head) {
             (Literal::Int(value, _), _) => return self.integer(value.into(), ty),
-            (Literal::Float(digits, _), Head::Float(FloatType::F32)) if let Ok(value) = digits.parse::<f32>() => {
+            (Literal::Float(digits, _), Head::Float(FloatType::F32))
+                if let Ok(value) = digits.parse::<f32>() =>
+            {
                 Operand::Float(value.into(), FloatType::F32)
             }
-            (Literal::Float(digits, _), Head::Float(FloatType::F64)) if let Ok(value) = digits.parse() => {
+            (Literal::Float(digits, _), Head::Float(FloatType::F64))
+                if let Ok(value) = digits.parse() =>
+            {
                 Operand::Float(value, FloatType::F64)
             }
             (Literal::Float(..), _) => return self.any(ty),
@@ -191,40 +210,60 @@ impl Builder<'_, '_> {
 
     fn constant(&mut self, def: DefId, arguments: Vec<Ty>, ty: Ty) -> Value {
         match self.context.defs[def].body().map(|body| &body.value.kind) {
-            Some(ExprKind::Literal(literal)) if ty.is_scalar() && !self.lowering.is_calibrated(def) => {
+            Some(ExprKind::Literal(literal))
+                if ty.is_scalar() && !self.lowering.is_calibrated(def) =>
+            {
                 self.literal(*literal, ty)
             }
             // Unknown arguments look alike, so one global would make different constants equal.
-            _ if arguments.iter().any(|argument| argument.has(crate::ty::HAS_UNKNOWN)) => match ty.is_scalar() {
+            _ if arguments.iter().any(|argument| argument.has(crate::ty::HAS_UNKNOWN)) => match ty
+                .is_scalar()
+            {
                 true => self.any(ty),
-                false => self.unsupported("a constant with an unknown generic argument", Vec::new(), ty),
+                false => {
+                    self.unsupported("a constant with an unknown generic argument", Vec::new(), ty)
+                }
             },
             _ => {
-                let value = Value { operand: Operand::Global(self.lowering.global(def, arguments)), ty };
+                let value =
+                    Value { operand: Operand::Global(self.lowering.global(def, arguments)), ty };
                 if self.runs_drop_code(ty) { self.spill(value).value() } else { value }
             }
         }
     }
 
-    fn struct_literal(&mut self, expr: &Expr, given: &[(Name, Expr)], base: Option<&Expr>) -> Value {
+    fn struct_literal(
+        &mut self,
+        expr: &Expr,
+        given: &[(Name, Expr)],
+        base: Option<&Expr>,
+    ) -> Value {
         let mut values = Vec::new();
         for (name, field) in given {
             let value = self.value(field);
             values.push((
                 *name,
-                if matches!(value.operand, Operand::Copy(_)) { self.spill(value).value() } else { value },
+                if matches!(value.operand, Operand::Copy(_)) {
+                    self.spill(value).value()
+                } else {
+                    value
+                },
             ));
         }
         let base = base.map(|base| self.place(base, false));
         let ty = self.type_of(expr.id);
         self.at = Some((expr.id, expr.span));
         let Meaning::Item(def, _) = self.meaning(expr.id) else {
-            let parts = values.into_iter().map(|(_, value)| value).chain(base.map(|base| base.value()));
+            let parts =
+                values.into_iter().map(|(_, value)| value).chain(base.map(|base| base.value()));
             return self.call(Callee::Outside, "", parts.collect(), ty);
         };
         let mut fields = Vec::new();
-        for (index, (field, field_type)) in
-            self.context.defs[def].fields().iter().zip(self.lowering.fields(def, ty.arguments)).enumerate()
+        for (index, (field, field_type)) in self.context.defs[def]
+            .fields()
+            .iter()
+            .zip(self.lowering.fields(def, ty.arguments))
+            .enumerate()
         {
             fields.push(match (values.iter().find(|(name, _)| *name == field.name), &base) {
                 (Some((_, value)), _) => value.clone(),

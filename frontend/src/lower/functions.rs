@@ -14,11 +14,13 @@ impl Lowering<'_> {
         match instance {
             Instance::Item(def, arguments) => self.item(*def, arguments),
             Instance::Closure(ty) => self.closure(*ty),
-            Instance::Drop(ty) => self.glue(&[ty.reference(true), Ty::unit()], |builder, mut arguments| {
-                let pointer = builder.locate(arguments.remove(0));
-                builder.drop_contents(pointer.project(Projection::Deref, *ty));
-                builder.unit()
-            }),
+            Instance::Drop(ty) => {
+                self.glue(&[ty.reference(true), Ty::unit()], |builder, mut arguments| {
+                    let pointer = builder.locate(arguments.remove(0));
+                    builder.drop_contents(pointer.project(Projection::Deref, *ty));
+                    builder.unit()
+                })
+            }
             Instance::Discard(ty) => {
                 let function = self.discard(*ty);
                 let def = match ty.head {
@@ -46,14 +48,16 @@ impl Lowering<'_> {
                     builder.unit()
                 })
             }
-            Instance::Sourceless(signature) => self.glue(signature.arguments, |builder, arguments| {
-                builder.call(
-                    Callee::Unseen(CheckKind::Call),
-                    "",
-                    arguments,
-                    signature.arguments[signature.arguments.len() - 1],
-                )
-            }),
+            Instance::Sourceless(signature) => {
+                self.glue(signature.arguments, |builder, arguments| {
+                    builder.call(
+                        Callee::Unseen(CheckKind::Call),
+                        "",
+                        arguments,
+                        signature.arguments[signature.arguments.len() - 1],
+                    )
+                })
+            }
             Instance::CallThrough(ty, parameters) => {
                 let output = self.context.core_member("ops", "FnOnce", "Output");
                 let result = self.normalize(Ty::new(Head::Projection(output), &[*ty, *parameters]));
@@ -72,7 +76,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Builds twice if drop flags turn out to be needed, because they must precede all other locals.
+    /// Builds twice if drop flags turn out to be needed, because they must precede all other
+    /// locals.
     pub(super) fn build(
         &mut self,
         name: &'static str,
@@ -92,9 +97,15 @@ impl Lowering<'_> {
         }
     }
 
-    fn glue(&mut self, signature: &[Ty], body: impl Fn(&mut Builder<'_, '_>, Vec<Value>) -> Value) -> Function {
+    fn glue(
+        &mut self,
+        signature: &[Ty],
+        body: impl Fn(&mut Builder<'_, '_>, Vec<Value>) -> Value,
+    ) -> Function {
         self.build("{glue}", Origin::Standard, signature, |builder| {
-            let arguments = (1..signature.len()).map(|index| builder.location_of(Local::new(index)).value()).collect();
+            let arguments = (1..signature.len())
+                .map(|index| builder.location_of(Local::new(index)).value())
+                .collect();
             let result = body(builder, arguments);
             builder.define(Local(0), result);
             builder.diverge(Terminator::Return);
@@ -104,7 +115,10 @@ impl Lowering<'_> {
     fn runtime(&mut self, main: DefId, has_report: bool) -> Function {
         let context = self.context;
         let result = self.normalize(context.signature(main)).arguments[0];
-        let report = Ty::new(Head::Function(context.core_member("process", "Termination", "report")), &[result]);
+        let report = Ty::new(
+            Head::Function(context.core_member("process", "Termination", "report")),
+            &[result],
+        );
         let status = context.type_of(context.core("process", "ExitCode"));
         let function = self.glue(&[Ty::unit()], |builder, _| {
             let returned = builder.call_defined(main, Vec::new(), Vec::new(), result);
@@ -115,7 +129,11 @@ impl Lowering<'_> {
             }
             builder.unit()
         });
-        let written_for = if context.defs.is_users(main) { self.site_of_result(main) } else { self.program.root_site };
+        let written_for = if context.defs.is_users(main) {
+            self.site_of_result(main)
+        } else {
+            self.program.root_site
+        };
         Function { written_for, ..function }
     }
 
@@ -128,7 +146,9 @@ impl Lowering<'_> {
 
     fn pointer(&mut self, ty: Ty) -> Function {
         let mut solver = Solver::for_instance(self.context);
-        let signature = solver.signature_of(ty).map_or(&[][..], |signature| solver.settled(signature).arguments);
+        let signature = solver
+            .signature_of(ty)
+            .map_or(&[][..], |signature| solver.settled(signature).arguments);
         self.glue(signature, |builder, arguments| {
             let callee = builder.temporary(ty, Rvalue::Record(Vec::new()));
             let callee = builder.locate(callee);
@@ -146,8 +166,9 @@ impl Lowering<'_> {
         let Some(tail) = tail else { return self.site_of(function) };
         let operation = "the use of what is returned";
         let known = self.sites.get(&(tail.id, operation)).copied();
-        let site =
-            known.unwrap_or_else(|| self.add_site(tail.span, intern(&self.context.path_of(function)), operation));
+        let site = known.unwrap_or_else(|| {
+            self.add_site(tail.span, intern(&self.context.path_of(function)), operation)
+        });
         self.sites.insert((tail.id, operation), site);
         self.program.sites[site.index()].node = Some(tail.id);
         Some(site)
@@ -198,11 +219,17 @@ impl Lowering<'_> {
             let failure = builder
                 .typed
                 .as_ref()
-                .map_or(Some((def.span, "a constant that depends on itself")), |typed| typed.failure.or(given_up));
-            let Some((span, reason)) = failure else { return builder.body(body.parameters.iter(), 1, &body.value) };
+                .map_or(Some((def.span, "a constant that depends on itself")), |typed| {
+                    typed.failure.or(given_up)
+                });
+            let Some((span, reason)) = failure else {
+                return builder.body(body.parameters.iter(), 1, &body.value);
+            };
             context.loosen(id, body.mentions.iter().copied());
             builder.at = Some((body.value.id, span));
-            let parameters = (1..signature.len()).map(|index| builder.location_of(Local::new(index)).value()).collect();
+            let parameters = (1..signature.len())
+                .map(|index| builder.location_of(Local::new(index)).value())
+                .collect();
             let result = builder.unsupported(reason, parameters, signature[signature.len() - 1]);
             builder.define(Local(0), result);
             builder.diverge(Terminator::Return);
@@ -210,31 +237,40 @@ impl Lowering<'_> {
         function.span = Some(def.span);
         function.primitive = def.primitive;
         let implemented = def.parent.and_then(|parent| context.impl_trait(parent));
-        function.is_destructor = implemented.is_some_and(|bound| bound.def == context.core("ops", "Drop"));
+        function.is_destructor =
+            implemented.is_some_and(|bound| bound.def == context.core("ops", "Drop"));
         function.is_derived = def.derived && origin != Origin::Dependency;
         if def.derived && context.defs.is_users(id) {
             function.written_for = self.site_of(id);
         }
-        function.is_unsafe =
-            def.function().is_some() && matches!(&body.value.kind, ExprKind::Block(block) if block.is_unsafe);
+        function.is_unsafe = def.function().is_some()
+            && matches!(&body.value.kind, ExprKind::Block(block) if block.is_unsafe);
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);
         let mut returns_code = false;
         signature[signature.len() - 1].walk(&mut |part| {
-            returns_code |=
-                matches!(part.head, Head::Closure(..) | Head::Dyn(_) | Head::Function(_) | Head::FunctionPointer);
+            returns_code |= matches!(
+                part.head,
+                Head::Closure(..) | Head::Dyn(_) | Head::Function(_) | Head::FunctionPointer
+            );
         });
         if returns_code && origin == Origin::Source {
             function.result_site = self.site_of_result(id);
         }
         function.parameter_names = def.function().map_or(&[], |function| &function.parameter_names);
-        function.foreign_arguments = def.exposed || def.function().is_some_and(|function| function.foreign);
+        function.foreign_arguments =
+            def.exposed || def.function().is_some_and(|function| function.foreign);
         function
     }
 }
 
 impl Builder<'_, '_> {
     /// Binds the parameters, which start at local `first`, then evaluates the body and returns.
-    pub fn body<'p>(&mut self, parameters: impl Iterator<Item = &'p Pattern>, first: usize, value: &Expr) {
+    pub fn body<'p>(
+        &mut self,
+        parameters: impl Iterator<Item = &'p Pattern>,
+        first: usize,
+        value: &Expr,
+    ) {
         let scope = self.open_scope();
         for (index, pattern) in parameters.enumerate() {
             let local = Local::new(first + index);

@@ -1,6 +1,8 @@
-//! A call on a type that the caller chooses may run a dependency's code: a provided method, or one of its own impls.
+//! A call on a type that the caller chooses may run a dependency's code: a provided method, or one
+//! of its own impls.
 //!
-//! Each of those is tried beside the call, on a path that ends after it, so that what can fail there is a check.
+//! Each of those is tried beside the call, on a path that ends after it, so that what can fail
+//! there is a check.
 
 use super::builder::{Builder, Value};
 use super::{Instance, Lowering};
@@ -15,7 +17,8 @@ const MOST_IMPLS: usize = 64;
 
 /// Whether some choice of the parameters in both types could make them the same.
 fn may_be_same(first: Ty, second: Ty) -> bool {
-    let is_open = |ty: Ty| matches!(ty.head, Head::Parameter(..) | Head::Projection(_) | Head::Unknown);
+    let is_open =
+        |ty: Ty| matches!(ty.head, Head::Parameter(..) | Head::Projection(_) | Head::Unknown);
     let mut pairs = first.arguments.iter().zip(second.arguments);
     is_open(first)
         || is_open(second)
@@ -27,16 +30,22 @@ impl Lowering<'_> {
     fn library_bodies(&self, method: DefId, generic: &[Ty]) -> Vec<(DefId, Vec<Ty>)> {
         let context = self.context;
         let defs = context.defs;
-        let Some(of_trait) = defs.trait_of(method).filter(|_| defs.is_of_dependency(method)) else { return Vec::new() };
+        let Some(of_trait) = defs.trait_of(method).filter(|_| defs.is_of_dependency(method)) else {
+            return Vec::new();
+        };
         let (inherited, of_method) = generic.split_at(context.parameter_count(of_trait));
-        let mut bodies = Vec::from_iter(defs[method].has_body().then(|| (method, generic.to_vec())));
+        let mut bodies =
+            Vec::from_iter(defs[method].has_body().then(|| (method, generic.to_vec())));
         let is_object = matches!(inherited[0].head, Head::Dyn(_));
         for &(id, _) in context.impls().of_trait.get(&of_trait).into_iter().flatten() {
-            let Some(header) = context.impl_trait(id).filter(|_| defs.is_of_dependency(id)) else { continue };
+            let Some(header) = context.impl_trait(id).filter(|_| defs.is_of_dependency(id)) else {
+                continue;
+            };
             // Any type may be behind an object.
             let mut pairs = header.arguments.iter().zip(inherited).skip(usize::from(is_object));
             let fits = pairs.all(|(&stated, &wanted)| may_be_same(stated, wanted));
-            // A generic method of a generic type passes the work on to types that the caller chooses in turn.
+            // A generic method of a generic type passes the work on to types that the caller
+            // chooses in turn.
             let passes_on = !of_method.is_empty()
                 && header.arguments[0].has(HAS_PARAMETER)
                 && !header.arguments[0].arguments.is_empty();
@@ -68,7 +77,11 @@ impl Builder<'_, '_> {
             self.require(Condition::is_true(is_callers.operand), after);
         }
         let parameters = self.lowering.trial_signature(method, generic);
-        let arguments = arguments.iter().zip(parameters).map(|(value, ty)| self.coerce(value.clone(), ty)).collect();
+        let arguments = arguments
+            .iter()
+            .zip(parameters)
+            .map(|(value, ty)| self.coerce(value.clone(), ty))
+            .collect();
         let trial = self.lowering.function(Instance::Trial(method, generic.to_vec()));
         self.call(Callee::Function(trial), self.context.defs[method].name, arguments, Ty::unit());
         self.end(Terminator::Goto(after), after);
@@ -89,7 +102,9 @@ impl Builder<'_, '_> {
             let signature = solver.normalize(self.context.signature(item).substitute(&generic));
             let signature = solver.settled(signature).arguments;
             let (&result, parameters) = signature.split_last().expect("a signature has a result");
-            let pass = |(value, &ty): (&Value, &Ty)| if value.ty == ty { value.clone() } else { self.any(ty) };
+            let pass = |(value, &ty): (&Value, &Ty)| {
+                if value.ty == ty { value.clone() } else { self.any(ty) }
+            };
             let passed = arguments.iter().zip(parameters).map(pass).collect();
             self.call_defined(item, generic, passed, result);
             self.end(Terminator::Stop, next);

@@ -52,9 +52,11 @@ enum Instance {
         main: DefId,
         has_report: bool,
     },
-    /// A library's method, or else the drop, as outside code runs it on the `impl Trait` that this function returns.
+    /// A library's method, or else the drop, as outside code runs it on the `impl Trait` that this
+    /// function returns.
     Promised(Ty, Option<Ty>, DefId),
-    /// Tries each body in a dependency that a trait's method may have, for a type that the caller chooses.
+    /// Tries each body in a dependency that a trait's method may have, for a type that the caller
+    /// chooses.
     Trial(DefId, Vec<Ty>),
     Drop(Ty),
     /// Takes a value and drops it, as outside code does.
@@ -88,7 +90,8 @@ struct Lowering<'a> {
     scopes: dependencies::Scopes,
     /// The functions that the crates define for the linker.
     symbols: Option<FxHashMap<Name, DefId>>,
-    /// Whether any type has a `Drop` impl. Most generated code has none, and then needs no bookkeeping.
+    /// Whether any type has a `Drop` impl. Most generated code has none, and then needs no
+    /// bookkeeping.
     has_drop_impls: bool,
     has_dependency_drops: bool,
 }
@@ -98,7 +101,9 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
     let defs = context.defs;
     let mut exports = Exports::find(context);
     // Whether drops need bookkeeping must be known before any is lowered.
-    for id in defs.ids().filter(|&id| defs.is_users(id) && !defs.crates[defs[id].krate].knows_all_crates) {
+    for id in
+        defs.ids().filter(|&id| defs.is_users(id) && !defs.crates[defs[id].krate].knows_all_crates)
+    {
         match defs[id].kind {
             DefKind::Function(_) => _ = context.type_of(id),
             _ => _ = context.field_types(id),
@@ -107,13 +112,18 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
     let mut lowering = Lowering::new(context);
     // The analyzer gives the first type to records of its own, so it must be none of the user's.
     lowering.type_id(Ty::unit());
-    let mut waiting: Vec<DefId> = defs.ids().filter(|&id| defs.is_users(id) && defs[id].has_body()).collect();
-    let mut others: Vec<DefId> =
-        waiting.iter().copied().filter(|&id| defs[id].function().is_some() && !defs[id].derived).collect();
+    let mut waiting: Vec<DefId> =
+        defs.ids().filter(|&id| defs.is_users(id) && defs[id].has_body()).collect();
+    let mut others: Vec<DefId> = waiting
+        .iter()
+        .copied()
+        .filter(|&id| defs[id].function().is_some() && !defs[id].derived)
+        .collect();
     others.sort_by_key(|&id| context.parameter_count(id) > 0);
     let first_file = defs.files.iter().position(|file| file.reported);
     let start = first_file.map(|file| Span { file: FileId::new(file), start: (1, 1), end: (1, 1) });
-    let first_crate = defs.crates.iter().find(|krate| krate.analysed).map_or("", |krate| defs[krate.root].name);
+    let first_crate =
+        defs.crates.iter().find(|krate| krate.analysed).map_or("", |krate| defs[krate.root].name);
     lowering.program.root_site =
         start.map(|span| lowering.add_site(span, first_crate, "library code that is handed out"));
     lowering.add_runtime_calls();
@@ -167,13 +177,18 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
 /// The value of an integer constant that has no generic parameters.
 pub fn evaluate(context: &Context, id: DefId) -> Option<Integer> {
     context.shaping_constants.borrow_mut().insert(id);
-    if let crate::ast::ExprKind::Literal(crate::ast::Literal::Int(value, _)) = context.defs[id].body()?.value.kind {
+    if let crate::ast::ExprKind::Literal(crate::ast::Literal::Int(value, _)) =
+        context.defs[id].body()?.value.kind
+    {
         return Some(value.into());
     }
     let mut lowering = Lowering::new(context);
     let function = lowering.function(Instance::Item(id, context.identity(id)));
     lowering.drain();
-    context.shaping_constants.borrow_mut().extend(lowering.named_globals.iter().map(|&(def, _)| def));
+    context
+        .shaping_constants
+        .borrow_mut()
+        .extend(lowering.named_globals.iter().map(|&(def, _)| def));
     if lowering.is_given_up() { None } else { (context.evaluator)(&lowering.program, function) }
 }
 
@@ -214,19 +229,24 @@ impl<'a> Lowering<'a> {
                 .impls()
                 .of_trait
                 .get(&context.core("ops", "Drop"))
-                .is_some_and(|impls| impls.iter().any(|&(id, _)| context.defs.is_of_dependency(id))),
+                .is_some_and(|impls| {
+                    impls.iter().any(|&(id, _)| context.defs.is_of_dependency(id))
+                }),
             has_drop_impls: context.has_sourceless_types.get()
                 || context.impls().of_trait.contains_key(&context.core("ops", "Drop")),
         }
     }
 
-    /// Makes an entry point of a definition if outside code has access to it, and tells whether it is now one for all.
+    /// Makes an entry point of a definition if outside code has access to it, and tells whether it
+    /// is now one for all.
     fn export(&mut self, id: DefId, access: Access) -> bool {
         let context = self.context;
         let instance = match context.defs[id].kind {
             _ if access == Access::Inside => return false,
             DefKind::Function(_) => Instance::Item(id, context.identity(id)),
-            _ if context.type_of(id).is_scalar() && matches!(context.defs[id].kind, DefKind::Const { .. }) => {
+            _ if context.type_of(id).is_scalar()
+                && matches!(context.defs[id].kind, DefKind::Const { .. }) =>
+            {
                 return true;
             }
             _ => Instance::Getter(id),
@@ -235,7 +255,9 @@ impl<'a> Lowering<'a> {
         functions.extend(self.promised_methods(id));
         if let Access::Holders(owner) = access {
             let family = self.family(context.type_of(owner));
-            self.program.entries_by_family.extend(functions.into_iter().map(|function| (family, function)));
+            self.program
+                .entries_by_family
+                .extend(functions.into_iter().map(|function| (family, function)));
             return false;
         }
         self.program.entries.extend(functions);
@@ -250,16 +272,19 @@ impl<'a> Lowering<'a> {
             let main = match context.lookup(krate.root, "main", Namespace::Values) {
                 Some(Resolution::Def(main)) if defs[main].function().is_some() => main,
                 Some(Resolution::Foreign(path)) if krate.is_program => {
-                    self.report_at_root(intern(&format!("`{path}` as `main`, which has no source")));
+                    self.report_at_root(intern(&format!(
+                        "`{path}` as `main`, which has no source"
+                    )));
                     continue;
                 }
                 _ => continue,
             };
             let &[result] = self.normalize(context.signature(main)).arguments else { continue };
             // Only code that is an alarm already can make the error of an `io::Result`.
-            let is_standard_result =
-                result.sourceless_path().and_then(standard_item).is_some() && result.arguments[1..] == [Ty::unit()];
-            let has_report = result != Ty::unit() && result.head != Head::Never && !is_standard_result;
+            let is_standard_result = result.sourceless_path().and_then(standard_item).is_some()
+                && result.arguments[1..] == [Ty::unit()];
+            let has_report =
+                result != Ty::unit() && result.head != Head::Never && !is_standard_result;
             if krate.is_program && (has_report || defs.is_of_dependency(main)) {
                 let entry = self.function(Instance::Runtime { main, has_report });
                 self.program.entries.push(entry);
@@ -267,7 +292,8 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The caller cannot see that an `impl Trait` is a library's type, so what fails in its methods is the function's.
+    /// The caller cannot see that an `impl Trait` is a library's type, so what fails in its methods
+    /// is the function's.
     fn promised_methods(&mut self, id: DefId) -> Vec<FunctionId> {
         let context = self.context;
         let defs = context.defs;
@@ -277,7 +303,8 @@ impl<'a> Lowering<'a> {
         while let Some(ty) = waiting.pop() {
             let promises = context.elaborate(context.promises(ty));
             // As in `impl Iterator<Item = impl Debug>`.
-            let inner = context.promises(ty).into_iter().flat_map(|promise| opaque_parts(promise.types()));
+            let inner =
+                context.promises(ty).into_iter().flat_map(|promise| opaque_parts(promise.types()));
             waiting.extend(inner.filter(|&part| part != ty));
             let mut hidden = self.normalize(ty);
             if self.drops_dependency(hidden) {
@@ -291,12 +318,16 @@ impl<'a> Lowering<'a> {
             }
             for promise in promises {
                 let Predicate::Implements(bound) = promise else { continue };
-                for &method in
-                    defs[bound.def].members().iter().filter(|_| bound.arguments[0] == ty && !defs.is_users(bound.def))
+                for &method in defs[bound.def]
+                    .members()
+                    .iter()
+                    .filter(|_| bound.arguments[0] == ty && !defs.is_users(bound.def))
                 {
                     let of_method = context.identity(method).split_off(bound.arguments.len());
-                    let callee =
-                        self.normalize(Ty::new(Head::Function(method), &[&bound.arguments[..], &of_method].concat()));
+                    let callee = self.normalize(Ty::new(
+                        Head::Function(method),
+                        &[&bound.arguments[..], &of_method].concat(),
+                    ));
                     if self.is_promised(method, callee.arguments, hidden) {
                         functions.push(self.function(Instance::Promised(hidden, Some(callee), id)));
                     }
@@ -306,7 +337,8 @@ impl<'a> Lowering<'a> {
         functions
     }
 
-    /// What the standard library provides, such as `step_by`, fails only by the caller's own arguments.
+    /// What the standard library provides, such as `step_by`, fails only by the caller's own
+    /// arguments.
     fn is_promised(&mut self, method: DefId, generic: &[Ty], hidden: Ty) -> bool {
         let defs = self.context.defs;
         defs[method].function().is_some_and(|function| function.has_self)
@@ -321,7 +353,8 @@ impl<'a> Lowering<'a> {
     /// An `unsupported` check that belongs to no line.
     fn report_at_root(&mut self, construct: Name) {
         if let Some(root) = self.program.root_site {
-            let site = self.add_site(self.program[root].span, self.program[root].function, construct);
+            let site =
+                self.add_site(self.program[root].span, self.program[root].function, construct);
             self.program.unsupported_items.push(site);
         }
     }
@@ -354,7 +387,9 @@ impl<'a> Lowering<'a> {
             return None;
         }
         let known = self.definition_sites.get(&id).copied();
-        let site = known.unwrap_or_else(|| self.add_site(def.span, intern(&self.context.path_of(id)), def.name));
+        let site = known.unwrap_or_else(|| {
+            self.add_site(def.span, intern(&self.context.path_of(id)), def.name)
+        });
         self.definition_sites.insert(id, site);
         Some(site)
     }
@@ -368,10 +403,12 @@ impl<'a> Lowering<'a> {
             let def = &self.context.defs[*id];
             *count += 1;
             if def.krate != STDLIB
-                && (*count > MOST_INSTANCES || arguments.iter().any(|argument| argument.depth > DEEPEST_ARGUMENT))
+                && (*count > MOST_INSTANCES
+                    || arguments.iter().any(|argument| argument.depth > DEEPEST_ARGUMENT))
             {
                 let message = format!(
-                    "`{}` has more than {MOST_INSTANCES} instances, or types that nest more than {DEEPEST_ARGUMENT} deep",
+                    "`{}` has more than {MOST_INSTANCES} instances, or types that nest \
+                     more than {DEEPEST_ARGUMENT} deep",
                     def.name
                 );
                 self.context.excess.borrow_mut().get_or_insert((def.span, message));
@@ -387,7 +424,8 @@ impl<'a> Lowering<'a> {
         self.context.excess.borrow().is_some()
     }
 
-    /// Functions are numbered in the order in which they are queued, so each lands at its own index.
+    /// Functions are numbered in the order in which they are queued, so each lands at its own
+    /// index.
     fn drain(&mut self) {
         while !self.is_given_up()
             && let Some((instance, id)) = self.queue.pop_front()
@@ -404,13 +442,16 @@ impl<'a> Lowering<'a> {
         let mut by_method: FxHashMap<DefId, Vec<FunctionId>> = FxHashMap::default();
         for (instance, &function) in &self.instances {
             let &Instance::Item(id, _) = instance else { continue };
-            let of_trait = defs.trait_of(id).or_else(|| Some(context.impl_trait(defs[id].parent?)?.def));
-            if let Some(method) = of_trait.and_then(|of_trait| defs.member(of_trait, defs[id].name)) {
+            let of_trait =
+                defs.trait_of(id).or_else(|| Some(context.impl_trait(defs[id].parent?)?.def));
+            if let Some(method) = of_trait.and_then(|of_trait| defs.member(of_trait, defs[id].name))
+            {
                 by_method.entry(method).or_default().push(function);
             }
         }
         for (declaration, method) in &self.declared_methods {
-            let implementations = &mut self.program.declarations[declaration.index()].implementations;
+            let implementations =
+                &mut self.program.declarations[declaration.index()].implementations;
             implementations.extend(by_method.get(method).into_iter().flatten());
             implementations.sort();
         }

@@ -25,8 +25,14 @@ impl Builder<'_, '_> {
         self.at = Some((expr.id, expr.span));
         let rvalue = match (op, &value.operand) {
             _ if !value.ty.is_scalar() => {
-                let (of_trait, method) = if op == Unary::Neg { ("Neg", "neg") } else { ("Not", "not") };
-                return self.call_item(self.context.core_member("ops", of_trait, method), &[value.ty], vec![value], ty);
+                let (of_trait, method) =
+                    if op == Unary::Neg { ("Neg", "neg") } else { ("Not", "not") };
+                return self.call_item(
+                    self.context.core_member("ops", of_trait, method),
+                    &[value.ty],
+                    vec![value],
+                    ty,
+                );
             }
             (Unary::Neg, Operand::Float(number, float)) => {
                 return Value { operand: Operand::Float(-number, *float), ty };
@@ -34,9 +40,10 @@ impl Builder<'_, '_> {
             (Unary::Neg, _) if let ExprKind::Literal(Literal::Int(magnitude, _)) = inner.kind => {
                 return self.integer(gca_ir::Integer::from(magnitude).negated(), ty);
             }
-            (Unary::Neg, _) => {
-                Rvalue::Negate(value.operand, matches!(ty.head, Head::Int(..)).then(|| self.site("-")).flatten())
-            }
+            (Unary::Neg, _) => Rvalue::Negate(
+                value.operand,
+                matches!(ty.head, Head::Int(..)).then(|| self.site("-")).flatten(),
+            ),
             _ => Rvalue::Not(value.operand),
         };
         self.temporary(ty, rvalue)
@@ -57,10 +64,21 @@ impl Builder<'_, '_> {
         }
         let Overload { trait_name: of_trait, method, .. } = operator(op);
         let ty = self.type_of(expr.id);
-        self.call_item(self.context.core_member("ops", of_trait, method), &[left.ty, right.ty], vec![left, right], ty)
+        self.call_item(
+            self.context.core_member("ops", of_trait, method),
+            &[left.ty, right.ty],
+            vec![left, right],
+            ty,
+        )
     }
 
-    pub fn comparison(&mut self, expr: &Expr, comparison: Comparison, left: &Expr, right: &Expr) -> Condition {
+    pub fn comparison(
+        &mut self,
+        expr: &Expr,
+        comparison: Comparison,
+        left: &Expr,
+        right: &Expr,
+    ) -> Condition {
         if self.is_builtin(left, right) {
             let (left, right) = self.operands(expr, left, right);
             return Condition { comparison, left: left.operand, right: right.operand };
@@ -113,8 +131,15 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// On numbers the right side is evaluated first. With a trait, which generic code always has, it is the left.
-    pub fn compound_assignment(&mut self, expr: &Expr, op: Arithmetic, target: &Expr, value: &Expr) {
+    /// On numbers the right side is evaluated first. With a trait, which generic code always has,
+    /// it is the left.
+    pub fn compound_assignment(
+        &mut self,
+        expr: &Expr,
+        op: Arithmetic,
+        target: &Expr,
+        value: &Expr,
+    ) {
         if self.node(target.id).ty.is_scalar() && self.node(value.id).ty.is_scalar() {
             let right = self.value(value);
             let right = self.protect(right, std::slice::from_ref(target));
@@ -128,8 +153,11 @@ impl Builder<'_, '_> {
         let pointer = self.borrow(location, true);
         let right = self.value(value);
         let Overload { trait_name: of_trait, method, .. } = operator(op);
-        let method =
-            self.context.core_member("ops", intern(&format!("{of_trait}Assign")), intern(&format!("{method}_assign")));
+        let method = self.context.core_member(
+            "ops",
+            intern(&format!("{of_trait}Assign")),
+            intern(&format!("{method}_assign")),
+        );
         self.at = Some((expr.id, expr.span));
         self.call_item(method, &[left_type, right.ty], vec![pointer, right], Ty::unit());
     }

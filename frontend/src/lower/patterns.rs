@@ -6,8 +6,8 @@ use crate::defs::{DefId, DefKind, Fork};
 use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
 use gca_ir::{
-    Arithmetic, BlockId, Callee, Comparison, Condition, IntType, Intrinsic, Local, Operand, Projection, Rvalue,
-    Terminator, Way,
+    Arithmetic, BlockId, Callee, Comparison, Condition, IntType, Intrinsic, Local, Operand,
+    Projection, Rvalue, Terminator, Way,
 };
 
 /// The variables that take a value by move, which happens only once the pattern and its guard hold.
@@ -48,7 +48,11 @@ impl Builder<'_, '_> {
     /// Whether a pattern that is one plain variable is `mut`.
     fn as_plain_variable(&self, pattern: &Pattern) -> Option<bool> {
         match self.node(pattern.id).meaning {
-            Meaning::Binding { by_reference: None, mutable, .. } if pattern.children().is_empty() => Some(mutable),
+            Meaning::Binding { by_reference: None, mutable, .. }
+                if pattern.children().is_empty() =>
+            {
+                Some(mutable)
+            }
             _ => None,
         }
     }
@@ -83,7 +87,8 @@ impl Builder<'_, '_> {
     }
 
     pub fn match_expr(&mut self, result: Local, value: &Expr, arms: &[Arm]) {
-        let location = self.scrutinee(value, &arms.iter().map(|arm| &arm.pattern).collect::<Vec<_>>());
+        let location =
+            self.scrutinee(value, &arms.iter().map(|arm| &arm.pattern).collect::<Vec<_>>());
         let after = self.block();
         for arm in arms {
             let next = self.block();
@@ -101,11 +106,14 @@ impl Builder<'_, '_> {
                 self.tries_any_alternative = arm.guard.is_some();
                 self.test(pattern, location.clone(), otherwise, &mut moves);
                 self.tries_any_alternative = false;
-                arm.guard
-                    .iter()
-                    .for_each(|guard| self.decide(guard, otherwise, Fork::Condition(guard.id), Way::Outcome));
+                arm.guard.iter().for_each(|guard| {
+                    self.decide(guard, otherwise, Fork::Condition(guard.id), Way::Outcome)
+                });
                 self.commit(moves);
-                self.end(Terminator::Goto(matched), if otherwise == next { matched } else { otherwise });
+                self.end(
+                    Terminator::Goto(matched),
+                    if otherwise == next { matched } else { otherwise },
+                );
             }
             self.pass_arm(&arm.pattern);
             self.evaluate_scoped(result, &arm.body);
@@ -116,23 +124,44 @@ impl Builder<'_, '_> {
     }
 
     pub fn require_variant(&mut self, location: &Location, index: u32, otherwise: BlockId) {
-        let tag = self.temporary(Head::Int(IntType::TAG, false).into(), Rvalue::Tag(location.place.clone())).operand;
+        let tag = self
+            .temporary(Head::Int(IntType::TAG, false).into(), Rvalue::Tag(location.place.clone()))
+            .operand;
         self.require(
-            Condition { comparison: Comparison::Eq, left: tag, right: int(index.into(), IntType::TAG) },
+            Condition {
+                comparison: Comparison::Eq,
+                left: tag,
+                right: int(index.into(), IntType::TAG),
+            },
             otherwise,
         );
     }
 
-    fn test(&mut self, pattern: &Pattern, mut location: Location, otherwise: BlockId, moves: &mut Moves) {
+    fn test(
+        &mut self,
+        pattern: &Pattern,
+        mut location: Location,
+        otherwise: BlockId,
+        moves: &mut Moves,
+    ) {
         self.at = Some((pattern.id, pattern.span));
         let meaning = self.meaning(pattern.id);
         match (&pattern.kind, &meaning) {
             (PatternKind::Wild | PatternKind::Rest, _) => return,
-            (PatternKind::Or(cases), _) => return self.alternatives(cases, location, otherwise, moves),
-            (PatternKind::Binding { inner, .. }, &Meaning::Binding { variable, by_reference, .. }) => {
+            (PatternKind::Or(cases), _) => {
+                return self.alternatives(cases, location, otherwise, moves);
+            }
+            (
+                PatternKind::Binding { inner, .. },
+                &Meaning::Binding { variable, by_reference, .. },
+            ) => {
                 inner.iter().for_each(|inner| self.test(inner, location.clone(), otherwise, moves));
                 // If it is a constant and matches, it equals the value, as the variable does.
-                if self.typed.as_ref().is_some_and(|typed| typed.doubtful_bindings.contains(&pattern.id)) {
+                if self
+                    .typed
+                    .as_ref()
+                    .is_some_and(|typed| typed.doubtful_bindings.contains(&pattern.id))
+                {
                     self.maybe_jump(otherwise);
                 }
                 let target = self.variables[&variable].clone();
@@ -141,7 +170,10 @@ impl Builder<'_, '_> {
                     None => location.value(),
                 };
                 let value = self.coerce(value, target.ty);
-                self.emit(gca_ir::Statement::Define(target.place.local, Rvalue::Use(value.operand.clone())));
+                self.emit(gca_ir::Statement::Define(
+                    target.place.local,
+                    Rvalue::Use(value.operand.clone()),
+                ));
                 return moves.push((target.place.local, value));
             }
             _ => {}
@@ -163,7 +195,9 @@ impl Builder<'_, '_> {
         }
         match (&pattern.kind, meaning) {
             (PatternKind::Value(value), _) => match self.meaning(value.id) {
-                Meaning::Item(def, _) if self.is_constructor(def) => drop(self.enter(def, location, otherwise)),
+                Meaning::Item(def, _) if self.is_constructor(def) => {
+                    drop(self.enter(def, location, otherwise))
+                }
                 _ => {
                     let value = self.value(value);
                     self.require_equal(location, value, otherwise);
@@ -177,32 +211,46 @@ impl Builder<'_, '_> {
                 self.require_equal(location, value, otherwise);
             }
             (PatternKind::Range { lo, hi, inclusive }, _) => {
-                for (bound, comparison) in
-                    [(lo, Comparison::Ge), (hi, if *inclusive { Comparison::Le } else { Comparison::Lt })]
-                {
+                for (bound, comparison) in [
+                    (lo, Comparison::Ge),
+                    (hi, if *inclusive { Comparison::Le } else { Comparison::Lt }),
+                ] {
                     let Some(bound) = bound else { continue };
                     let right = self.value(bound);
                     let right = self.coerce(right, ty).operand;
-                    self.require(Condition { comparison, left: location.clone().value().operand, right }, otherwise);
+                    self.require(
+                        Condition { comparison, left: location.clone().value().operand, right },
+                        otherwise,
+                    );
                 }
             }
             (PatternKind::Reference(inner), _) => {
                 let pointee = self.deref(location, false);
                 self.test(inner, pointee, otherwise, moves);
             }
-            (PatternKind::Tuple(parts), _) => {
-                self.fields(positions(parts, ty.arguments.len()).collect(), location, ty.arguments, otherwise, moves)
-            }
+            (PatternKind::Tuple(parts), _) => self.fields(
+                positions(parts, ty.arguments.len()).collect(),
+                location,
+                ty.arguments,
+                otherwise,
+                moves,
+            ),
             (PatternKind::TupleStruct(_, parts), Meaning::Item(def, _)) => {
                 let (record, types) = self.enter(def, location, otherwise);
-                self.fields(positions(parts, types.len()).collect(), record, &types, otherwise, moves);
+                self.fields(
+                    positions(parts, types.len()).collect(),
+                    record,
+                    &types,
+                    otherwise,
+                    moves,
+                );
             }
             (PatternKind::Struct(_, parts), Meaning::Item(def, _)) => {
                 let (record, types) = self.enter(def, location, otherwise);
                 let declared = self.context.defs[def].fields();
-                let parts = parts
-                    .iter()
-                    .filter_map(|(name, part)| Some((declared.iter().position(|field| field.name == *name)?, part)));
+                let parts = parts.iter().filter_map(|(name, part)| {
+                    Some((declared.iter().position(|field| field.name == *name)?, part))
+                });
                 self.fields(parts.collect(), record, &types, otherwise, moves);
             }
             (PatternKind::Slice(parts), _) => self.elements(parts, location, otherwise, moves),
@@ -210,7 +258,13 @@ impl Builder<'_, '_> {
         }
     }
 
-    fn alternatives(&mut self, cases: &[Pattern], location: Location, otherwise: BlockId, moves: &mut Moves) {
+    fn alternatives(
+        &mut self,
+        cases: &[Pattern],
+        location: Location,
+        otherwise: BlockId,
+        moves: &mut Moves,
+    ) {
         let matched = self.block();
         for case in cases {
             let next = self.block();
@@ -231,7 +285,9 @@ impl Builder<'_, '_> {
     fn enter(&mut self, def: DefId, location: Location, otherwise: BlockId) -> (Location, Vec<Ty>) {
         let ty = location.ty;
         let types = self.lowering.fields(def, location.ty.arguments);
-        let DefKind::Variant { index, .. } = self.context.defs[def].kind else { return (location, types) };
+        let DefKind::Variant { index, .. } = self.context.defs[def].kind else {
+            return (location, types);
+        };
         self.require_variant(&location, index, otherwise);
         (location.project(Projection::Variant(index), ty), types)
     }
@@ -245,14 +301,23 @@ impl Builder<'_, '_> {
         moves: &mut Moves,
     ) {
         for (index, part) in parts {
-            self.test(part, record.clone().project(Projection::Field(index as u32), types[index]), otherwise, moves);
+            self.test(
+                part,
+                record.clone().project(Projection::Field(index as u32), types[index]),
+                otherwise,
+                moves,
+            );
         }
     }
 
     fn require_equal(&mut self, location: Location, value: Value, otherwise: BlockId) {
         let value = self.coerce(value, location.ty);
         let condition = if location.ty.is_scalar() {
-            Condition { comparison: Comparison::Eq, left: location.value().operand, right: value.operand }
+            Condition {
+                comparison: Comparison::Eq,
+                left: location.value().operand,
+                right: value.operand,
+            }
         } else {
             let expected = self.spill(value);
             let pointers = [location, expected].map(|side| self.borrow(side, false));
@@ -262,11 +327,23 @@ impl Builder<'_, '_> {
     }
 
     fn before_end(&mut self, length: &Operand, distance: usize) -> Value {
-        let arguments = [length.clone(), size(distance)].map(|operand| Value { operand, ty: Ty::usize() });
-        self.call(Callee::Intrinsic(Intrinsic::Exact(Arithmetic::Sub)), "", arguments.into(), Ty::usize())
+        let arguments =
+            [length.clone(), size(distance)].map(|operand| Value { operand, ty: Ty::usize() });
+        self.call(
+            Callee::Intrinsic(Intrinsic::Exact(Arithmetic::Sub)),
+            "",
+            arguments.into(),
+            Ty::usize(),
+        )
     }
 
-    fn elements(&mut self, parts: &[Pattern], location: Location, otherwise: BlockId, moves: &mut Moves) {
+    fn elements(
+        &mut self,
+        parts: &[Pattern],
+        location: Location,
+        otherwise: BlockId,
+        moves: &mut Moves,
+    ) {
         let rest = parts.iter().position(Pattern::is_rest);
         let element = location.ty.arguments[0];
         let length = self.length(&location);
@@ -279,7 +356,8 @@ impl Builder<'_, '_> {
                     let count = self.before_end(&length, fixed);
                     let whole = self.lend(location.clone());
                     let ty = self.type_of(part.id);
-                    let arguments = vec![whole, Value { operand: size(index), ty: Ty::usize() }, count];
+                    let arguments =
+                        vec![whole, Value { operand: size(index), ty: Ty::usize() }, count];
                     let pointer = self.call(
                         Callee::Intrinsic(Intrinsic::Subslice),
                         "",
@@ -290,7 +368,9 @@ impl Builder<'_, '_> {
                 }
                 Some(rest) if index > rest => {
                     let position = self.before_end(&length, parts.len() - index);
-                    location.clone().project(Projection::Index(self.spill(position).place.local), element)
+                    location
+                        .clone()
+                        .project(Projection::Index(self.spill(position).place.local), element)
                 }
                 _ => location.clone().project(Projection::Element(index as u32), element),
             };

@@ -11,25 +11,36 @@ impl Builder<'_, '_> {
     /// Whether rustc evaluates the expression once for all when it is borrowed.
     fn is_constant(&self, expr: &Expr) -> bool {
         let item = |id: NodeId| {
-            if let Meaning::Item(def, _) = self.node(id).meaning { Some(&self.context.defs[def].kind) } else { None }
+            if let Meaning::Item(def, _) = self.node(id).meaning {
+                Some(&self.context.defs[def].kind)
+            } else {
+                None
+            }
         };
         let all = |parts: &[Expr]| parts.iter().all(|part| self.is_constant(part));
         match &expr.kind {
             ExprKind::Literal(_) => true,
-            ExprKind::Path(_) => item(expr.id).is_some_and(|kind| !matches!(kind, DefKind::Static { .. })),
+            ExprKind::Path(_) => {
+                item(expr.id).is_some_and(|kind| !matches!(kind, DefKind::Static { .. }))
+            }
             ExprKind::Tuple(parts) | ExprKind::Array(parts) => all(parts),
             ExprKind::Call(callee, parts) => {
-                matches!(item(callee.id), Some(DefKind::Struct(_) | DefKind::Variant { .. })) && all(parts)
+                matches!(item(callee.id), Some(DefKind::Struct(_) | DefKind::Variant { .. }))
+                    && all(parts)
             }
-            ExprKind::Struct(_, fields, None) => fields.iter().all(|(_, value)| self.is_constant(value)),
-            ExprKind::Repeat(inner, _) | ExprKind::Cast(inner, _) | ExprKind::Borrow(false, inner) => {
-                self.is_constant(inner)
+            ExprKind::Struct(_, fields, None) => {
+                fields.iter().all(|(_, value)| self.is_constant(value))
             }
+            ExprKind::Repeat(inner, _)
+            | ExprKind::Cast(inner, _)
+            | ExprKind::Borrow(false, inner) => self.is_constant(inner),
             ExprKind::Unary(Unary::Neg | Unary::Not, inner) => {
                 self.node(inner.id).ty.is_scalar() && self.is_constant(inner)
             }
             ExprKind::Binary(_, left, right) => {
-                self.node(left.id).ty.is_scalar() && self.is_constant(left) && self.is_constant(right)
+                self.node(left.id).ty.is_scalar()
+                    && self.is_constant(left)
+                    && self.is_constant(right)
             }
             ExprKind::Closure(_) => {
                 matches!(&self.node(expr.id).meaning, Meaning::Closure(_, captures) if captures.is_empty())
@@ -38,7 +49,8 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// The expression as a place. `mutable` chooses between `Deref` and `DerefMut`, and `Index` and `IndexMut`.
+    /// The expression as a place. `mutable` chooses between `Deref` and `DerefMut`, and `Index` and
+    /// `IndexMut`.
     pub fn place(&mut self, expr: &Expr, mutable: bool) -> Location {
         if let Some(location) = self.named_place(expr, mutable) {
             return location;
@@ -103,7 +115,8 @@ impl Builder<'_, '_> {
         self.borrow(location, mutable)
     }
 
-    /// The same, for a callee that may take `&mut self`. Only its signature would tell how rustc reaches the place.
+    /// The same, for a callee that may take `&mut self`. Only its signature would tell how rustc
+    /// reaches the place.
     pub fn lend_as_receiver(&mut self, location: Location) -> (Value, Option<Value>) {
         let container = location.container.clone();
         (self.lend(location), container.map(|location| self.lend(Location::clone(&location))))
@@ -122,7 +135,8 @@ impl Builder<'_, '_> {
     fn unseen_place(&mut self, operation: &'static str, bases: Vec<Location>, ty: Ty) -> Location {
         let container = bases.first().and_then(|location| location.container.clone());
         let arguments = bases.into_iter().map(|base| self.lend(base)).collect();
-        let pointer = self.call(Callee::Unseen(CheckKind::Call), operation, arguments, ty.reference(true));
+        let pointer =
+            self.call(Callee::Unseen(CheckKind::Call), operation, arguments, ty.reference(true));
         Location { container, ..self.locate(pointer).project(Projection::Deref, ty) }
     }
 
@@ -135,21 +149,32 @@ impl Builder<'_, '_> {
         let context = self.context;
         let ty = location.ty;
         match ty.head {
-            Head::Reference(is_mutable) => {
-                Location { mutable: is_mutable, ..location.project(Projection::Deref, ty.arguments[0]) }
+            Head::Reference(is_mutable) => Location {
+                mutable: is_mutable,
+                ..location.project(Projection::Deref, ty.arguments[0])
+            },
+            _ if let Some(inner) = context.boxed(ty) => {
+                location.project(Projection::Field(0), inner)
             }
-            _ if let Some(inner) = context.boxed(ty) => location.project(Projection::Field(0), inner),
             Head::RawPointer(_) => {
-                let pointer =
-                    self.unsupported("the dereference of a raw pointer", Vec::new(), ty.arguments[0].reference(true));
+                let pointer = self.unsupported(
+                    "the dereference of a raw pointer",
+                    Vec::new(),
+                    ty.arguments[0].reference(true),
+                );
                 self.pointee(pointer)
             }
             _ => {
-                let target = self
-                    .lowering
-                    .normalize(Ty::new(Head::Projection(context.core_member("ops", "Deref", "Target")), &[ty]));
+                let target = self.lowering.normalize(Ty::new(
+                    Head::Projection(context.core_member("ops", "Deref", "Target")),
+                    &[ty],
+                ));
                 if target.is_unknown() {
-                    return self.unseen_place("`*` on a type with no source", vec![location], target);
+                    return self.unseen_place(
+                        "`*` on a type with no source",
+                        vec![location],
+                        target,
+                    );
                 }
                 let method = if mutable {
                     context.core_member("ops", "DerefMut", "deref_mut")
@@ -158,14 +183,19 @@ impl Builder<'_, '_> {
                 };
                 let container = location.as_container().filter(|_| !mutable);
                 let receiver = self.borrow(location, mutable);
-                let pointer = self.call_item(method, &[ty], vec![receiver], target.reference(mutable));
+                let pointer =
+                    self.call_item(method, &[ty], vec![receiver], target.reference(mutable));
                 Location { container, ..self.pointee(pointer) }
             }
         }
     }
 
     fn index(&mut self, expr: &Expr, base: &Expr, index: &Expr, mutable: bool) -> Location {
-        let derefs = if let Meaning::Member { derefs, .. } = self.node(expr.id).meaning { Some(derefs) } else { None };
+        let derefs = if let Meaning::Member { derefs, .. } = self.node(expr.id).meaning {
+            Some(derefs)
+        } else {
+            None
+        };
         let mut container = self.base(expr, base, derefs.unwrap_or(0), mutable);
         // The index expression could redirect a reference on the way to the container.
         if !self.is_inert(index) && container.place.projections.contains(&Projection::Deref) {
@@ -177,10 +207,15 @@ impl Builder<'_, '_> {
         self.at = Some((expr.id, expr.span));
         if derefs.is_none() {
             let position = self.spill(position);
-            return self.unseen_place("indexing of a type with no source", vec![container, position], ty);
+            return self.unseen_place(
+                "indexing of a type with no source",
+                vec![container, position],
+                ty,
+            );
         }
         if !matches!(container.ty.head, Head::Array | Head::Slice) || position.ty != Ty::usize() {
-            let (of_trait, method) = if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
+            let (of_trait, method) =
+                if mutable { ("IndexMut", "index_mut") } else { ("Index", "index") };
             let outer = container.as_container().filter(|_| !mutable);
             let types = [container.ty, position.ty];
             let receiver = self.borrow(container, mutable);
@@ -193,7 +228,9 @@ impl Builder<'_, '_> {
             return Location { container: outer, ..self.pointee(pointer) };
         }
         let (projection, index) = match position.operand {
-            Operand::Int(Integer { magnitude, .. }, _) if let Ok(small) = u32::try_from(magnitude) => {
+            Operand::Int(Integer { magnitude, .. }, _)
+                if let Ok(small) = u32::try_from(magnitude) =>
+            {
                 (Projection::Element(small), position.operand)
             }
             _ => {

@@ -48,7 +48,9 @@ impl Lowering<'_> {
         let context = self.context;
         let item = &self.context.defs[def];
         let target = match (&item.kind, context.defs.trait_of(def)) {
-            _ if Self::is_too_large(arguments) => Target::Foreign("an instance whose types grow without end"),
+            _ if Self::is_too_large(arguments) => {
+                Target::Foreign("an instance whose types grow without end")
+            }
             (DefKind::Struct(_) | DefKind::Variant { .. }, _) => Target::Constructor(def),
             (_, Some(of_trait)) => self.trait_target(def, of_trait, arguments),
             _ if let Some(name) = self.contract_of(def) => Target::Foreign(name),
@@ -71,35 +73,56 @@ impl Lowering<'_> {
         let context = self.context;
         let defs = context.defs;
         let def = &defs[function];
-        let mut names = context.options.contracted.iter().filter(|name| name.rsplit("::").next() == Some(def.name));
+        let mut names = context
+            .options
+            .contracted
+            .iter()
+            .filter(|name| name.rsplit("::").next() == Some(def.name));
         let name_for = |name: &String| {
             let path = Path::plain(&name.split("::").map(intern).collect::<Vec<_>>(), def.span);
             let count = path.segments.len();
-            let leads_here = |root: DefId| match context.resolve(root, &path, count, Namespace::Values) {
-                (Resolution::Def(id), used) if used == count => id == function,
-                (Resolution::Def(id), _) => {
-                    def.parent.is_some_and(|parent| context.type_of(parent).head == context.type_of(id).head)
-                }
-                _ => false,
-            };
+            let leads_here =
+                |root: DefId| match context.resolve(root, &path, count, Namespace::Values) {
+                    (Resolution::Def(id), used) if used == count => id == function,
+                    (Resolution::Def(id), _) => def.parent.is_some_and(|parent| {
+                        context.type_of(parent).head == context.type_of(id).head
+                    }),
+                    _ => false,
+                };
             // The path by which it is exported need not be that at which it is written.
-            if count > 1 && defs.crates.iter().filter(|krate| krate.analysed).any(|krate| leads_here(krate.root)) {
+            if count > 1
+                && defs
+                    .crates
+                    .iter()
+                    .filter(|krate| krate.analysed)
+                    .any(|krate| leads_here(krate.root))
+            {
                 return Some(intern(name));
             }
             let whole = context.path_of(function);
             format!("::{whole}").ends_with(&format!("::{name}")).then(|| intern(&whole))
         };
-        if defs.is_of_dependency(function) && def.function().is_some() { names.find_map(name_for) } else { None }
+        if defs.is_of_dependency(function) && def.function().is_some() {
+            names.find_map(name_for)
+        } else {
+            None
+        }
     }
 
     /// What the linker puts behind a function that a dependency declares.
     fn linked(&mut self, declared: DefId, symbol: Name) -> Target {
         let context = self.context;
         let defs = context.defs;
-        let defined =
-            || defs.ids().filter(|&id| defs[id].has_body()).filter_map(|id| Some((defs[id].symbol?, id))).collect();
+        let defined = || {
+            defs.ids()
+                .filter(|&id| defs[id].has_body())
+                .filter_map(|id| Some((defs[id].symbol?, id)))
+                .collect()
+        };
         match self.symbols.get_or_insert_with(defined).get(symbol) {
-            Some(&id) if context.signature(id) == context.signature(declared) => Target::Defined(id, Vec::new()),
+            Some(&id) if context.signature(id) == context.signature(declared) => {
+                Target::Defined(id, Vec::new())
+            }
             Some(_) => Target::Foreign(symbol),
             None => Target::Callback(symbol),
         }
@@ -111,7 +134,8 @@ impl Lowering<'_> {
         let (inherited, of_method) = arguments.split_at(context.parameter_count(of_trait));
         let provided = defs[def].has_body().then(|| Target::Defined(def, arguments.to_vec()));
         let mut solver = Solver::for_instance(context);
-        let found = match solver.select(&TraitRef { def: of_trait, arguments: inherited.to_vec() }) {
+        let found = match solver.select(&TraitRef { def: of_trait, arguments: inherited.to_vec() })
+        {
             Selection::Impl(id, for_impl) => {
                 let for_impl = solver.settled(Ty::new(Head::Tuple, &for_impl)).arguments;
                 let item = defs[id]
@@ -124,17 +148,27 @@ impl Lowering<'_> {
                 _ if context.core_name(def) == "clone"
                     && matches!(
                         inherited[0].head,
-                        Head::Closure(..) | Head::Function(_) | Head::FunctionPointer | Head::RawPointer(_)
+                        Head::Closure(..)
+                            | Head::Function(_)
+                            | Head::FunctionPointer
+                            | Head::RawPointer(_)
                     ) =>
                 {
                     Some(Target::Intrinsic("read"))
                 }
                 // The caller may supply a built-in type, whose operator fails as any other does.
-                _ if let Some(kind) = check_of_operator(context.core_name(of_trait), defs[def].name) => {
+                _ if let Some(kind) =
+                    check_of_operator(context.core_name(of_trait), defs[def].name) =>
+                {
                     Some(Target::Operator(kind))
                 }
-                Head::Dyn(_) if self.is_dispatched(def) && context.signature(def).arguments[0].pointee().is_some() => {
-                    Some(Target::Virtual(self.method_key(Ty::new(Head::Function(def), &inherited[1..]))))
+                Head::Dyn(_)
+                    if self.is_dispatched(def)
+                        && context.signature(def).arguments[0].pointee().is_some() =>
+                {
+                    Some(Target::Virtual(
+                        self.method_key(Ty::new(Head::Function(def), &inherited[1..])),
+                    ))
                 }
                 Head::Dyn(_) if !self.is_dispatched(def) && provided.is_some() => provided,
                 _ if defs[def].krate == STDLIB && provided.is_some() => {
@@ -192,10 +226,14 @@ impl Lowering<'_> {
             }
             for &method in context.defs[bound.def].members() {
                 if self.is_dispatched(method) {
-                    let key = self.method_key(Ty::new(Head::Function(method), &bound.arguments[1..]));
+                    let key =
+                        self.method_key(Ty::new(Head::Function(method), &bound.arguments[1..]));
                     methods.push((
                         key,
-                        self.function(Instance::Pointer(Ty::new(Head::Function(method), &bound.arguments))),
+                        self.function(Instance::Pointer(Ty::new(
+                            Head::Function(method),
+                            &bound.arguments,
+                        ))),
                     ));
                 }
             }

@@ -36,7 +36,11 @@ impl Lowering<'_> {
 
     /// The field types of a struct or variant.
     pub(super) fn fields(&mut self, def: DefId, arguments: &[Ty]) -> Vec<Ty> {
-        self.context.field_types(def).iter().map(|ty| self.normalize(ty.substitute(arguments))).collect()
+        self.context
+            .field_types(def)
+            .iter()
+            .map(|ty| self.normalize(ty.substitute(arguments)))
+            .collect()
     }
 
     /// The types that a value of this type holds directly.
@@ -53,7 +57,12 @@ impl Lowering<'_> {
         }
     }
 
-    fn holds(&mut self, outer: Ty, is_wanted: &dyn Fn(Ty) -> bool, seen: &mut FxHashSet<Ty>) -> bool {
+    fn holds(
+        &mut self,
+        outer: Ty,
+        is_wanted: &dyn Fn(Ty) -> bool,
+        seen: &mut FxHashSet<Ty>,
+    ) -> bool {
         self.parts(outer)
             .into_iter()
             .any(|part| is_wanted(part) || seen.insert(part) && self.holds(part, is_wanted, seen))
@@ -61,25 +70,45 @@ impl Lowering<'_> {
 
     pub(super) fn may_hold_cell(&mut self, ty: Ty) -> bool {
         let cell = Head::Data(self.context.core("cell", "Cell"));
-        self.holds(Ty::new(Head::Tuple, &[ty]), &|part| part.head == cell, &mut FxHashSet::default())
+        self.holds(
+            Ty::new(Head::Tuple, &[ty]),
+            &|part| part.head == cell,
+            &mut FxHashSet::default(),
+        )
     }
 
     /// Whether the type, or one that its values hold or refer to, is wanted.
-    fn leads_to(&mut self, ty: Ty, is_wanted: &dyn Fn(Ty) -> bool, seen: &mut FxHashSet<Ty>) -> bool {
+    fn leads_to(
+        &mut self,
+        ty: Ty,
+        is_wanted: &dyn Fn(Ty) -> bool,
+        seen: &mut FxHashSet<Ty>,
+    ) -> bool {
         is_wanted(ty)
             || seen.insert(ty)
-                && self.parts(ty).into_iter().chain(ty.pointee()).any(|part| self.leads_to(part, is_wanted, seen))
+                && self
+                    .parts(ty)
+                    .into_iter()
+                    .chain(ty.pointee())
+                    .any(|part| self.leads_to(part, is_wanted, seen))
     }
 
     pub(super) fn may_lead_to_cell(&mut self, ty: Ty) -> bool {
         let cell = Head::Data(self.context.core("cell", "Cell"));
-        self.leads_to(ty, &|part| part.head == cell || matches!(part.head, Head::Dyn(_)), &mut FxHashSet::default())
+        self.leads_to(
+            ty,
+            &|part| part.head == cell || matches!(part.head, Head::Dyn(_)),
+            &mut FxHashSet::default(),
+        )
     }
 
     /// Whether a value of the type may decide which function a call means.
     pub(super) fn may_lead_to_code(&mut self, ty: Ty) -> bool {
         let is_code = |part: Ty| {
-            matches!(part.head, Head::FunctionPointer | Head::Function(_) | Head::Closure(..) | Head::Dyn(_))
+            matches!(
+                part.head,
+                Head::FunctionPointer | Head::Function(_) | Head::Closure(..) | Head::Dyn(_)
+            )
         };
         self.leads_to(ty, &is_code, &mut FxHashSet::default())
     }
@@ -157,9 +186,16 @@ impl Lowering<'_> {
             Head::Int(int, _) => Type::Int(int),
             Head::Float(float) => Type::Float(float),
             Head::Str => Type::Array { element: self.type_id(Ty::byte()), length: Length::Dynamic },
-            Head::Slice => Type::Array { element: self.type_id(ty.arguments[0]), length: Length::Dynamic },
-            Head::Array => Type::Array { element: self.type_id(ty.arguments[0]), length: self.length(ty.arguments[1]) },
-            Head::Reference(mutable) => Type::Reference { mutable, pointee: self.type_id(ty.arguments[0]) },
+            Head::Slice => {
+                Type::Array { element: self.type_id(ty.arguments[0]), length: Length::Dynamic }
+            }
+            Head::Array => Type::Array {
+                element: self.type_id(ty.arguments[0]),
+                length: self.length(ty.arguments[1]),
+            },
+            Head::Reference(mutable) => {
+                Type::Reference { mutable, pointee: self.type_id(ty.arguments[0]) }
+            }
             Head::FunctionPointer => Type::FunctionPointer,
             Head::Tuple => Type::Record(self.record(ty.arguments, true)),
             Head::Never => Type::Enum(Vec::new()),
@@ -182,28 +218,43 @@ impl Lowering<'_> {
 
     fn length(&mut self, length: Ty) -> Length {
         match length.head {
-            Head::Number(number) => number.magnitude.try_into().map_or(Length::Dynamic, Length::Known),
+            Head::Number(number) => {
+                number.magnitude.try_into().map_or(Length::Dynamic, Length::Known)
+            }
             Head::Parameter(..) => Length::Parameter(self.const_parameter(length)),
             _ => Length::Dynamic,
         }
     }
 
-    /// Whoever holds a closure or function can call it, and only its own code changes what it has captured.
+    /// Whoever holds a closure or function can call it, and only its own code changes what it has
+    /// captured.
     fn callable_type(&mut self, ty: Ty) -> Type {
         let family = self.family(ty);
-        let function =
-            self.function(if let Head::Closure(..) = ty.head { Instance::Closure(ty) } else { Instance::Pointer(ty) });
+        let function = self.function(if let Head::Closure(..) = ty.head {
+            Instance::Closure(ty)
+        } else {
+            Instance::Pointer(ty)
+        });
         self.program.entries_by_family.push((family, function));
         let captured = self.parts(ty);
-        Type::Record(Record { family: Some(family), role: Role::Guarded, ..self.record(&captured, false) })
+        Type::Record(Record {
+            family: Some(family),
+            role: Role::Guarded,
+            ..self.record(&captured, false)
+        })
     }
 
     fn enum_type(&mut self, def: DefId, variants: &[DefId], ty: Ty) -> Type {
-        let family = (self.context.defs[def].krate != STDLIB).then(|| self.family(self.context.type_of(def)));
+        let family = (self.context.defs[def].krate != STDLIB)
+            .then(|| self.family(self.context.type_of(def)));
         let discriminants = self.context.discriminants(def);
         let variant = |(&variant, discriminant): (&DefId, Option<Integer>)| {
             let record = Record { family, ..self.named_record(variant, ty.arguments) };
-            Variant { name: self.context.defs[variant].name, fields: self.add_type(Type::Record(record)), discriminant }
+            Variant {
+                name: self.context.defs[variant].name,
+                fields: self.add_type(Type::Record(record)),
+                discriminant,
+            }
         };
         Type::Enum(variants.iter().zip(discriminants).map(variant).collect())
     }
@@ -226,7 +277,11 @@ impl Lowering<'_> {
                     field.hidden = declaration.visibility != Visibility::Public;
                     field.public = !field.hidden || declared.has(HAS_PARAMETER);
                 }
-                record.role = if record.fields.iter().all(|field| field.public) { Role::Plain } else { Role::Guarded };
+                record.role = if record.fields.iter().all(|field| field.public) {
+                    Role::Plain
+                } else {
+                    Role::Guarded
+                };
                 let family = self.family(context.type_of(def));
                 if context.defs.is_users(def) && self.runs_drop_code(ty) {
                     let discard = self.function(Instance::Discard(ty));
@@ -240,7 +295,13 @@ impl Lowering<'_> {
         Type::Record(record)
     }
 
-    fn add_global(&mut self, key: Ty, ty: Ty, initializer: Option<Instance>, mutable: bool) -> GlobalId {
+    fn add_global(
+        &mut self,
+        key: Ty,
+        ty: Ty,
+        initializer: Option<Instance>,
+        mutable: bool,
+    ) -> GlobalId {
         let ty = self.type_id(ty);
         let initializer = initializer.map(|instance| self.function(instance));
         *self.globals.entry(key).or_insert_with(|| {
@@ -261,7 +322,12 @@ impl Lowering<'_> {
         let Head::Parameter(owner, index) = parameter.head else {
             unreachable!("only parameters are unknown constants")
         };
-        self.add_global(parameter, self.context.const_parameter_type(owner, index as usize), None, false)
+        self.add_global(
+            parameter,
+            self.context.const_parameter_type(owner, index as usize),
+            None,
+            false,
+        )
     }
 
     /// A constant or static.
@@ -273,7 +339,12 @@ impl Lowering<'_> {
         let ty = self.normalize(self.context.type_of(def).substitute(&arguments));
         let kind = &self.context.defs[def].kind;
         let initializer = self.context.defs[def].body().map(|_| Instance::Item(def, arguments));
-        let id = self.add_global(key, ty, initializer, matches!(kind, DefKind::Static { mutable: true, .. }));
+        let id = self.add_global(
+            key,
+            ty,
+            initializer,
+            matches!(kind, DefKind::Static { mutable: true, .. }),
+        );
         self.program.globals[id.index()].site = self.site_of(def);
         self.named_globals.push((def, id));
         id

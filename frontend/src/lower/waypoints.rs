@@ -19,7 +19,8 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// A bare panic is grey if it is never reached and orange if it may be, so the analyzer works on it as on any.
+    /// A bare panic is grey if it is never reached and orange if it may be, so the analyzer works
+    /// on it as on any.
     pub fn pass_token(&mut self, token: Span, way: Way) {
         let Some(waypoint) = self.asked(token, way) else { return };
         let site = self.lowering.add_site(token, self.name, "a waypoint");

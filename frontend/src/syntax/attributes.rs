@@ -1,4 +1,5 @@
-//! Applies the attributes of an item in their order: derives, attribute macros, and those that change nothing.
+//! Applies the attributes of an item in their order: derives, attribute macros, and those that
+//! change nothing.
 
 use super::macro_calls::parse_all;
 use super::macro_names::{MacroKind, Meaning};
@@ -14,11 +15,14 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 
 /// Attributes that do not rewrite the item that they are on.
-const INERT: &str = "allow automatically_derived cold collapse_debuginfo coverage crate_name crate_type \
-    debugger_visualizer deny deprecated doc expect export_name feature forbid global_allocator ignore inline \
-    instruction_set link link_name link_ordinal link_section macro_export macro_use must_use naked no_builtins \
-    no_implicit_prelude no_link no_main no_mangle no_std non_exhaustive optimize panic_handler path recursion_limit \
-    repr should_panic target_feature track_caller type_length_limit used warn windows_subsystem";
+const INERT: &str = "allow automatically_derived cold collapse_debuginfo coverage crate_name \
+    crate_type debugger_visualizer deny deprecated doc expect export_name \
+    feature forbid global_allocator ignore inline instruction_set link \
+    link_name link_ordinal link_section macro_export macro_use must_use naked \
+    no_builtins no_implicit_prelude no_link no_main no_mangle no_std \
+    non_exhaustive optimize panic_handler path recursion_limit repr \
+    should_panic target_feature track_caller type_length_limit used warn \
+    windows_subsystem";
 const TOOLS: &str = "clippy diagnostic miri rust_analyzer rustfmt";
 const LINKED: &str = "export_name global_allocator link_section no_mangle panic_handler used";
 
@@ -43,9 +47,11 @@ fn builtin_name(path: &syn::Path) -> Option<Name> {
 }
 
 fn derived_paths(attribute: &syn::Meta) -> Vec<syn::Path> {
-    let list = attribute.require_list().ok().filter(|list| builtin_name(&list.path) == Some("derive"));
-    let paths =
-        list.and_then(|list| list.parse_args_with(Punctuated::<syn::Path, syn::Token![,]>::parse_terminated).ok());
+    let list =
+        attribute.require_list().ok().filter(|list| builtin_name(&list.path) == Some("derive"));
+    let paths = list.and_then(|list| {
+        list.parse_args_with(Punctuated::<syn::Path, syn::Token![,]>::parse_terminated).ok()
+    });
     paths.into_iter().flatten().collect()
 }
 
@@ -60,10 +66,13 @@ fn without_outer_attributes(item: &dyn ToTokens) -> TokenStream {
 }
 
 impl Reader<'_> {
-    /// The outer ones that `cfg_attr` leaves, with the documentation. `None` if a `cfg` removes their item.
+    /// The outer ones that `cfg_attr` leaves, with the documentation. `None` if a `cfg` removes
+    /// their item.
     fn attributes_for_macro(&mut self, attributes: &[syn::Attribute]) -> Option<Vec<syn::Meta>> {
         let mut active = Vec::new();
-        for attribute in attributes.iter().filter(|attribute| matches!(attribute.style, syn::AttrStyle::Outer)) {
+        for attribute in
+            attributes.iter().filter(|attribute| matches!(attribute.style, syn::AttrStyle::Outer))
+        {
             match super::attribute_name(&attribute.meta) {
                 "doc" => active.push(attribute.meta.clone()),
                 _ => self
@@ -81,7 +90,8 @@ impl Reader<'_> {
     /// Tells whether a field or variant stays.
     fn configure_part(&mut self, attributes: &mut Vec<syn::Attribute>) -> bool {
         let Some(active) = self.attributes_for_macro(attributes) else { return false };
-        *attributes = active.iter().map(|meta| syn::parse_quote_spanned!(meta.span()=> #[#meta])).collect();
+        *attributes =
+            active.iter().map(|meta| syn::parse_quote_spanned!(meta.span()=> #[#meta])).collect();
         true
     }
 
@@ -105,7 +115,8 @@ impl Reader<'_> {
                     self.configure_fields(&mut variant.fields);
                     self.configure_part(&mut variant.attrs).then_some(variant)
                 };
-                choice.variants = std::mem::take(&mut choice.variants).into_iter().filter_map(keep).collect();
+                choice.variants =
+                    std::mem::take(&mut choice.variants).into_iter().filter_map(keep).collect();
             }
             syn::Data::Union(_) => {}
         }
@@ -125,38 +136,61 @@ impl Reader<'_> {
             Meaning::Procedural { library, name, .. } => {
                 let tokens = [kept(self), input.to_token_stream()].into_iter().collect();
                 let output = self.run_macro(Use::of(library, name, path, path.span(), tokens));
-                let read = |reader: &mut Self, items: Vec<syn::Item>| items.iter().for_each(|item| reader.item(item));
-                output.and_then(|tokens| self.read_expansion(name, path.span(), tokens, parse_all, read)).is_some()
+                let read = |reader: &mut Self, items: Vec<syn::Item>| {
+                    items.iter().for_each(|item| reader.item(item))
+                };
+                output
+                    .and_then(|tokens| {
+                        self.read_expansion(name, path.span(), tokens, parse_all, read)
+                    })
+                    .is_some()
             }
             _ => false,
         }
     }
 
-    /// All attributes but the one at `position`, which has no documentation counted, and the derives before it.
+    /// All attributes but the one at `position`, which has no documentation counted, and the
+    /// derives before it.
     fn other_attributes(&mut self, source: &[syn::Attribute], position: usize) -> TokenStream {
         let mut positions = 0..;
         let is_kept = |meta: &&syn::Meta| {
             let at = (super::attribute_name(meta) != "doc").then(|| positions.next()).flatten();
-            at.is_none_or(|at| at > position || at < position && builtin_name(meta.path()) != Some("derive"))
+            at.is_none_or(|at| {
+                at > position || at < position && builtin_name(meta.path()) != Some("derive")
+            })
         };
-        self.attributes_for_macro(source).unwrap_or_default().iter().filter(is_kept).map(as_attribute).collect()
+        self.attributes_for_macro(source)
+            .unwrap_or_default()
+            .iter()
+            .filter(is_kept)
+            .map(as_attribute)
+            .collect()
     }
 
     /// What `#[primitive(name)]` says of a function of the stand-in.
     pub(super) fn primitive(&self, attributes: &[syn::Meta]) -> Option<Primitive> {
-        let is_marked =
-            |attribute: &&syn::Meta| self.krate == STDLIB && super::attribute_name(attribute) == "primitive";
-        let name: syn::Ident = attributes.iter().find(is_marked)?.require_list().ok()?.parse_args().ok()?;
-        Some(Primitive::named(split_mark(&name).name).expect("the stand-in names only known primitives"))
+        let is_marked = |attribute: &&syn::Meta| {
+            self.krate == STDLIB && super::attribute_name(attribute) == "primitive"
+        };
+        let name: syn::Ident =
+            attributes.iter().find(is_marked)?.require_list().ok()?.parse_args().ok()?;
+        Some(
+            Primitive::named(split_mark(&name).name)
+                .expect("the stand-in names only known primitives"),
+        )
     }
 
     fn unseen_attribute(&mut self, path: &syn::Path, item: &dyn ToTokens) {
         self.expose(item.to_token_stream());
-        self.unsupported_item(self.span(path.span()), intern(&format!("the attribute macro `{}`", last_name(path))));
+        self.unsupported_item(
+            self.span(path.span()),
+            intern(&format!("the attribute macro `{}`", last_name(path))),
+        );
         self.mark_scope_incomplete();
     }
 
-    /// `None` if the item is not there, or if a macro has replaced it with items, which `read` has got.
+    /// `None` if the item is not there, or if a macro has replaced it with items, which `read` has
+    /// got.
     pub(super) fn apply_attributes<T: syn::parse::Parse + ToTokens>(
         &mut self,
         source: &[syn::Attribute],
@@ -165,8 +199,9 @@ impl Reader<'_> {
     ) -> Option<Applied> {
         let attributes = self.active_attributes(source)?;
         let derives: Vec<Vec<syn::Path>> = attributes.iter().map(derived_paths).collect();
-        let is_standard =
-            |path: &syn::Path| matches!(self.macro_meaning(path, MacroKind::Derive), Meaning::Standard(_));
+        let is_standard = |path: &syn::Path| {
+            matches!(self.macro_meaning(path, MacroKind::Derive), Meaning::Standard(_))
+        };
         let may_have_helpers = !derives.iter().flatten().all(is_standard) || self.expects_helpers;
         let mut is_exposed = false;
         for (position, attribute) in attributes.iter().enumerate() {
@@ -177,7 +212,8 @@ impl Reader<'_> {
                 Some("derive") if !self.listing_files => {
                     let Some(input) = self.derive_input(item) else { continue };
                     // A derive does not see the attributes after its own.
-                    let is_copy = derives[..=position].iter().flatten().any(|path| last_name(path) == "Copy");
+                    let is_copy =
+                        derives[..=position].iter().flatten().any(|path| last_name(path) == "Copy");
                     let kept = |reader: &mut Self| reader.other_attributes(source, position);
                     for path in &derives[position] {
                         if !self.apply_derive(path, &input, &kept, is_copy) {
@@ -189,19 +225,35 @@ impl Reader<'_> {
                         }
                     }
                 }
-                Some(name) if is_among(name, INERT) || name == "derive" => is_exposed |= is_among(name, LINKED),
-                _ if path.segments.len() > 1 && is_among(super::attribute_name(attribute), TOOLS) => {}
+                Some(name) if is_among(name, INERT) || name == "derive" => {
+                    is_exposed |= is_among(name, LINKED)
+                }
+                _ if path.segments.len() > 1
+                    && is_among(super::attribute_name(attribute), TOOLS) => {}
                 _ => match self.macro_meaning(path, MacroKind::Attribute) {
                     Meaning::Procedural { library, name, .. } => {
-                        let tokens = [self.other_attributes(source, position), without_outer_attributes(item)];
-                        let arguments = attribute.require_list().map(|list| list.tokens.clone()).unwrap_or_default();
+                        let tokens = [
+                            self.other_attributes(source, position),
+                            without_outer_attributes(item),
+                        ];
+                        let arguments = attribute
+                            .require_list()
+                            .map(|list| list.tokens.clone())
+                            .unwrap_or_default();
                         let used = Use {
                             arguments: Some(arguments),
-                            ..Use::of(library, name, path, attribute.span(), tokens.into_iter().collect())
+                            ..Use::of(
+                                library,
+                                name,
+                                path,
+                                attribute.span(),
+                                tokens.into_iter().collect(),
+                            )
                         };
                         let outer = std::mem::replace(&mut self.expects_helpers, may_have_helpers);
-                        let read_all =
-                            |reader: &mut Self, items: Vec<T>| items.iter().for_each(|item| read(reader, item));
+                        let read_all = |reader: &mut Self, items: Vec<T>| {
+                            items.iter().for_each(|item| read(reader, item))
+                        };
                         let done = self.run_macro(used).and_then(|tokens| {
                             self.read_expansion(name, attribute.span(), tokens, parse_all, read_all)
                         });

@@ -1,4 +1,5 @@
-//! The standard macros that `macro_rules!` cannot express. The others are in the stand-in for `core`.
+//! The standard macros that `macro_rules!` cannot express. The others are in the stand-in for
+//! `core`.
 
 use super::Reader;
 use super::formats::mark_of;
@@ -13,17 +14,20 @@ use syn::punctuated::Punctuated;
 
 /// Whether the standard library has this macro, and the stand-in has no rules for it.
 pub fn is_standard(name: Name) -> bool {
-    const NAMES: &str = "Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd __checked_format_args addr_of \
-    addr_of_mut asm assert assert_eq assert_ne cfg cfg_select column compile_error concat debug_assert \
-    debug_assert_eq debug_assert_ne env file format_args global_asm include include_bytes include_str \
-    is_x86_feature_detected line module_path naked_asm offset_of option_env panic pin ready stringify thread_local \
-    todo unimplemented unreachable";
+    const NAMES: &str = "Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd \
+        __checked_format_args addr_of addr_of_mut asm assert assert_eq \
+        assert_ne cfg cfg_select column compile_error concat debug_assert \
+        debug_assert_eq debug_assert_ne env file format_args global_asm include \
+        include_bytes include_str is_x86_feature_detected line module_path \
+        naked_asm offset_of option_env panic pin ready stringify thread_local \
+        todo unimplemented unreachable";
     is_among(name, NAMES)
 }
 
 impl Reader<'_> {
     pub(super) fn arguments(&self, call: &syn::Macro) -> Option<Vec<syn::Expr>> {
-        let parsed = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated.parse2(plain(call.tokens.clone()));
+        let parsed = Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated
+            .parse2(plain(call.tokens.clone()));
         Some(parsed.ok()?.into_iter().collect())
     }
 
@@ -47,7 +51,9 @@ impl Reader<'_> {
     fn variable(&mut self, call: &syn::Macro) -> Option<(String, String)> {
         let name = self.constant_text(self.arguments(call)?.first()?)?;
         let value = match name.as_str() {
-            "OUT_DIR" => std::path::absolute(self.source.out_dir.as_ref()?).ok()?.to_str()?.to_owned(),
+            "OUT_DIR" => {
+                std::path::absolute(self.source.out_dir.as_ref()?).ok()?.to_str()?.to_owned()
+            }
             name => self.source.environment.get(name)?.clone(),
         };
         Some((name, value))
@@ -55,7 +61,9 @@ impl Reader<'_> {
 
     fn macro_text(&mut self, call: &syn::Macro) -> Option<String> {
         match self.builtin_name(call) {
-            Some("concat") => self.arguments(call)?.iter().map(|part| self.constant_text(part)).collect(),
+            Some("concat") => {
+                self.arguments(call)?.iter().map(|part| self.constant_text(part)).collect()
+            }
             Some("env") => self.variable(call).map(|(_, value)| value),
             // The spaces between several tokens are the compiler's choice.
             Some("stringify") => match &self.arguments(call)?[..] {
@@ -65,14 +73,18 @@ impl Reader<'_> {
                 _ => None,
             },
             Some(_) => None,
-            None => self.expand(call, parse_expression, |reader, expr| reader.constant_text(&expr))?,
+            None => {
+                self.expand(call, parse_expression, |reader, expr| reader.constant_text(&expr))?
+            }
         }
     }
 
-    /// Paths, what comes from the shell, and what an unrun script may set, may differ in the build that ships.
+    /// Paths, what comes from the shell, and what an unrun script may set, may differ in the build
+    /// that ships.
     fn lasting_variable(&mut self, call: &syn::Macro) -> Option<Name> {
         let (name, value) = self.variable(call)?;
-        let is_lasting = std::env::var_os(name).is_none() && !std::path::Path::new(&value).is_absolute();
+        let is_lasting =
+            std::env::var_os(name).is_none() && !std::path::Path::new(&value).is_absolute();
         (is_lasting && !self.source.lacks_build_script).then(|| intern(&value))
     }
 
@@ -83,8 +95,12 @@ impl Reader<'_> {
             _ => self.expand(call, parse_expression, |reader, expr| reader.expr(&expr)),
         };
         expanded.unwrap_or_else(|| {
-            let mut unexpanded =
-                self.unsupported(&format!("the macro `{}!`", macro_name(call)), call.tokens.clone(), span, true);
+            let mut unexpanded = self.unsupported(
+                &format!("the macro `{}!`", macro_name(call)),
+                call.tokens.clone(),
+                span,
+                true,
+            );
             if let ExprKind::Unsupported(unsupported) = &mut unexpanded.kind {
                 unsupported.may_name_any_variable = self.builtin_name(call).is_none();
             }
@@ -105,33 +121,51 @@ impl Reader<'_> {
             }
             "panic" | "unreachable" | "todo" | "unimplemented" => {
                 let message = Box::new(self.message(name, &self.arguments(call)?, span));
-                ExprKind::Assert { name: intern(&format!("{name}!")), condition: None, message, debug_only }
+                ExprKind::Assert {
+                    name: intern(&format!("{name}!")),
+                    condition: None,
+                    message,
+                    debug_only,
+                }
             }
             assertion @ ("assert" | "assert_eq" | "assert_ne") => {
                 let arguments = self.arguments(call)?;
-                let (tested, message) = arguments.split_at_checked(if assertion == "assert" { 1 } else { 2 })?;
+                let (tested, message) =
+                    arguments.split_at_checked(if assertion == "assert" { 1 } else { 2 })?;
                 let mut condition = self.expr(&tested[0]);
                 if let Some(right) = tested.get(1) {
                     let op = Binary::Compare(Comparison::Eq);
-                    let kind = ExprKind::Binary(op, Box::new(condition), Box::new(self.expr(right)));
+                    let kind =
+                        ExprKind::Binary(op, Box::new(condition), Box::new(self.expr(right)));
                     condition = self.expr_of(span, kind);
                 }
                 if assertion == "assert_ne" {
-                    condition = self.expr_of(span, ExprKind::Unary(Unary::Not, Box::new(condition)));
+                    condition =
+                        self.expr_of(span, ExprKind::Unary(Unary::Not, Box::new(condition)));
                 }
                 let condition = Some(Box::new(condition));
                 let message = Box::new(self.message(assertion, message, span));
-                ExprKind::Assert { name: intern(&format!("{name}!")), condition, message, debug_only }
+                ExprKind::Assert {
+                    name: intern(&format!("{name}!")),
+                    condition,
+                    message,
+                    debug_only,
+                }
             }
             "format_args" | "__checked_format_args" => {
                 return Some(self.format(&self.arguments(call)?, name != "format_args", span));
             }
             // A loose file has no profile, so both builds are analysed.
-            "cfg" if self.source.package.is_none() && call.tokens.to_string().contains("debug_assertions") => {
+            "cfg"
+                if self.source.package.is_none()
+                    && call.tokens.to_string().contains("debug_assertions") =>
+            {
                 return Some(self.any_of("any_flag", span));
             }
             "cfg" => {
-                let holds = |input: ParseStream<'_>| self.source.cfg.evaluate(input, &mut self.tested_options);
+                let holds = |input: ParseStream<'_>| {
+                    self.source.cfg.evaluate(input, &mut self.tested_options)
+                };
                 ExprKind::Literal(Literal::Bool(holds.parse2(plain(call.tokens.clone())).ok()?))
             }
             "include" => {
@@ -142,24 +176,32 @@ impl Reader<'_> {
                     reader.parse_file(tokens).map(|expr| reader.expr(&expr))
                 });
             }
-            "include_bytes" => {
-                ExprKind::Literal(Literal::Bytes(gca_base::read_bytes(&self.included_path(call)?).ok()?.leak()))
-            }
-            "include_str" => ExprKind::Literal(Literal::Str(
-                String::from_utf8(gca_base::read_bytes(&self.included_path(call)?).ok()?).ok()?.leak(),
+            "include_bytes" => ExprKind::Literal(Literal::Bytes(
+                gca_base::read_bytes(&self.included_path(call)?).ok()?.leak(),
             )),
-            "env" if let Some(text) = self.lasting_variable(call) => ExprKind::Literal(Literal::Str(text)),
+            "include_str" => ExprKind::Literal(Literal::Str(
+                String::from_utf8(gca_base::read_bytes(&self.included_path(call)?).ok()?)
+                    .ok()?
+                    .leak(),
+            )),
+            "env" if let Some(text) = self.lasting_variable(call) => {
+                ExprKind::Literal(Literal::Str(text))
+            }
             "option_env" => {
-                let Some(text) = self.lasting_variable(call) else { return Some(self.any_of("any_variable", span)) };
+                let Some(text) = self.lasting_variable(call) else {
+                    return Some(self.any_of("any_variable", span));
+                };
                 let text = self.expr_of(span, ExprKind::Literal(Literal::Str(text)));
                 return Some(self.core_call(&["option", "Option", "Some"], vec![text], span));
             }
-            "concat" | "env" | "stringify" | "file" | "module_path" => match self.macro_text(call) {
-                Some(text) if name == "concat" && !call.tokens.to_string().contains("env") => {
-                    ExprKind::Literal(Literal::Str(intern(&text)))
+            "concat" | "env" | "stringify" | "file" | "module_path" => {
+                match self.macro_text(call) {
+                    Some(text) if name == "concat" && !call.tokens.to_string().contains("env") => {
+                        ExprKind::Literal(Literal::Str(intern(&text)))
+                    }
+                    _ => return Some(self.any_of("any_text", span)),
                 }
-                _ => return Some(self.any_of("any_text", span)),
-            },
+            }
             "line" | "column" => return Some(self.any_of("any_position", span)),
             _ => return None,
         };

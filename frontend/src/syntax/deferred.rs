@@ -1,4 +1,5 @@
-//! The bodies of a dependency's functions stay tokens until something calls them, as most are never called.
+//! The bodies of a dependency's functions stay tokens until something calls them, as most are never
+//! called.
 //!
 //! Before items are parsed, each such body makes way for a stub that holds its number.
 
@@ -82,11 +83,15 @@ impl Deferred {
             let is_generic_argument = is_punct(next, '>') || is_punct(next, ',');
             match &tokens[position] {
                 TokenTree::Ident(word)
-                    if header.is_none() && word == "fn" && matches!(next, Some(TokenTree::Ident(_))) =>
+                    if header.is_none()
+                        && word == "fn"
+                        && matches!(next, Some(TokenTree::Ident(_))) =>
                 {
                     header = Some(Header::Function)
                 }
-                TokenTree::Ident(word) if header.is_none() && (word == "impl" || word == "trait" || word == "mod") => {
+                TokenTree::Ident(word)
+                    if header.is_none() && (word == "impl" || word == "trait" || word == "mod") =>
+                {
                     header = Some(Header::Items)
                 }
                 TokenTree::Punct(punct) if punct.as_char() == ';' => header = None,
@@ -98,15 +103,21 @@ impl Deferred {
                 {
                     header = Some(Header::Other)
                 }
-                TokenTree::Group(group) if group.delimiter() == Delimiter::Brace && !is_generic_argument => {
+                TokenTree::Group(group)
+                    if group.delimiter() == Delimiter::Brace && !is_generic_argument =>
+                {
                     let content = match header.take() {
                         Some(Header::Items) => self.with_stubs(group.stream()),
-                        Some(Header::Function) if !has_eager_word(group.stream()) => self.stub_for(group),
+                        Some(Header::Function) if !has_eager_word(group.stream()) => {
+                            self.stub_for(group)
+                        }
                         _ => continue,
                     };
                     tokens[position] = group_of(Delimiter::Brace, content, group.span());
                 }
-                token if open_fragment(token).is_some_and(|(kind, _)| kind == "block") => header = None,
+                token if open_fragment(token).is_some_and(|(kind, _)| kind == "block") => {
+                    header = None
+                }
                 _ => {}
             }
         }
@@ -115,14 +126,20 @@ impl Deferred {
 
     fn stub_for(&mut self, body: &Group) -> TokenStream {
         self.bodies.push(body.clone().into());
-        TokenTree::from(proc_macro2::Ident::new(&format!("{STUB_PREFIX}{}", self.bodies.len() - 1), body.span())).into()
+        TokenTree::from(proc_macro2::Ident::new(
+            &format!("{STUB_PREFIX}{}", self.bodies.len() - 1),
+            body.span(),
+        ))
+        .into()
     }
 
     /// The tokens with their real bodies, for a procedural macro.
     pub fn restore(&self, tokens: TokenStream) -> TokenStream {
         let restore = |token: TokenTree| match &token {
             TokenTree::Group(group) => match group.stream().into_iter().next() {
-                Some(TokenTree::Ident(first)) if let Some(number) = stub_number(&first) => self.bodies[number].clone(),
+                Some(TokenTree::Ident(first)) if let Some(number) = stub_number(&first) => {
+                    self.bodies[number].clone()
+                }
                 _ => group_of(group.delimiter(), self.restore(group.stream()), group.span()),
             },
             _ => token,
@@ -138,7 +155,13 @@ impl Reader<'_> {
     }
 
     /// Tells whether the block is a stub.
-    pub(super) fn defer(&mut self, id: DefId, block: &syn::Block, inputs: &[&syn::FnArg], is_unsafe: bool) -> bool {
+    pub(super) fn defer(
+        &mut self,
+        id: DefId,
+        block: &syn::Block,
+        inputs: &[&syn::FnArg],
+        is_unsafe: bool,
+    ) -> bool {
         let [syn::Stmt::Expr(syn::Expr::Path(only), None)] = &block.stmts[..] else { return false };
         let Some(stub) = only.path.get_ident().and_then(stub_number) else { return false };
         let pending = Pending {
@@ -180,7 +203,8 @@ impl LateReader {
         let pending = self.shared.deferred.pending.remove(&id).expect("each body is read once");
         let tokens = self.shared.deferred.bodies[pending.stub].clone();
         let Def { krate, scope, span, .. } = self.definitions[id];
-        let mut reader = Reader::for_crate(&mut self.definitions, &self.sources[krate], &mut self.shared, krate);
+        let mut reader =
+            Reader::for_crate(&mut self.definitions, &self.sources[krate], &mut self.shared, krate);
         reader.scope = scope;
         reader.owner = Some(id);
         reader.file = pending.file;
@@ -190,7 +214,8 @@ impl LateReader {
         reader.is_late = true;
         let inputs: Vec<&syn::FnArg> = pending.inputs.iter().collect();
         let block = syn::parse2::<syn::Block>(plain(tokens.clone().into())).ok();
-        let mut body = block.and_then(|block| reader.function_body(&inputs, &block, pending.is_unsafe));
+        let mut body =
+            block.and_then(|block| reader.function_body(&inputs, &block, pending.is_unsafe));
         // The impls are indexed by now, and no import may come after the call that it decides.
         let adds_impl = reader
             .definitions
@@ -201,7 +226,8 @@ impl LateReader {
         let is_mistaken = reader.macro_names.end_late_reading(reader.definitions);
         if body.is_none() || adds_impl || is_mistaken {
             reader.definitions.defs.discard_open();
-            body = reader.unread_body(&inputs, "a function that gca cannot read", tokens.into(), span);
+            body =
+                reader.unread_body(&inputs, "a function that gca cannot read", tokens.into(), span);
         }
         self.definitions.defs.seal();
         self.definitions.marks.seal();

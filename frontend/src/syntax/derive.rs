@@ -21,12 +21,13 @@ type OfPair<'a> = &'a dyn Fn(&Shape, &[Ident], &[Ident]) -> TokenStream;
 
 fn looks_scalar(ty: &syn::Type) -> bool {
     match ty {
-        syn::Type::Reference(syn::TypeReference { elem, .. }) | syn::Type::Group(syn::TypeGroup { elem, .. }) => {
-            looks_scalar(elem)
-        }
-        syn::Type::Path(path) => {
-            path.path.get_ident().and_then(|name| Ty::primitive(split_mark(name).name)).is_some_and(Ty::is_scalar)
-        }
+        syn::Type::Reference(syn::TypeReference { elem, .. })
+        | syn::Type::Group(syn::TypeGroup { elem, .. }) => looks_scalar(elem),
+        syn::Type::Path(path) => path
+            .path
+            .get_ident()
+            .and_then(|name| Ty::primitive(split_mark(name).name))
+            .is_some_and(Ty::is_scalar),
         _ => false,
     }
 }
@@ -39,7 +40,10 @@ fn unplaced(name: &Ident) -> Ident {
 impl Shape {
     fn of(variant: Option<&Ident>, fields: &syn::Fields) -> Self {
         let member = |(index, field): (usize, &syn::Field)| {
-            field.ident.as_ref().map_or_else(|| syn::Member::from(index), |name| unplaced(name).into())
+            field
+                .ident
+                .as_ref()
+                .map_or_else(|| syn::Member::from(index), |name| unplaced(name).into())
         };
         Shape {
             path: variant.map(unplaced).map_or(quote!(Self), |name| quote!(Self::#name)),
@@ -51,13 +55,20 @@ impl Shape {
     /// A pattern that binds every field, and the names that it binds.
     fn bind(&self, prefix: &str) -> (TokenStream, Vec<Ident>) {
         let Shape { path, members, .. } = self;
-        let names: Vec<Ident> = (0..members.len()).map(|index| format_ident!("__{prefix}{index}")).collect();
+        let names: Vec<Ident> =
+            (0..members.len()).map(|index| format_ident!("__{prefix}{index}")).collect();
         (quote!(#path { #(#members: #names),* }), names)
     }
 }
 
-/// The trait's path in the stand-in and the items of its impl, or `None` for a derive that is not standard.
-fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool) -> Option<(TokenStream, TokenStream)> {
+/// The trait's path in the stand-in and the items of its impl, or `None` for a derive that is not
+/// standard.
+fn derived(
+    name: &str,
+    shapes: &[Shape],
+    default: Option<&Shape>,
+    is_copy: bool,
+) -> Option<(TokenStream, TokenStream)> {
     let core = format_ident!("{CRATE_PREFIX}{STDLIB}");
     let each = |body: &dyn Fn(&Shape, &[Ident]) -> TokenStream| {
         let arms = shapes.iter().map(|shape| {
@@ -101,7 +112,8 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
             (quote!(#core::default::Default), quote!(fn default() -> Self { #body }))
         }
         "PartialEq" => {
-            let same_variant = quote!(#core::intrinsics::variant(self) == #core::intrinsics::variant(__other));
+            let same_variant =
+                quote!(#core::intrinsics::variant(self) == #core::intrinsics::variant(__other));
             // rustc compares the scalar fields first.
             let fields = |shape: &Shape, ours: &[Ident], other: &[Ident]| {
                 let mut each: Vec<(&bool, (&Ident, &Ident))> =
@@ -119,20 +131,30 @@ fn derived(name: &str, shapes: &[Shape], default: Option<&Shape>, is_copy: bool)
                 quote!(#core::option::Option::Some(#core::cmp::Ordering::Equal)),
             );
             let result = quote!(#core::option::Option<#core::cmp::Ordering>);
-            (quote!(#core::cmp::PartialOrd), quote!(fn partial_cmp(&self, __other: &Self) -> #result { #body }))
+            (
+                quote!(#core::cmp::PartialOrd),
+                quote!(fn partial_cmp(&self, __other: &Self) -> #result { #body }),
+            )
         }
         "Ord" => {
             let body = ordering(quote!(Ord::cmp), quote!(#core::cmp::Ordering::Equal));
-            (quote!(#core::cmp::Ord), quote!(fn cmp(&self, __other: &Self) -> #core::cmp::Ordering { #body }))
+            (
+                quote!(#core::cmp::Ord),
+                quote!(fn cmp(&self, __other: &Self) -> #core::cmp::Ordering { #body }),
+            )
         }
         "Debug" => {
-            let signature = quote!(fn fmt(&self, __out: &mut #core::fmt::Formatter) -> #core::fmt::Result);
-            let shown = each(&|_, fields| quote!(#core::fmt::DebugTuple::of(__out) #(.field(#fields))* .finish()));
+            let signature =
+                quote!(fn fmt(&self, __out: &mut #core::fmt::Formatter) -> #core::fmt::Result);
+            let shown = each(
+                &|_, fields| quote!(#core::fmt::DebugTuple::of(__out) #(.field(#fields))* .finish()),
+            );
             (quote!(#core::fmt::Debug), quote!(#signature { #shown }))
         }
         "Hash" => {
             let signature = quote!(fn hash<__H: #core::hash::Hasher>(&self, __state: &mut __H));
-            let hashed = each(&|_, fields| quote!({ #(#core::hash::Hash::hash(#fields, __state);)* }));
+            let hashed =
+                each(&|_, fields| quote!({ #(#core::hash::Hash::hash(#fields, __state);)* }));
             (quote!(#core::hash::Hash), quote!(#signature { #core::hash::feed(__state); #hashed }))
         }
         _ => return None,
@@ -153,13 +175,23 @@ fn placed(tokens: TokenStream, span: Span) -> TokenStream {
 
 impl Reader<'_> {
     /// Tells whether there is such a derive.
-    pub(super) fn standard_derive(&mut self, name: Name, span: Span, input: &syn::DeriveInput, is_copy: bool) -> bool {
-        let is_default =
-            |variant: &syn::Variant| variant.attrs.iter().any(|attribute| attribute_name(&attribute.meta) == "default");
+    pub(super) fn standard_derive(
+        &mut self,
+        name: Name,
+        span: Span,
+        input: &syn::DeriveInput,
+        is_copy: bool,
+    ) -> bool {
+        let is_default = |variant: &syn::Variant| {
+            variant.attrs.iter().any(|attribute| attribute_name(&attribute.meta) == "default")
+        };
         let (shapes, default) = match &input.data {
             syn::Data::Struct(record) => (vec![Shape::of(None, &record.fields)], Some(0)),
             syn::Data::Enum(choice) => {
-                let shapes = choice.variants.iter().map(|variant| Shape::of(Some(&variant.ident), &variant.fields));
+                let shapes = choice
+                    .variants
+                    .iter()
+                    .map(|variant| Shape::of(Some(&variant.ident), &variant.fields));
                 (shapes.collect(), choice.variants.iter().position(is_default))
             }
             // gca does not look into a union.
@@ -167,14 +199,17 @@ impl Reader<'_> {
         };
         let generics = &input.generics;
         let is_copy = is_copy && generics.type_params().next().is_none();
-        let Some((of_trait, items)) = derived(name, &shapes, default.map(|index| &shapes[index]), is_copy) else {
+        let Some((of_trait, items)) =
+            derived(name, &shapes, default.map(|index| &shapes[index]), is_copy)
+        else {
             return false;
         };
         let (declared, arguments, clause) = generics.split_for_impl();
         let stated = clause.iter().flat_map(|clause| &clause.predicates);
         // The default of an enum is a variant without fields, so it needs no bounds.
         let is_bounded = name != "Default" || !matches!(input.data, syn::Data::Enum(_));
-        let parameters = generics.type_params().filter(|_| is_bounded).map(|parameter| &parameter.ident);
+        let parameters =
+            generics.type_params().filter(|_| is_bounded).map(|parameter| &parameter.ident);
         let items = placed(items, span);
         let name = &input.ident;
         let tokens = quote_spanned! {span=>

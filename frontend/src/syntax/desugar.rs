@@ -11,7 +11,12 @@ fn core_path(names: &[Name], span: Span) -> Box<Path> {
 }
 
 impl Reader<'_> {
-    pub(super) fn core_call(&mut self, function: &[Name], arguments: Vec<Expr>, span: Span) -> Expr {
+    pub(super) fn core_call(
+        &mut self,
+        function: &[Name],
+        arguments: Vec<Expr>,
+        span: Span,
+    ) -> Expr {
         let callee = self.expr_of(span, ExprKind::Path(core_path(function, span)));
         self.expr_of(span, ExprKind::Call(Box::new(callee), arguments))
     }
@@ -24,13 +29,17 @@ impl Reader<'_> {
             mutable: true,
             inner: None,
         };
-        (self.pattern_of(span, kind), self.expr_of(span, ExprKind::Path(Box::new(Path::plain(&[name], span)))))
+        (
+            self.pattern_of(span, kind),
+            self.expr_of(span, ExprKind::Path(Box::new(Path::plain(&[name], span)))),
+        )
     }
 
     fn variant_arm(&mut self, variant: &[Name], field: Pattern, body: Expr) -> Arm {
         let span = field.span;
         Arm {
-            pattern: self.pattern_of(span, PatternKind::TupleStruct(core_path(variant, span), vec![field])),
+            pattern: self
+                .pattern_of(span, PatternKind::TupleStruct(core_path(variant, span), vec![field])),
             guard: None,
             body,
         }
@@ -51,7 +60,10 @@ impl Reader<'_> {
         let span = self.span(source.while_token.span).to(body.span);
         self.name_fork(Fork::Condition(condition.id), source.while_token.span);
         let leave = self.expr_of(span, ExprKind::Break(None, None));
-        let round = self.expr_of(span, ExprKind::If(Box::new(condition), Box::new(body), Some(Box::new(leave))));
+        let round = self.expr_of(
+            span,
+            ExprKind::If(Box::new(condition), Box::new(body), Some(Box::new(leave))),
+        );
         self.expr_of(span, ExprKind::Loop(label, Box::new(round)))
     }
 
@@ -68,11 +80,15 @@ impl Reader<'_> {
         let next = self.core_call(&["iter", "Iterator", "next"], vec![borrowed], at);
         let some = self.variant_arm(&["option", "Option", "Some"], pattern, body);
         let leave = self.expr_of(at, ExprKind::Break(None, None));
-        let none = Arm { pattern: self.pattern_of(at, PatternKind::Wild), guard: None, body: leave };
+        let none =
+            Arm { pattern: self.pattern_of(at, PatternKind::Wild), guard: None, body: leave };
         let arms = self.outcomes([some, none], source.for_token.span);
         let round = self.expr_of(span, ExprKind::Match(Box::new(next), arms));
         let body = self.expr_of(span, ExprKind::Loop(label, Box::new(round)));
-        self.expr_of(span, ExprKind::Match(Box::new(start), vec![Arm { pattern: declared, guard: None, body }]))
+        self.expr_of(
+            span,
+            ExprKind::Match(Box::new(start), vec![Arm { pattern: declared, guard: None, body }]),
+        )
     }
 
     pub(super) fn question_mark(&mut self, source: &syn::ExprTry) -> Expr {
@@ -82,7 +98,8 @@ impl Reader<'_> {
         let (declared, value) = self.hidden_variable("$value", span);
         let go_on = self.variant_arm(&["ops", "ControlFlow", "Continue"], declared, value);
         let (declared, residual) = self.hidden_variable("$residual", span);
-        let converted = self.core_call(&["ops", "FromResidual", "from_residual"], vec![residual], span);
+        let converted =
+            self.core_call(&["ops", "FromResidual", "from_residual"], vec![residual], span);
         let leave = self.expr_of(span, ExprKind::Return(Some(Box::new(converted))));
         let stop = self.variant_arm(&["ops", "ControlFlow", "Break"], declared, leave);
         let arms = self.outcomes([go_on, stop], source.question_token.span);
@@ -95,8 +112,10 @@ impl Reader<'_> {
             syn::RangeLimits::Closed(dots) => (true, dots.spans.as_slice()),
         };
         let bounds = [("start", &source.start), ("end", &source.end)];
-        let fields: Vec<(Name, Expr)> =
-            bounds.into_iter().filter_map(|(name, bound)| Some((name, self.expr(bound.as_ref()?)))).collect();
+        let fields: Vec<(Name, Expr)> = bounds
+            .into_iter()
+            .filter_map(|(name, bound)| Some((name, self.expr(bound.as_ref()?))))
+            .collect();
         let dots = self.span(dots[0]).to(self.span(dots[dots.len() - 1]));
         let span = fields.iter().fold(dots, |span, (_, bound)| span.to(bound.span));
         let name = match (source.start.is_some(), source.end.is_some(), inclusive) {

@@ -12,18 +12,39 @@ use syn::spanned::Spanned;
 /// The operator, and whether it also assigns.
 fn binary_operator(op: &syn::BinOp) -> Option<(Binary, bool)> {
     use syn::BinOp as Op;
-    let arithmetic = |arithmetic: Arithmetic, assigns: bool| (Binary::Arithmetic(arithmetic), assigns);
+    let arithmetic =
+        |arithmetic: Arithmetic, assigns: bool| (Binary::Arithmetic(arithmetic), assigns);
     Some(match op {
-        Op::Add(_) | Op::AddAssign(_) => arithmetic(Arithmetic::Add, matches!(op, Op::AddAssign(_))),
-        Op::Sub(_) | Op::SubAssign(_) => arithmetic(Arithmetic::Sub, matches!(op, Op::SubAssign(_))),
-        Op::Mul(_) | Op::MulAssign(_) => arithmetic(Arithmetic::Mul, matches!(op, Op::MulAssign(_))),
-        Op::Div(_) | Op::DivAssign(_) => arithmetic(Arithmetic::Div, matches!(op, Op::DivAssign(_))),
-        Op::Rem(_) | Op::RemAssign(_) => arithmetic(Arithmetic::Rem, matches!(op, Op::RemAssign(_))),
-        Op::Shl(_) | Op::ShlAssign(_) => arithmetic(Arithmetic::Shl, matches!(op, Op::ShlAssign(_))),
-        Op::Shr(_) | Op::ShrAssign(_) => arithmetic(Arithmetic::Shr, matches!(op, Op::ShrAssign(_))),
-        Op::BitAnd(_) | Op::BitAndAssign(_) => arithmetic(Arithmetic::And, matches!(op, Op::BitAndAssign(_))),
-        Op::BitOr(_) | Op::BitOrAssign(_) => arithmetic(Arithmetic::Or, matches!(op, Op::BitOrAssign(_))),
-        Op::BitXor(_) | Op::BitXorAssign(_) => arithmetic(Arithmetic::Xor, matches!(op, Op::BitXorAssign(_))),
+        Op::Add(_) | Op::AddAssign(_) => {
+            arithmetic(Arithmetic::Add, matches!(op, Op::AddAssign(_)))
+        }
+        Op::Sub(_) | Op::SubAssign(_) => {
+            arithmetic(Arithmetic::Sub, matches!(op, Op::SubAssign(_)))
+        }
+        Op::Mul(_) | Op::MulAssign(_) => {
+            arithmetic(Arithmetic::Mul, matches!(op, Op::MulAssign(_)))
+        }
+        Op::Div(_) | Op::DivAssign(_) => {
+            arithmetic(Arithmetic::Div, matches!(op, Op::DivAssign(_)))
+        }
+        Op::Rem(_) | Op::RemAssign(_) => {
+            arithmetic(Arithmetic::Rem, matches!(op, Op::RemAssign(_)))
+        }
+        Op::Shl(_) | Op::ShlAssign(_) => {
+            arithmetic(Arithmetic::Shl, matches!(op, Op::ShlAssign(_)))
+        }
+        Op::Shr(_) | Op::ShrAssign(_) => {
+            arithmetic(Arithmetic::Shr, matches!(op, Op::ShrAssign(_)))
+        }
+        Op::BitAnd(_) | Op::BitAndAssign(_) => {
+            arithmetic(Arithmetic::And, matches!(op, Op::BitAndAssign(_)))
+        }
+        Op::BitOr(_) | Op::BitOrAssign(_) => {
+            arithmetic(Arithmetic::Or, matches!(op, Op::BitOrAssign(_)))
+        }
+        Op::BitXor(_) | Op::BitXorAssign(_) => {
+            arithmetic(Arithmetic::Xor, matches!(op, Op::BitXorAssign(_)))
+        }
         Op::Eq(_) => (Binary::Compare(Comparison::Eq), false),
         Op::Ne(_) => (Binary::Compare(Comparison::Ne), false),
         Op::Lt(_) => (Binary::Compare(Comparison::Lt), false),
@@ -36,7 +57,8 @@ fn binary_operator(op: &syn::BinOp) -> Option<(Binary, bool)> {
     })
 }
 
-/// The attributes of an expression that stands as a statement or in a list. `syn` hangs them on its leftmost part.
+/// The attributes of an expression that stands as a statement or in a list. `syn` hangs them on its
+/// leftmost part.
 fn attributes_of(expr: &syn::Expr) -> &[syn::Attribute] {
     macro_rules! of {
         ($($variant:ident)*) => {
@@ -57,7 +79,9 @@ fn attributes_of(expr: &syn::Expr) -> &[syn::Attribute] {
 impl Reader<'_> {
     /// Must be read before what it encloses.
     pub(super) fn label(&mut self, label: &Option<syn::Label>) -> Option<Label> {
-        label.as_ref().map(|label| Label { ident: split_mark(&label.name.ident), id: self.next_node() })
+        label
+            .as_ref()
+            .map(|label| Label { ident: split_mark(&label.name.ident), id: self.next_node() })
     }
 
     /// Applies `cfg`, which may stand inside a macro's fragment.
@@ -69,11 +93,19 @@ impl Reader<'_> {
     pub(super) fn member(&mut self, member: &syn::Member) -> (Name, Span) {
         match member {
             syn::Member::Named(ident) => (self.mention(ident).name, self.span(ident.span())),
-            syn::Member::Unnamed(index) => (intern(&index.index.to_string()), self.span(index.span)),
+            syn::Member::Unnamed(index) => {
+                (intern(&index.index.to_string()), self.span(index.span))
+            }
         }
     }
 
-    pub(super) fn unsupported(&mut self, construct: &str, tokens: TokenStream, span: Span, may_jump: bool) -> Expr {
+    pub(super) fn unsupported(
+        &mut self,
+        construct: &str,
+        tokens: TokenStream,
+        span: Span,
+        may_jump: bool,
+    ) -> Expr {
         // Each `?` in it may call a `From`.
         if tokens.to_string().contains('?') {
             self.definitions.exposed_names.insert((self.krate, "from"));
@@ -100,16 +132,35 @@ impl Reader<'_> {
         let (digits, value) = match literal {
             syn::Lit::Int(number) if number.suffix().starts_with('f') => {
                 let digits = number.base10_digits();
-                (digits, Some(Literal::Float(intern(digits.trim_start_matches('-')), intern(number.suffix()))))
+                (
+                    digits,
+                    Some(Literal::Float(
+                        intern(digits.trim_start_matches('-')),
+                        intern(number.suffix()),
+                    )),
+                )
             }
             syn::Lit::Int(number) => {
                 let digits = number.base10_digits();
                 let suffix = intern(number.suffix());
-                (digits, digits.trim_start_matches('-').parse().ok().map(|value| Literal::Int(value, suffix)))
+                (
+                    digits,
+                    digits
+                        .trim_start_matches('-')
+                        .parse()
+                        .ok()
+                        .map(|value| Literal::Int(value, suffix)),
+                )
             }
             syn::Lit::Float(number) => {
                 let digits = number.base10_digits();
-                (digits, Some(Literal::Float(intern(digits.trim_start_matches('-')), intern(number.suffix()))))
+                (
+                    digits,
+                    Some(Literal::Float(
+                        intern(digits.trim_start_matches('-')),
+                        intern(number.suffix()),
+                    )),
+                )
             }
             syn::Lit::Bool(flag) => ("", Some(Literal::Bool(flag.value))),
             syn::Lit::Char(character) => ("", Some(Literal::Char(character.value()))),
@@ -118,16 +169,23 @@ impl Reader<'_> {
             syn::Lit::ByteStr(bytes) => ("", Some(Literal::Bytes(bytes.value().leak()))),
             _ => ("", None),
         };
-        let Some(value) = value else { return self.unsupported("this literal", TokenStream::new(), span, false) };
+        let Some(value) = value else {
+            return self.unsupported("this literal", TokenStream::new(), span, false);
+        };
         let value = self.expr_of(span, ExprKind::Literal(value));
-        if digits.starts_with('-') { self.expr_of(span, ExprKind::Unary(Unary::Neg, Box::new(value))) } else { value }
+        if digits.starts_with('-') {
+            self.expr_of(span, ExprKind::Unary(Unary::Neg, Box::new(value)))
+        } else {
+            value
+        }
     }
 
     fn boxed(&mut self, source: &syn::Expr) -> Box<Expr> {
         Box::new(self.expr(source))
     }
 
-    /// The expression with the span that a check on the expression around it must cover, parentheses included.
+    /// The expression with the span that a check on the expression around it must cover,
+    /// parentheses included.
     pub(super) fn operand(&mut self, source: &syn::Expr) -> (Box<Expr>, Span) {
         let expr = self.boxed(source);
         let span = match source {
@@ -183,9 +241,15 @@ impl Reader<'_> {
                 };
                 let (left, start) = self.operand(&binary.left);
                 let (right, end) = self.operand(&binary.right);
-                let span = if self.expansion_depth > 0 { self.span(binary.op.span()).to(start) } else { start };
+                let span = if self.expansion_depth > 0 {
+                    self.span(binary.op.span()).to(start)
+                } else {
+                    start
+                };
                 match op {
-                    Binary::Arithmetic(op) if assigns => (span.to(end), ExprKind::CompoundAssign(op, left, right)),
+                    Binary::Arithmetic(op) if assigns => {
+                        (span.to(end), ExprKind::CompoundAssign(op, left, right))
+                    }
                     Binary::And | Binary::Or => {
                         let expr = self.expr_of(span.to(end), ExprKind::Binary(op, left, right));
                         self.name_fork(Fork::Operator(expr.id), binary.op.span());
@@ -197,29 +261,45 @@ impl Reader<'_> {
             E::Assign(assign) => return self.assignment(&assign.left, assign),
             E::Reference(borrow) => {
                 let (inner, end) = self.operand(&borrow.expr);
-                (self.span(borrow.and_token.span).to(end), ExprKind::Borrow(borrow.mutability.is_some(), inner))
+                (
+                    self.span(borrow.and_token.span).to(end),
+                    ExprKind::Borrow(borrow.mutability.is_some(), inner),
+                )
             }
             E::RawAddr(borrow) => {
                 let mutable = matches!(borrow.mutability, syn::PointerMutability::Mut(_));
                 let (inner, end) = self.operand(&borrow.expr);
                 let span = self.span(borrow.and_token.span).to(end);
                 let reference = Box::new(self.expr_of(span, ExprKind::Borrow(mutable, inner)));
-                (span, ExprKind::Cast(reference, Box::new(Type::RawPointer(mutable, Box::new(Type::Infer)))))
+                (
+                    span,
+                    ExprKind::Cast(
+                        reference,
+                        Box::new(Type::RawPointer(mutable, Box::new(Type::Infer))),
+                    ),
+                )
             }
             E::Cast(cast) => {
                 let (inner, start) = self.operand(&cast.expr);
                 let ty = self.ty(&cast.ty);
-                let end = if let Type::Path(path) = &ty { path.span } else { self.span(cast.ty.span()) };
+                let end =
+                    if let Type::Path(path) = &ty { path.span } else { self.span(cast.ty.span()) };
                 (start.to(end), ExprKind::Cast(inner, Box::new(ty)))
             }
             E::Call(call) => {
                 let (callee, start) = self.operand(&call.func);
-                (start.to(self.span(call.paren_token.span.close())), ExprKind::Call(callee, self.exprs(&call.args)))
+                (
+                    start.to(self.span(call.paren_token.span.close())),
+                    ExprKind::Call(callee, self.exprs(&call.args)),
+                )
             }
             E::MethodCall(call) => {
                 let (receiver, start) = self.operand(&call.receiver);
-                let mut method = Segment { name: self.mention(&call.method).name, ..Segment::default() };
-                call.turbofish.iter().for_each(|arguments| self.generic_arguments(arguments, &mut method));
+                let mut method =
+                    Segment { name: self.mention(&call.method).name, ..Segment::default() };
+                call.turbofish
+                    .iter()
+                    .for_each(|arguments| self.generic_arguments(arguments, &mut method));
                 let span = start.to(self.span(call.paren_token.span.close()));
                 (span, ExprKind::MethodCall(receiver, Box::new(method), self.exprs(&call.args)))
             }
@@ -230,12 +310,24 @@ impl Reader<'_> {
             }
             E::Index(index) => {
                 let (base, start) = self.operand(&index.expr);
-                (start.to(self.span(index.bracket_token.span.close())), ExprKind::Index(base, self.boxed(&index.index)))
+                (
+                    start.to(self.span(index.bracket_token.span.close())),
+                    ExprKind::Index(base, self.boxed(&index.index)),
+                )
             }
-            E::Tuple(tuple) => (self.span(tuple.paren_token.span.join()), ExprKind::Tuple(self.exprs(&tuple.elems))),
-            E::Array(array) => (self.span(array.bracket_token.span.join()), ExprKind::Array(self.exprs(&array.elems))),
+            E::Tuple(tuple) => (
+                self.span(tuple.paren_token.span.join()),
+                ExprKind::Tuple(self.exprs(&tuple.elems)),
+            ),
+            E::Array(array) => (
+                self.span(array.bracket_token.span.join()),
+                ExprKind::Array(self.exprs(&array.elems)),
+            ),
             E::Repeat(repeat) => {
-                let kind = ExprKind::Repeat(self.boxed(&repeat.expr), Box::new(self.const_argument(&repeat.len)));
+                let kind = ExprKind::Repeat(
+                    self.boxed(&repeat.expr),
+                    Box::new(self.const_argument(&repeat.len)),
+                );
                 (self.span(repeat.bracket_token.span.join()), kind)
             }
             E::Struct(record) => {
@@ -246,12 +338,16 @@ impl Reader<'_> {
                 });
                 let fields = fields.collect();
                 let base = record.rest.as_ref().map(|base| self.boxed(base));
-                (path.span.to(self.span(record.brace_token.span.close())), ExprKind::Struct(path, fields, base))
+                (
+                    path.span.to(self.span(record.brace_token.span.close())),
+                    ExprKind::Struct(path, fields, base),
+                )
             }
             E::If(branch) => {
                 let condition = self.boxed(&branch.cond);
                 let then = Box::new(self.block(&branch.then_branch, None));
-                let otherwise = branch.else_branch.as_ref().map(|(_, otherwise)| self.boxed(otherwise));
+                let otherwise =
+                    branch.else_branch.as_ref().map(|(_, otherwise)| self.boxed(otherwise));
                 let end = otherwise.as_ref().unwrap_or(&then).span;
                 self.name_fork(Fork::Condition(condition.id), branch.if_token.span);
                 (self.span(branch.if_token.span).to(end), ExprKind::If(condition, then, otherwise))
@@ -268,7 +364,9 @@ impl Reader<'_> {
                     .iter()
                     .filter_map(|arm| self.active_attributes(&arm.attrs).map(|_| self.arm(arm)))
                     .collect();
-                let span = self.span(choice.match_token.span).to(self.span(choice.brace_token.span.close()));
+                let span = self
+                    .span(choice.match_token.span)
+                    .to(self.span(choice.brace_token.span.close()));
                 (span, ExprKind::Match(value, arms))
             }
             E::Loop(repeat) => {
@@ -285,18 +383,30 @@ impl Reader<'_> {
                 let target = jump.label.as_ref().map(|label| split_mark(&label.ident));
                 (self.span(jump.continue_token.span), ExprKind::Continue(target))
             }
-            E::Return(jump) => {
-                (self.span(jump.return_token.span), ExprKind::Return(jump.expr.as_ref().map(|value| self.boxed(value))))
-            }
+            E::Return(jump) => (
+                self.span(jump.return_token.span),
+                ExprKind::Return(jump.expr.as_ref().map(|value| self.boxed(value))),
+            ),
             E::Closure(closure) if closure.asyncness.is_none() => {
                 let parameters = closure.inputs.iter().map(|input| self.typed_pattern(input));
-                let parameters = parameters.map(|(pattern, ty)| (pattern, ty.unwrap_or(Type::Infer))).collect();
-                let result = if let syn::ReturnType::Type(_, ty) = &closure.output { self.ty(ty) } else { Type::Infer };
-                let closure =
-                    Closure { by_move: closure.capture.is_some(), parameters, result, body: self.expr(&closure.body) };
+                let parameters =
+                    parameters.map(|(pattern, ty)| (pattern, ty.unwrap_or(Type::Infer))).collect();
+                let result = if let syn::ReturnType::Type(_, ty) = &closure.output {
+                    self.ty(ty)
+                } else {
+                    Type::Infer
+                };
+                let closure = Closure {
+                    by_move: closure.capture.is_some(),
+                    parameters,
+                    result,
+                    body: self.expr(&closure.body),
+                };
                 (closure.body.span, ExprKind::Closure(Box::leak(Box::new(closure))))
             }
-            E::Async(_) | E::Await(_) | E::Closure(_) => return self.unsupported_expr("`async` code", source),
+            E::Async(_) | E::Await(_) | E::Closure(_) => {
+                return self.unsupported_expr("`async` code", source);
+            }
             _ => return self.unsupported_expr("this kind of expression", source),
         };
         self.expr_of(span, kind)
@@ -327,20 +437,36 @@ impl Reader<'_> {
         let span = self.span(source.brace_token.span.join());
         let outer_scope = self.scope;
         let outer_macros = self.macros.len();
-        let mut block = Block { label, is_unsafe: self.in_unsafe, scope: None, statements: Vec::new(), tail: None };
+        let mut block = Block {
+            label,
+            is_unsafe: self.in_unsafe,
+            scope: None,
+            statements: Vec::new(),
+            tail: None,
+        };
         // Closures and items made before the block's first item must see that item too.
         let may_define = |statement: &syn::Stmt| {
-            matches!(statement, syn::Stmt::Item(_) | syn::Stmt::Macro(_) | syn::Stmt::Expr(syn::Expr::Macro(_), _))
+            matches!(
+                statement,
+                syn::Stmt::Item(_) | syn::Stmt::Macro(_) | syn::Stmt::Expr(syn::Expr::Macro(_), _)
+            )
         };
         if source.stmts.iter().any(may_define) {
             self.scope = self.define("", Visibility::Within(outer_scope), span);
-            self.definitions[self.scope].kind = DefKind::Module(Module { is_block: true, ..Module::default() });
-            self.definitions[self.scope].name = self.owner.map_or("", |owner| self.definitions[owner].name);
+            self.definitions[self.scope].kind =
+                DefKind::Module(Module { is_block: true, ..Module::default() });
+            self.definitions[self.scope].name =
+                self.owner.map_or("", |owner| self.definitions[owner].name);
             block.scope = Some(self.scope);
             // An impl's trait is in scope in the functions inside its methods too.
             if let Some(path) = self.implemented.clone().filter(|_| self.krate != STDLIB) {
                 let visibility = Visibility::Within(self.scope);
-                self.current_module().imports.push(Import { name: Some("_"), path, visibility, is_of_types: true });
+                self.current_module().imports.push(Import {
+                    name: Some("_"),
+                    path,
+                    visibility,
+                    is_of_types: true,
+                });
             }
         }
         self.statements(&source.stmts, &mut block);
@@ -363,7 +489,8 @@ impl Reader<'_> {
             if !is_present {
                 continue;
             }
-            // A macro may expand to nothing, and what stands before it then gives the block's value.
+            // A macro may expand to nothing, and what stands before it then gives the block's
+            // value.
             if !matches!(statement, syn::Stmt::Macro(_) | syn::Stmt::Expr(syn::Expr::Macro(_), _)) {
                 block.statements.extend(block.tail.take().map(Statement::Expr));
             }
@@ -373,8 +500,15 @@ impl Reader<'_> {
                     let diverge = local.init.as_ref().and_then(|init| init.diverge.as_ref());
                     let otherwise = diverge.map(|(_, otherwise)| self.boxed(otherwise));
                     let (pattern, ty) = self.typed_pattern(&local.pat);
-                    diverge.iter().for_each(|(token, _)| self.name_fork(Fork::Pattern(pattern.id), token.span));
-                    block.statements.push(Statement::Let { pattern, ty: ty.map(Box::new), value, otherwise });
+                    diverge.iter().for_each(|(token, _)| {
+                        self.name_fork(Fork::Pattern(pattern.id), token.span)
+                    });
+                    block.statements.push(Statement::Let {
+                        pattern,
+                        ty: ty.map(Box::new),
+                        value,
+                        otherwise,
+                    });
                     true
                 }
                 syn::Stmt::Macro(call) if self.builtin_name(&call.mac) == Some("thread_local") => {
@@ -383,7 +517,8 @@ impl Reader<'_> {
                 }
                 syn::Stmt::Macro(syn::StmtMacro { mac, semi_token, .. })
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), semi_token) => {
-                    let read = |reader: &mut Self, inner: Vec<syn::Stmt>| reader.statements(&inner, block);
+                    let read =
+                        |reader: &mut Self, inner: Vec<syn::Stmt>| reader.statements(&inner, block);
                     if self.expand(mac, syn::Block::parse_within, read).is_none() {
                         let expanded = self.expr_macro(mac);
                         if matches!(&expanded.kind, ExprKind::Unsupported(call) if call.may_name_any_variable)

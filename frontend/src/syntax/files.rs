@@ -11,17 +11,23 @@ use proc_macro2::TokenStream;
 use std::path::{Path, PathBuf};
 use syn::parse::{ParseStream, Parser};
 
-/// Whether the text can name another file. Most generated files cannot, and need no parsing to find that out.
+/// Whether the text can name another file. Most generated files cannot, and need no parsing to find
+/// that out.
 fn may_name_files(text: &str) -> bool {
-    let is_word = |start: usize| !text[..start].ends_with(|c: char| c.is_alphanumeric() || c == '_');
-    let declares_module =
-        |(start, _): (usize, &str)| is_word(start) && text[start + 3..].starts_with(char::is_whitespace);
+    let is_word =
+        |start: usize| !text[..start].ends_with(|c: char| c.is_alphanumeric() || c == '_');
+    let declares_module = |(start, _): (usize, &str)| {
+        is_word(start) && text[start + 3..].starts_with(char::is_whitespace)
+    };
     text.contains("include") || text.match_indices("mod").any(declares_module)
 }
 
 fn may_have_unsafe_code(text: &str) -> bool {
-    let starts_code =
-        |rest: &str| ["{", "extern", "fn", "impl", "trait"].iter().any(|next| rest.trim_start().starts_with(next));
+    let starts_code = |rest: &str| {
+        ["{", "extern", "fn", "impl", "trait"]
+            .iter()
+            .any(|next| rest.trim_start().starts_with(next))
+    };
     text.split("unsafe").skip(1).any(starts_code)
 }
 
@@ -51,21 +57,35 @@ impl Reader<'_> {
         read: impl FnOnce(&mut Self, TokenStream) -> Option<T>,
     ) -> Option<T> {
         let embedded = crate::stdlib::source(path).filter(|_| self.krate == STDLIB);
-        let path = if embedded.is_some() { path.to_owned() } else { path.canonicalize().unwrap_or(path.to_owned()) };
+        let path = if embedded.is_some() {
+            path.to_owned()
+        } else {
+            path.canonicalize().unwrap_or(path.to_owned())
+        };
         let text = match embedded.map_or_else(|| read_text(&path), |text| Ok(text.to_owned())) {
-            Ok(_) if self.open_files.contains(&path) => Err(InputError::in_file(&path, "the file includes itself")),
+            Ok(_) if self.open_files.contains(&path) => {
+                Err(InputError::in_file(&path, "the file includes itself"))
+            }
             text => text,
         };
         let text = text.unwrap_or_else(|error| {
             self.error.get_or_insert(error);
             String::new()
         });
-        let has_shebang = text.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
+        let has_shebang =
+            text.strip_prefix("#!").is_some_and(|rest| !rest.trim_start().starts_with('['));
         let code = if has_shebang { &text[text.find('\n').unwrap_or(text.len())..] } else { &text };
-        let tokens = if self.listing_files && !may_name_files(code) { "" } else { code }.parse::<TokenStream>();
-        let tokens = tokens
-            .map(|tokens| if self.source.edition == 2015 { super::old_edition::modernised(tokens) } else { tokens });
-        self.definitions.crates[self.krate].has_unsafe_code |= self.is_dependency() && may_have_unsafe_code(&text);
+        let tokens = if self.listing_files && !may_name_files(code) { "" } else { code }
+            .parse::<TokenStream>();
+        let tokens = tokens.map(|tokens| {
+            if self.source.edition == 2015 {
+                super::old_edition::modernised(tokens)
+            } else {
+                tokens
+            }
+        });
+        self.definitions.crates[self.krate].has_unsafe_code |=
+            self.is_dependency() && may_have_unsafe_code(&text);
         let known = self.definitions.files.iter().position(|file| file.path == path);
         let file = FileId::new(known.unwrap_or(self.definitions.files.len()));
         if known.is_none() {
@@ -80,7 +100,8 @@ impl Reader<'_> {
         self.definitions.files[file.index()].is_users |= self.source.analysed;
         let outer = std::mem::replace(&mut self.file, file);
         self.open_files.push(path);
-        let result = match tokens.map(|tokens| (crate::limits::count_tokens(&tokens).err(), tokens)) {
+        let result = match tokens.map(|tokens| (crate::limits::count_tokens(&tokens).err(), tokens))
+        {
             Ok((None, tokens)) => read(self, tokens),
             Ok((Some((span, message)), _)) => {
                 self.fail(span, message);
@@ -97,13 +118,19 @@ impl Reader<'_> {
     }
 
     fn fail_to_tokenize(&mut self, span: proc_macro2::Span) {
-        let line = self.definitions.files[self.file.index()].text.lines().nth(span.start().line.saturating_sub(1));
+        let line = self.definitions.files[self.file.index()]
+            .text
+            .lines()
+            .nth(span.start().line.saturating_sub(1));
         let cause = match line.and_then(|line| line.chars().nth(span.start().column)) {
             Some(open @ ('(' | '[' | '{')) => format!("this `{open}` is never closed"),
             Some(close @ (')' | ']' | '}')) => format!("this `{close}` matches no opening bracket"),
             Some(stray) => match describe_stray(stray) {
                 Some(description) => format!("found {description} (U+{:04X})", u32::from(stray)),
-                None => format!("the token that starts with `{}` is invalid or never ends", stray.escape_debug()),
+                None => format!(
+                    "the token that starts with `{}` is invalid or never ends",
+                    stray.escape_debug()
+                ),
             },
             None => "the file ends too early".to_owned(),
         };
@@ -124,7 +151,10 @@ impl Reader<'_> {
         let parsed: syn::Result<T> = (|input: ParseStream<'_>| parser(self, input)).parse2(tokens);
         let report = |error: syn::Error| {
             let at_end = error.span().byte_range().is_empty();
-            self.fail(last.filter(|_| at_end).unwrap_or(error.span()), format!("syntax error: {error}"));
+            self.fail(
+                last.filter(|_| at_end).unwrap_or(error.span()),
+                format!("syntax error: {error}"),
+            );
         };
         parsed.map_err(report).ok()
     }
@@ -136,8 +166,8 @@ impl Reader<'_> {
         self.folders = outer;
     }
 
-    /// One item at a time, as the tree of a whole file would take a hundred times the file's size. Returns the
-    /// file's own attributes, unless they remove it.
+    /// One item at a time, as the tree of a whole file would take a hundred times the file's size.
+    /// Returns the file's own attributes, unless they remove it.
     fn read_items_of(&mut self, path: &Path) -> Option<Vec<syn::Meta>> {
         let read = |reader: &mut Self, input: ParseStream<'_>| {
             let inner = input.call(syn::Attribute::parse_inner)?;
@@ -168,7 +198,8 @@ impl Reader<'_> {
         let id = self.declare(&item.ident, &item.vis, &[Namespace::Types]);
         self.definitions[id].kind = DefKind::Module(Module::default());
         let stated = attributes.iter().find(|attribute| attribute_name(attribute) == "path");
-        let stated = stated.and_then(|attribute| self.constant_text(&attribute.require_name_value().ok()?.value));
+        let stated = stated
+            .and_then(|attribute| self.constant_text(&attribute.require_name_value().ok()?.value));
         let stated = stated.map(|path| self.folders.stated(&path));
         let outer_scope = std::mem::replace(&mut self.scope, id);
         let outer_folders = self.folders.clone();
@@ -178,8 +209,11 @@ impl Reader<'_> {
             self.folders = outer_folders.in_braces(name, stated);
             items.iter().for_each(|item| self.item(item));
         } else if let Some(path) = self.module_file(item, stated.clone()) {
-            self.folders =
-                if stated.is_some() { ModuleFolders::beside(&path) } else { outer_folders.in_usual_file(name, &path) };
+            self.folders = if stated.is_some() {
+                ModuleFolders::beside(&path)
+            } else {
+                outer_folders.in_usual_file(name, &path)
+            };
             inner = self.read_items_of(&path);
         }
         self.scope = outer_scope;
@@ -189,7 +223,11 @@ impl Reader<'_> {
             items.remove(&(name, Namespace::Types));
             items.extend(twin.map(|def| ((name, Namespace::Types), def)));
         }
-        if !attributes.iter().chain(inner.iter().flatten()).any(|attribute| attribute_name(attribute) == "macro_use") {
+        if !attributes
+            .iter()
+            .chain(inner.iter().flatten())
+            .any(|attribute| attribute_name(attribute) == "macro_use")
+        {
             self.keep_macros(outer_macros);
         }
     }
@@ -197,12 +235,15 @@ impl Reader<'_> {
     fn module_file(&mut self, item: &syn::ItemMod, stated: Option<PathBuf>) -> Option<PathBuf> {
         let name = split_mark(&item.ident).name;
         let candidates = stated.map_or(self.folders.usual_files(name).to_vec(), |path| vec![path]);
-        let is_embedded = |path: &Path| self.krate == STDLIB && crate::stdlib::source(path).is_some();
-        let found: Vec<&PathBuf> = candidates.iter().filter(|path| is_embedded(path) || path.is_file()).collect();
+        let is_embedded =
+            |path: &Path| self.krate == STDLIB && crate::stdlib::source(path).is_some();
+        let found: Vec<&PathBuf> =
+            candidates.iter().filter(|path| is_embedded(path) || path.is_file()).collect();
         if let [path] = found[..] {
             return Some(path.clone());
         }
-        let listed: Vec<String> = candidates.iter().map(|path| format!("`{}`", self.beside_this_file(path))).collect();
+        let listed: Vec<String> =
+            candidates.iter().map(|path| format!("`{}`", self.beside_this_file(path))).collect();
         let message = match found.is_empty() {
             true => format!("the module `{name}` has no file: expected {}", listed.join(" or ")),
             false => format!("the module `{name}` has two files: {}", listed.join(" and ")),
@@ -224,15 +265,24 @@ impl Reader<'_> {
         if self.is_late {
             return None;
         }
-        let stated = self.arguments(call).and_then(|arguments| self.constant_text(arguments.first()?));
+        let stated =
+            self.arguments(call).and_then(|arguments| self.constant_text(arguments.first()?));
         let path = stated.map(|path| self.current_folder().join(path));
         let message = match &path {
             Some(path) if path.is_file() => return Some(path.clone()),
-            Some(path) => format!("the included file `{}` does not exist", self.beside_this_file(path)),
+            Some(path) => {
+                format!("the included file `{}` does not exist", self.beside_this_file(path))
+            }
             None => "the included path is not known".to_owned(),
         };
-        let advice = match (call.tokens.to_string().contains("OUT_DIR"), self.source.lacks_build_script) {
-            (true, true) => "; `--no-build` runs no build script, so name its output folder with `--out-dir FOLDER`",
+        let advice = match (
+            call.tokens.to_string().contains("OUT_DIR"),
+            self.source.lacks_build_script,
+        ) {
+            (true, true) => {
+                "; `--no-build` runs no build script, so name its output folder with \
+                 `--out-dir FOLDER`"
+            }
             (true, false) if self.source.out_dir.is_none() => {
                 "; no build script sets OUT_DIR here, so name the folder with `--out-dir FOLDER`"
             }

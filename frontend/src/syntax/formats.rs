@@ -39,20 +39,28 @@ fn references(format: &str) -> Vec<Reference> {
         let (value, after) = after.split_at(after.find([':', '}']).unwrap_or(after.len()));
         let mut options = after.strip_prefix(':').unwrap_or(after).chars();
         // Any character can be the fill, even a brace.
-        if after.starts_with(':') && options.clone().nth(1).is_some_and(|second| "<^>".contains(second)) {
+        if after.starts_with(':')
+            && options.clone().nth(1).is_some_and(|second| "<^>".contains(second))
+        {
             options.next();
         }
         let (options, after) = options.as_str().split_once('}').unwrap_or_default();
         rest = after;
         let mut counts = Vec::from_iter(options.contains(".*").then(|| positions.next()).flatten());
         for count in options.split_inclusive('$').filter_map(|part| part.strip_suffix('$')) {
-            let word = count.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
+            let word =
+                count.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or_default();
             // A leading zero asks for padding.
-            counts.push(word.strip_prefix('0').filter(|rest| !rest.is_empty()).unwrap_or(word).to_owned());
+            counts.push(
+                word.strip_prefix('0').filter(|rest| !rest.is_empty()).unwrap_or(word).to_owned(),
+            );
         }
         found.extend(counts.into_iter().map(|argument| Reference { argument, style: None }));
-        let argument =
-            if value.trim().is_empty() { positions.next().unwrap_or_default() } else { value.trim().to_owned() };
+        let argument = if value.trim().is_empty() {
+            positions.next().unwrap_or_default()
+        } else {
+            value.trim().to_owned()
+        };
         found.push(Reference { argument, style: Some(style_of(options)) });
     }
     found
@@ -61,7 +69,10 @@ fn references(format: &str) -> Vec<Reference> {
 /// The variables that a format string names, as in `{speed}` and `{:width$}`.
 pub fn captured_names(format: &str) -> Vec<Name> {
     let words = references(format).into_iter().map(|reference| reference.argument);
-    words.filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_')).map(|word| intern(&word)).collect()
+    words
+        .filter(|word| word.starts_with(|c: char| c.is_alphabetic() || c == '_'))
+        .map(|word| intern(&word))
+        .collect()
 }
 
 pub fn mark_of(format: &syn::Expr) -> Mark {
@@ -74,7 +85,12 @@ pub fn mark_of(format: &syn::Expr) -> Mark {
 
 impl Reader<'_> {
     /// Evaluates and borrows the arguments of a format string, and the variables that it captures.
-    pub(super) fn format(&mut self, arguments: &[syn::Expr], must_succeed: bool, span: Span) -> Expr {
+    pub(super) fn format(
+        &mut self,
+        arguments: &[syn::Expr],
+        must_succeed: bool,
+        span: Span,
+    ) -> Expr {
         let text = arguments.first().and_then(|format| self.constant_text(format));
         let is_unread = text.is_none() && arguments.len() > 1;
         let mut values: Vec<(Name, Expr)> = Vec::new();
@@ -98,9 +114,9 @@ impl Reader<'_> {
         let references = references(&text);
         let mut format = Format { values: Vec::new(), styles: Vec::new(), must_succeed };
         for (position, (name, value)) in values.into_iter().enumerate() {
-            let uses = references
-                .iter()
-                .filter(|reference| reference.argument == name || reference.argument == position.to_string());
+            let uses = references.iter().filter(|reference| {
+                reference.argument == name || reference.argument == position.to_string()
+            });
             let mut borrowed = self.expr_of(span, ExprKind::Borrow(false, Box::new(value)));
             if uses.clone().any(|reference| reference.style.is_none()) {
                 borrowed = self.core_call(&["fmt", "width"], vec![borrowed], span);
@@ -109,7 +125,12 @@ impl Reader<'_> {
             format.values.push(borrowed);
         }
         if is_unread {
-            let unread = self.unsupported("a format string that gca cannot read", Default::default(), span, false);
+            let unread = self.unsupported(
+                "a format string that gca cannot read",
+                Default::default(),
+                span,
+                false,
+            );
             format.values.push(unread);
         }
         self.expr_of(span, ExprKind::Format(Box::new(format)))

@@ -7,7 +7,12 @@ use crate::defs::*;
 use crate::name::intern;
 
 impl Reader<'_> {
-    fn associated(&mut self, ident: &syn::Ident, visibility: Visibility, members: &mut Vec<DefId>) -> DefId {
+    fn associated(
+        &mut self,
+        ident: &syn::Ident,
+        visibility: Visibility,
+        members: &mut Vec<DefId>,
+    ) -> DefId {
         let id = self.define(split_mark(ident).name, visibility, self.span(ident.span()));
         self.definitions[id].parent = self.owner;
         members.push(id);
@@ -17,11 +22,16 @@ impl Reader<'_> {
     pub(super) fn trait_definition(&mut self, source: &syn::ItemTrait) -> DefId {
         let id = self.declare(&source.ident, &source.vis, &[Namespace::Types]);
         self.fill(id, Some(&source.generics), |reader| {
-            source.unsafety.iter().for_each(|token| _ = reader.note(Noted::Unsafe, "trait", reader.span(token.span)));
+            source
+                .unsafety
+                .iter()
+                .for_each(|token| _ = reader.note(Noted::Unsafe, "trait", reader.span(token.span)));
             let self_type = Type::Path(Path::plain(&["Self"], reader.definitions[id].span));
             let supertraits = reader.bounds(&source.supertraits);
             let generics = &mut reader.definitions[id].generics;
-            generics.parameters.insert(0, GenericParameter { name: "Self", const_type: None, default: None });
+            generics
+                .parameters
+                .insert(0, GenericParameter { name: "Self", const_type: None, default: None });
             generics.bounds.extend(supertraits.into_iter().map(|bound| (self_type.clone(), bound)));
             let mut members = Vec::new();
             source.items.iter().for_each(|item| reader.trait_item(item, &mut members));
@@ -34,7 +44,9 @@ impl Reader<'_> {
         match item {
             syn::TraitItem::Fn(method)
                 if self
-                    .apply_attributes(&method.attrs, item, &mut |reader, item| reader.trait_item(item, members))
+                    .apply_attributes(&method.attrs, item, &mut |reader, item| {
+                        reader.trait_item(item, members)
+                    })
                     .is_some() =>
             {
                 let id = self.associated(&method.sig.ident, Visibility::Public, members);
@@ -52,9 +64,11 @@ impl Reader<'_> {
                 });
             }
             syn::TraitItem::Macro(call) if self.is_enabled(&call.attrs) => {
-                let read =
-                    |reader: &mut Self, items: Vec<_>| items.iter().for_each(|item| reader.trait_item(item, members));
-                self.expand(&call.mac, parse_all, read).unwrap_or_else(|| self.unexpanded_items(&call.mac));
+                let read = |reader: &mut Self, items: Vec<_>| {
+                    items.iter().for_each(|item| reader.trait_item(item, members))
+                };
+                self.expand(&call.mac, parse_all, read)
+                    .unwrap_or_else(|| self.unexpanded_items(&call.mac));
             }
             _ => {}
         }
@@ -70,7 +84,11 @@ impl Reader<'_> {
         self.fill(id, Some(&source.generics), |reader| {
             let of_trait = source.trait_.as_ref().map(|(path, _)| reader.path(&None, path));
             if let Some((token, path)) = source.unsafety.zip(of_trait.as_ref()) {
-                reader.note(Noted::Unsafe, intern(&format!("impl {}", path.text())), reader.span(token.span));
+                reader.note(
+                    Noted::Unsafe,
+                    intern(&format!("impl {}", path.text())),
+                    reader.span(token.span),
+                );
             }
             let self_type = reader.ty(&source.self_ty);
             let mut items = Vec::new();
@@ -89,13 +107,16 @@ impl Reader<'_> {
         match item {
             syn::ImplItem::Fn(method)
                 if let Some(applied) =
-                    self.apply_attributes(&method.attrs, item, &mut |reader, item| reader.impl_item(item, members)) =>
+                    self.apply_attributes(&method.attrs, item, &mut |reader, item| {
+                        reader.impl_item(item, members)
+                    }) =>
             {
                 let id = self.associated(&method.sig.ident, self.visibility(&method.vis), members);
                 self.function(id, &method.sig, Some(&method.block));
                 self.definitions[id].primitive = self.primitive(&applied.attributes);
                 self.definitions[id].exposed = applied.is_exposed;
-                self.definitions[id].symbol = self.symbol(self.definitions[id].name, &applied.attributes);
+                self.definitions[id].symbol =
+                    self.symbol(self.definitions[id].name, &applied.attributes);
             }
             syn::ImplItem::Const(constant) if self.is_enabled(&constant.attrs) => {
                 let id = self.associated(&constant.ident, self.visibility(&constant.vis), members);
@@ -109,9 +130,11 @@ impl Reader<'_> {
                 });
             }
             syn::ImplItem::Macro(call) if self.is_enabled(&call.attrs) => {
-                let read =
-                    |reader: &mut Self, items: Vec<_>| items.iter().for_each(|item| reader.impl_item(item, members));
-                self.expand(&call.mac, parse_all, read).unwrap_or_else(|| self.unexpanded_items(&call.mac));
+                let read = |reader: &mut Self, items: Vec<_>| {
+                    items.iter().for_each(|item| reader.impl_item(item, members))
+                };
+                self.expand(&call.mac, parse_all, read)
+                    .unwrap_or_else(|| self.unexpanded_items(&call.mac));
             }
             _ => {}
         }

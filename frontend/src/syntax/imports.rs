@@ -11,8 +11,11 @@ impl Reader<'_> {
         let original = split_mark(&source.ident).name;
         let name = source.rename.as_ref().map_or(original, |(_, alias)| split_mark(alias).name);
         let krate = &mut self.definitions.crates[self.krate];
-        let target =
-            if original == "self" { Some(self.krate) } else { krate.dependencies.get(original).copied().flatten() };
+        let target = if original == "self" {
+            Some(self.krate)
+        } else {
+            krate.dependencies.get(original).copied().flatten()
+        };
         krate.dependencies.insert(name, target);
         match original {
             "std" => krate.declared_layer = Layer::Std,
@@ -22,7 +25,12 @@ impl Reader<'_> {
         self.use_macros_of(target, attributes);
         let path = Path { global: true, ..Path::plain(&[name], self.span(source.ident.span())) };
         let visibility = self.visibility(&source.vis);
-        self.current_module().imports.push(Import { name: Some(name), path, visibility, is_of_types: true });
+        self.current_module().imports.push(Import {
+            name: Some(name),
+            path,
+            visibility,
+            is_of_types: true,
+        });
     }
 
     pub(super) fn imports(&mut self, tree: &syn::UseTree, mut path: Path, visibility: Visibility) {
@@ -42,14 +50,21 @@ impl Reader<'_> {
         };
         let name = match tree {
             syn::UseTree::Group(group) => {
-                return group.items.iter().for_each(|tree| self.imports(tree, path.clone(), visibility));
+                return group
+                    .items
+                    .iter()
+                    .for_each(|tree| self.imports(tree, path.clone(), visibility));
             }
             syn::UseTree::Path(step) => {
                 push(&step.ident);
                 return self.imports(&step.tree, path, visibility);
             }
             syn::UseTree::Glob(star) => {
-                self.note(Noted::GlobImport, intern(&path.text()), path.span.to(self.span(star.star_token.span)));
+                self.note(
+                    Noted::GlobImport,
+                    intern(&path.text()),
+                    path.span.to(self.span(star.star_token.span)),
+                );
                 None
             }
             syn::UseTree::Name(leaf) => Some(push(&leaf.ident)),

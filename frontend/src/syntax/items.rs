@@ -49,7 +49,12 @@ impl Reader<'_> {
     }
 
     /// Defines a name in the current module.
-    pub(super) fn declare(&mut self, ident: &syn::Ident, visibility: &syn::Visibility, spaces: &[Namespace]) -> DefId {
+    pub(super) fn declare(
+        &mut self,
+        ident: &syn::Ident,
+        visibility: &syn::Visibility,
+        spaces: &[Namespace],
+    ) -> DefId {
         let name = split_mark(ident).name;
         let id = self.define(name, self.visibility(visibility), self.span(ident.span()));
         self.current_module().items.extend(spaces.iter().map(|&space| ((name, space), id)));
@@ -70,22 +75,32 @@ impl Reader<'_> {
             syn::Visibility::Inherited => return Visibility::Within(def),
             syn::Visibility::Restricted(restriction) => restriction.path.segments.iter(),
         };
-        Visibility::Within(restriction.fold(def, |module, segment| match split_mark(&segment.ident).name {
-            "self" => module,
-            "super" => self.definitions.named_module(self.definitions[module].scope),
-            "crate" => self.definitions.crates[self.krate].root,
-            name => {
-                let child = |parent: DefId| self.definitions.item_in(parent, name, Namespace::Types);
-                child(module).or_else(|| child(self.definitions.crates[self.krate].root)).unwrap_or(module)
+        Visibility::Within(restriction.fold(def, |module, segment| {
+            match split_mark(&segment.ident).name {
+                "self" => module,
+                "super" => self.definitions.named_module(self.definitions[module].scope),
+                "crate" => self.definitions.crates[self.krate].root,
+                name => {
+                    let child =
+                        |parent: DefId| self.definitions.item_in(parent, name, Namespace::Types);
+                    child(module)
+                        .or_else(|| child(self.definitions.crates[self.krate].root))
+                        .unwrap_or(module)
+                }
             }
         }))
     }
 
     pub(super) fn unsupported_item(&mut self, span: Span, construct: Name) {
-        self.definitions.unsupported_items.push(UnsupportedItem { span, scope: self.scope, construct });
+        self.definitions.unsupported_items.push(UnsupportedItem {
+            span,
+            scope: self.scope,
+            construct,
+        });
     }
 
-    /// Reads the parts of a definition, which owns the anonymous constants and opaque types in them.
+    /// Reads the parts of a definition, which owns the anonymous constants and opaque types in
+    /// them.
     pub(super) fn fill(
         &mut self,
         id: DefId,
@@ -100,27 +115,43 @@ impl Reader<'_> {
         (self.owner, self.anonymous_parameters) = outer;
     }
 
-    pub(super) fn body(&mut self, read: impl FnOnce(&mut Self) -> (Vec<Pattern>, Expr)) -> Option<Body> {
-        if self.listing_files && !self.definitions.files[self.file.index()].text.contains("include") {
+    pub(super) fn body(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> (Vec<Pattern>, Expr),
+    ) -> Option<Body> {
+        if self.listing_files && !self.definitions.files[self.file.index()].text.contains("include")
+        {
             return None;
         }
-        let outer = (std::mem::take(&mut self.mentions), std::mem::replace(&mut self.in_body, true));
+        let outer =
+            (std::mem::take(&mut self.mentions), std::mem::replace(&mut self.in_body, true));
         let first = self.definitions.next_node;
         let outer_editions = self.editions.clone();
         let (parameters, value) = read(self);
         let mentions = std::mem::replace(&mut self.mentions, outer.0).into_iter().collect();
         self.in_body = outer.1;
         let editions = std::mem::replace(&mut self.editions, outer_editions);
-        Some(Body { editions, parameters, value, nodes: first..self.definitions.next_node, mentions })
+        Some(Body {
+            editions,
+            parameters,
+            value,
+            nodes: first..self.definitions.next_node,
+            mentions,
+        })
     }
 
     /// Notes the first code of the user's that the build's options leave out. Tests do not count.
     pub(super) fn note_left_out(&mut self, attributes: &[syn::Attribute]) {
         let is_meant = |attribute: &&syn::Attribute| {
             let mut tested = Vec::new();
-            let is_false =
-                self.source.cfg.apply(&attribute.meta, &mut Vec::new(), &mut tested).is_ok_and(|holds| !holds);
-            is_false && !tested.is_empty() && tested.iter().all(|name| OptionKind::of(name) != OptionKind::Fixed)
+            let is_false = self
+                .source
+                .cfg
+                .apply(&attribute.meta, &mut Vec::new(), &mut tested)
+                .is_ok_and(|holds| !holds);
+            is_false
+                && !tested.is_empty()
+                && tested.iter().all(|name| OptionKind::of(name) != OptionKind::Fixed)
         };
         if self.source.analysed
             && let Some(attribute) = attributes.iter().find(is_meant)
@@ -134,9 +165,9 @@ impl Reader<'_> {
     pub(super) fn symbol(&mut self, name: Name, attributes: &[syn::Meta]) -> Option<Name> {
         attributes.iter().find_map(|attribute| match attribute_name(attribute) {
             "no_mangle" => Some(name),
-            "export_name" | "link_name" => {
-                self.constant_text(&attribute.require_name_value().ok()?.value).map(|text| intern(&text))
-            }
+            "export_name" | "link_name" => self
+                .constant_text(&attribute.require_name_value().ok()?.value)
+                .map(|text| intern(&text)),
             _ => None,
         })
     }
@@ -164,12 +195,16 @@ impl Reader<'_> {
                 prefix.global = import.leading_colon.is_some();
                 return self.imports(&import.tree, prefix, self.visibility(&import.vis));
             }
-            syn::Item::ExternCrate(declaration) => return self.extern_crate(declaration, &attributes),
+            syn::Item::ExternCrate(declaration) => {
+                return self.extern_crate(declaration, &attributes);
+            }
             syn::Item::Macro(syn::ItemMacro { ident: Some(name), mac, .. }) => {
                 return self.define_macro(name, mac, &attributes);
             }
             syn::Item::Macro(call) => return self.item_macro(&call.mac),
-            syn::Item::ForeignMod(block) => return block.items.iter().for_each(|item| self.foreign_item(item)),
+            syn::Item::ForeignMod(block) => {
+                return block.items.iter().for_each(|item| self.foreign_item(item));
+            }
             syn::Item::Fn(function) => {
                 let id = self.declare(&function.sig.ident, &function.vis, &[Values]);
                 self.function(id, &function.sig, Some(&function.block));
@@ -201,14 +236,24 @@ impl Reader<'_> {
             }
             syn::Item::Struct(record) => {
                 let named = matches!(record.fields, syn::Fields::Named(_));
-                let id = self.declare(&record.ident, &record.vis, if named { &[Types] } else { &[Types, Values] });
-                self.fill(id, Some(&record.generics), |reader| DefKind::Struct(reader.fields(&record.fields, false)));
+                let id = self.declare(
+                    &record.ident,
+                    &record.vis,
+                    if named { &[Types] } else { &[Types, Values] },
+                );
+                self.fill(id, Some(&record.generics), |reader| {
+                    DefKind::Struct(reader.fields(&record.fields, false))
+                });
 
                 id
             }
             syn::Item::Enum(choice) => self.enumeration(choice, &attributes),
             syn::Item::Union(overlay) => {
-                self.note(Noted::Union, split_mark(&overlay.ident).name, self.span(overlay.ident.span()));
+                self.note(
+                    Noted::Union,
+                    split_mark(&overlay.ident).name,
+                    self.span(overlay.ident.span()),
+                );
                 self.expose(overlay.fields.to_token_stream());
                 if !self.is_dependency() {
                     self.unsupported_item(self.span(overlay.ident.span()), "a union");
@@ -229,12 +274,14 @@ impl Reader<'_> {
         let mut list = Vec::new();
         for field in source {
             if self.is_enabled(&field.attrs) {
-                let name = field
-                    .ident
-                    .as_ref()
-                    .map_or_else(|| intern(&list.len().to_string()), |ident| split_mark(ident).name);
-                let visibility = if in_enum { Visibility::Public } else { self.visibility(&field.vis) };
-                let span = self.span(field.ident.as_ref().map_or_else(|| field.ty.span(), syn::Ident::span));
+                let name = field.ident.as_ref().map_or_else(
+                    || intern(&list.len().to_string()),
+                    |ident| split_mark(ident).name,
+                );
+                let visibility =
+                    if in_enum { Visibility::Public } else { self.visibility(&field.vis) };
+                let span = self
+                    .span(field.ident.as_ref().map_or_else(|| field.ty.span(), syn::Ident::span));
                 list.push(Field { name, span, ty: self.ty(&field.ty), visibility });
             }
         }
@@ -247,7 +294,11 @@ impl Reader<'_> {
         for repr in attributes.iter().filter(|attribute| attribute_name(attribute) == "repr") {
             super::collect_words(repr.to_token_stream(), &mut words);
         }
-        let repr = words.iter().map(|word| word.name).find(|word| word.starts_with(['i', 'u'])).unwrap_or("isize");
+        let repr = words
+            .iter()
+            .map(|word| word.name)
+            .find(|word| word.starts_with(['i', 'u']))
+            .unwrap_or("isize");
 
         self.fill(id, Some(&source.generics), |reader| {
             let mut variants = Vec::new();
@@ -256,10 +307,12 @@ impl Reader<'_> {
                     continue;
                 }
                 let span = reader.span(variant.ident.span());
-                let member = reader.define(split_mark(&variant.ident).name, Visibility::Public, span);
+                let member =
+                    reader.define(split_mark(&variant.ident).name, Visibility::Public, span);
                 let discriminant = variant.discriminant.as_ref();
-                let discriminant = discriminant
-                    .map(|(_, value)| reader.anonymous_constant(value, Type::Path(Path::plain(&[repr], span))));
+                let discriminant = discriminant.map(|(_, value)| {
+                    reader.anonymous_constant(value, Type::Path(Path::plain(&[repr], span)))
+                });
                 let index = variants.len() as u32;
                 let fields = reader.fields(&variant.fields, true);
                 reader.definitions[member].kind = DefKind::Variant { index, fields, discriminant };
@@ -280,7 +333,12 @@ impl Reader<'_> {
         });
     }
 
-    pub(super) fn function(&mut self, id: DefId, signature: &syn::Signature, block: Option<&syn::Block>) {
+    pub(super) fn function(
+        &mut self,
+        id: DefId,
+        signature: &syn::Signature,
+        block: Option<&syn::Block>,
+    ) {
         self.fill(id, Some(&signature.generics), |reader| {
             let enabled =
                 |input: &&syn::FnArg| !matches!(input, syn::FnArg::Typed(typed) if !reader.is_enabled(&typed.attrs));
@@ -385,11 +443,17 @@ impl Reader<'_> {
             syn::ForeignItem::Static(global) if self.is_enabled(&global.attrs) => {
                 let id = self.declare(&global.ident, &global.vis, &[Namespace::Values]);
                 self.note(Noted::Foreign, self.definitions[id].name, self.definitions[id].span);
-                self.fill(id, None, |reader| DefKind::Static { ty: reader.ty(&global.ty), body: None, mutable: true });
+                self.fill(id, None, |reader| DefKind::Static {
+                    ty: reader.ty(&global.ty),
+                    body: None,
+                    mutable: true,
+                });
                 self.definitions[id].exposed = true;
             }
             syn::ForeignItem::Macro(call) if self.is_enabled(&call.attrs) => {
-                let read = |reader: &mut Self, items: Vec<_>| items.iter().for_each(|item| reader.foreign_item(item));
+                let read = |reader: &mut Self, items: Vec<_>| {
+                    items.iter().for_each(|item| reader.foreign_item(item))
+                };
                 if self.expand(&call.mac, parse_all, read).is_none() {
                     self.unexpanded_items(&call.mac);
                     self.mark_scope_incomplete();

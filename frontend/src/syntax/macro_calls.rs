@@ -6,7 +6,9 @@ use super::procedural::Use;
 use super::{Noted, Reader, split_mark};
 use crate::ast::Type;
 use crate::defs::{DefKind, Namespace, STDLIB, Visibility};
-use crate::limits::{DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANSION, count_tokens};
+use crate::limits::{
+    DEEPEST_EXPANSION, MOST_EXPANSIONS, MOST_TOKENS_OF_AN_EXPANSION, count_tokens,
+};
 use crate::name::{Name, intern};
 use gca_ir::Span;
 use proc_macro2::{TokenStream, TokenTree};
@@ -37,13 +39,19 @@ impl Reader<'_> {
     }
 
     fn expand_rules(&mut self, call: &syn::Macro, definition: &Macro) -> Option<TokenStream> {
-        if definition.krate == STDLIB && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX) {
+        if definition.krate == STDLIB
+            && !call.path.segments[0].ident.to_string().starts_with(CRATE_PREFIX)
+        {
             self.note(Noted::MacroCall, macro_name(call), self.macro_span(call));
         }
         let tokens = definition.expand(&call.tokens, call_span(call), &mut self.definitions.marks);
         if tokens.is_none() {
-            // The body could name any variable or item around the call, so nothing there could be trusted.
-            self.fail(call_span(call), format!("no rule of `{}!` gives valid code for this call", macro_name(call)));
+            // The body could name any variable or item around the call, so nothing there could be
+            // trusted.
+            self.fail(
+                call_span(call),
+                format!("no rule of `{}!` gives valid code for this call", macro_name(call)),
+            );
         }
         tokens
     }
@@ -87,13 +95,23 @@ impl Reader<'_> {
                 }
                 tokens
             }
-            Meaning::Procedural { library, name, .. } => {
-                self.run_macro(Use::of(library, name, &call.path, call_span(call), call.tokens.clone()))?
-            }
+            Meaning::Procedural { library, name, .. } => self.run_macro(Use::of(
+                library,
+                name,
+                &call.path,
+                call_span(call),
+                call.tokens.clone(),
+            ))?,
             Meaning::Standard("cfg_select") => self.select_by_cfg(call)?,
             Meaning::Standard(_) | Meaning::Unseen => return None,
         };
-        let result = self.read_expansion(&format!("{}!", macro_name(call)), call_span(call), tokens, parser, read);
+        let result = self.read_expansion(
+            &format!("{}!", macro_name(call)),
+            call_span(call),
+            tokens,
+            parser,
+            read,
+        );
         if !self.in_body {
             self.editions = outer;
         }
@@ -114,9 +132,10 @@ impl Reader<'_> {
                 self.expansions = MOST_EXPANSIONS + 1;
                 Some(format!("the expansion of `{name}` does not end"))
             }
-            Ok(count) if count > MOST_TOKENS_OF_AN_EXPANSION => {
-                Some(format!("in the expansion of `{name}`, there are more than {MOST_TOKENS_OF_AN_EXPANSION} tokens"))
-            }
+            Ok(count) if count > MOST_TOKENS_OF_AN_EXPANSION => Some(format!(
+                "in the expansion of `{name}`, there are more than \
+                 {MOST_TOKENS_OF_AN_EXPANSION} tokens"
+            )),
             Ok(_) => None,
             Err((_, excess)) => Some(format!("in the expansion of `{name}`, {excess}")),
         };
@@ -147,7 +166,8 @@ impl Reader<'_> {
                 && is_punct(Some(colon), ':')
             {
                 let id = self.declare(name, &syn::Visibility::Inherited, &[Namespace::Values]);
-                self.definitions[id].kind = DefKind::Static { ty: Type::Unknown, body: None, mutable: false };
+                self.definitions[id].kind =
+                    DefKind::Static { ty: Type::Unknown, body: None, mutable: false };
                 self.definitions[id].visibility = Visibility::Public;
             }
         }
@@ -167,11 +187,16 @@ impl Reader<'_> {
                 self.expose(call.tokens.clone());
                 // They define no impl, so they bear on no other code of a dependency.
                 if !self.is_dependency() {
-                    self.unsupported_item(self.macro_span(call), intern(&format!("the macro `{name}!`")));
+                    self.unsupported_item(
+                        self.macro_span(call),
+                        intern(&format!("the macro `{name}!`")),
+                    );
                 }
             }
             _ => {
-                let read = |reader: &mut Self, items: Vec<syn::Item>| items.iter().for_each(|item| reader.item(item));
+                let read = |reader: &mut Self, items: Vec<syn::Item>| {
+                    items.iter().for_each(|item| reader.item(item))
+                };
                 if self.expand(call, parse_all, read).is_none() {
                     self.unexpanded_items(call);
                     self.mark_scope_incomplete();
@@ -182,13 +207,17 @@ impl Reader<'_> {
 
     pub(super) fn unexpanded_items(&mut self, call: &syn::Macro) {
         self.expose(call.tokens.clone());
-        self.unsupported_item(self.macro_span(call), intern(&format!("the macro `{}!`", macro_name(call))));
+        self.unsupported_item(
+            self.macro_span(call),
+            intern(&format!("the macro `{}!`", macro_name(call))),
+        );
     }
 
     pub(super) fn mark_scope_incomplete(&mut self) {
         // A deferred body cannot change the module around it.
         if !self.is_late
-            || self.scope.0 as usize + self.definitions.defs.open_entries().len() >= self.definitions.defs.len()
+            || self.scope.0 as usize + self.definitions.defs.open_entries().len()
+                >= self.definitions.defs.len()
         {
             self.current_module().incomplete = true;
         }

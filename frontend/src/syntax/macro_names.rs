@@ -1,7 +1,8 @@
 //! Finds the macro that a call means.
 //!
-//! An import or a definition may come after the call that it decides. So each answer is checked once the whole crate is
-//! read, and if one was wrong, the crate is read again with the better ones.
+//! An import or a definition may come after the call that it decides. So each answer is checked
+//! once the whole crate is read, and if one was wrong, the crate is read again with the better
+//! ones.
 
 use super::macro_paths::{MacroPath, resolve};
 use super::macro_rules::{CRATE_PREFIX, Macro};
@@ -45,7 +46,9 @@ impl Meaning {
     pub fn can_be(self, wanted: MacroKind) -> bool {
         match self {
             Meaning::Procedural { kind, .. } => kind == wanted,
-            Meaning::Standard(name) if name.starts_with(char::is_uppercase) => wanted == MacroKind::Derive,
+            Meaning::Standard(name) if name.starts_with(char::is_uppercase) => {
+                wanted == MacroKind::Derive
+            }
             Meaning::Rules(_) | Meaning::Standard(_) => wanted == MacroKind::Call,
             Meaning::Unseen => true,
         }
@@ -112,7 +115,9 @@ impl MacroNames {
     /// Tells whether a macro in a deferred body was taken for another.
     pub fn end_late_reading(&mut self, defs: &Definitions) -> bool {
         let answers = std::mem::take(&mut self.reading).answers;
-        answers.into_iter().any(|((scope, path), (_, used))| resolve(defs, self, scope, &path) != used)
+        answers
+            .into_iter()
+            .any(|((scope, path), (_, used))| resolve(defs, self, scope, &path) != used)
     }
 
     pub fn rules(&self, id: MacroId) -> Rc<Macro> {
@@ -121,26 +126,39 @@ impl MacroNames {
 }
 
 impl Reader<'_> {
-    pub(super) fn define_macro(&mut self, name: &syn::Ident, call: &syn::Macro, attributes: &[syn::Meta]) {
+    pub(super) fn define_macro(
+        &mut self,
+        name: &syn::Ident,
+        call: &syn::Macro,
+        attributes: &[syn::Meta],
+    ) {
         let defined_at = if self.in_body { self.definitions.next_node } else { 0 };
         let edition_of = |mark: Mark| self.definitions.edition_of(mark, self.krate);
-        let Some(mut definition) = Macro::parse(call.tokens.clone(), self.krate, defined_at, &edition_of) else {
+        let Some(mut definition) =
+            Macro::parse(call.tokens.clone(), self.krate, defined_at, &edition_of)
+        else {
             return self.fail(name.span(), "syntax error: this macro's rules are malformed");
         };
         let name = split_mark(name).name;
         let span = self.macro_span(call);
         self.definitions.macros.push(span);
         // Those of earlier readings of a deferred body must stay.
-        let krate =
-            if self.is_late { self.macro_names.definitions.len() + self.definitions.crates.len() } else { self.krate };
+        let krate = if self.is_late {
+            self.macro_names.definitions.len() + self.definitions.crates.len()
+        } else {
+            self.krate
+        };
         self.note(Noted::MacroDefinition, name, span);
         let id = numbered(&mut self.macro_names.reading.definitions, (krate, span));
-        if let Some(export) = attributes.iter().find(|attribute| attribute_name(attribute) == "macro_export") {
+        if let Some(export) =
+            attributes.iter().find(|attribute| attribute_name(attribute) == "macro_export")
+        {
             definition.has_local_inner_macros =
                 listed_words(export).is_some_and(|words| words.contains(&"local_inner_macros"));
-            self.macro_names
-                .by_path
-                .insert((self.definitions.crates[self.krate].root, name), (Meaning::Rules(id), Visibility::Public));
+            self.macro_names.by_path.insert(
+                (self.definitions.crates[self.krate].root, name),
+                (Meaning::Rules(id), Visibility::Public),
+            );
         }
         self.macro_names.definitions.insert(id, Rc::new(definition));
         Rc::make_mut(&mut self.macros).push((name, id));
@@ -160,17 +178,26 @@ impl Reader<'_> {
     /// Lets paths reach the macro in textual scope that has this name, if there is one.
     pub(super) fn import_textual_macro(&mut self, name: Name, alias: Name, visibility: Visibility) {
         let found = self.textual_macro(name);
-        self.macro_names.by_path.extend(found.map(|id| ((self.scope, alias), (Meaning::Rules(id), visibility))));
+        self.macro_names
+            .by_path
+            .extend(found.map(|id| ((self.scope, alias), (Meaning::Rules(id), visibility))));
     }
 
     pub(super) fn use_macros_of(&mut self, source: Option<CrateId>, attributes: &[syn::Meta]) {
-        for attribute in attributes.iter().filter(|attribute| attribute_name(attribute) == "macro_use") {
-            self.macro_names.preludes.push(Prelude { user: self.krate, source, only: listed_words(attribute) });
+        for attribute in
+            attributes.iter().filter(|attribute| attribute_name(attribute) == "macro_use")
+        {
+            self.macro_names.preludes.push(Prelude {
+                user: self.krate,
+                source,
+                only: listed_words(attribute),
+            });
         }
     }
 
     pub(super) fn macro_meaning(&mut self, written: &syn::Path, kind: MacroKind) -> Meaning {
-        let words: Vec<Ident> = written.segments.iter().map(|segment| split_mark(&segment.ident)).collect();
+        let words: Vec<Ident> =
+            written.segments.iter().map(|segment| split_mark(&segment.ident)).collect();
         let segments = words.iter().map(|word| word.name).collect();
         let mut path = MacroPath { global: written.leading_colon.is_some(), segments, kind };
         if let ([Ident { name, mark }], false, MacroKind::Call) = (&words[..], path.global, kind) {
@@ -190,15 +217,23 @@ impl Reader<'_> {
         if let Some(&(_, meaning)) = names.reading.answers.get(&key) {
             return meaning;
         }
-        let question = numbered(&mut names.reading.questions, (self.definitions[self.scope].span, key.1.clone()));
+        let question = numbered(
+            &mut names.reading.questions,
+            (self.definitions[self.scope].span, key.1.clone()),
+        );
         let expected = names.expected.get(&question).copied();
-        let meaning = expected.unwrap_or_else(|| resolve(self.definitions, names, self.scope, &key.1));
+        let meaning =
+            expected.unwrap_or_else(|| resolve(self.definitions, names, self.scope, &key.1));
         names.reading.answers.insert(key, (question.1, meaning));
         meaning
     }
 
     /// The macro's own name, if the call means one of the standard library's that has no rules.
     pub(super) fn builtin_name(&mut self, call: &syn::Macro) -> Option<Name> {
-        if let Meaning::Standard(name) = self.macro_meaning(&call.path, MacroKind::Call) { Some(name) } else { None }
+        if let Meaning::Standard(name) = self.macro_meaning(&call.path, MacroKind::Call) {
+            Some(name)
+        } else {
+            None
+        }
     }
 }

@@ -8,7 +8,8 @@ use crate::name::{Name, is_among};
 use rustc_hash::FxHashMap;
 
 /// The standard modules that have macros. The root stands for them all.
-const MODULES_WITH_MACROS: &str = "arch clone cmp default fmt hash marker mem pin prelude ptr task v1";
+const MODULES_WITH_MACROS: &str =
+    "arch clone cmp default fmt hash marker mem pin prelude ptr task v1";
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct MacroPath {
@@ -49,7 +50,11 @@ struct Search<'a> {
 }
 
 pub fn resolve(defs: &Definitions, names: &MacroNames, scope: DefId, path: &MacroPath) -> Meaning {
-    match (Search { defs, names, kind: path.kind, known: FxHashMap::default() }).walk(scope, path, Space::Macros) {
+    match (Search { defs, names, kind: path.kind, known: FxHashMap::default() }).walk(
+        scope,
+        path,
+        Space::Macros,
+    ) {
         Some(Found::Macro(meaning)) if meaning.can_be(path.kind) => meaning,
         _ => Meaning::Unseen,
     }
@@ -104,23 +109,34 @@ impl Search<'_> {
     /// Here rustc lets no glob hide a crate, so the globs need not be searched for each `std`.
     fn first_module(&mut self, scope: DefId, name: Name) -> Option<Found> {
         let defs = self.defs;
-        let named = defs.lexical_scopes(scope).find_map(|id| self.named_in(id, name, Space::Modules));
+        let named =
+            defs.lexical_scopes(scope).find_map(|id| self.named_in(id, name, Space::Modules));
         (named.map(|(found, _)| found).or_else(|| self.external_crate(scope, name)))
-            .or_else(|| Some(defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Modules))?.0))
+            .or_else(|| {
+                Some(
+                    defs.lexical_scopes(scope)
+                        .find_map(|id| self.lookup_in(id, name, Space::Modules))?
+                        .0,
+                )
+            })
             .or((!defs.crates[defs[scope].krate].knows_all_crates).then_some(Found::Unseen))
     }
 
     fn bare_macro(&mut self, scope: DefId, name: Name) -> Option<Found> {
         let defs = self.defs;
         let names = self.names;
-        if let Some((found, _)) = defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Macros)) {
+        if let Some((found, _)) =
+            defs.lexical_scopes(scope).find_map(|id| self.lookup_in(id, name, Space::Macros))
+        {
             return Some(found);
         }
-        let mut preludes = names.preludes.iter().rev().filter(|prelude| prelude.user == defs[scope].krate);
+        let mut preludes =
+            names.preludes.iter().rev().filter(|prelude| prelude.user == defs[scope].krate);
         let used = preludes.find_map(|prelude| match (prelude.source, &prelude.only) {
             (_, Some(only)) if !only.contains(&name) => None,
             (Some(source), _) => {
-                let (found, visibility) = self.lookup_in(self.root_of(source), name, Space::Macros)?;
+                let (found, visibility) =
+                    self.lookup_in(self.root_of(source), name, Space::Macros)?;
                 (visibility == Visibility::Public).then_some(found)
             }
             // Its macros hide the standard ones.
@@ -129,18 +145,28 @@ impl Search<'_> {
         used.or_else(|| Some(self.lookup_in(self.root_of(STDLIB), name, Space::Macros)?.0))
     }
 
-    fn lookup_in(&mut self, module: DefId, name: Name, space: Space) -> Option<(Found, Visibility)> {
+    fn lookup_in(
+        &mut self,
+        module: DefId,
+        name: Name,
+        space: Space,
+    ) -> Option<(Found, Visibility)> {
         if let found @ Some(_) = self.named_in(module, name, space) {
             return found;
         }
         let defs = self.defs;
         self.once((module, name, space, Among::Globs), |search| {
             let imports: &[Import] = &defs[module].module()?.imports;
-            let globs = imports.iter().filter(|import| import.name.is_none() && defs[module].krate != STDLIB);
+            let globs = imports
+                .iter()
+                .filter(|import| import.name.is_none() && defs[module].krate != STDLIB);
             let each = globs.filter_map(|glob| {
-                let Found::Module(source) = search.target(module, glob, Space::Modules)? else { return None };
+                let Found::Module(source) = search.target(module, glob, Space::Modules)? else {
+                    return None;
+                };
                 let (found, visibility) = search.lookup_in(source, name, space)?;
-                defs.is_visible(visibility, module).then(|| (found, defs.narrower(visibility, glob.visibility)))
+                defs.is_visible(visibility, module)
+                    .then(|| (found, defs.narrower(visibility, glob.visibility)))
             });
             each.reduce(|first, other| if defs.covers(first.1, other.1) { first } else { other })
         })
@@ -149,14 +175,18 @@ impl Search<'_> {
     /// What the module defines or imports by this very name.
     fn named_in(&mut self, module: DefId, name: Name, space: Space) -> Option<(Found, Visibility)> {
         let defs = self.defs;
-        if let (Space::Macros, Some(&(meaning, visibility))) = (space, self.names.by_path.get(&(module, name))) {
+        if let (Space::Macros, Some(&(meaning, visibility))) =
+            (space, self.names.by_path.get(&(module, name)))
+        {
             return meaning.can_be(self.kind).then_some((Found::Macro(meaning), visibility));
         }
         if module == self.root_of(STDLIB) {
             let found = match space {
                 Space::Macros => (is_standard(name) && Meaning::Standard(name).can_be(self.kind))
                     .then_some(Found::Macro(Meaning::Standard(name)))?,
-                Space::Modules if is_among(name, MODULES_WITH_MACROS) || name.starts_with("rust_20") => {
+                Space::Modules
+                    if is_among(name, MODULES_WITH_MACROS) || name.starts_with("rust_20") =>
+                {
                     Found::Module(module)
                 }
                 Space::Modules => return None,
@@ -170,12 +200,11 @@ impl Search<'_> {
             ));
         }
         self.once((module, name, space, Among::Imports), |search| {
-            let mut imports = defs[module]
-                .module()?
-                .imports
-                .iter()
-                .filter(|import| import.name == Some(name) && (space == Space::Modules || !import.is_of_types));
-            imports.find_map(|import| Some((search.target(module, import, space)?, import.visibility)))
+            let mut imports = defs[module].module()?.imports.iter().filter(|import| {
+                import.name == Some(name) && (space == Space::Modules || !import.is_of_types)
+            });
+            imports
+                .find_map(|import| Some((search.target(module, import, space)?, import.visibility)))
         })
     }
 
@@ -195,6 +224,10 @@ impl Search<'_> {
 
     fn target(&mut self, scope: DefId, import: &Import, space: Space) -> Option<Found> {
         let segments: Vec<Name> = import.path.segments.iter().map(|segment| segment.name).collect();
-        self.walk(scope, &MacroPath { global: import.path.global, segments, kind: self.kind }, space)
+        self.walk(
+            scope,
+            &MacroPath { global: import.path.global, segments, kind: self.kind },
+            space,
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! Reads source into `Definitions`: parses it with `syn`, applies `cfg`, expands macros and drops each `syn` tree.
+//! Reads source into `Definitions`: parses it with `syn`, applies `cfg`, expands macros and drops
+//! each `syn` tree.
 
 mod assignments;
 mod attributes;
@@ -94,7 +95,8 @@ struct Reader<'a> {
     in_body: bool,
     in_derive: bool,
     in_unsafe: bool,
-    /// Parameters that stand for `impl Trait` in the signature being read. `None` outside its arguments.
+    /// Parameters that stand for `impl Trait` in the signature being read. `None` outside its
+    /// arguments.
     anonymous_parameters: Option<Generics>,
     /// Whether only the set of files is wanted, so that bodies and `cfg` do not matter.
     listing_files: bool,
@@ -114,7 +116,8 @@ pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError
     // The stand-in asks only for the width of pointers, which all crates share.
     stdlib.cfg.set_pointer_bits(plan.pointer_bits());
     crate::ty::POINTER_BITS.set(plan.pointer_bits());
-    let sources: Vec<CrateSource> = [stdlib].into_iter().chain(plan.crates.iter().cloned()).collect();
+    let sources: Vec<CrateSource> =
+        [stdlib].into_iter().chain(plan.crates.iter().cloned()).collect();
     for source in &sources {
         let tested = read_crate(&mut definitions, source, &mut shared)?;
         if source.lacks_build_script && options.cfg.is_none() {
@@ -133,12 +136,14 @@ pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError
 /// A build script that has not run may set any option, a feature included.
 fn refuse_options_of_script(source: &CrateSource, tested: &[Name]) -> Result<(), InputError> {
     let is_open = |name: &&Name| {
-        matches!(OptionKind::of(name), OptionKind::Feature | OptionKind::Other) && !is_among(name, PROFILE_OPTIONS)
+        matches!(OptionKind::of(name), OptionKind::Feature | OptionKind::Other)
+            && !is_among(name, PROFILE_OPTIONS)
     };
     let Some(name) = tested.iter().find(is_open) else { return Ok(()) };
     let message = format!(
-        "the code depends on `{name}` in `#[cfg]`, which the build script may set, and `--no-build` does not run that\n\
- help: state the script's options as `cfg` under `[build]` in gca.toml"
+        "the code depends on `{name}` in `#[cfg]`, which the build script may set, and \
+         `--no-build` does not run that\nhelp: state the script's options as `cfg` under \
+         `[build]` in gca.toml"
     );
     Err(InputError::in_file(&source.root, message))
 }
@@ -186,7 +191,10 @@ fn read_crate(
         match shared.macro_names.end_reading(definitions, krate) {
             None => return error.map_or(Ok(tested_options), Err),
             Some(name) if reading == MOST_READINGS => {
-                return Err(InputError::in_file(&source.root, format!("cannot tell which macro `{name}!` means")));
+                return Err(InputError::in_file(
+                    &source.root,
+                    format!("cannot tell which macro `{name}!` means"),
+                ));
             }
             Some(_) => {}
         }
@@ -202,14 +210,22 @@ fn read_crate(
 
 impl<'a> Reader<'a> {
     /// Starts a new crate.
-    fn new(definitions: &'a mut Definitions, source: &'a CrateSource, shared: &'a mut Shared) -> Self {
-        let stated = source.dependencies.iter().map(|(name, index)| (intern(name), index.map(|index| index + 1)));
+    fn new(
+        definitions: &'a mut Definitions,
+        source: &'a CrateSource,
+        shared: &'a mut Shared,
+    ) -> Self {
+        let stated = source
+            .dependencies
+            .iter()
+            .map(|(name, index)| (intern(name), index.map(|index| index + 1)));
         let standard = ["core", "std", "alloc"].map(|name| (name, Some(STDLIB)));
         definitions.crates.push(Crate {
             root: DefId(definitions.defs.len() as u32),
             edition: source.edition,
             dependencies: standard.into_iter().chain(stated).collect(),
-            knows_all_crates: source.package.is_some() && source.dependencies.iter().all(|(_, index)| index.is_some()),
+            knows_all_crates: source.package.is_some()
+                && source.dependencies.iter().all(|(_, index)| index.is_some()),
             analysed: source.analysed,
             is_program: source.binary.is_some() || source.package.is_none(),
             overflow_wraps: source.overflow_wraps,
@@ -304,15 +320,23 @@ impl<'a> Reader<'a> {
     }
 
     fn note_attributes(&mut self, attributes: &[syn::Meta]) {
-        for attribute in attributes.iter().filter(|attribute| matches!(attribute_name(attribute), "allow" | "expect")) {
+        for attribute in attributes
+            .iter()
+            .filter(|attribute| matches!(attribute_name(attribute), "allow" | "expect"))
+        {
             let mut words: Vec<ast::Ident> = Vec::new();
             collect_words(quote::ToTokens::to_token_stream(attribute), &mut words);
             let text = words.iter().map(|word| word.name).collect::<Vec<Name>>().join(" ");
-            self.note(Noted::Attribute, intern(&text), self.span(syn::spanned::Spanned::span(attribute)));
+            self.note(
+                Noted::Attribute,
+                intern(&text),
+                self.span(syn::spanned::Spanned::span(attribute)),
+            );
         }
     }
 
-    /// The attributes that `cfg_attr` leaves, or `None` if a `cfg` removes what they are attached to.
+    /// The attributes that `cfg_attr` leaves, or `None` if a `cfg` removes what they are attached
+    /// to.
     fn active_attributes(&mut self, attributes: &[syn::Attribute]) -> Option<Vec<syn::Meta>> {
         let mut active = Vec::new();
         for attribute in attributes {
@@ -324,7 +348,11 @@ impl<'a> Reader<'a> {
         }
         self.note_attributes(&active);
         for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("unsafe")) {
-            self.note(Noted::Unsafe, "attribute", self.span(syn::spanned::Spanned::span(attribute)));
+            self.note(
+                Noted::Unsafe,
+                "attribute",
+                self.span(syn::spanned::Spanned::span(attribute)),
+            );
         }
         Some(active)
     }
@@ -350,7 +378,11 @@ fn collect_words(tokens: TokenStream, words: &mut Vec<ast::Ident>) {
             TokenTree::Literal(literal) => {
                 let text = literal.to_string();
                 let mark = macro_rules::split_suffix(&text).1;
-                words.extend(formats::captured_names(&text).into_iter().map(|name| ast::Ident { name, mark }));
+                words.extend(
+                    formats::captured_names(&text)
+                        .into_iter()
+                        .map(|name| ast::Ident { name, mark }),
+                );
             }
             TokenTree::Punct(_) => {}
         }

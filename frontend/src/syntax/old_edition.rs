@@ -27,17 +27,22 @@ fn with_named_parameters(list: TokenStream) -> TokenStream {
     let tokens: Vec<TokenTree> = list.into_iter().collect();
     let nested: Vec<(&TokenTree, usize)> = with_depths(&tokens).collect();
     let mut named = TokenStream::new();
-    for parameter in nested.split_inclusive(|&(token, depth)| depth == 0 && is_punct(Some(token), ',')) {
+    for parameter in
+        nested.split_inclusive(|&(token, depth)| depth == 0 && is_punct(Some(token), ','))
+    {
         let names_it = |(position, &(token, _)): (usize, &(&TokenTree, usize))| match token {
             TokenTree::Ident(word) => word == "self",
             TokenTree::Punct(colon) if colon.as_char() == ':' => {
                 let is_joint = |other: Option<&(&TokenTree, usize)>| match other {
-                    Some((TokenTree::Punct(first), _)) => first.as_char() == ':' && first.spacing() == Spacing::Joint,
+                    Some((TokenTree::Punct(first), _)) => {
+                        first.as_char() == ':' && first.spacing() == Spacing::Joint
+                    }
                     _ => false,
                 };
                 let starts_path = is_joint(parameter.get(position))
                     && parameter.get(position + 1).is_some_and(|next| is_punct(Some(next.0), ':'));
-                !starts_path && !is_joint(position.checked_sub(1).and_then(|before| parameter.get(before)))
+                !starts_path
+                    && !is_joint(position.checked_sub(1).and_then(|before| parameter.get(before)))
             }
             // What a macro puts there, and the dots of a variadic function, are left alone.
             TokenTree::Punct(other) => "$.".contains(other.as_char()),
@@ -56,16 +61,22 @@ pub fn modernised(tokens: TokenStream) -> TokenStream {
     let names = (0..tokens.len())
         .filter(|&at| matches!(&tokens[at..], [TokenTree::Ident(word), TokenTree::Ident(_), ..] if word == "fn"));
     let is_list = |(token, depth): (&TokenTree, usize)| {
-        depth == 0 && matches!(token, TokenTree::Group(list) if list.delimiter() == Delimiter::Parenthesis)
+        depth == 0
+            && matches!(token, TokenTree::Group(list) if list.delimiter() == Delimiter::Parenthesis)
     };
-    let lists: Vec<usize> = names.filter_map(|at| Some(at + with_depths(&tokens[at..]).position(is_list)?)).collect();
+    let lists: Vec<usize> =
+        names.filter_map(|at| Some(at + with_depths(&tokens[at..]).position(is_list)?)).collect();
     let modern = |(position, token): (usize, &TokenTree)| match token {
         TokenTree::Ident(word) if is_name(word, tokens.get(position + 1)) => {
             Ident::new_raw(&word.to_string(), word.span()).into()
         }
         TokenTree::Group(group) => {
             let content = modernised(group.stream());
-            let content = if lists.binary_search(&position).is_ok() { with_named_parameters(content) } else { content };
+            let content = if lists.binary_search(&position).is_ok() {
+                with_named_parameters(content)
+            } else {
+                content
+            };
             group_of(group.delimiter(), content, group.span())
         }
         other => other.clone(),

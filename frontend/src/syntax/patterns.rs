@@ -34,20 +34,25 @@ impl Reader<'_> {
             P::Lit(literal) => PatternKind::Value(Box::new(self.literal(&literal.lit))),
             P::Path(path) => {
                 let path = self.path(&path.qself, &path.path);
-                PatternKind::Value(Box::new(self.expr_of(path.span, ExprKind::Path(Box::new(path)))))
+                PatternKind::Value(Box::new(
+                    self.expr_of(path.span, ExprKind::Path(Box::new(path))),
+                ))
             }
             P::Range(range) => PatternKind::Range {
                 lo: range.start.as_ref().map(|lo| Box::new(self.expr(lo))),
                 hi: range.end.as_ref().map(|hi| Box::new(self.expr(hi))),
                 inclusive: matches!(range.limits, syn::RangeLimits::Closed(_)),
             },
-            P::Reference(reference) => PatternKind::Reference(Box::new(self.pattern(&reference.pat))),
+            P::Reference(reference) => {
+                PatternKind::Reference(Box::new(self.pattern(&reference.pat)))
+            }
             P::Tuple(tuple) => PatternKind::Tuple(self.patterns(&tuple.elems)),
             P::Slice(slice) => PatternKind::Slice(self.patterns(&slice.elems)),
             P::Or(choice) => PatternKind::Or(self.patterns(&choice.cases)),
-            P::TupleStruct(tuple) => {
-                PatternKind::TupleStruct(Box::new(self.path(&tuple.qself, &tuple.path)), self.patterns(&tuple.elems))
-            }
+            P::TupleStruct(tuple) => PatternKind::TupleStruct(
+                Box::new(self.path(&tuple.qself, &tuple.path)),
+                self.patterns(&tuple.elems),
+            ),
             P::Struct(record) => {
                 let fields = record.fields.iter().filter_map(|field| {
                     self.active_attributes(&field.attrs)?;

@@ -17,8 +17,11 @@ impl Reader<'_> {
     }
 
     pub(super) fn path(&mut self, qualifier: &Option<syn::QSelf>, source: &syn::Path) -> Path {
-        let mut span =
-            self.span(qualifier.as_ref().map_or(source.segments[0].ident.span(), |qualifier| qualifier.lt_token.span));
+        let mut span = self.span(
+            qualifier
+                .as_ref()
+                .map_or(source.segments[0].ident.span(), |qualifier| qualifier.lt_token.span),
+        );
         let mut mark = NO_MARK;
         let mut segments = Vec::with_capacity(source.segments.len());
         for part in &source.segments {
@@ -30,27 +33,37 @@ impl Reader<'_> {
             }
             match &part.arguments {
                 syn::PathArguments::None => {}
-                syn::PathArguments::AngleBracketed(arguments) => self.generic_arguments(arguments, &mut segment),
+                syn::PathArguments::AngleBracketed(arguments) => {
+                    self.generic_arguments(arguments, &mut segment)
+                }
                 syn::PathArguments::Parenthesized(signature) => {
-                    segment
-                        .arguments
-                        .push(Type::Tuple(signature.inputs.iter().map(|input| self.ty(&input.ty)).collect()));
+                    segment.arguments.push(Type::Tuple(
+                        signature.inputs.iter().map(|input| self.ty(&input.ty)).collect(),
+                    ));
                     segment.bindings.push(("Output", self.result_type(&signature.output)));
                 }
             }
             segments.push(segment);
         }
-        let global =
-            source.leading_colon.is_some() && qualifier.as_ref().is_none_or(|qualifier| qualifier.position > 0);
-        let qualifier = qualifier.as_ref().map(|qualifier| (Box::new(self.ty(&qualifier.ty)), qualifier.position));
+        let global = source.leading_colon.is_some()
+            && qualifier.as_ref().is_none_or(|qualifier| qualifier.position > 0);
+        let qualifier = qualifier
+            .as_ref()
+            .map(|qualifier| (Box::new(self.ty(&qualifier.ty)), qualifier.position));
         Path { qualifier, global, segments, mark, span }
     }
 
-    pub(super) fn generic_arguments(&mut self, source: &syn::AngleBracketedGenericArguments, segment: &mut Segment) {
+    pub(super) fn generic_arguments(
+        &mut self,
+        source: &syn::AngleBracketedGenericArguments,
+        segment: &mut Segment,
+    ) {
         for argument in &source.args {
             match argument {
                 syn::GenericArgument::Type(ty) => segment.arguments.push(self.ty(ty)),
-                syn::GenericArgument::Const(value) => segment.arguments.push(self.const_argument(value)),
+                syn::GenericArgument::Const(value) => {
+                    segment.arguments.push(self.const_argument(value))
+                }
                 syn::GenericArgument::AssocType(binding) => {
                     segment.bindings.push((split_mark(&binding.ident).name, self.ty(&binding.ty)));
                 }
@@ -63,7 +76,9 @@ impl Reader<'_> {
         match source {
             syn::Expr::Group(inner) => self.const_argument(&inner.expr),
             syn::Expr::Infer(_) => Type::Infer,
-            syn::Expr::Block(block) if let [syn::Stmt::Expr(inner, None)] = &block.block.stmts[..] => {
+            syn::Expr::Block(block)
+                if let [syn::Stmt::Expr(inner, None)] = &block.block.stmts[..] =>
+            {
                 self.const_argument(inner)
             }
             syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. })
@@ -93,9 +108,14 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn bounds<'b>(&mut self, bounds: impl IntoIterator<Item = &'b syn::TypeParamBound>) -> Vec<Path> {
+    pub(super) fn bounds<'b>(
+        &mut self,
+        bounds: impl IntoIterator<Item = &'b syn::TypeParamBound>,
+    ) -> Vec<Path> {
         let traits = bounds.into_iter().filter_map(|bound| match bound {
-            syn::TypeParamBound::Trait(bound) if bound.maybe.is_none() => Some(self.path(&None, &bound.path)),
+            syn::TypeParamBound::Trait(bound) if bound.maybe.is_none() => {
+                Some(self.path(&None, &bound.path))
+            }
             _ => None,
         });
         traits.collect()
@@ -104,14 +124,22 @@ impl Reader<'_> {
     pub(super) fn ty(&mut self, source: &syn::Type) -> Type {
         let ty = self.unnoted_type(source);
         match (source, &ty) {
-            (syn::Type::Ptr(_), _) => _ = self.note(Noted::PointerType, "", self.span(source.span())),
-            (syn::Type::FnPtr(_), _) => _ = self.note(Noted::FunctionType, "", self.span(source.span())),
+            (syn::Type::Ptr(_), _) => {
+                _ = self.note(Noted::PointerType, "", self.span(source.span()))
+            }
+            (syn::Type::FnPtr(_), _) => {
+                _ = self.note(Noted::FunctionType, "", self.span(source.span()))
+            }
             (syn::Type::TraitObject(_), Type::Dyn(bounds)) => {
-                let name = bounds.first().and_then(|bound| bound.segments.last()).map_or("", |segment| segment.name);
+                let name = bounds
+                    .first()
+                    .and_then(|bound| bound.segments.last())
+                    .map_or("", |segment| segment.name);
                 self.note(Noted::DynType, name, self.span(source.span()));
             }
             (syn::Type::Path(_), Type::Path(path))
-                if crate::ty::Ty::primitive(path.segments[0].name).is_none() && path.qualifier.is_none() =>
+                if crate::ty::Ty::primitive(path.segments[0].name).is_none()
+                    && path.qualifier.is_none() =>
             {
                 self.note(Noted::Type, "", path.span)
                     .into_iter()
@@ -136,7 +164,10 @@ impl Reader<'_> {
                 Box::new(self.ty(&pointer.elem)),
             ),
             T::Slice(slice) => Type::Slice(Box::new(self.ty(&slice.elem))),
-            T::Array(array) => Type::Array(Box::new(self.ty(&array.elem)), Box::new(self.const_argument(&array.len))),
+            T::Array(array) => Type::Array(
+                Box::new(self.ty(&array.elem)),
+                Box::new(self.const_argument(&array.len)),
+            ),
             T::Tuple(tuple) => Type::Tuple(tuple.elems.iter().map(|part| self.ty(part)).collect()),
             T::FnPtr(function) => {
                 let parameters = function.inputs.iter().map(|input| self.ty(&input.ty)).collect();
@@ -180,20 +211,29 @@ impl Reader<'_> {
                         &[split_mark(&parameter.ident).name],
                         self.span(parameter.ident.span()),
                     ));
-                    generics.bounds.extend(self.bounds(&parameter.bounds).into_iter().map(|bound| (ty.clone(), bound)));
+                    generics.bounds.extend(
+                        self.bounds(&parameter.bounds).into_iter().map(|bound| (ty.clone(), bound)),
+                    );
                     (&parameter.ident, None, parameter.default.as_ref().map(|(_, ty)| self.ty(ty)))
                 }
                 syn::GenericParam::Const(parameter) => {
-                    let default = parameter.default.as_ref().map(|(_, value)| self.const_argument(value));
+                    let default =
+                        parameter.default.as_ref().map(|(_, value)| self.const_argument(value));
                     (&parameter.ident, Some(self.ty(&parameter.ty)), default)
                 }
             };
-            generics.parameters.push(GenericParameter { name: split_mark(ident).name, const_type, default });
+            generics.parameters.push(GenericParameter {
+                name: split_mark(ident).name,
+                const_type,
+                default,
+            });
         }
         for predicate in source.where_clause.iter().flat_map(|clause| &clause.predicates) {
             if let syn::WherePredicate::Type(predicate) = predicate {
                 let ty = self.ty(&predicate.bounded_ty);
-                generics.bounds.extend(self.bounds(&predicate.bounds).into_iter().map(|bound| (ty.clone(), bound)));
+                generics.bounds.extend(
+                    self.bounds(&predicate.bounds).into_iter().map(|bound| (ty.clone(), bound)),
+                );
             }
         }
         generics

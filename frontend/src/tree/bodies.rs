@@ -1,7 +1,10 @@
 //! Expressions and patterns.
 
 use super::Builder;
-use crate::ast::{self, Arm, Binary, Block, Expr, ExprKind, Literal, NodeId, Pattern, PatternKind, Statement, Unary};
+use crate::ast::{
+    self, Arm, Binary, Block, Expr, ExprKind, Literal, NodeId, Pattern, PatternKind, Statement,
+    Unary,
+};
 use crate::defs::{DefId, DefKind, Fork, STDLIB};
 use crate::infer::{Meaning, Node};
 use crate::name::{Name, intern};
@@ -32,7 +35,9 @@ impl Builder<'_> {
         let def = &self.context.defs[id];
         let named = match &def.kind {
             DefKind::Function(_) if def.krate == STDLIB => Named::Standard,
-            DefKind::Function(function) if function.foreign && function.body.is_none() => Named::Unseen,
+            DefKind::Function(function) if function.foreign && function.body.is_none() => {
+                Named::Unseen
+            }
             DefKind::Function(_) => Named::Function,
             DefKind::Const { .. } => Named::Constant,
             DefKind::Static { .. } => Named::Static,
@@ -56,7 +61,9 @@ impl Builder<'_> {
             ty = inner;
         }
         match ty.head {
-            Head::Data(id) if self.context.defs[id].fields().iter().any(|declared| declared.name == field) => {
+            Head::Data(id)
+                if self.context.defs[id].fields().iter().any(|declared| declared.name == field) =>
+            {
                 self.path(id, field)
             }
             _ => field,
@@ -64,7 +71,8 @@ impl Builder<'_> {
     }
 
     fn match_name(&self, expr: &Expr, arms: &[Arm]) -> Name {
-        let is_fork = |arm: &Arm| self.context.defs.forks.contains_key(&Fork::Outcome(arm.pattern.id, true));
+        let is_fork =
+            |arm: &Arm| self.context.defs.forks.contains_key(&Fork::Outcome(arm.pattern.id, true));
         match arms {
             [first, last] if is_fork(first) => {
                 if matches!(last.body.kind, ExprKind::Return(_)) {
@@ -91,11 +99,17 @@ impl Builder<'_> {
     fn head(&mut self, expr: &Expr) -> (Kind, Name) {
         let label = |label: &Option<ast::Ident>| label.map_or("", |ident| ident.name);
         let target = |builder: &Self| {
-            if let Meaning::Jump(target) = builder.node(expr.id).meaning { builder.index_of(target) } else { 0 }
+            if let Meaning::Jump(target) = builder.node(expr.id).meaning {
+                builder.index_of(target)
+            } else {
+                0
+            }
         };
         match &expr.kind {
             ExprKind::Literal(literal) => (Kind::Literal, literal_text(literal)),
-            ExprKind::Path(path) => self.of_meaning(expr.id, path.segments[path.segments.len() - 1].name),
+            ExprKind::Path(path) => {
+                self.of_meaning(expr.id, path.segments[path.segments.len() - 1].name)
+            }
             ExprKind::Unary(op, _) => (
                 Kind::Unary,
                 match op {
@@ -104,14 +118,18 @@ impl Builder<'_> {
                     Unary::Neg => "-",
                 },
             ),
-            ExprKind::Binary(Binary::Arithmetic(op), ..) => (Kind::Arithmetic, ast::operator(*op).symbol),
+            ExprKind::Binary(Binary::Arithmetic(op), ..) => {
+                (Kind::Arithmetic, ast::operator(*op).symbol)
+            }
             ExprKind::Binary(Binary::Compare(comparison), ..) => {
                 (Kind::Comparison, ast::comparator(*comparison).symbol)
             }
             ExprKind::Binary(op, ..) => (Kind::Logic, if *op == Binary::And { "&&" } else { "||" }),
             ExprKind::Assign(..) => (Kind::Assignment, "="),
             ExprKind::CompoundAssign(op, ..) => (Kind::Assignment, ast::operator(*op).symbol),
-            &ExprKind::Borrow(is_mutable, _) => (Kind::Borrow { is_mutable }, if is_mutable { "&mut" } else { "&" }),
+            &ExprKind::Borrow(is_mutable, _) => {
+                (Kind::Borrow { is_mutable }, if is_mutable { "&mut" } else { "&" })
+            }
             ExprKind::Cast(_, ty) if matches!(**ty, ast::Type::Infer) => (Kind::Cast, "_"),
             ExprKind::Cast(..) => (Kind::Cast, self.sort(self.node(expr.id).ty).name),
             ExprKind::Call(..) => (Kind::Call, ""),
@@ -122,11 +140,14 @@ impl Builder<'_> {
                 }
                 _ => (Kind::Method { named: Named::Unseen, borrows_mutably: None }, method.name),
             },
-            ExprKind::Field(base, name) => (Kind::Field, self.field_name(self.node(base.id).ty, name)),
-            ExprKind::Index(..) => (Kind::Index, ""),
-            ExprKind::Tuple(_) | ExprKind::Array(_) | ExprKind::Repeat(..) | ExprKind::Struct(..) => {
-                (Kind::Aggregate, self.sort(self.node(expr.id).ty).name)
+            ExprKind::Field(base, name) => {
+                (Kind::Field, self.field_name(self.node(base.id).ty, name))
             }
+            ExprKind::Index(..) => (Kind::Index, ""),
+            ExprKind::Tuple(_)
+            | ExprKind::Array(_)
+            | ExprKind::Repeat(..)
+            | ExprKind::Struct(..) => (Kind::Aggregate, self.sort(self.node(expr.id).ty).name),
             ExprKind::Block(block) => (
                 Kind::Block { is_unsafe: block.is_unsafe && !self.in_unsafe },
                 label(&block.label.map(|label| label.ident)),
@@ -139,19 +160,25 @@ impl Builder<'_> {
                 let target = target(self);
                 let parent = self.open.unwrap_or_default() as usize;
                 let around = &self.tree.nodes[self.tree.nodes[parent].parent as usize];
-                let is_written = around.kind != Kind::Loop || self.tree.nodes[parent].kind != Kind::If;
+                let is_written =
+                    around.kind != Kind::Loop || self.tree.nodes[parent].kind != Kind::If;
                 (
                     Kind::Break {
                         target,
-                        is_written: is_written && (around.kind, around.text) != (Kind::Match, "for"),
+                        is_written: is_written
+                            && (around.kind, around.text) != (Kind::Match, "for"),
                     },
                     label(written),
                 )
             }
-            ExprKind::Continue(written) => (Kind::Continue { target: target(self) }, label(written)),
+            ExprKind::Continue(written) => {
+                (Kind::Continue { target: target(self) }, label(written))
+            }
             ExprKind::Return(_) => (Kind::Return, ""),
             ExprKind::Closure(_) => (Kind::Closure, ""),
-            ExprKind::Assert { name, condition, .. } => (Kind::Panic { has_condition: condition.is_some() }, name),
+            ExprKind::Assert { name, condition, .. } => {
+                (Kind::Panic { has_condition: condition.is_some() }, name)
+            }
             ExprKind::Format(_) => (Kind::Format, ""),
             ExprKind::Unsupported(unsupported) => (Kind::Unsupported, unsupported.construct),
         }
@@ -189,7 +216,9 @@ impl Builder<'_> {
             ExprKind::Struct(_, fields, base) => {
                 for (name, value) in fields {
                     let text = builder.field_name(ty, name);
-                    builder.add(Kind::Member, text, value.span, Ty::unit(), |builder| builder.expr(value));
+                    builder.add(Kind::Member, text, value.span, Ty::unit(), |builder| {
+                        builder.expr(value)
+                    });
                 }
                 builder.exprs(base.as_deref());
             }
@@ -226,10 +255,13 @@ impl Builder<'_> {
         for statement in &block.statements {
             match statement {
                 Statement::Expr(expr) => {
-                    self.add(Kind::Statement, "", expr.span, Ty::unit(), |builder| builder.expr(expr))
+                    self.add(Kind::Statement, "", expr.span, Ty::unit(), |builder| {
+                        builder.expr(expr)
+                    })
                 }
                 Statement::Let { pattern, value, otherwise, .. } => {
-                    let span = value.as_ref().map_or(pattern.span, |value| pattern.span.to(value.span));
+                    let span =
+                        value.as_ref().map_or(pattern.span, |value| pattern.span.to(value.span));
                     self.add(Kind::Let, "", span, Ty::unit(), |builder| {
                         builder.pattern(pattern);
                         builder.exprs(value.iter().chain(otherwise.as_deref()));
@@ -246,7 +278,8 @@ impl Builder<'_> {
         let (kind, text) = match (&pattern.kind, &self.node(pattern.id).meaning) {
             (PatternKind::Wild, _) => (Kind::Wildcard, ""),
             (PatternKind::Binding { ident, .. }, Meaning::Binding { .. }) => {
-                let hides = self.typed.as_ref().is_some_and(|typed| typed.shadowing.contains(&pattern.id));
+                let hides =
+                    self.typed.as_ref().is_some_and(|typed| typed.shadowing.contains(&pattern.id));
                 (Kind::Binding { hides: hides && !ident.name.starts_with('$') }, ident.name)
             }
             (_, &Meaning::Item(def, _)) => (Kind::Pattern, self.path(def, "")),
@@ -254,21 +287,26 @@ impl Builder<'_> {
             (PatternKind::Or(_), _) => (Kind::Pattern, "|"),
             (PatternKind::Reference(_), _) => (Kind::Pattern, "&"),
             (PatternKind::Tuple(_), _) => (Kind::Pattern, "()"),
-            (PatternKind::Range { inclusive, .. }, _) => (Kind::Pattern, if *inclusive { "to" } else { "below" }),
+            (PatternKind::Range { inclusive, .. }, _) => {
+                (Kind::Pattern, if *inclusive { "to" } else { "below" })
+            }
             _ => (Kind::Pattern, ""),
         };
         self.tree.numbered.insert(pattern.id, self.tree.nodes.len() as u32);
         let ty = adjusted.unwrap_or(ty);
         self.add(kind, text, pattern.span, ty, |builder| match &pattern.kind {
             PatternKind::Value(value) => builder.expr(value),
-            PatternKind::Range { lo, hi, .. } => builder.exprs(lo.as_deref().into_iter().chain(hi.as_deref())),
+            PatternKind::Range { lo, hi, .. } => {
+                builder.exprs(lo.as_deref().into_iter().chain(hi.as_deref()))
+            }
             PatternKind::Struct(_, fields) => {
                 fields.iter().for_each(|(name, pattern)| builder.member(ty, name, pattern))
             }
-            PatternKind::TupleStruct(_, parts) => parts
-                .iter()
-                .enumerate()
-                .for_each(|(index, pattern)| builder.member(ty, intern(&index.to_string()), pattern)),
+            PatternKind::TupleStruct(_, parts) => {
+                parts.iter().enumerate().for_each(|(index, pattern)| {
+                    builder.member(ty, intern(&index.to_string()), pattern)
+                })
+            }
             _ => pattern.children().into_iter().for_each(|pattern| builder.pattern(pattern)),
         });
     }

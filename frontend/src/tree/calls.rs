@@ -13,9 +13,15 @@ impl Builder<'_> {
         let (name, meaning, arguments) = match &expr.kind {
             ExprKind::Call(function, arguments) => {
                 let ExprKind::Path(path) = &function.kind else { return };
-                (path.segments[path.segments.len() - 1].name, &self.node(function.id).meaning, arguments)
+                (
+                    path.segments[path.segments.len() - 1].name,
+                    &self.node(function.id).meaning,
+                    arguments,
+                )
             }
-            ExprKind::MethodCall(_, method, arguments) => (method.name, &self.node(expr.id).meaning, arguments),
+            ExprKind::MethodCall(_, method, arguments) => {
+                (method.name, &self.node(expr.id).meaning, arguments)
+            }
             _ => return,
         };
         let (function, receiver) = match meaning {
@@ -26,9 +32,12 @@ impl Builder<'_> {
             _ => (None, None),
         };
         let passed = arguments.iter().map(|argument| self.node(argument.id));
-        let operands = receiver.into_iter().chain(passed.map(|node| node.adjusted.unwrap_or(node.ty)));
+        let operands =
+            receiver.into_iter().chain(passed.map(|node| node.adjusted.unwrap_or(node.ty)));
         let types = operands.chain([self.node(expr.id).ty]).map(|ty| self.outline(ty)).collect();
-        let callee = function.filter(|&def| self.context.defs[def].function().is_some()).map(|def| self.callee(def));
+        let callee = function
+            .filter(|&def| self.context.defs[def].function().is_some())
+            .map(|def| self.callee(def));
         self.tree.calls.push(Call { span: expr.span, name, callee, types });
     }
 
@@ -37,14 +46,17 @@ impl Builder<'_> {
         let defs = context.defs;
         let parent = defs[function].parent;
         let of_trait = defs.trait_of(function).or_else(|| Some(context.impl_trait(parent?)?.def));
-        let owner = match (of_trait, parent.filter(|&id| matches!(defs[id].kind, DefKind::Impl { .. }))) {
-            (Some(id), _) => Owner::Trait(defs[id].name),
-            (None, Some(id)) if let Head::Data(data) | Head::Dyn(data) = context.type_of(id).head => {
-                Owner::Type(defs[data].name)
-            }
-            (None, Some(_)) => Owner::Type(""),
-            (None, None) => Owner::Module(self.module_name(function)),
-        };
+        let owner =
+            match (of_trait, parent.filter(|&id| matches!(defs[id].kind, DefKind::Impl { .. }))) {
+                (Some(id), _) => Owner::Trait(defs[id].name),
+                (None, Some(id))
+                    if let Head::Data(data) | Head::Dyn(data) = context.type_of(id).head =>
+                {
+                    Owner::Type(defs[data].name)
+                }
+                (None, Some(_)) => Owner::Type(""),
+                (None, None) => Owner::Module(self.module_name(function)),
+            };
         let home = match defs[of_trait.unwrap_or(function)].krate {
             STDLIB => Home::Standard,
             krate if krate == self.krate => Home::SameCrate,

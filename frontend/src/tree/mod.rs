@@ -57,13 +57,17 @@ pub fn build(context: &Context) -> Tree {
     if context.options.wants_calls {
         let modules = defs.ids().filter_map(|id| defs[id].module());
         let renames = modules.flat_map(|module| &module.imports).filter_map(|import| {
-            import.name.filter(|&name| import.path.segments.last().is_some_and(|last| last.name != name))
+            import
+                .name
+                .filter(|&name| import.path.segments.last().is_some_and(|last| last.name != name))
         });
         builder.tree.aliases = renames.collect();
-        let items =
-            defs.ids().filter(|&id| defs[id].krate != STDLIB && defs[id].parent.is_none() && !defs[id].is_alias());
-        let names_in =
-            |krate: &'static crate::defs::Crate| krate.dependencies.keys().copied().chain([defs[krate.root].name]);
+        let items = defs.ids().filter(|&id| {
+            defs[id].krate != STDLIB && defs[id].parent.is_none() && !defs[id].is_alias()
+        });
+        let names_in = |krate: &'static crate::defs::Crate| {
+            krate.dependencies.keys().copied().chain([defs[krate.root].name])
+        };
         builder.tree.crate_names = defs.crates.iter().flat_map(names_in).collect();
         builder.tree.declared = items.map(|id| defs[id].name).collect();
     }
@@ -104,19 +108,25 @@ impl Builder<'_> {
                 _ => None,
             })
         };
-        if matches!(def.kind, DefKind::Struct(_) | DefKind::Enum(_)) && self.owns(id, id, &mut Default::default()) {
+        if matches!(def.kind, DefKind::Struct(_) | DefKind::Enum(_))
+            && self.owns(id, id, &mut Default::default())
+        {
             self.owner = self.path(id, "");
             self.add(Kind::Mark(Mark::RecursiveType), self.owner, def.span, Ty::unit(), |_| {});
         }
         let kind = match def.kind {
             DefKind::Function(_) if def.body().is_some() => Kind::Function {
-                is_foreign_impl: of_trait()
-                    .is_some_and(|of_trait| of_trait.is_none_or(|bound| !context.defs.is_users(bound.def))),
+                is_foreign_impl: of_trait().is_some_and(|of_trait| {
+                    of_trait.is_none_or(|bound| !context.defs.is_users(bound.def))
+                }),
             },
             DefKind::Const { .. }
                 if def.body().is_some_and(|body| {
                     !def.name.starts_with('{')
-                        || !matches!(body.value.kind, crate::ast::ExprKind::Literal(_) | crate::ast::ExprKind::Path(_))
+                        || !matches!(
+                            body.value.kind,
+                            crate::ast::ExprKind::Literal(_) | crate::ast::ExprKind::Path(_)
+                        )
                 }) =>
             {
                 Kind::Constant
@@ -131,7 +141,9 @@ impl Builder<'_> {
         let ty = if def.function().is_some() { Ty::unit() } else { context.type_of(id) };
         self.add(kind, self.owner, def.span, ty, |builder| {
             match (def.body(), builder.typed.as_ref().and_then(|typed| typed.failure)) {
-                (_, Some((span, reason))) => builder.add(Kind::Unsupported, reason, span, Ty::unknown(), |_| {}),
+                (_, Some((span, reason))) => {
+                    builder.add(Kind::Unsupported, reason, span, Ty::unknown(), |_| {})
+                }
                 (Some(body), _) => {
                     body.parameters.iter().for_each(|pattern| builder.pattern(pattern));
                     builder.expr(&body.value);
@@ -153,16 +165,26 @@ impl Builder<'_> {
     }
 
     fn note(&mut self, note: &Note) {
-        let resolve =
-            |path: &crate::ast::Path| self.context.resolve(note.scope, path, path.segments.len(), Namespace::Types).0;
+        let resolve = |path: &crate::ast::Path| {
+            self.context.resolve(note.scope, path, path.segments.len(), Namespace::Types).0
+        };
         let text = match note.path.as_deref().map(|path| (path, resolve(path))) {
             None => note.text,
-            Some((_, Resolution::Def(id))) if self.context.defs[id].krate == STDLIB => self.path(id, ""),
+            Some((_, Resolution::Def(id))) if self.context.defs[id].krate == STDLIB => {
+                self.path(id, "")
+            }
             // What is left is a generic parameter, or `Self`.
-            Some((_, Resolution::Foreign(name))) if name.contains("::") && name.starts_with(char::is_lowercase) => name,
+            Some((_, Resolution::Foreign(name)))
+                if name.contains("::") && name.starts_with(char::is_lowercase) =>
+            {
+                name
+            }
             Some(_) => return,
         };
-        self.owner = self.path(note.owner.filter(|_| note.mark != Mark::MacroDefinition).unwrap_or(note.scope), "");
+        self.owner = self.path(
+            note.owner.filter(|_| note.mark != Mark::MacroDefinition).unwrap_or(note.scope),
+            "",
+        );
         self.add(Kind::Mark(note.mark), text, note.span, Ty::unit(), |_| {});
     }
 }

@@ -15,7 +15,12 @@ fn read(path: &Path) -> Result<DocumentMut, Error> {
 }
 
 /// A dependency that the copy does not reach is taken from where it is.
-fn anchor_paths(table: &mut dyn TableLike, is_dependency: bool, folder: &Path, is_reached: &dyn Fn(&Path) -> bool) {
+fn anchor_paths(
+    table: &mut dyn TableLike,
+    is_dependency: bool,
+    folder: &Path,
+    is_reached: &dyn Fn(&Path) -> bool,
+) {
     for (key, item) in table.iter_mut() {
         let target = item
             .as_str()
@@ -24,7 +29,12 @@ fn anchor_paths(table: &mut dyn TableLike, is_dependency: bool, folder: &Path, i
         if let Some(target) = target.filter(|target| !is_reached(target)) {
             *item = value(target.to_string_lossy().as_ref());
         } else if let Some(inner) = item.as_table_like_mut() {
-            anchor_paths(inner, is_dependency || key.ends_with("dependencies") || key == "patch", folder, is_reached);
+            anchor_paths(
+                inner,
+                is_dependency || key.ends_with("dependencies") || key == "patch",
+                folder,
+                is_reached,
+            );
         }
     }
 }
@@ -33,15 +43,21 @@ fn append(document: &mut DocumentMut, key: &str, entries: [(&str, &str); 2]) {
     let table = Table::from_iter(entries);
     match document.entry(key).or_insert(Item::ArrayOfTables(ArrayOfTables::new())) {
         Item::ArrayOfTables(tables) => tables.push(table),
-        inline => inline.as_array_mut().into_iter().for_each(|list| list.push(table.clone().into_inline_table())),
+        inline => inline
+            .as_array_mut()
+            .into_iter()
+            .for_each(|list| list.push(table.clone().into_inline_table())),
     }
 }
 
 /// So that `--locked` still holds.
 fn lock(path: &Path, users: &BTreeSet<String>, tree: &Tree) -> Result<(), Error> {
     let mut document = read(path)?;
-    for package in
-        document.get_mut("package").and_then(Item::as_array_of_tables_mut).into_iter().flat_map(ArrayOfTables::iter_mut)
+    for package in document
+        .get_mut("package")
+        .and_then(Item::as_array_of_tables_mut)
+        .into_iter()
+        .flat_map(ArrayOfTables::iter_mut)
     {
         if !package.contains_key("source")
             && package.get("name").and_then(Item::as_str).is_some_and(|name| users.contains(name))
@@ -63,10 +79,14 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), Error> {
     let packages: BTreeSet<&PathBuf> = crates.iter().flat_map(|krate| &krate.package).collect();
     let mut users: BTreeSet<String> = BTreeSet::new();
     let mut paths: BTreeSet<PathBuf> = BTreeSet::new();
-    crates.iter().flat_map(|krate| krate.workspace()).for_each(|workspace| super::tree::list(workspace, &mut paths));
+    crates
+        .iter()
+        .flat_map(|krate| krate.workspace())
+        .for_each(|workspace| super::tree::list(workspace, &mut paths));
     paths.extend(packages.iter().map(|package| package.join("Cargo.toml")));
     let is_reached = |target: &Path| {
-        copy.folders.iter().any(|copied| target.starts_with(copied)) || tree.is_linked && tree.map(target).exists()
+        copy.folders.iter().any(|copied| target.starts_with(copied))
+            || tree.is_linked && tree.map(target).exists()
     };
     for path in paths.iter().filter(|path| path.ends_with("Cargo.toml")) {
         let folder = path.parent().unwrap_or(path).to_owned();
@@ -76,11 +96,15 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), Error> {
         anchor_paths(document.as_table_mut(), false, &folder, &is_reached);
         // Not every target of a package uses the runtime.
         for table in [&["lints", "rust"][..], &["workspace", "lints", "rust"]] {
-            let lints = table.iter().try_fold(document.as_table_mut() as &mut dyn TableLike, |outer, key| {
-                outer.get_mut(key)?.as_table_like_mut()
-            });
+            let lints = table
+                .iter()
+                .try_fold(document.as_table_mut() as &mut dyn TableLike, |outer, key| {
+                    outer.get_mut(key)?.as_table_like_mut()
+                });
             lints.into_iter().for_each(|lints| {
-                ["unused_crate_dependencies", "unused-crate-dependencies"].iter().for_each(|key| _ = lints.remove(key))
+                ["unused_crate_dependencies", "unused-crate-dependencies"]
+                    .iter()
+                    .for_each(|key| _ = lints.remove(key))
             });
         }
         if packages.contains(&folder) {
@@ -88,8 +112,11 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), Error> {
             users.extend(package("name").map(str::to_owned));
             // A build script may compile a file of the crate as its own.
             let has_script = folder.join(package("build").unwrap_or("build.rs")).is_file();
-            for key in ["dependencies"].into_iter().chain(has_script.then_some("build-dependencies")) {
-                let runtime = InlineTable::from_iter([("path", relative(&copy.runtime_folder(), &folder))]);
+            for key in
+                ["dependencies"].into_iter().chain(has_script.then_some("build-dependencies"))
+            {
+                let runtime =
+                    InlineTable::from_iter([("path", relative(&copy.runtime_folder(), &folder))]);
                 document.entry(key).or_insert(toml_edit::table())[RUNTIME] = value(runtime);
             }
         }
@@ -97,15 +124,18 @@ pub fn write(copy: &Copy, tree: &Tree) -> Result<(), Error> {
             append(&mut document, "bin", [("name", name), ("path", source)]);
             // A driver links the library as Rust.
             let library = document.get_mut("lib").and_then(Item::as_table_like_mut);
-            library
-                .into_iter()
-                .for_each(|library| ["crate-type", "crate_type"].iter().for_each(|key| _ = library.remove(key)));
+            library.into_iter().for_each(|library| {
+                ["crate-type", "crate_type"].iter().for_each(|key| _ = library.remove(key))
+            });
         }
         if document.to_string() != before {
             tree.write(path, &document.to_string())?;
         }
     }
-    let locks: BTreeSet<PathBuf> =
-        crates.iter().flat_map(|krate| krate.workspace()).map(|workspace| workspace.join("Cargo.lock")).collect();
+    let locks: BTreeSet<PathBuf> = crates
+        .iter()
+        .flat_map(|krate| krate.workspace())
+        .map(|workspace| workspace.join("Cargo.lock"))
+        .collect();
     locks.iter().filter(|path| path.is_file()).try_for_each(|path| lock(path, &users, tree))
 }

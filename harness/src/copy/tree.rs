@@ -6,14 +6,16 @@ use gca_base::scratch::{COPY_MARK, is_working_copy};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-/// A folder with more entries gets links only to its settings, and is not copied where a link leads to it.
+/// A folder with more entries gets links only to its settings, and is not copied where a link leads
+/// to it.
 const MOST_LINKS: usize = 2000;
 
 /// A copy of what lies under `top`.
 pub struct Tree {
     pub top: PathBuf,
     pub root: PathBuf,
-    /// Whether links lead to the rest of the project, so that relative paths into that lead where they did.
+    /// Whether links lead to the rest of the project, so that relative paths into that lead where
+    /// they did.
     pub is_linked: bool,
 }
 
@@ -32,23 +34,37 @@ pub fn claim_folder(folder: &Path, original: &Path) -> Result<PathBuf, Error> {
             return Err(std::io::Error::other("it holds the code that is to be copied"));
         }
         if !is_working_copy(folder) {
-            std::fs::write(folder.join(COPY_MARK), "gca keeps a copy of the code in this folder.\n")?;
+            std::fs::write(
+                folder.join(COPY_MARK),
+                "gca keeps a copy of the code in this folder.\n",
+            )?;
         }
         folder.canonicalize()
     };
-    prepare().map_err(|error| Error::system(format!("{}: cannot take the copy: {error}", folder.display())))
+    prepare().map_err(|error| {
+        Error::system(format!("{}: cannot take the copy: {error}", folder.display()))
+    })
 }
 
 /// Whether a folder holds much that is no part of any one project.
 fn is_shared(folder: &Path) -> bool {
-    let places =
-        [std::env::home_dir(), Some(std::env::temp_dir())].into_iter().flatten().flat_map(|place| place.canonicalize());
+    let places = [std::env::home_dir(), Some(std::env::temp_dir())]
+        .into_iter()
+        .flatten()
+        .flat_map(|place| place.canonicalize());
     folder.parent().is_none() || places.into_iter().any(|place| place.starts_with(folder))
 }
 
 /// The outermost folder from `top` upwards that shows a sign of belonging to the same project.
 pub fn project_around(top: &Path) -> &Path {
-    let signs = [".cargo/config", ".cargo/config.toml", ".git", "gca.toml", "rust-toolchain", "rust-toolchain.toml"];
+    let signs = [
+        ".cargo/config",
+        ".cargo/config.toml",
+        ".git",
+        "gca.toml",
+        "rust-toolchain",
+        "rust-toolchain.toml",
+    ];
     let above = top.ancestors().take_while(|folder| !is_shared(folder));
     above.filter(|folder| signs.iter().any(|sign| folder.join(sign).exists())).last().unwrap_or(top)
 }
@@ -57,7 +73,9 @@ pub fn project_around(top: &Path) -> &Path {
 fn is_passed_over(path: &Path) -> bool {
     path.ends_with(".git")
         || path.ends_with("gca-report")
-        || ["CACHEDIR.TAG", ".rustc_info.json", COPY_MARK].iter().any(|mark| path.join(mark).is_file())
+        || ["CACHEDIR.TAG", ".rustc_info.json", COPY_MARK]
+            .iter()
+            .any(|mark| path.join(mark).is_file())
 }
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {
@@ -83,7 +101,11 @@ impl Tree {
     fn clear(&self, path: &Path) -> std::io::Result<PathBuf> {
         let copy = self.map(path);
         if !copy.starts_with(&self.root)
-            || copy.ancestors().skip(1).take_while(|folder| *folder != self.root).any(Path::is_symlink)
+            || copy
+                .ancestors()
+                .skip(1)
+                .take_while(|folder| *folder != self.root)
+                .any(Path::is_symlink)
         {
             return Err(std::io::Error::other("its place lies outside the copy"));
         }
@@ -115,11 +137,17 @@ impl Tree {
                 files.push((place, original));
             } else if !original.is_symlink() {
                 let inner = entries(&original).filter(|entry| !is_passed_over(entry));
-                waiting.extend(inner.map(|entry| (place.join(entry.file_name().unwrap_or_default()), entry)));
+                waiting.extend(
+                    inner.map(|entry| (place.join(entry.file_name().unwrap_or_default()), entry)),
+                );
             }
         }
-        for (place, original) in files.into_iter().filter(|(place, _)| self.map(place).symlink_metadata().is_err()) {
-            self.clear(&place).and_then(|copy| std::fs::copy(original, copy)).map_err(failed(&place))?;
+        for (place, original) in
+            files.into_iter().filter(|(place, _)| self.map(place).symlink_metadata().is_err())
+        {
+            self.clear(&place)
+                .and_then(|copy| std::fs::copy(original, copy))
+                .map_err(failed(&place))?;
         }
         Ok(())
     }
@@ -128,11 +156,17 @@ impl Tree {
         #[cfg(unix)]
         let link = |copy: PathBuf| std::os::unix::fs::symlink(target, copy);
         #[cfg(not(unix))]
-        let link = |copy: PathBuf| if path.is_file() { std::fs::copy(path, copy).map(drop) } else { Ok(_ = target) };
+        let link = |copy: PathBuf| {
+            if path.is_file() { std::fs::copy(path, copy).map(drop) } else { Ok(_ = target) }
+        };
         self.clear(path).and_then(link).map_err(failed(path))
     }
 
-    pub fn copy(&self, folders: &BTreeSet<PathBuf>, files: &BTreeSet<PathBuf>) -> Result<(), Error> {
+    pub fn copy(
+        &self,
+        folders: &BTreeSet<PathBuf>,
+        files: &BTreeSet<PathBuf>,
+    ) -> Result<(), Error> {
         let mut paths = files.clone();
         folders.iter().for_each(|folder| list(folder, &mut paths));
         for path in &paths {
@@ -141,11 +175,18 @@ impl Tree {
                     || files.iter().any(|file| file.starts_with(target))
             };
             match path.canonicalize() {
-                Ok(target) if path.is_symlink() && is_copied(&target) => self.link_within(path, &self.map(&target))?,
+                Ok(target) if path.is_symlink() && is_copied(&target) => {
+                    self.link_within(path, &self.map(&target))?
+                }
                 Ok(target) if path.is_symlink() => self.copy_target(path, &target)?,
-                Ok(_) if path.is_dir() => std::fs::create_dir_all(self.map(path)).map_err(failed(path))?,
+                Ok(_) if path.is_dir() => {
+                    std::fs::create_dir_all(self.map(path)).map_err(failed(path))?
+                }
                 Ok(_) if path.is_file() => {
-                    _ = self.clear(path).and_then(|copy| std::fs::copy(path, copy)).map_err(failed(path))?
+                    _ = self
+                        .clear(path)
+                        .and_then(|copy| std::fs::copy(path, copy))
+                        .map_err(failed(path))?
                 }
                 _ => {}
             }
@@ -160,13 +201,25 @@ impl Tree {
         files: &BTreeSet<PathBuf>,
         project: &Path,
     ) -> Result<(), Error> {
-        let around = folders.iter().chain(files).flat_map(|path| path.ancestors().skip(1)).filter(|_| self.is_linked);
-        let around: BTreeSet<&Path> =
-            around.filter(|outer| !folders.iter().any(|folder| outer.starts_with(folder))).collect();
-        for folder in around.into_iter().filter(|folder| folder.starts_with(project) && !is_shared(folder)) {
+        let around = folders
+            .iter()
+            .chain(files)
+            .flat_map(|path| path.ancestors().skip(1))
+            .filter(|_| self.is_linked);
+        let around: BTreeSet<&Path> = around
+            .filter(|outer| !folders.iter().any(|folder| outer.starts_with(folder)))
+            .collect();
+        for folder in
+            around.into_iter().filter(|folder| folder.starts_with(project) && !is_shared(folder))
+        {
             let is_crowded = entries(folder).nth(MOST_LINKS).is_some();
-            let is_wanted = |path: &PathBuf| if is_crowded { path.ends_with(".cargo") } else { !is_passed_over(path) };
-            for path in entries(folder).filter(is_wanted).filter(|path| self.map(path).symlink_metadata().is_err()) {
+            let is_wanted = |path: &PathBuf| {
+                if is_crowded { path.ends_with(".cargo") } else { !is_passed_over(path) }
+            };
+            for path in entries(folder)
+                .filter(is_wanted)
+                .filter(|path| self.map(path).symlink_metadata().is_err())
+            {
                 match path.canonicalize() {
                     Ok(target) if target.starts_with(project) => self.link(&path, &target)?,
                     Ok(target) => self.copy_target(&path, &target)?,

@@ -12,7 +12,8 @@ pub struct Binding<'a> {
     pub columns: Vec<Option<&'a Column>>,
 }
 
-/// The row of the first value that the next replaces before any step comes, and what to say of such values.
+/// The row of the first value that the next replaces before any step comes, and what to say of such
+/// values.
 pub fn unseen_values(column: &Column) -> Option<(u32, String)> {
     let samples = &column.samples;
     let differs = |first: &Sample, second: &Sample| first.cell.text != second.cell.text;
@@ -30,7 +31,10 @@ pub fn unseen_values(column: &Column) -> Option<(u32, String)> {
     let count = lost.count() + 1;
     Some((
         row,
-        format!("no step sees this value of `{}`, as the next comes within the period ({count} such)", column.name),
+        format!(
+            "no step sees this value of `{}`, as the next comes within the period ({count} such)",
+            column.name
+        ),
     ))
 }
 
@@ -45,33 +49,47 @@ impl<'a> Binding<'a> {
         let mut columns = vec![None; names.signals.len()];
         let mut unused: Vec<&str> = Vec::new();
         for column in &vector.columns {
-            let signals =
-                names.named_by(&column.name).map_err(|message| column.origin.error(column.named_at, message))?;
-            let is_other = outputs.may_name_signal(&column.name) || gca_base::table::is_remark(&column.name);
+            let signals = names
+                .named_by(&column.name)
+                .map_err(|message| column.origin.error(column.named_at, message))?;
+            let is_other =
+                outputs.may_name_signal(&column.name) || gca_base::table::is_remark(&column.name);
             unused.extend((signals.is_empty() && !is_other).then_some(column.name.as_str()));
-            if let Some(&signal) = signals.iter().find(|&&signal| columns[signal].replace(column).is_some()) {
-                return Err(column
-                    .origin
-                    .error(column.named_at, format!("this is the second column for `{}`", names.signals[signal].0)));
+            if let Some(&signal) =
+                signals.iter().find(|&&signal| columns[signal].replace(column).is_some())
+            {
+                return Err(column.origin.error(
+                    column.named_at,
+                    format!("this is the second column for `{}`", names.signals[signal].0),
+                ));
             }
             if let Some((row, message)) = unseen_values(column).filter(|_| !signals.is_empty()) {
                 warnings.push(column.origin.error((row, column.index), message).to_string());
             }
         }
         if !unused.is_empty() {
-            warnings.push(format!("{}: no input goes by these columns: {}", vector.name, quoted(unused, ", ")));
+            warnings.push(format!(
+                "{}: no input goes by these columns: {}",
+                vector.name,
+                quoted(unused, ", ")
+            ));
         }
         Ok(Binding { names, vector, columns })
     }
 
     fn missing(&self, signal: usize) -> InputError {
         let name = &self.names.signals[signal].0;
-        let is_unused = |column: &&Column| self.columns.iter().flatten().all(|used| !std::ptr::eq(*used, *column));
+        let is_unused = |column: &&Column| {
+            self.columns.iter().flatten().all(|used| !std::ptr::eq(*used, *column))
+        };
         let nearest = suggestion(
             name.rsplit('.').next().unwrap_or(name),
             self.vector.columns.iter().filter(is_unused).map(|column| column.name.as_str()),
         );
-        self.vector.origin.error((self.vector.header_row, 0), format!("no column names the input `{name}`{nearest}"))
+        self.vector.origin.error(
+            (self.vector.header_row, 0),
+            format!("no column names the input `{name}`{nearest}"),
+        )
     }
 
     pub fn sample(&self, signal: usize, step: u64) -> Result<(&'a Column, &'a Sample), InputError> {
@@ -93,7 +111,11 @@ impl Column {
         };
         self.origin.error(
             (sample.row, self.index),
-            format!("`{}` takes {expected}; {}", self.name, cause.map_or(found, |cause| cause.to_string())),
+            format!(
+                "`{}` takes {expected}; {}",
+                self.name,
+                cause.map_or(found, |cause| cause.to_string())
+            ),
         )
     }
 }

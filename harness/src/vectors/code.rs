@@ -24,7 +24,8 @@ pub struct Code {
     pub schedule: Schedule,
     /// Those of an analysis of this code.
     pub assumptions: Vec<String>,
-    /// Where an output may be, and by rank the names of those: first what the step gives back, then its state.
+    /// Where an output may be, and by rank the names of those: first what the step gives back, then
+    /// its state.
     pub places: Vec<Place>,
     /// One that cannot be shown has no place, and keeps a deeper field from being taken for it.
     ranks: [(Vec<Option<usize>>, Names); 2],
@@ -39,14 +40,23 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn load(selection: &Selection, source: &Source, config: &Config, options: &Options) -> Result<Self, Error> {
+    pub fn load(
+        selection: &Selection,
+        source: &Source,
+        config: &Config,
+        options: &Options,
+    ) -> Result<Self, Error> {
         let mut loaded = source.load(&Options { wants_defaults: true, ..options.clone() })?;
-        let harness = super::named(selection, &loaded, config.harnesses(&loaded.program)?, true)?.remove(0);
+        let harness =
+            super::named(selection, &loaded, config.harnesses(&loaded.program)?, true)?.remove(0);
         let applied = config.apply(&mut loaded.program)?;
-        let schedule = applied.schedules.into_iter().find(|schedule| schedule.step == harness.schedule.step);
-        let assumptions = gca_project::assumptions::assumptions(&loaded, options, applied.assumptions);
+        let schedule =
+            applied.schedules.into_iter().find(|schedule| schedule.step == harness.schedule.step);
+        let assumptions =
+            gca_project::assumptions::assumptions(&loaded, options, applied.assumptions);
         let interface = Interface::of(&loaded.program, &harness)?;
-        let inputs = Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
+        let inputs = Inputs::new(&loaded.program, &interface, &[])
+            .map_err(|message| harness.place.error(message))?;
         let is_enum: Vec<bool> = inputs
             .signals
             .iter()
@@ -56,13 +66,19 @@ impl Code {
         let (places, hidden) = outputs::places(&loaded.program, &interface);
         let ranks = [false, true].map(|is_state: bool| {
             let shown = places.iter().enumerate().map(|(index, place)| (Some(index), place));
-            let all =
-                shown.chain(hidden.iter().map(|place| (None, place))).filter(|&(_, place)| place.is_state == is_state);
-            let (indices, names) =
-                all.clone().map(|(index, place)| (index, (format!("output.{}", place.name), false))).unzip();
+            let all = shown
+                .chain(hidden.iter().map(|place| (None, place)))
+                .filter(|&(_, place)| place.is_state == is_state);
+            let (indices, names) = all
+                .clone()
+                .map(|(index, place)| (index, (format!("output.{}", place.name), false)))
+                .unzip();
             let mut names = Names::new(names);
-            let mut of_state = all.filter(|&(_, place)| is_state && matches!(place.root, Root::Argument(_)));
-            names.state = of_state.find_map(|(_, place)| place.name.split(['.', '[']).next()).map(str::to_owned);
+            let mut of_state =
+                all.filter(|&(_, place)| is_state && matches!(place.root, Root::Argument(_)));
+            names.state = of_state
+                .find_map(|(_, place)| place.name.split(['.', '[']).next())
+                .map(str::to_owned);
             (indices, names)
         });
         let Harness { period, vectors, .. } = harness;
@@ -73,7 +89,11 @@ impl Code {
             assumptions,
             places,
             ranks,
-            hidden: hidden.into_iter().filter(|place| !place.is_state).map(|place| place.name).collect(),
+            hidden: hidden
+                .into_iter()
+                .filter(|place| !place.is_state)
+                .map(|place| place.name)
+                .collect(),
             inputs,
             is_enum,
             period,
@@ -89,16 +109,26 @@ impl Code {
     /// The place that a name means. An error if it may mean two.
     pub fn place_of(&self, name: &str) -> Result<Option<usize>, Error> {
         let in_rank = |(places, names): &(Vec<Option<usize>>, Names)| {
-            names.named_by(name).map(|found| found.first().map(|&signal| places[signal])).transpose()
+            names
+                .named_by(name)
+                .map(|found| found.first().map(|&signal| places[signal]))
+                .transpose()
         };
-        let found = self.ranks.iter().skip(name.starts_with("self.").into()).find_map(in_rank).transpose();
-        found.map(Option::flatten).map_err(|message| Error::input(message.to_string().replace("`output.", "`")))
+        let found =
+            self.ranks.iter().skip(name.starts_with("self.").into()).find_map(in_rank).transpose();
+        found
+            .map(Option::flatten)
+            .map_err(|message| Error::input(message.to_string().replace("`output.", "`")))
     }
 
     /// Has the driver show these places. Gives each one's position among the values that it shows.
     pub fn observe(&mut self, places: &[usize]) -> Vec<usize> {
-        let chosen: Vec<usize> =
-            places.iter().copied().collect::<std::collections::BTreeSet<usize>>().into_iter().collect();
+        let chosen: Vec<usize> = places
+            .iter()
+            .copied()
+            .collect::<std::collections::BTreeSet<usize>>()
+            .into_iter()
+            .collect();
         self.interface.outputs = chosen.iter().map(|&place| self.places[place].clone()).collect();
         let mut statics: Vec<_> = self
             .interface
@@ -116,12 +146,19 @@ impl Code {
             .outputs
             .iter()
             .map(|place| {
-                outputs::value_of(&place.model_type, gca_probes::record::read_number(&mut shown).unwrap_or_default())
+                outputs::value_of(
+                    &place.model_type,
+                    gca_probes::record::read_number(&mut shown).unwrap_or_default(),
+                )
             })
             .collect()
     }
 
-    pub fn script(&self, vector: &Vector, warnings: &mut Vec<String>) -> Result<Script, InputError> {
+    pub fn script(
+        &self,
+        vector: &Vector,
+        warnings: &mut Vec<String>,
+    ) -> Result<Script, InputError> {
         script::write(&self.loaded.program, &self.interface, vector, warnings)
     }
 
@@ -144,11 +181,20 @@ impl Code {
         work_folder.install(copy, Store::Driver)?;
         let with_advice = |error: Error| match error.to_string().split_once(';') {
             Some((what, _)) => Error::input(format!(
-                "{what}; if the original does, see that the step's crate can read each output. `gca gate --work FOLDER` keeps the copy"
+                "{what}; if the original does, see that the step's crate can read each \
+                 output. `gca gate --work FOLDER` keeps the copy"
             )),
             None => error,
         };
-        let (path, name) = drivers[0].build(work_folder, copy, self.overflow_wraps, is_release).map_err(with_advice)?;
-        Ok(Program { work_folder, path, name: name.to_owned(), folder: gca_base::paths::base_of(&copy.path), timeout })
+        let (path, name) = drivers[0]
+            .build(work_folder, copy, self.overflow_wraps, is_release)
+            .map_err(with_advice)?;
+        Ok(Program {
+            work_folder,
+            path,
+            name: name.to_owned(),
+            folder: gca_base::paths::base_of(&copy.path),
+            timeout,
+        })
     }
 }

@@ -60,15 +60,22 @@ impl Clock {
     /// The step counts from 0, and is shown from 1.
     pub fn place(&self, step: u64) -> String {
         match self {
-            Clock::Rows(rows) => format!("step {} (row {})", step + 1, rows[(step as usize).min(rows.len() - 1)]),
+            Clock::Rows(rows) => {
+                format!("step {} (row {})", step + 1, rows[(step as usize).min(rows.len() - 1)])
+            }
             Clock::Time { first, period } => {
-                format!("step {} (at {} s)", step + 1, ((first + step as f64 * period) * 1e9).round() / 1e9)
+                format!(
+                    "step {} (at {} s)",
+                    step + 1,
+                    ((first + step as f64 * period) * 1e9).round() / 1e9
+                )
             }
         }
     }
 }
 
-/// Puts the samples of a time series on the steps. There is one at the first time, and the last is at or after the last.
+/// Puts the samples of a time series on the steps. There is one at the first time, and the last is
+/// at or after the last.
 fn schedule(
     vector: &mut Vector,
     mut times: Vec<f64>,
@@ -78,22 +85,29 @@ fn schedule(
     times.sort_by(f64::total_cmp);
     times.dedup();
     let wrong = |message: &str| vector.origin.error((vector.header_row, 0), message);
-    let (&first, &last) = times.first().zip(times.last()).ok_or_else(|| wrong("no row has a time"))?;
+    let (&first, &last) =
+        times.first().zip(times.last()).ok_or_else(|| wrong("no row has a time"))?;
     // Times since 1970 leave a float few digits for the fraction.
     let rounding = 4.0 * f64::EPSILON * first.abs().max(last.abs());
     let spacing = if times.len() > 1 { (last - first) / (times.len() - 1) as f64 } else { 1.0 };
     if period.is_none() {
-        if times.windows(2).any(|two| (two[1] - two[0] - spacing).abs() > 1e-3 * spacing + rounding) {
+        if times.windows(2).any(|two| (two[1] - two[0] - spacing).abs() > 1e-3 * spacing + rounding)
+        {
             return Err(wrong("the times are not evenly spaced, so a `period` must be stated"));
         }
-        warnings.push(format!("{}: no `period` is stated, so each time is taken as one step", vector.name));
+        warnings.push(format!(
+            "{}: no `period` is stated, so each time is taken as one step",
+            vector.name
+        ));
     }
     let step = |seconds: f64| match period {
         Some(period) => ((seconds - first - rounding) / period - TOLERANCE).ceil().max(0.0),
         None => ((seconds - first) / spacing).round(),
     };
     if step(last) >= MOST_STEPS {
-        return Err(wrong("this vector has more than 100 million steps; check the unit of its times"));
+        return Err(wrong(
+            "this vector has more than 100 million steps; check the unit of its times",
+        ));
     }
     vector.steps = step(last) as u64 + 1;
     vector.clock = Clock::Time { first, period: period.unwrap_or(spacing) };
@@ -118,12 +132,14 @@ fn tables(path: &Path, inputs: &Names) -> Result<Vec<Table>, InputError> {
     let is_whole = |row: &Row| match required().next() {
         Some(_) => {
             has(row, TIME) && has(row, VALUE)
-                || Some(named(row)).is_some_and(|named| required().all(|signal| named.contains(&signal)))
+                || Some(named(row))
+                    .is_some_and(|named| required().all(|signal| named.contains(&signal)))
         }
         None => has(row, TIME) || has(row, STEP),
     };
     let count_known = |row: &Row| {
-        row.cells.iter().filter(|cell| inputs.may_name_signal(&cell.text)).count() + usize::from(has(row, TIME))
+        row.cells.iter().filter(|cell| inputs.may_name_signal(&cell.text)).count()
+            + usize::from(has(row, TIME))
     };
     // A table that lacks a column must get its error, even beside one that is whole.
     let is_partial = |row: &Row| count_known(row) > 1;
@@ -131,22 +147,34 @@ fn tables(path: &Path, inputs: &Names) -> Result<Vec<Table>, InputError> {
         let names_input = row.cells.iter().any(|cell| inputs.may_name_signal(&cell.text));
         names_input && row.filled().count() > 1 && !row.filled().any(Cell::is_prose)
     };
-    let mut tables = table::read_all(path, None, &Layout { headers: &[&is_whole, &is_partial], is_data: &is_data })?;
+    let mut tables = table::read_all(
+        path,
+        None,
+        &Layout { headers: &[&is_whole, &is_partial], is_data: &is_data },
+    )?;
     if tables.is_empty() {
-        tables = table::read_all(path, None, &Layout { headers: &[&|row| count_known(row) > 0], is_data: &is_data })?;
+        tables = table::read_all(
+            path,
+            None,
+            &Layout { headers: &[&|row| count_known(row) > 0], is_data: &is_data },
+        )?;
     }
     let names = required().take(8).map(|signal| {
-        inputs.signals[signal].0.split_once('.').map_or(inputs.signals[signal].0.as_str(), |(_, rest)| rest)
+        inputs.signals[signal]
+            .0
+            .split_once('.')
+            .map_or(inputs.signals[signal].0.as_str(), |(_, rest)| rest)
     });
     let expected = Some(gca_base::spelling::quoted(names, ", "))
         .filter(|names| !names.is_empty())
         .unwrap_or_else(|| "`step` or `time`".to_owned());
-    Some(tables)
-        .filter(|tables| !tables.is_empty())
-        .ok_or_else(|| InputError::in_file(path, format!("no row names the columns; expected {expected}")))
+    Some(tables).filter(|tables| !tables.is_empty()).ok_or_else(|| {
+        InputError::in_file(path, format!("no row names the columns; expected {expected}"))
+    })
 }
 
-/// Each table is a vector. The series of one signal each that lie in one folder or workbook make one together.
+/// Each table is a vector. The series of one signal each that lie in one folder or workbook make
+/// one together.
 pub fn read(
     files: &[PathBuf],
     inputs: &Names,
@@ -164,10 +192,13 @@ pub fn read(
             let is_series = !reader.reserved(TIME).is_empty();
             let sheet = origin.sheet.clone().filter(|_| has_several);
             let mut columns = if is_series { reader.by_time() } else { reader.by_rows() }?;
-            let mut name = shown(path) + &sheet.as_ref().map(|sheet| format!(" ({sheet})")).unwrap_or_default();
-            if let ([only], [_], true) =
-                (&mut columns[..], &reader.reserved(VALUE)[..], is_series && reader.reserved(SIGNAL).is_empty())
-            {
+            let mut name = shown(path)
+                + &sheet.as_ref().map(|sheet| format!(" ({sheet})")).unwrap_or_default();
+            if let ([only], [_], true) = (
+                &mut columns[..],
+                &reader.reserved(VALUE)[..],
+                is_series && reader.reserved(SIGNAL).is_empty(),
+            ) {
                 match &inputs.signals[..] {
                     [signal] => only.name = signal.0.clone(),
                     _ if let Some(sheet) = sheet => (only.name, name) = (sheet, shown(path)),
@@ -203,7 +234,9 @@ pub fn read(
         }
     }
     let finish = |(mut vector, times): (Vector, Option<Vec<f64>>)| {
-        times.map_or(Ok(()), |times| schedule(&mut vector, times, period, warnings)).map(|()| vector)
+        times
+            .map_or(Ok(()), |times| schedule(&mut vector, times, period, warnings))
+            .map(|()| vector)
     };
     vectors.into_iter().map(finish).collect()
 }

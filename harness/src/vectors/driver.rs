@@ -61,7 +61,10 @@ fn call(
             Made::ByDefault => format!("kept_or({slot}, gca_probes::driver::Script::default)"),
             Made::OfZeros(_) => format!("kept_or({slot}, gca_probes::driver::Script::read)"),
         };
-        made += &format!("let __gca_{index}: &mut {} = __gca_script.{getter}; ", if is_slice { "[_]" } else { "_" });
+        made += &format!(
+            "let __gca_{index}: &mut {} = __gca_script.{getter}; ",
+            if is_slice { "[_]" } else { "_" }
+        );
         assignments += &match is_slice && !inputs.is_empty() {
             true => format!("let __gca_{index}: &mut [_] = {READ}; "),
             false => assigned(&format!("(*__gca_{index})"), inputs),
@@ -70,10 +73,16 @@ fn call(
     }
     // The call that never happens tells the compiler the types that the assignments need.
     let call = format!("{callee}({passed})");
-    let typing = if assignments.is_empty() { String::new() } else { format!("if false {{ let _ = {call}; }} ") };
+    let typing = if assignments.is_empty() {
+        String::new()
+    } else {
+        format!("if false {{ let _ = {call}; }} ")
+    };
     let end = returns_state.map_or_else(
         || format!("let __gca_result = {call}; {shown}"),
-        |wrap| format!("let __gca_state = {wrap}({call}); __gca_script.keep({STATE}, __gca_state);"),
+        |wrap| {
+            format!("let __gca_state = {wrap}({call}); __gca_script.keep({STATE}, __gca_state);")
+        },
     );
     format!("{made}{typing}{assignments}{end}")
 }
@@ -94,12 +103,24 @@ impl Glue<'_> {
         };
         let declaration = match &program[ty] {
             _ if !self.seen.insert(ty) => return Ok(()),
-            Type::Record(record) => record.site.map(|site| (site, format!("Self {{ {} }}", fields(ty)))),
+            Type::Record(record) => {
+                record.site.map(|site| (site, format!("Self {{ {} }}", fields(ty))))
+            }
             Type::Enum(variants) => program.enum_sites.get(&ty).map(|&site| {
                 let arms = variants.iter().enumerate().map(|(index, variant)| {
-                    format!("{index} => Self::{} {{ {} }}, ", as_rust(variant.name), fields(variant.fields))
+                    format!(
+                        "{index} => Self::{} {{ {} }}, ",
+                        as_rust(variant.name),
+                        fields(variant.fields)
+                    )
                 });
-                (site, format!("match __gca_script.number() {{ {}_ => unreachable!() }}", arms.collect::<String>()))
+                (
+                    site,
+                    format!(
+                        "match __gca_script.number() {{ {}_ => unreachable!() }}",
+                        arms.collect::<String>()
+                    ),
+                )
             }),
             _ => None,
         };
@@ -108,7 +129,9 @@ impl Glue<'_> {
             let declared = self.declared_at(program[site].span);
             let added = self.copy.instrumented.add_signal(declared, last_segment(name), &value);
             added.ok_or_else(|| {
-                Error::input(format!("a vector cannot supply a `{name}`, which is declared outside the workspace"))
+                Error::input(format!(
+                    "a vector cannot supply a `{name}`, which is declared outside the workspace"
+                ))
             })?;
         }
         program[ty]
@@ -120,39 +143,59 @@ impl Glue<'_> {
 
     fn make_showable(&mut self, ty: TypeId) -> Result<(), Error> {
         let program = &self.loaded.program;
-        let (Type::Enum(variants), Some(&site)) = (&program[ty], program.enum_sites.get(&ty)) else { return Ok(()) };
+        let (Type::Enum(variants), Some(&site)) = (&program[ty], program.enum_sites.get(&ty))
+        else {
+            return Ok(());
+        };
         let arms: String = variants
             .iter()
             .enumerate()
-            .map(|(index, variant)| format!("Self::{} {{ .. }} => {index}, ", as_rust(variant.name)))
+            .map(|(index, variant)| {
+                format!("Self::{} {{ .. }} => {index}, ", as_rust(variant.name))
+            })
             .collect();
         let name = program[site].function;
         let declared = self.declared_at(program[site].span);
         let added = if self.shown.insert(site) {
-            self.copy.instrumented.add_output(declared, last_segment(name), &format!("match self {{ {arms} }}"))
+            self.copy.instrumented.add_output(
+                declared,
+                last_segment(name),
+                &format!("match self {{ {arms} }}"),
+            )
         } else {
             Some(())
         };
         added.ok_or_else(|| {
-            Error::input(format!("a driver cannot show a `{name}`, which is declared outside the workspace"))
+            Error::input(format!(
+                "a driver cannot show a `{name}`, which is declared outside the workspace"
+            ))
         })
     }
 
     /// Returns the crate.
-    fn action(&mut self, action: &Action, outputs: &[&Place], exported: &str) -> Result<usize, Error> {
+    fn action(
+        &mut self,
+        action: &Action,
+        outputs: &[&Place],
+        exported: &str,
+    ) -> Result<usize, Error> {
         let program = &self.loaded.program;
         outputs.iter().try_for_each(|place| self.make_showable(place.ty))?;
         let shown = |local: &str| {
-            outputs.iter().map(|place| format!("__gca_script.show({}); ", place.reference(local))).collect::<String>()
+            outputs
+                .iter()
+                .map(|place| format!("__gca_script.show({}); ", place.reference(local)))
+                .collect::<String>()
         };
         action.values().try_for_each(|value| self.make_readable(value.ty))?;
         let (name, span) = match *action {
             Action::Call(function, ..) => (program[function].name, program[function].span),
-            Action::Set(global, _) | Action::Show(global) => {
-                program[global].site.map_or(("", None), |site| (program[site].function, Some(program[site].span)))
-            }
+            Action::Set(global, _) | Action::Show(global) => program[global]
+                .site
+                .map_or(("", None), |site| (program[site].function, Some(program[site].span))),
         };
-        let is_slice = |ty: TypeId| matches!(program[ty], Type::Array { length: gca_ir::Length::Dynamic, .. });
+        let is_slice =
+            |ty: TypeId| matches!(program[ty], Type::Array { length: gca_ir::Length::Dynamic, .. });
         let body = |local: &str| match action {
             Action::Call(_, arguments, returns_state) => {
                 call(local, arguments, *returns_state, &shown(local), is_slice)
@@ -161,9 +204,14 @@ impl Glue<'_> {
             Action::Show(_) => shown(local),
         };
         let declared = span.map(|span| self.declared_at(span));
-        let krate = declared.and_then(|declared| self.copy.instrumented.add_function(declared, name, exported, body));
+        let krate = declared.and_then(|declared| {
+            self.copy.instrumented.add_function(declared, name, exported, body)
+        });
         krate.ok_or_else(|| {
-            Error::input(format!("a driver cannot call `{name}`; name a function or a method of an impl that calls it"))
+            Error::input(format!(
+                "a driver cannot call `{name}`; name a function or a method of \
+                an impl that calls it"
+            ))
         })
     }
 }
@@ -175,23 +223,38 @@ pub fn add<'a>(
     copy: &mut Copy,
 ) -> Result<Vec<Driver>, Error> {
     copy.instrumented.remove_panic_handlers();
-    let mut glue = Glue { loaded, copy, seen: BTreeSet::new(), declared: BTreeSet::new(), shown: BTreeSet::new() };
+    let mut glue = Glue {
+        loaded,
+        copy,
+        seen: BTreeSet::new(),
+        declared: BTreeSet::new(),
+        shown: BTreeSet::new(),
+    };
     let mut drivers = Vec::new();
     for (component, interface) in interfaces.enumerate() {
-        let functions: Vec<String> =
-            (0..interface.actions().count()).map(|index| format!("__gca_call_{component}_{index}")).collect();
+        let functions: Vec<String> = (0..interface.actions().count())
+            .map(|index| format!("__gca_call_{component}_{index}"))
+            .collect();
         let add = |((index, action), exported): ((usize, &Action), &String)| {
             let is_shown_here = |place: &&Place| match (action, place.root) {
                 (&Action::Show(global), Root::Static(shown)) => global == shown,
-                (Action::Call(..), Root::Result | Root::Argument(_)) => index >= interface.start.len(),
+                (Action::Call(..), Root::Result | Root::Argument(_)) => {
+                    index >= interface.start.len()
+                }
                 _ => false,
             };
-            glue.action(action, &interface.outputs.iter().filter(is_shown_here).collect::<Vec<&Place>>(), exported)
+            glue.action(
+                action,
+                &interface.outputs.iter().filter(is_shown_here).collect::<Vec<&Place>>(),
+                exported,
+            )
         };
         let crates: BTreeSet<usize> =
             interface.actions().enumerate().zip(&functions).map(add).collect::<Result<_, _>>()?;
         let [krate] = Vec::from_iter(crates)[..] else {
-            return Err(Error::input("to run vectors, a component's `init`, `step` and inputs must be in one crate"));
+            return Err(Error::input(
+                "to run vectors, a component's `init`, `step` and inputs must be in one crate",
+            ));
         };
         let driver = Driver { krate, name: format!("gca-driver-{component}"), functions };
         let source = &glue.copy.instrumented.sources.crates[krate];
@@ -203,10 +266,17 @@ pub fn add<'a>(
                 .or_default()
                 .push((driver.name.clone(), format!("{}.rs", driver.name))),
             (_, Some(binary)) => {
-                let start =
-                    format!(" if gca_probes::driver::is_chosen({:?}) {{ {} }}", driver.name, driver.run_from("crate"));
-                let refusal = format!("the binary `{binary}` has no `fn main` in which to run vectors");
-                glue.copy.instrumented.start_main_with(krate, &start).ok_or(Error::input(refusal))?;
+                let start = format!(
+                    " if gca_probes::driver::is_chosen({:?}) {{ {} }}",
+                    driver.name,
+                    driver.run_from("crate")
+                );
+                let refusal =
+                    format!("the binary `{binary}` has no `fn main` in which to run vectors");
+                glue.copy
+                    .instrumented
+                    .start_main_with(krate, &start)
+                    .ok_or(Error::input(refusal))?;
             }
             (None, None) => {}
         }
@@ -238,7 +308,10 @@ impl Driver {
         let library = if krate.package.is_some() { &krate.name } else { "gca_subject" };
         work_folder.tree.write(
             &main,
-            &format!("//! Runs test vectors.\nfn main() {{\n    {}\n}}\n", self.run_from(&format!("r#{library}"))),
+            &format!(
+                "//! Runs test vectors.\nfn main() {{\n    {}\n}}\n",
+                self.run_from(&format!("r#{library}"))
+            ),
         )?;
         if krate.package.is_some() {
             let mut cargo = work_folder.cargo_for("build", &folder, krate);
@@ -259,12 +332,19 @@ impl Driver {
         let mut rustc = work_folder.rustc(&krate.root, krate.edition, &krate.features(), &compiled);
         built(
             rustc
-                .args(["--crate-type=rlib", "--crate-name=gca_subject", &format!("-Coverflow-checks={checks}")])
+                .args([
+                    "--crate-type=rlib",
+                    "--crate-name=gca_subject",
+                    &format!("-Coverflow-checks={checks}"),
+                ])
                 .args(is_release.then_some("-O")),
             "the driver",
         )?;
-        built(work_folder.rustc(&main, 2021, &[], &program).args(["--extern", library]), "the driver")
-            .map(|()| (program, self.name.as_str()))
+        built(
+            work_folder.rustc(&main, 2021, &[], &program).args(["--extern", library]),
+            "the driver",
+        )
+        .map(|()| (program, self.name.as_str()))
     }
 }
 
@@ -282,17 +362,24 @@ fn panic_in(errors: &str) -> Option<String> {
     )
 }
 
-/// Why a driver has stopped at this place. With no status, it had to be ended. `errors` holds its standard error.
-pub fn failure(place: &str, status: Option<std::process::ExitStatus>, errors: &Path, timeout: Duration) -> String {
+/// Why a driver has stopped at this place. With no status, it had to be ended. `errors` holds its
+/// standard error.
+pub fn failure(
+    place: &str,
+    status: Option<std::process::ExitStatus>,
+    errors: &Path,
+    timeout: Duration,
+) -> String {
     let errors = String::from_utf8_lossy(&std::fs::read(errors).unwrap_or_default()).into_owned();
     match (status, panic_in(&errors)) {
         (None, _) => format!("{place} hangs: it has not ended after {timeout:?}"),
         (_, Some(panic)) => format!("{place} panics at {panic}"),
-        (Some(status), None) => {
-            format!("{place} ends the program with {status} {}", errors.lines().last().unwrap_or_default())
-                .trim()
-                .to_owned()
-        }
+        (Some(status), None) => format!(
+            "{place} ends the program with {status} {}",
+            errors.lines().last().unwrap_or_default()
+        )
+        .trim()
+        .to_owned(),
     }
 }
 
@@ -303,7 +390,8 @@ pub fn run(
     script: &Script,
     timeout: Duration,
 ) -> Result<Run, Error> {
-    let [bytes, progress, errors] = ["script", "progress", "errors"].map(|file| work_folder.folder.join(file));
+    let [bytes, progress, errors] =
+        ["script", "progress", "errors"].map(|file| work_folder.folder.join(file));
     let done = || std::fs::metadata(&progress).map_or(0, |file| file.len());
     let watch = || {
         std::fs::write(&bytes, &script.bytes).and_then(|()| std::fs::write(&progress, ""))?;
@@ -327,7 +415,9 @@ pub fn run(
             std::thread::sleep(Duration::from_millis(2));
         }
     };
-    let status = watch().map_err(|error: std::io::Error| Error::system(format!("cannot run the driver: {error}")))?;
+    let status = watch().map_err(|error: std::io::Error| {
+        Error::system(format!("cannot run the driver: {error}"))
+    })?;
     let passed = status.is_some_and(|status| status.success()) && done() > script.steps;
     let detail = match passed {
         true => format!("{} step{}", script.steps, if script.steps == 1 { "" } else { "s" }),

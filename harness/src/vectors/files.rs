@@ -8,8 +8,9 @@ use std::path::{Path, PathBuf};
 
 const EXTENSIONS: [&str; 8] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 /// Files of these kinds hold tables too, so they may be tests.
-const UNREADABLE: [&str; 12] =
-    ["dat", "fods", "gz", "mat", "mf4", "mldatx", "numbers", "parquet", "prn", "tab", "xltx", "zip"];
+const UNREADABLE: [&str; 12] = [
+    "dat", "fods", "gz", "mat", "mf4", "mldatx", "numbers", "parquet", "prn", "tab", "xltx", "zip",
+];
 
 fn lower_case(part: Option<&std::ffi::OsStr>) -> String {
     part.unwrap_or_default().to_string_lossy().to_lowercase()
@@ -34,9 +35,12 @@ impl Search {
             self.files.push(path.to_owned());
             return Ok(());
         }
-        let unreadable = |error: std::io::Error| InputError::in_file(path, format!("cannot be read: {error}"));
+        let unreadable =
+            |error: std::io::Error| InputError::in_file(path, format!("cannot be read: {error}"));
         let real = path.canonicalize().map_err(unreadable)?;
-        if self.open_folders.iter().any(|open| open.starts_with(&real)) || gca_base::scratch::is_working_copy(path) {
+        if self.open_folders.iter().any(|open| open.starts_with(&real))
+            || gca_base::scratch::is_working_copy(path)
+        {
             return Ok(());
         }
         let entries = std::fs::read_dir(path).map_err(unreadable)?.map(|entry| Ok(entry?.path()));
@@ -51,18 +55,24 @@ impl Search {
 
     fn add_entry(&mut self, entry: &Path, siblings: &BTreeSet<PathBuf>) -> Result<(), InputError> {
         let name = lower_case(entry.file_name());
-        let has_export = || siblings.iter().any(|other| other.file_stem() == entry.file_stem() && is_table(other));
+        let has_export = || {
+            siblings.iter().any(|other| other.file_stem() == entry.file_stem() && is_table(other))
+        };
         match name.chars().next() {
             // What a spreadsheet leaves beside an open file, and macOS beside any.
             _ if ["~$", ".~lock", "._"].iter().any(|start| name.starts_with(start)) => {}
-            Some('.') if is_table(entry) => note(entry, "it is hidden, and is passed over".to_owned()),
+            Some('.') if is_table(entry) => {
+                note(entry, "it is hidden, and is passed over".to_owned())
+            }
             Some('.') => {}
             Some('#') => note(entry, "it is skipped on request".to_owned()),
-            _ if !entry.exists() => return Err(InputError::in_file(entry, "this link leads nowhere")),
+            _ if !entry.exists() => {
+                return Err(InputError::in_file(entry, "this link leads nowhere"));
+            }
             _ if entry.is_dir() || is_table(entry) => self.add(entry)?,
             _ if UNREADABLE.contains(&lower_case(entry.extension()).as_str()) && !has_export() => {
-                let message =
-                    "gca cannot read a vector of this kind; save it as CSV, or start its name with `#` to skip it";
+                let message = "gca cannot read a vector of this kind; save it as CSV, or start \
+                    its name with `#` to skip it";
                 return Err(InputError::in_file(entry, message));
             }
             _ => note(entry, "its name is not that of a table, so it is passed over".to_owned()),
@@ -92,7 +102,10 @@ pub fn files_at(paths: &[PathBuf]) -> Result<Vec<PathBuf>, InputError> {
         let before = search.files.len();
         search.add(path)?;
         if search.files.len() == before {
-            let message = format!("there is no vector in this folder: no file ends in {}", quoted(EXTENSIONS, ", "));
+            let message = format!(
+                "there is no vector in this folder: no file ends in {}",
+                quoted(EXTENSIONS, ", ")
+            );
             return Err(InputError::in_file(path, message));
         }
     }

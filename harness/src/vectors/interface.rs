@@ -4,7 +4,9 @@ use super::reading::may_read;
 use gca_base::spelling::suggestion;
 use gca_base::{Error, InputError};
 use gca_ir::*;
-use gca_project::config::access::{declaration, has_private_fields, holds_input, parameters, returns};
+use gca_project::config::access::{
+    declaration, has_private_fields, holds_input, parameters, returns,
+};
 use gca_project::config::{Harness, Schedule, Start};
 use gca_project::signal_path::last_segment;
 
@@ -71,7 +73,9 @@ impl Action {
         };
         let parts = arguments.iter().map(|argument| match argument {
             Argument::Read(value) => (Some(value), &[][..]),
-            Argument::Kept { made: Made::OfZeros(value), assignments, .. } => (Some(value), &assignments[..]),
+            Argument::Kept { made: Made::OfZeros(value), assignments, .. } => {
+                (Some(value), &assignments[..])
+            }
             Argument::Kept { assignments, .. } => (None, &assignments[..]),
         });
         parts.chain([(None, set)]).flat_map(|(value, assignments)| {
@@ -87,7 +91,8 @@ pub struct Interface {
     pub outputs: Vec<super::outputs::Place>,
     /// What the names of its inputs call the state.
     pub state: Option<String>,
-    /// Which `&mut` parameters of its calls are taken to refer to one value, and which of one type not to.
+    /// Which `&mut` parameters of its calls are taken to refer to one value, and which of one type
+    /// not to.
     pub assumptions: Vec<String>,
 }
 
@@ -112,17 +117,26 @@ fn ranges_of(program: &Program, holder: Holder) -> impl Iterator<Item = (Vec<Acc
 }
 
 impl Value {
-    fn new(program: &Program, name: String, ty: TypeId, ranges: impl Iterator<Item = (Vec<Access>, RangeId)>) -> Self {
+    fn new(
+        program: &Program,
+        name: String,
+        ty: TypeId,
+        ranges: impl Iterator<Item = (Vec<Access>, RangeId)>,
+    ) -> Self {
         Value { name, ty, ranges: ranges.chain(ranges_of(program, Holder::Type(ty))).collect() }
     }
 
     pub fn part(&self, program: &Program, suffix: &str, access: Access, ty: TypeId) -> Value {
         let leads_there = |first: &Access| match (*first, access) {
-            (Access::Elements(first, last), Access::Elements(index, _)) => (first..=last).contains(&index),
+            (Access::Elements(first, last), Access::Elements(index, _)) => {
+                (first..=last).contains(&index)
+            }
             (first, _) => first == access,
         };
         let ranges = self.ranges.iter().filter_map(|(path, id)| {
-            path.split_first().filter(|(first, _)| leads_there(first)).map(|(_, rest)| (rest.to_vec(), *id))
+            path.split_first()
+                .filter(|(first, _)| leads_there(first))
+                .map(|(_, rest)| (rest.to_vec(), *id))
         });
         Value::new(program, format!("{}{suffix}", self.name), ty, ranges)
     }
@@ -161,27 +175,38 @@ impl Builder<'_> {
     fn caller(&self, id: FunctionId) -> &'static str {
         let name = self.program[id].name;
         let all = self.schedule.inits.iter().chain([&self.schedule.step]);
-        let is_shared = all
-            .into_iter()
-            .any(|&function| function != id && last_segment(self.program[function].name) == last_segment(name));
+        let is_shared = all.into_iter().any(|&function| {
+            function != id && last_segment(self.program[function].name) == last_segment(name)
+        });
         if is_shared { within_crate(name) } else { last_segment(name) }
     }
 
-    /// What the step can write is an input only if the configuration says so. Otherwise a column of expected outputs
-    /// would change the state. The configuration may name the value by any of `names`, or by its type. Where the caller
-    /// cannot write, `is_open` is false, and a range is only that of a copy.
-    fn assignments(&mut self, assignment: Assignment, mut names: Vec<String>, is_open: bool) -> Vec<Assignment> {
+    /// What the step can write is an input only if the configuration says so. Otherwise a column of
+    /// expected outputs would change the state. The configuration may name the value by any of
+    /// `names`, or by its type. Where the caller cannot write, `is_open` is false, and a range is
+    /// only that of a copy.
+    fn assignments(
+        &mut self,
+        assignment: Assignment,
+        mut names: Vec<String>,
+        is_open: bool,
+    ) -> Vec<Assignment> {
         let program = self.program;
         let value = &assignment.value;
         let mut is_listed = false;
         names.extend(type_name(program, value.ty).map(str::to_owned));
-        for (_, is_found) in self.listed.iter_mut().filter(|(listed, _)| names.iter().any(|name| name == listed)) {
+        for (_, is_found) in
+            self.listed.iter_mut().filter(|(listed, _)| names.iter().any(|name| name == listed))
+        {
             *is_found = true;
             is_listed = true;
         }
         self.candidates.extend(names.clone());
-        let has_range =
-            is_open && value.ranges.iter().any(|(_, id)| !program.environment.ranges[id.index()].is_private);
+        let has_range = is_open
+            && value
+                .ranges
+                .iter()
+                .any(|(_, id)| !program.environment.ranges[id.index()].is_private);
         let holds_input = is_open && holds_input(program, value.ty);
         let part = |suffix: String, index: usize, value: Value| Assignment {
             fields: assignment.fields.clone() + &suffix,
@@ -191,9 +216,13 @@ impl Builder<'_> {
         match &program[value.ty] {
             Type::Record(record) if !is_listed && !record.is_wrapper => {
                 let of_field = |(index, field): (usize, &Field)| {
-                    let names: Vec<String> = names.iter().map(|name| format!("{name}.{}", field.name)).collect();
-                    let assignment =
-                        part(format!(".{}", as_rust(field.name)), index, value.field(program, record, index));
+                    let names: Vec<String> =
+                        names.iter().map(|name| format!("{name}.{}", field.name)).collect();
+                    let assignment = part(
+                        format!(".{}", as_rust(field.name)),
+                        index,
+                        value.field(program, record, index),
+                    );
                     self.assignments(assignment, names, is_open && !field.hidden)
                 };
                 record.fields.iter().enumerate().flat_map(of_field).collect()
@@ -203,7 +232,8 @@ impl Builder<'_> {
             {
                 let of_element = |index: u64| {
                     let suffix = format!("[{index}]");
-                    let inner = value.part(program, &suffix, Access::Elements(index, index), element);
+                    let inner =
+                        value.part(program, &suffix, Access::Elements(index, index), element);
                     self.assignments(part(suffix, index as usize, inner), Vec::new(), true)
                 };
                 (0..length).flat_map(of_element).collect()
@@ -216,9 +246,14 @@ impl Builder<'_> {
     /// The inputs in a state, a static or what a `&mut` refers to, as far as a call needs them.
     fn inputs_in(&mut self, id: FunctionId, value: Value, names: Vec<String>) -> Vec<Assignment> {
         let ty = value.ty;
-        let mut all = self.assignments(Assignment { fields: String::new(), way: Vec::new(), value }, names, true);
-        let is_needed =
-            |assignment: &Assignment| may_read(self.program, &self.references, id, ty, assignment.way.first().copied());
+        let mut all = self.assignments(
+            Assignment { fields: String::new(), way: Vec::new(), value },
+            names,
+            true,
+        );
+        let is_needed = |assignment: &Assignment| {
+            may_read(self.program, &self.references, id, ty, assignment.way.first().copied())
+        };
         all.retain(|assignment| id == self.schedule.step || is_needed(assignment));
         all
     }
@@ -227,9 +262,12 @@ impl Builder<'_> {
         let program = self.program;
         match type_name(program, value.ty) {
             _ if program.defaults.contains_key(&value.ty) => Ok(Made::ByDefault),
-            Some(name) if has_private_fields(&program[value.ty]) && self.schedule.inits.is_empty() => {
+            Some(name)
+                if has_private_fields(&program[value.ty]) && self.schedule.inits.is_empty() =>
+            {
                 Err(Error::input(format!(
-                    "to run vectors, gca must make a `{name}`; name the function that does so as `init`"
+                    "to run vectors, gca must make a `{name}`; name the function that \
+                     does so as `init`"
                 )))
             }
             _ => Ok(Made::OfZeros(value.clone())),
@@ -247,9 +285,12 @@ impl Builder<'_> {
         let ty = function.locals[index];
         let ranges = ranges_of(program, Holder::Function(id, Local::new(index)));
         let value = Value::new(program, format!("{}.{name}", self.caller(id)), ty, ranges);
-        let Type::Reference { mutable, pointee } = program[ty] else { return Ok(Argument::Read(value)) };
+        let Type::Reference { mutable, pointee } = program[ty] else {
+            return Ok(Argument::Read(value));
+        };
         // As in the analysis, a further parameter of the state's type is another value.
-        let is_state = self.schedule.places_for_state(program, id).first() == Some(&Local::new(index));
+        let is_state =
+            self.schedule.places_for_state(program, id).first() == Some(&Local::new(index));
         if !is_state && !mutable {
             return Ok(Argument::Read(value));
         }
@@ -275,7 +316,8 @@ impl Builder<'_> {
     fn call(&mut self, id: FunctionId) -> Result<Vec<Action>, Error> {
         let program = self.program;
         let schedule = self.schedule;
-        let is_result = program.standard_enums.get(&program[id].locals[0]) == Some(&StandardEnum::Result);
+        let is_result =
+            program.standard_enums.get(&program[id].locals[0]) == Some(&StandardEnum::Result);
         let returns_state = match schedule.start {
             Start::Existing => None,
             _ if schedule.inits.first() != Some(&id) => None,
@@ -283,7 +325,9 @@ impl Builder<'_> {
             _ => Some("Some"),
         };
         let dropped = |ty: TypeId| match program[ty] {
-            Type::Reference { mutable: true, pointee } if returns(program, id, pointee) => type_name(program, pointee),
+            Type::Reference { mutable: true, pointee } if returns(program, id, pointee) => {
+                type_name(program, pointee)
+            }
             _ => None,
         };
         if returns_state.is_none()
@@ -291,13 +335,21 @@ impl Builder<'_> {
             && let Some(name) = parameters(program, schedule.step).find_map(dropped)
         {
             return Err(Error::input(format!(
-                "`{}` returns `{name}`, which gca would not pass to the step; only the first `init` may return one, as the state, so set it up through a `&mut` or give it a `Default`",
+                "`{}` returns `{name}`, which gca would not pass to the step; only the \
+                 first `init` may return one, as the state, so set it up through a `&mut` \
+                 or give it a `Default`",
                 program[id].name
             )));
         }
         self.is_state_made |= returns_state.is_some();
-        let arguments = (1..=program[id].parameters).map(|index| self.argument(id, index)).collect::<Result<_, _>>()?;
-        Ok(self.set_statics(id).into_iter().chain([Action::Call(id, arguments, returns_state)]).collect())
+        let arguments = (1..=program[id].parameters)
+            .map(|index| self.argument(id, index))
+            .collect::<Result<_, _>>()?;
+        Ok(self
+            .set_statics(id)
+            .into_iter()
+            .chain([Action::Call(id, arguments, returns_state)])
+            .collect())
     }
 
     fn set_statics(&mut self, function: FunctionId) -> Vec<Action> {
@@ -306,7 +358,8 @@ impl Builder<'_> {
         let set = |id: GlobalId| {
             let path = program[program[id].site?].function;
             let name = format!("{}.{}", self.caller(function), within_crate(path));
-            let value = Value::new(program, name, program[id].ty, ranges_of(program, Holder::Global(id)));
+            let value =
+                Value::new(program, name, program[id].ty, ranges_of(program, Holder::Global(id)));
             Some(self.inputs_in(function, value, vec![last_segment(path).to_owned()]))
                 .filter(|all| !all.is_empty())
                 .map(|all| Action::Set(id, all))
@@ -321,7 +374,8 @@ impl Builder<'_> {
 impl Interface {
     pub fn of(program: &Program, harness: &Harness) -> Result<Self, InputError> {
         let schedule = &harness.schedule;
-        let listed = harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect();
+        let listed =
+            harness.inputs.iter().map(|(name, _)| (last_segment(name.trim()), false)).collect();
 
         let mut builder = Builder {
             program,
@@ -333,7 +387,8 @@ impl Interface {
             listed,
             candidates: Default::default(),
         };
-        let mut call = |id: FunctionId| builder.call(id).map_err(|message| harness.place.error(message));
+        let mut call =
+            |id: FunctionId| builder.call(id).map_err(|message| harness.place.error(message));
         // A derived `default` has no place in the source. It is how the state is made anyway.
         let inits = schedule.inits.iter().filter(|&&id| !program[id].is_derived);
         let start: Vec<Vec<Action>> = inits.map(|&id| call(id)).collect::<Result<_, _>>()?;
@@ -342,10 +397,17 @@ impl Interface {
         let assumptions = super::sharing::share(program, start.iter_mut().chain(&mut step));
         match builder.listed.iter().zip(&harness.inputs).find(|((_, is_found), _)| !is_found) {
             Some(((name, _), (_, place))) => Err(place.error(format!(
-                "`{name}` is no field of the state, `static mut` or `&mut` parameter that the step uses{}",
+                "`{name}` is no field of the state, `static mut` or `&mut` parameter that \
+                 the step uses{}",
                 suggestion(name, builder.candidates.iter().map(String::as_str))
             ))),
-            None => Ok(Interface { start, step, outputs: Vec::new(), state: builder.state, assumptions }),
+            None => Ok(Interface {
+                start,
+                step,
+                outputs: Vec::new(),
+                state: builder.state,
+                assumptions,
+            }),
         }
     }
 

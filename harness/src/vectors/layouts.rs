@@ -28,8 +28,9 @@ pub fn is_for_requirements(heading: &str) -> bool {
 /// The columns with one of these headings. An input of that name comes first.
 pub fn reserved(inputs: &Names, header: &Row, headings: &[&str]) -> Vec<usize> {
     let is_reserved = |text: &str| {
-        let is_numbered =
-            |plain: &str| headings == TIME && plain.trim_end_matches(|c: char| c.is_ascii_digit()) == "time";
+        let is_numbered = |plain: &str| {
+            headings == TIME && plain.trim_end_matches(|c: char| c.is_ascii_digit()) == "time"
+        };
         let plain = simplified(unit_apart(text).0);
         (headings.contains(&plain.as_str()) || is_numbered(&plain)) && !inputs.may_name_signal(text)
     };
@@ -38,7 +39,9 @@ pub fn reserved(inputs: &Names, header: &Row, headings: &[&str]) -> Vec<usize> {
 
 pub fn is_reserved_heading(text: &str) -> bool {
     let header = Row { number: 1, cells: vec![Cell { text: text.to_owned(), is_number: false }] };
-    [TIME, STEP, SIGNAL, VALUE].iter().any(|headings| !reserved(&Names::default(), &header, headings).is_empty())
+    [TIME, STEP, SIGNAL, VALUE]
+        .iter()
+        .any(|headings| !reserved(&Names::default(), &header, headings).is_empty())
 }
 
 /// Splits `time [ms]`, `time (ms)` and `time_ms`. A unit in brackets need not be a known one.
@@ -59,16 +62,22 @@ impl<'a> Reader<'a> {
         let Table { origin, header, units, rows, remarks, repeated_headers } = table;
         let mut reader = Reader { inputs, origin: Rc::new(origin), header, rows, remarks };
         if reader.rows.is_empty() {
-            return Err(reader.origin.error((reader.header.number, 0), "there is no row below this header"));
+            return Err(reader
+                .origin
+                .error((reader.header.number, 0), "there is no row below this header"));
         }
         // Only times or numbers show whether the rows below go on with the same test.
         let is_ordered = !reader.reserved(TIME).is_empty() || !reader.reserved(STEP).is_empty();
-        if let Some(&row) = repeated_headers.iter().find(|&&row| !is_ordered && row > reader.rows[0].number) {
-            let message = "this is the header again; remove it if the test goes on, or give the next test a file or a sheet of its own";
+        if let Some(&row) =
+            repeated_headers.iter().find(|&&row| !is_ordered && row > reader.rows[0].number)
+        {
+            let message = "this is the header again; remove it if the test goes on, or give the \
+                next test a file or a sheet of its own";
             return Err(reader.origin.error((row, 0), message));
         }
         units.iter().try_for_each(|units| reader.take_units_of_time(units))?;
-        (0..reader.header.cells.len()).try_for_each(|column| reader.account_for_blank_heading(column))?;
+        (0..reader.header.cells.len())
+            .try_for_each(|column| reader.account_for_blank_heading(column))?;
         Ok(reader)
     }
 
@@ -84,7 +93,8 @@ impl<'a> Reader<'a> {
                 (None, unit) => *heading += &format!(" [{unit}]"),
                 (Some(stated), unit) if seconds_in(stated) == seconds_in(unit) => {}
                 (Some(stated), unit) => {
-                    let message = format!("this gives the unit `{unit}`, and the heading `{stated}`");
+                    let message =
+                        format!("this gives the unit `{unit}`, and the heading `{stated}`");
                     return Err(self.origin.error((units.number, column), message));
                 }
             }
@@ -98,15 +108,20 @@ impl<'a> Reader<'a> {
         if !self.header.text(column).is_empty() || filled.clone().next().is_none() {
             return Ok(());
         }
-        let counts_from =
-            |first: usize| (first..).zip(&self.rows).all(|(number, row)| row.text(0) == number.to_string());
+        let counts_from = |first: usize| {
+            (first..).zip(&self.rows).all(|(number, row)| row.text(0) == number.to_string())
+        };
         // Fewer numbers could be the values of a flag.
         let is_index = column == 0 && self.rows.len() > 2 && (counts_from(0) || counts_from(1));
         if let Some(row) = filled.find(|row| !is_index && !row.cells[column].is_prose()) {
-            let message = "this column has values and no heading; name its signal, or head it `comment` to skip it";
+            let message = "this column has values and no heading; name its signal, or head it \
+                `comment` to skip it";
             return Err(self.origin.error((row.number, column), message));
         }
-        self.origin.note(&format!("column {} has no heading and no signal, and is passed over", column + 1));
+        self.origin.note(&format!(
+            "column {} has no heading and no signal, and is passed over",
+            column + 1
+        ));
         Ok(())
     }
 
@@ -118,8 +133,11 @@ impl<'a> Reader<'a> {
             is_list,
         };
         // The commas of a list may have divided it into cells.
-        let joined = |row: &Row| row.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<&str>>().join(",");
-        let mut all: Vec<Mention> = self.remarks.iter().map(|row| mention(row, 0, joined(row), false)).collect();
+        let joined = |row: &Row| {
+            row.cells.iter().map(|cell| cell.text.as_str()).collect::<Vec<&str>>().join(",")
+        };
+        let mut all: Vec<Mention> =
+            self.remarks.iter().map(|row| mention(row, 0, joined(row), false)).collect();
         for (column, heading) in self.header.cells.iter().enumerate() {
             let is_list = is_for_requirements(&heading.text);
             let rows = self.rows.iter().filter(|row| is_list || row.text(column).contains(':'));
@@ -131,11 +149,16 @@ impl<'a> Reader<'a> {
     /// With one row for each sample, no further column can hold a signal.
     fn refuse_further_columns(&self, used: &[usize]) -> Result<(), InputError> {
         let is_harmless = |heading: &str| {
-            is_remark(heading) || is_for_requirements(heading) || simplified(heading).starts_with("unit")
+            is_remark(heading)
+                || is_for_requirements(heading)
+                || simplified(heading).starts_with("unit")
         };
         let mut further = self.signal_columns().filter(|column| !used.contains(column));
-        let Some(column) = further.find(|&column| !is_harmless(self.header.text(column))) else { return Ok(()) };
-        let message = "each row here is one sample, so this column cannot be used; give its values rows of their own, or start its heading with `#` to skip it";
+        let Some(column) = further.find(|&column| !is_harmless(self.header.text(column))) else {
+            return Ok(());
+        };
+        let message = "each row here is one sample, so this column cannot be used; give its \
+            values rows of their own, or start its heading with `#` to skip it";
         Err(self.origin.error((self.header.number, column), message))
     }
 
@@ -143,43 +166,61 @@ impl<'a> Reader<'a> {
         let cell = cell_at(row, column);
         let heading = &self.header.cells[column].text;
         let digits = cell.text.trim_end_matches(char::is_alphabetic);
-        let unit =
-            Some(&cell.text[digits.len()..]).filter(|unit| !unit.is_empty()).or(unit_apart(heading).1).unwrap_or("s");
+        let unit = Some(&cell.text[digits.len()..])
+            .filter(|unit| !unit.is_empty())
+            .or(unit_apart(heading).1)
+            .unwrap_or("s");
         let wrong = |message: Error| self.origin.error((row.number, column), message);
         if let Some(unit) = unit_apart(heading).1.filter(|unit| seconds_in(unit).is_none()) {
-            return Err(self
-                .origin
-                .error((self.header.number, column), format!("`{unit}` is no unit of time, such as `s` or `ms`")));
+            return Err(self.origin.error(
+                (self.header.number, column),
+                format!("`{unit}` is no unit of time, such as `s` or `ms`"),
+            ));
         }
-        let number =
-            Cell { text: digits.to_owned(), ..cell }.plain_number(self.origin.has_decimal_commas).map_err(wrong)?;
+        let number = Cell { text: digits.to_owned(), ..cell }
+            .plain_number(self.origin.has_decimal_commas)
+            .map_err(wrong)?;
         let time = number.parse::<f64>().ok().filter(|time| time.is_finite()).zip(seconds_in(unit));
         time.map(|(time, unit)| time * unit).ok_or_else(|| {
-            wrong(Error::input(format!("`{heading}` takes a time in `s`, `ms` or the like, and has `{}`", cell.text)))
+            wrong(Error::input(format!(
+                "`{heading}` takes a time in `s`, `ms` or the like, and has `{}`",
+                cell.text
+            )))
         })
     }
 
     fn column(&self, index: usize) -> Column {
         let name = self.header.cells[index].text.clone();
-        Column { name, origin: self.origin.clone(), named_at: (self.header.number, index), index, samples: Vec::new() }
+        Column {
+            name,
+            origin: self.origin.clone(),
+            named_at: (self.header.number, index),
+            index,
+            samples: Vec::new(),
+        }
     }
 
     fn signal_columns(&self) -> impl Iterator<Item = usize> {
         let others = [self.reserved(TIME), self.reserved(STEP)].concat();
-        (0..self.header.cells.len())
-            .filter(move |index| !others.contains(index) && !self.header.cells[*index].text.is_empty())
+        (0..self.header.cells.len()).filter(move |index| {
+            !others.contains(index) && !self.header.cells[*index].text.is_empty()
+        })
     }
 
     /// One row a step.
     pub fn by_rows(&self) -> Result<Vec<Column>, InputError> {
         for &index in &self.reserved(STEP) {
             let number = |row: &Row| {
-                gca_base::numbers::integer(&cell_at(row, index).plain_number(self.origin.has_decimal_commas).ok()?)
+                gca_base::numbers::integer(
+                    &cell_at(row, index).plain_number(self.origin.has_decimal_commas).ok()?,
+                )
             };
-            let is_gap =
-                |two: &&[Row]| number(&two[0]).zip(number(&two[1])).is_some_and(|(last, next)| last + 1 != next);
+            let is_gap = |two: &&[Row]| {
+                number(&two[0]).zip(number(&two[1])).is_some_and(|(last, next)| last + 1 != next)
+            };
             if let Some(two) = self.rows.windows(2).find(is_gap) {
-                let message = "each row is one step, and this number does not follow the last; to hold values, use a column `time`";
+                let message = "each row is one step, and this number does not follow the last; \
+                    to hold values, use a column `time`";
                 return Err(self.origin.error((two[1].number, index), message));
             }
         }
@@ -197,13 +238,18 @@ impl<'a> Reader<'a> {
             .collect())
     }
 
-    /// Each column goes by the nearest times to its left. A column of signal names makes a column of each.
+    /// Each column goes by the nearest times to its left. A column of signal names makes a column
+    /// of each.
     pub fn by_time(&self) -> Result<Vec<Column>, InputError> {
         let times = self.reserved(TIME);
         let mut columns: Vec<Column> = Vec::new();
-        let names = self.reserved(SIGNAL).first().copied().filter(|_| self.reserved(VALUE).len() == 1);
-        names.iter().try_for_each(|&names| self.refuse_further_columns(&[names, self.reserved(VALUE)[0]]))?;
-        for index in names.map_or_else(|| self.signal_columns().collect(), |_| self.reserved(VALUE)) {
+        let names =
+            self.reserved(SIGNAL).first().copied().filter(|_| self.reserved(VALUE).len() == 1);
+        names.iter().try_for_each(|&names| {
+            self.refuse_further_columns(&[names, self.reserved(VALUE)[0]])
+        })?;
+        for index in names.map_or_else(|| self.signal_columns().collect(), |_| self.reserved(VALUE))
+        {
             let time = times.iter().copied().rfind(|&time| time < index).unwrap_or(times[0]);
             let first = columns.len();
             columns.extend(names.is_none().then(|| self.column(index)));
@@ -221,9 +267,16 @@ impl<'a> Reader<'a> {
                 let seconds = self.seconds(row, time)?;
                 let samples = &mut columns[position].samples;
                 if samples.last().is_some_and(|last| last.seconds > seconds) {
-                    return Err(self.origin.error((row.number, time), "this time is before the last"));
+                    return Err(self
+                        .origin
+                        .error((row.number, time), "this time is before the last"));
                 }
-                samples.push(Sample { step: 0, seconds, row: row.number, cell: cell_at(row, index) });
+                samples.push(Sample {
+                    step: 0,
+                    seconds,
+                    row: row.number,
+                    cell: cell_at(row, index),
+                });
             }
         }
         Ok(columns)
@@ -232,7 +285,10 @@ impl<'a> Reader<'a> {
     /// Every time, those of rows without a value included.
     pub fn extent(&self) -> Result<Vec<f64>, InputError> {
         let filled = self.reserved(TIME).into_iter().flat_map(|time| {
-            self.rows.iter().filter(move |row| !cell_at(row, time).text.is_empty()).map(move |row| (row, time))
+            self.rows
+                .iter()
+                .filter(move |row| !cell_at(row, time).text.is_empty())
+                .map(move |row| (row, time))
         });
         filled.map(|(row, time)| self.seconds(row, time)).collect()
     }

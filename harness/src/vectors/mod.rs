@@ -65,11 +65,15 @@ pub fn named(
     let all = quoted(harnesses.iter().map(step), ", ");
     if harnesses.is_empty() {
         return Err(Error::input(
-            "this needs a `[[component]]` in gca.toml, with its `init` and its `step`; `gca init` suggests one",
+            "this needs a `[[component]]` in gca.toml, with its `init` and its `step`; \
+             `gca init` suggests one",
         ));
     }
     harnesses.retain(|harness| {
-        selection.component.as_ref().is_none_or(|name| format!("::{}", step(harness)).ends_with(&format!("::{name}")))
+        selection
+            .component
+            .as_ref()
+            .is_none_or(|name| format!("::{}", step(harness)).ends_with(&format!("::{name}")))
     });
     match harnesses.is_empty() || harnesses.len() > 1 && needs_one {
         true if let [first, second] = &harnesses[..]

@@ -49,15 +49,25 @@ pub fn leaves(ports: &[Port]) -> Vec<Leaf> {
 }
 
 pub fn names(group: &str, ports: &[Port]) -> Names {
-    Names::new(leaves(ports).into_iter().map(|Leaf { name, .. }| (format!("{group}.{name}"), true)).collect())
+    Names::new(
+        leaves(ports)
+            .into_iter()
+            .map(|Leaf { name, .. }| (format!("{group}.{name}"), true))
+            .collect(),
+    )
 }
 
 pub fn expected(ty: &Type) -> String {
     match ty {
         Type::Bool => "a `boolean`: `TRUE`, `FALSE`, `1` or `0`".to_owned(),
-        Type::Int(int) => format!("a whole number of the type `{ty}`, from {} to {}", int.least(), int.most()),
+        Type::Int(int) => {
+            format!("a whole number of the type `{ty}`, from {} to {}", int.least(), int.most())
+        }
         Type::Enum(enumeration) => {
-            format!("a member of `{ty}`: {}", quoted(enumeration.members.iter().map(|(name, _)| name), ", "))
+            format!(
+                "a member of `{ty}`: {}",
+                quoted(enumeration.members.iter().map(|(name, _)| name), ", ")
+            )
         }
         _ => format!("a number of the type `{ty}`"),
     }
@@ -66,14 +76,19 @@ pub fn expected(ty: &Type) -> String {
 pub fn value_in(cell: &Cell, has_decimal_commas: bool, ty: &Type) -> Result<Value, Option<Error>> {
     let in_rust = match ty {
         Type::Enum(enumeration) => {
-            let members: Vec<(&str, Option<Int>)> =
-                enumeration.members.iter().map(|(name, number)| (name.as_str(), Some(Int::from(*number)))).collect();
+            let members: Vec<(&str, Option<Int>)> = enumeration
+                .members
+                .iter()
+                .map(|(name, number)| (name.as_str(), Some(Int::from(*number))))
+                .collect();
             return values::variant(cell, has_decimal_commas, &members)
                 .map(|index| Value::Enum(enumeration.clone(), index))
                 .ok_or(None);
         }
         Type::Bool => gca_ir::Type::Int(IntType::BOOL),
-        Type::Int(int) => gca_ir::Type::Int(IntType { bits: int.bits as u8, signed: int.is_signed }),
+        Type::Int(int) => {
+            gca_ir::Type::Int(IntType { bits: int.bits as u8, signed: int.is_signed })
+        }
         Type::Single => gca_ir::Type::Float(FloatType::F32),
         Type::Double => gca_ir::Type::Float(FloatType::F64),
         _ => return Ok(Value::Text(cell.text.clone().into())),
@@ -91,7 +106,9 @@ pub fn cell_of(value: &Value) -> String {
         &Value::Bool(truth) => u8::from(truth).to_string(),
         Value::Enum(enumeration, index) => enumeration.members[*index].0.clone(),
         // A spreadsheet would run it as a formula.
-        Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
+        Value::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+            format!("'{text}")
+        }
         _ => value.to_string(),
     }
 }
@@ -99,7 +116,12 @@ pub fn cell_of(value: &Value) -> String {
 impl Stimulus {
     /// Every input is zero.
     pub fn idle(system: &System, steps: u64) -> Self {
-        Stimulus { name: "the run".to_owned(), steps, clock: None, changes: vec![(0, zeros(&system.inputs))] }
+        Stimulus {
+            name: "the run".to_owned(),
+            steps,
+            clock: None,
+            changes: vec![(0, zeros(&system.inputs))],
+        }
     }
 
     pub fn of(system: &System, vector: &Vector, binding: &Binding<'_>) -> Result<Self, InputError> {
@@ -123,7 +145,12 @@ impl Stimulus {
             }
             changes.push((step, inputs.clone()));
         }
-        Ok(Stimulus { name: vector.name.clone(), steps: vector.steps, clock: Some(vector.clock.clone()), changes })
+        Ok(Stimulus {
+            name: vector.name.clone(),
+            steps: vector.steps,
+            clock: Some(vector.clock.clone()),
+            changes,
+        })
     }
 
     /// The last values hold for ever.
@@ -154,14 +181,17 @@ pub fn read(
     let inputs = names("inputs", &system.inputs);
     let outputs = names("outputs", &system.outputs);
     let vectors = columns::read(&files, &inputs, system.period, shown, warnings)?;
-    let stimulus = |vector: &Vector| Stimulus::of(system, vector, &Binding::new(&inputs, &outputs, vector, warnings)?);
+    let stimulus = |vector: &Vector| {
+        Stimulus::of(system, vector, &Binding::new(&inputs, &outputs, vector, warnings)?)
+    };
     Ok(Read { stimuli: vectors.iter().map(stimulus).collect::<Result<_, _>>()?, vectors, files })
 }
 
 /// No other column may be read back as an input, or as a time.
 pub fn output_columns(system: &System) -> Vec<String> {
     let inputs = names("inputs", &system.inputs);
-    let is_taken = |name: &str| inputs.may_name_signal(name) || super::layouts::is_reserved_heading(name);
+    let is_taken =
+        |name: &str| inputs.may_name_signal(name) || super::layouts::is_reserved_heading(name);
     leaves(&system.outputs)
         .into_iter()
         .map(|Leaf { name, .. }| if is_taken(&name) { format!("outputs.{name}") } else { name })
@@ -184,7 +214,8 @@ impl Recorder {
             .then(|| "step".to_owned())
             .into_iter()
             .chain(leaves(&system.inputs).into_iter().map(|Leaf { name, .. }| name));
-        let mut recorder = Recorder { table: csv::Writer::from_writer(Vec::new()), is_numbered, steps: 0 };
+        let mut recorder =
+            Recorder { table: csv::Writer::from_writer(Vec::new()), is_numbered, steps: 0 };
         recorder.write(header.chain(outputs));
         recorder
     }
@@ -197,7 +228,12 @@ impl Recorder {
         let mut all: Vec<Value> = Vec::new();
         inputs.iter().chain(outputs).for_each(|value| value.leaves(&mut all));
         self.steps += 1;
-        self.write(self.is_numbered.then(|| self.steps.to_string()).into_iter().chain(all.iter().map(cell_of)));
+        self.write(
+            self.is_numbered
+                .then(|| self.steps.to_string())
+                .into_iter()
+                .chain(all.iter().map(cell_of)),
+        );
     }
 
     pub fn finish(self) -> Vec<u8> {

@@ -7,7 +7,8 @@ use std::rc::Rc;
 
 const MOST_PLACES: usize = 100_000;
 const DEEPEST: usize = 16;
-/// For a discriminant that gca cannot work out, or of over 64 bits. No whole number of a model equals it.
+/// For a discriminant that gca cannot work out, or of over 64 bits. No whole number of a model
+/// equals it.
 const NO_NUMBER: i128 = 1 << 64;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,10 +71,13 @@ pub fn value_of(ty: &gca_charts::Type, number: u128) -> Value {
 /// Without the fields of its variants.
 pub fn enum_type(name: &str, variants: &[Variant]) -> gca_charts::Type {
     let number = |integer: Integer| {
-        u64::try_from(integer.magnitude).ok().map(|_| gca_project::integers::wide(integer).as_i128())
+        u64::try_from(integer.magnitude)
+            .ok()
+            .map(|_| gca_project::integers::wide(integer).as_i128())
     };
-    let member =
-        |variant: &Variant| (variant.name.to_owned(), variant.discriminant.and_then(number).unwrap_or(NO_NUMBER));
+    let member = |variant: &Variant| {
+        (variant.name.to_owned(), variant.discriminant.and_then(number).unwrap_or(NO_NUMBER))
+    };
     let members: Vec<(String, i128)> = variants.iter().map(member).collect();
     gca_charts::Type::Enum(Rc::new(gca_charts::Enum { name: name.to_owned(), members, default: 0 }))
 }
@@ -82,12 +86,16 @@ pub fn model_type(program: &Program, ty: TypeId) -> Option<gca_charts::Type> {
     Some(match &program[ty] {
         Type::Int(IntType::BOOL) => gca_charts::Type::Bool,
         &Type::Int(int) if int != IntType::CHAR && int.bits <= 64 => {
-            gca_charts::Type::Int(gca_charts::IntType { bits: int.bits.into(), is_signed: int.signed })
+            gca_charts::Type::Int(gca_charts::IntType {
+                bits: int.bits.into(),
+                is_signed: int.signed,
+            })
         }
         Type::Float(FloatType::F32) => gca_charts::Type::Single,
         Type::Float(_) => gca_charts::Type::Double,
         Type::Enum(variants)
-            if !variants.is_empty() && variants.iter().all(|variant| program[variant.fields].parts().is_empty()) =>
+            if !variants.is_empty()
+                && variants.iter().all(|variant| program[variant.fields].parts().is_empty()) =>
         {
             enum_type(type_name(program, ty)?, variants)
         }
@@ -113,11 +121,18 @@ impl Finder<'_> {
             ..place.clone()
         };
         let parts = match &self.program[place.ty] {
-            _ if depth > DEEPEST || self.found.len() > MOST_PLACES || assigned.contains(&&place.path[1..]) => return,
+            _ if depth > DEEPEST
+                || self.found.len() > MOST_PLACES
+                || assigned.contains(&&place.path[1..]) =>
+            {
+                return;
+            }
             _ if let Some(model_type) = model_type(self.program, place.ty) => {
                 return self.found.push(Place { model_type, ..place });
             }
-            &Type::Reference { pointee, .. } => vec![part(String::new(), format!("(*{})", place.path), None, pointee)],
+            &Type::Reference { pointee, .. } => {
+                vec![part(String::new(), format!("(*{})", place.path), None, pointee)]
+            }
             Type::Record(record) if !record.is_wrapper => {
                 let name = |field: &Field| {
                     if record.fields.len() == 1 && field.name == "0" {
@@ -132,13 +147,24 @@ impl Finder<'_> {
                     .enumerate()
                     .map(|(index, field)| Place {
                         is_private: place.is_private || field.hidden,
-                        ..part(name(field), format!("{}.{}", place.path, as_rust(field.name)), Some(index), field.ty)
+                        ..part(
+                            name(field),
+                            format!("{}.{}", place.path, as_rust(field.name)),
+                            Some(index),
+                            field.ty,
+                        )
                     })
                     .collect()
             }
-            &Type::Array { element, length: Length::Known(length) } => (0..length.min(MOST_PLACES as u64))
+            &Type::Array { element, length: Length::Known(length) } => (0..length
+                .min(MOST_PLACES as u64))
                 .map(|index| {
-                    part(format!("[{index}]"), format!("{}[{index}]", place.path), Some(index as usize), element)
+                    part(
+                        format!("[{index}]"),
+                        format!("{}[{index}]", place.path),
+                        Some(index as usize),
+                        element,
+                    )
                 })
                 .collect(),
             _ => return self.hidden.push(place),
@@ -146,7 +172,14 @@ impl Finder<'_> {
         parts.into_iter().for_each(|place| self.walk(place, assigned, depth + 1));
     }
 
-    fn start(&mut self, name: &str, root: Root, is_state: bool, ty: TypeId, assigned: &[super::interface::Assignment]) {
+    fn start(
+        &mut self,
+        name: &str,
+        root: Root,
+        is_state: bool,
+        ty: TypeId,
+        assigned: &[super::interface::Assignment],
+    ) {
         let place = Place {
             name: name.to_owned(),
             root,
@@ -157,14 +190,20 @@ impl Finder<'_> {
             ty,
             model_type: gca_charts::Type::Bool,
         };
-        self.walk(place, &assigned.iter().map(|assignment| assignment.fields.as_str()).collect::<Vec<&str>>(), 0);
+        self.walk(
+            place,
+            &assigned.iter().map(|assignment| assignment.fields.as_str()).collect::<Vec<&str>>(),
+            0,
+        );
     }
 }
 
 /// In the order in which a driver can show them. Also gives those that it cannot show.
 pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<Place>) {
     let mut finder = Finder { program, found: Vec::new(), hidden: Vec::new() };
-    let Some(&Action::Call(step, ref arguments, _)) = interface.step.last() else { return Default::default() };
+    let Some(&Action::Call(step, ref arguments, _)) = interface.step.last() else {
+        return Default::default();
+    };
     finder.start("result", Root::Result, false, program[step].locals[0], &[]);
     for (index, argument) in arguments.iter().enumerate() {
         if let Argument::Kept { slot, ty, assignments, .. } = argument {
@@ -183,7 +222,11 @@ pub fn places(program: &Program, interface: &Interface) -> (Vec<Place>, Vec<Plac
         .filter(|&id| program[id].mutable && program[id].initializer.is_some())
     {
         let assigned = interface.step.iter().find_map(|action| {
-            if let Action::Set(target, all) = action { (*target == global).then_some(&all[..]) } else { None }
+            if let Action::Set(target, all) = action {
+                (*target == global).then_some(&all[..])
+            } else {
+                None
+            }
         });
         if let Some(site) = program[global].site {
             finder.start(

@@ -3,13 +3,21 @@
 use gca_ir::*;
 use std::collections::BTreeSet;
 
-/// Whether a call may read this field of any struct of the type. With no field, the type is another, and it may.
-pub fn may_read(program: &Program, references: &References, id: FunctionId, ty: TypeId, field: Option<u32>) -> bool {
+/// Whether a call may read this field of any struct of the type. With no field, the type is
+/// another, and it may.
+pub fn may_read(
+    program: &Program,
+    references: &References,
+    id: FunctionId,
+    ty: TypeId,
+    field: Option<u32>,
+) -> bool {
     let (Type::Record(_), Some(field)) = (&program[ty], field) else { return true };
     let mut reached: BTreeSet<FunctionId> = BTreeSet::new();
     references.reach(&mut reached, [id]);
     reached.into_iter().map(|function| &program[function]).any(|function| {
-        // The whole is read where it is copied. Where it is only borrowed, its reader is among these functions.
+        // The whole is read where it is copied. Where it is only borrowed, its reader is among
+        // these functions.
         let is_read = |place: &Place, is_borrowed: bool| {
             let mut reached = Some(function.locals[place.local.index()]);
             for &projection in &place.projections {

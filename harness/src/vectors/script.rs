@@ -26,7 +26,8 @@ impl Script {
     pub fn blocks(&self) -> impl Iterator<Item = (u64, &[u8])> {
         let mut rest: &[u8] = &self.bytes;
         std::iter::from_fn(move || {
-            let (steps, length): (u128, u128) = read_number(&mut rest).zip(read_number(&mut rest))?;
+            let (steps, length): (u128, u128) =
+                read_number(&mut rest).zip(read_number(&mut rest))?;
             Some((steps as u64, rest.split_off(..length as usize)?))
         })
     }
@@ -49,7 +50,9 @@ struct Writer<'a> {
 /// Without the fields of variants, which need not have columns.
 fn signals_in(shape: &Shape) -> Vec<usize> {
     match shape {
-        Shape::Number(signal) | Shape::Choice(signal, _) | Shape::Optional(signal, _) => vec![*signal],
+        Shape::Number(signal) | Shape::Choice(signal, _) | Shape::Optional(signal, _) => {
+            vec![*signal]
+        }
         Shape::Group(parts) | Shape::List(_, parts) => parts.iter().flat_map(signals_in).collect(),
         Shape::Once(_) | Shape::Index(_) => Vec::new(),
     }
@@ -64,7 +67,13 @@ impl<'a> Writer<'a> {
         self.binding.sample(signal, self.step)
     }
 
-    fn check_ranges(&mut self, value: &Value, path: &[Access], number: Number, (column, sample): (&Column, &Sample)) {
+    fn check_ranges(
+        &mut self,
+        value: &Value,
+        path: &[Access],
+        number: Number,
+        (column, sample): (&Column, &Sample),
+    ) {
         for &(_, id) in value.ranges.iter().filter(|(way, _)| way == path) {
             let range = &self.inputs.program.environment.ranges[id.index()];
             let (shown, bounds) = match (number, range.bounds) {
@@ -72,14 +81,15 @@ impl<'a> Writer<'a> {
                 (Number::Int(value), Bounds::Int(lo, hi)) => {
                     (value.to_string(), format!("{}..={}", wide(lo), wide(hi)))
                 }
-                (_, Bounds::Float(lo, hi)) => (sample.cell.text.clone(), format!("{lo:?}..={hi:?}")),
+                (_, Bounds::Float(lo, hi)) => {
+                    (sample.cell.text.clone(), format!("{lo:?}..={hi:?}"))
+                }
                 _ => continue,
             };
             let message = format!("{shown} {OUT_OF_RANGE} of `{}`, {bounds}", range.name);
-            let (_, rows) = self
-                .breaches
-                .entry((id, value.name.clone()))
-                .or_insert_with(|| (column.origin.error((sample.row, column.index), message), BTreeSet::new()));
+            let (_, rows) = self.breaches.entry((id, value.name.clone())).or_insert_with(|| {
+                (column.origin.error((sample.row, column.index), message), BTreeSet::new())
+            });
             rows.insert(sample.row);
         }
     }
@@ -88,8 +98,11 @@ impl<'a> Writer<'a> {
         let program = self.inputs.program;
         let value = &self.inputs.signals[signal].value;
         let (column, sample) = self.sample(signal)?;
-        let number = values::read(&sample.cell, column.origin.has_decimal_commas, &program[value.ty])
-            .map_err(|cause| column.bad_cell(sample, &values::expected(program, value.ty), cause))?;
+        let number =
+            values::read(&sample.cell, column.origin.has_decimal_commas, &program[value.ty])
+                .map_err(|cause| {
+                    column.bad_cell(sample, &values::expected(program, value.ty), cause)
+                })?;
         self.check_ranges(value, &[], number, (column, sample));
         let bits = number.bits(&program[value.ty]);
         self.number(bits);
@@ -97,28 +110,36 @@ impl<'a> Writer<'a> {
     }
 
     fn is_blank(&self, shape: &Shape) -> Result<bool, InputError> {
-        signals_in(shape)
-            .into_iter()
-            .try_fold(true, |is_blank, signal| Ok(is_blank && self.sample(signal)?.1.cell.text.is_empty()))
+        signals_in(shape).into_iter().try_fold(true, |is_blank, signal| {
+            Ok(is_blank && self.sample(signal)?.1.cell.text.is_empty())
+        })
     }
 
     fn write(&mut self, shape: &Shape) -> Result<(), InputError> {
         match shape {
             &Shape::Index(index) => self.number(index as u128),
-            Shape::Once(numbers) if self.step == 0 => numbers.iter().for_each(|&number| self.number(number)),
+            Shape::Once(numbers) if self.step == 0 => {
+                numbers.iter().for_each(|&number| self.number(number))
+            }
             Shape::Once(_) => {}
             &Shape::Number(signal) => _ = self.value(signal)?,
             Shape::Group(parts) => parts.iter().try_for_each(|part| self.write(part))?,
-            Shape::Choice(signal, cases) => self.value(*signal).and_then(|index| self.write(&cases[index as usize]))?,
+            Shape::Choice(signal, cases) => {
+                self.value(*signal).and_then(|index| self.write(&cases[index as usize]))?
+            }
             Shape::Optional(signal, inner) => {
-                let is_present = !["none", "-"].contains(&self.sample(*signal)?.1.cell.text.to_lowercase().as_str());
+                let is_present = !["none", "-"]
+                    .contains(&self.sample(*signal)?.1.cell.text.to_lowercase().as_str());
                 self.number(is_present.into());
                 is_present.then(|| self.write(inner)).transpose()?;
             }
             Shape::List(value, elements) => {
-                let blanks: Vec<bool> =
-                    elements.iter().map(|element| self.is_blank(element)).collect::<Result<_, _>>()?;
-                let length = blanks.iter().rposition(|is_blank| !is_blank).map_or(0, |last| last + 1);
+                let blanks: Vec<bool> = elements
+                    .iter()
+                    .map(|element| self.is_blank(element))
+                    .collect::<Result<_, _>>()?;
+                let length =
+                    blanks.iter().rposition(|is_blank| !is_blank).map_or(0, |last| last + 1);
                 if let Some(&first) = signals_in(&elements[0]).first() {
                     self.check_ranges(
                         value,
@@ -134,7 +155,12 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    fn block(&mut self, shape: &Shape, steps: std::ops::Range<u64>, script: &mut Vec<u8>) -> Result<(), InputError> {
+    fn block(
+        &mut self,
+        shape: &Shape,
+        steps: std::ops::Range<u64>,
+        script: &mut Vec<u8>,
+    ) -> Result<(), InputError> {
         self.step = steps.start;
         self.write(shape)?;
         for number in [u128::from(steps.end - steps.start), self.bytes.len() as u128] {
@@ -156,12 +182,21 @@ pub fn write(
         .map_err(|message| vector.origin.error((vector.header_row, 0), message))?;
     let binding = Binding::new(&inputs.names, &Names::default(), vector, warnings)?;
     // The second step differs from the first, which also makes what is kept.
-    let changes = binding.columns.iter().flatten().flat_map(|column| &column.samples).map(|sample| sample.step);
-    let changes: Vec<u64> = changes.chain([0, 1, vector.steps]).collect::<BTreeSet<u64>>().into_iter().collect();
-    let mut writer = Writer { inputs: &inputs, binding, step: 0, bytes: Vec::new(), breaches: BTreeMap::new() };
+    let changes = binding
+        .columns
+        .iter()
+        .flatten()
+        .flat_map(|column| &column.samples)
+        .map(|sample| sample.step);
+    let changes: Vec<u64> =
+        changes.chain([0, 1, vector.steps]).collect::<BTreeSet<u64>>().into_iter().collect();
+    let mut writer =
+        Writer { inputs: &inputs, binding, step: 0, bytes: Vec::new(), breaches: BTreeMap::new() };
     let mut bytes = Vec::new();
     writer.block(&inputs.start, 0..1, &mut bytes)?;
-    changes.windows(2).try_for_each(|two| writer.block(&inputs.step, two[0]..two[1], &mut bytes))?;
+    changes
+        .windows(2)
+        .try_for_each(|two| writer.block(&inputs.step, two[0]..two[1], &mut bytes))?;
     for (first, rows) in writer.breaches.into_values() {
         warnings.push(if rows.len() > 1 {
             format!("{first}; so are the values in {} more rows", rows.len() - 1)
@@ -169,5 +204,10 @@ pub fn write(
             first.to_string()
         });
     }
-    Ok(Script { name: vector.name.clone(), bytes, steps: vector.steps, clock: vector.clock.clone() })
+    Ok(Script {
+        name: vector.name.clone(),
+        bytes,
+        steps: vector.steps,
+        clock: vector.clock.clone(),
+    })
 }

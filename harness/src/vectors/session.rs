@@ -1,4 +1,5 @@
-//! Talks to a running driver, which answers each step with its outputs and the counters that have grown.
+//! Talks to a running driver, which answers each step with its outputs and the counters that have
+//! grown.
 
 use super::script::Script;
 use crate::work_folder::WorkFolder;
@@ -65,10 +66,13 @@ impl Program<'_> {
                 answer: Default::default(),
             })
         };
-        start().map_err(|error: std::io::Error| Error::system(format!("cannot run the driver: {error}")))
+        start().map_err(|error: std::io::Error| {
+            Error::system(format!("cannot run the driver: {error}"))
+        })
     }
 
-    /// Passes each answer on, that of `init` first. Gives the reason if the script does not run to its end.
+    /// Passes each answer on, that of `init` first. Gives the reason if the script does not run to
+    /// its end.
     pub fn run(
         &self,
         script: &Script,
@@ -77,12 +81,15 @@ impl Program<'_> {
     ) -> Result<Option<String>, Error> {
         let mut session = self.start(is_eager)?;
         let mut socket = session.socket.get_ref().try_clone()?;
-        let requests: Vec<u8> = script.blocks().flat_map(|(steps, calls)| request(steps, calls)).collect();
+        let requests: Vec<u8> =
+            script.blocks().flat_map(|(steps, calls)| request(steps, calls)).collect();
         let writer = std::thread::spawn(move || {
             socket.write_all(&requests).and_then(|()| socket.shutdown(std::net::Shutdown::Write))
         });
         let failure = (0..=script.steps)
-            .try_for_each(|done| session.receive(|| script.place(done)).map(|()| take(&session.answer)))
+            .try_for_each(|done| {
+                session.receive(|| script.place(done)).map(|()| take(&session.answer))
+            })
             .err();
         drop(session);
         // A driver that has stopped takes no more, and that is reported above.
@@ -103,7 +110,10 @@ impl Session<'_> {
             .iter_mut()
             .try_for_each(read)
             .map_err(|error: std::io::Error| {
-                let hangs = matches!(error.kind(), std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut);
+                let hangs = matches!(
+                    error.kind(),
+                    std::io::ErrorKind::WouldBlock | std::io::ErrorKind::TimedOut
+                );
                 let status = if hangs { None } else { self.child.wait().ok() };
                 super::driver::failure(
                     &place(),

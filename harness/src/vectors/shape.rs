@@ -13,7 +13,8 @@ const DEEPEST: usize = 64;
 /// One cell of each row.
 pub struct Signal {
     pub value: Value,
-    /// Whether every vector must have it. The fields of a variant are needed only where it is chosen.
+    /// Whether every vector must have it. The fields of a variant are needed only where it is
+    /// chosen.
     pub is_required: bool,
 }
 
@@ -48,7 +49,11 @@ pub struct Inputs<'a> {
 
 impl<'a> Inputs<'a> {
     /// `columns` decide how long each slice can be.
-    pub fn new(program: &'a Program, interface: &Interface, columns: &[&str]) -> Result<Self, Error> {
+    pub fn new(
+        program: &'a Program,
+        interface: &Interface,
+        columns: &[&str],
+    ) -> Result<Self, Error> {
         let columns = columns.iter().map(|name| SignalPath::parse(name).key()).collect();
         let empty = || Shape::Group(Vec::new());
         let mut inputs = Inputs {
@@ -67,14 +72,20 @@ impl<'a> Inputs<'a> {
         }
         inputs.step = Shape::Group(calls.split_off(interface.start.len()));
         inputs.start = Shape::Group(calls);
-        inputs.names =
-            Names::new(inputs.signals.iter().map(|signal| (signal.value.name.clone(), signal.is_required)).collect());
+        inputs.names = Names::new(
+            inputs
+                .signals
+                .iter()
+                .map(|signal| (signal.value.name.clone(), signal.is_required))
+                .collect(),
+        );
         inputs.names.state.clone_from(&interface.state);
         inputs.in_slices.iter().for_each(|&signal| inputs.names.add_element(signal));
         Ok(inputs)
     }
 
-    /// In the order in which `driver` has the copy read them: what is made, what is assigned, then the arguments.
+    /// In the order in which `driver` has the copy read them: what is made, what is assigned, then
+    /// the arguments.
     fn action(&mut self, action: &Action) -> Result<Shape, Error> {
         let arguments = match action {
             Action::Call(_, arguments, _) => arguments,
@@ -110,9 +121,9 @@ impl<'a> Inputs<'a> {
 
     fn signal(&mut self, value: &Value) -> Result<usize, Error> {
         self.signals.push(Signal { value: value.clone(), is_required: !self.is_in_variant });
-        Some(self.signals.len() - 1)
-            .filter(|&index| index < MOST_SIGNALS)
-            .ok_or_else(|| Error::input(format!("the inputs have more than {MOST_SIGNALS} signals")))
+        Some(self.signals.len() - 1).filter(|&index| index < MOST_SIGNALS).ok_or_else(|| {
+            Error::input(format!("the inputs have more than {MOST_SIGNALS} signals"))
+        })
     }
 
     /// One more than the last element that a column names.
@@ -123,7 +134,9 @@ impl<'a> Inputs<'a> {
         SignalPath::parse(name)
             .ending_keys()
             .into_iter()
-            .flat_map(|ending| self.columns.iter().filter_map(move |column| element(&ending, column)))
+            .flat_map(|ending| {
+                self.columns.iter().filter_map(move |column| element(&ending, column))
+            })
             .max()
             .unwrap_or(1)
     }
@@ -138,39 +151,57 @@ impl<'a> Inputs<'a> {
     fn shape(&mut self, value: &Value, depth: usize) -> Result<Shape, Error> {
         let program = self.program;
         let element = |inputs: &mut Self, ty: TypeId, index: u64| {
-            inputs.shape(&value.part(program, &format!("[{index}]"), Access::Elements(index, index), ty), depth + 1)
+            inputs.shape(
+                &value.part(program, &format!("[{index}]"), Access::Elements(index, index), ty),
+                depth + 1,
+            )
         };
         match &program[value.ty] {
             _ if depth > DEEPEST => Err(Error::input(unsupported(value))),
             Type::Int(_) | Type::Float(_) => self.signal(value).map(Shape::Number),
-            &Type::Reference { pointee, .. } => self.shape(&value.part(program, "", Access::Deref, pointee), depth + 1),
+            &Type::Reference { pointee, .. } => {
+                self.shape(&value.part(program, "", Access::Deref, pointee), depth + 1)
+            }
             Type::Record(record) if is_plain(program, value.ty, record) => (0..record.fields.len())
                 .map(|index| self.shape(&value.field(program, record, index), depth + 1))
                 .collect::<Result<_, _>>()
                 .map(Shape::Group),
-            &Type::Array { element: ty, length: Length::Known(length) } => {
-                (0..length).map(|index| element(self, ty, index)).collect::<Result<_, _>>().map(Shape::Group)
-            }
+            &Type::Array { element: ty, length: Length::Known(length) } => (0..length)
+                .map(|index| element(self, ty, index))
+                .collect::<Result<_, _>>()
+                .map(Shape::Group),
             &Type::Array { element: ty, length: Length::Dynamic } => {
                 let first = self.signals.len();
-                let elements = (0..self.columns_under(&value.name).max(1) as u64).map(|index| element(self, ty, index));
+                let elements = (0..self.columns_under(&value.name).max(1) as u64)
+                    .map(|index| element(self, ty, index));
                 let elements = elements.collect::<Result<_, _>>()?;
                 self.in_slices.extend(first..self.signals.len());
                 Ok(Shape::List(value.clone(), elements))
             }
             Type::Enum(variants) if !variants.is_empty() => {
                 let payload = |index: usize, suffix: &str| {
-                    value.part(program, suffix, Access::Variant(index as u32), variants[index].fields)
+                    value.part(
+                        program,
+                        suffix,
+                        Access::Variant(index as u32),
+                        variants[index].fields,
+                    )
                 };
-                let is_option = program.standard_enums.get(&value.ty) == Some(&StandardEnum::Option);
+                let is_option =
+                    program.standard_enums.get(&value.ty) == Some(&StandardEnum::Option);
                 let content = is_option.then(|| program[variants[1].fields].parts()[0]);
                 if content.is_some_and(|ty| is_one_cell(program, ty)) {
-                    return Ok(Shape::Optional(self.signals.len(), Box::new(self.shape(&payload(1, ""), depth + 1)?)));
+                    return Ok(Shape::Optional(
+                        self.signals.len(),
+                        Box::new(self.shape(&payload(1, ""), depth + 1)?),
+                    ));
                 }
-                // The parts of what an `Option` holds have names of their own, so `Some` need not be said.
+                // The parts of what an `Option` holds have names of their own, so `Some` need not
+                // be said.
                 let has_parts = content.is_some_and(|ty| matches!(&program[ty], Type::Array { .. }) || matches!(&program[ty], Type::Record(record) if !record.is_wrapper && record.fields.iter().any(|field| field.name != "0")));
-                let suffix =
-                    |index: usize| if has_parts { String::new() } else { format!(".{}", variants[index].name) };
+                let suffix = |index: usize| {
+                    if has_parts { String::new() } else { format!(".{}", variants[index].name) }
+                };
                 let signal = self.signal(value)?;
                 let cases = self.optionally(|inputs| {
                     (0..variants.len())
@@ -187,15 +218,20 @@ impl<'a> Inputs<'a> {
     fn zeros(&self, value: &Value, depth: usize, zeros: &mut Vec<u128>) -> Result<(), Error> {
         let program = self.program;
         let (length, parts) = match &program[value.ty] {
-            _ if depth > DEEPEST || zeros.len() > 100 * MOST_SIGNALS => return Err(Error::input(unsupported(value))),
+            _ if depth > DEEPEST || zeros.len() > 100 * MOST_SIGNALS => {
+                return Err(Error::input(unsupported(value)));
+            }
             Type::Int(_) | Type::Float(_) => {
                 zeros.push(0);
                 (0, Vec::new())
             }
-            &Type::Reference { pointee, .. } => (1, vec![value.part(program, "", Access::Deref, pointee)]),
-            Type::Record(record) if is_plain(program, value.ty, record) => {
-                (1, (0..record.fields.len()).map(|index| value.field(program, record, index)).collect())
+            &Type::Reference { pointee, .. } => {
+                (1, vec![value.part(program, "", Access::Deref, pointee)])
             }
+            Type::Record(record) if is_plain(program, value.ty, record) => (
+                1,
+                (0..record.fields.len()).map(|index| value.field(program, record, index)).collect(),
+            ),
             &Type::Array { element, length: length @ (Length::Known(_) | Length::Dynamic) } => {
                 let ranges = value
                     .ranges
@@ -203,9 +239,13 @@ impl<'a> Inputs<'a> {
                     .filter(|(path, _)| path[..] == [Access::Length])
                     .map(|(_, id)| program.environment.ranges[id.index()].bounds);
                 let least = ranges
-                    .filter_map(
-                        |bounds| if let Bounds::Int(least, _) = bounds { Some(least.magnitude as u64) } else { None },
-                    )
+                    .filter_map(|bounds| {
+                        if let Bounds::Int(least, _) = bounds {
+                            Some(least.magnitude as u64)
+                        } else {
+                            None
+                        }
+                    })
                     .max();
                 let count = if let Length::Known(count) = length {
                     count
@@ -221,7 +261,8 @@ impl<'a> Inputs<'a> {
             }
             _ => return Err(Error::input(unsupported(value))),
         };
-        (0..length).try_for_each(|_| parts.iter().try_for_each(|part| self.zeros(part, depth + 1, zeros)))
+        (0..length)
+            .try_for_each(|_| parts.iter().try_for_each(|part| self.zeros(part, depth + 1, zeros)))
     }
 }
 
@@ -246,7 +287,8 @@ fn is_one_cell(program: &Program, ty: TypeId) -> bool {
 
 fn unsupported(value: &Value) -> String {
     format!(
-        "a vector cannot supply `{}`: it takes numbers, enums, and structs, tuples, arrays and slices of those; name a step that takes such values",
+        "a vector cannot supply `{}`: it takes numbers, enums, and structs, tuples, \
+         arrays and slices of those; name a step that takes such values",
         value.name
     )
 }

@@ -1,7 +1,8 @@
-//! Runs a test vector. gca writes it as a script of numbers, and puts a function for each call into the copy.
+//! Runs a test vector. gca writes it as a script of numbers, and puts a function for each call into
+//! the copy.
 //!
-//! A script is a list of blocks: how many steps the block stands for, its length, and its calls. A call is the index of
-//! its function, and then the numbers that the function reads.
+//! A script is a list of blocks: how many steps the block stands for, its length, and its calls. A
+//! call is the index of its function, and then the numbers that the function reads.
 
 use crate::record::{read_number, write_number};
 use std::any::Any;
@@ -42,7 +43,8 @@ impl Script {
     }
 
     pub fn keep<T: 'static>(&mut self, slot: usize, value: Option<T>) {
-        let value: *mut T = Box::leak(Box::new(value.expect("`init` gives no state for these arguments")));
+        let value: *mut T =
+            Box::leak(Box::new(value.expect("`init` gives no state for these arguments")));
         self.kept.insert(slot, Box::new(value));
     }
 
@@ -76,10 +78,12 @@ pub fn is_chosen(name: &str) -> bool {
     std::env::args_os().nth(1).is_some_and(|chosen| chosen == name)
 }
 
-/// Runs the script that the second argument names. The file that the third names grows by a byte after each step.
-/// With `serve` as the second, the script comes through the socket that is standard input.
+/// Runs the script that the second argument names. The file that the third names grows by a byte
+/// after each step. With `serve` as the second, the script comes through the socket that is
+/// standard input.
 pub fn run(functions: &[fn(&mut Script)]) -> ! {
-    let path = |position: usize| std::env::args_os().nth(position).expect("gca passes two arguments");
+    let path =
+        |position: usize| std::env::args_os().nth(position).expect("gca passes two arguments");
     let mut script = Script { rest: &[], kept: BTreeMap::new(), shown: Vec::new() };
     if path(2) == "serve" {
         serve(functions, &mut script, path(3) == "eagerly").expect("gca keeps the socket open");
@@ -106,8 +110,13 @@ impl Script {
     }
 }
 
-/// Answers each step with two lists, each after its length: the outputs, and each counter that has grown, with its gain.
-fn serve(functions: &[fn(&mut Script)], script: &mut Script, is_eager: bool) -> std::io::Result<()> {
+/// Answers each step with two lists, each after its length: the outputs, and each counter that has
+/// grown, with its gain.
+fn serve(
+    functions: &[fn(&mut Script)],
+    script: &mut Script,
+    is_eager: bool,
+) -> std::io::Result<()> {
     use std::os::fd::AsFd;
     let socket = std::fs::File::from(std::io::stdin().as_fd().try_clone_to_owned()?);
     let mut requests = std::io::BufReader::new(&socket);
@@ -125,14 +134,16 @@ fn serve(functions: &[fn(&mut Script)], script: &mut Script, is_eager: bool) -> 
             for (counter, (count, last)) in counts.iter().zip(&mut before).enumerate() {
                 let now: u64 = count.load(core::sync::atomic::Ordering::Relaxed);
                 if now != *last {
-                    [counter as u64, now - *last]
-                        .into_iter()
-                        .for_each(|number| write_number(number.into(), &mut |part| grown.extend(part)));
+                    [counter as u64, now - *last].into_iter().for_each(|number| {
+                        write_number(number.into(), &mut |part| grown.extend(part))
+                    });
                     *last = now;
                 }
             }
             for list in [&mut script.shown, &mut grown] {
-                answers.write_all(&(list.len() as u32).to_le_bytes()).and_then(|()| answers.write_all(list))?;
+                answers
+                    .write_all(&(list.len() as u32).to_le_bytes())
+                    .and_then(|()| answers.write_all(list))?;
                 list.clear();
             }
             if is_eager {

@@ -1,4 +1,5 @@
-//! Counts in a mapped file, which keeps them however the process ends. It needs the C library, but not `std`.
+//! Counts in a mapped file, which keeps them however the process ends. It needs the C library, but
+//! not `std`.
 
 use super::layout::{COUNTERS, FILE_PREFIX, PATH_STEPS, STAMP};
 use core::ffi::{c_char, c_int, c_void};
@@ -19,7 +20,14 @@ unsafe extern "C" {
     fn mkstemp(template: *mut c_char) -> c_int;
     fn ftruncate(file: c_int, length: isize) -> c_int;
     fn write(file: c_int, bytes: *const c_void, length: usize) -> isize;
-    fn mmap(at: *mut c_void, length: usize, access: c_int, flags: c_int, file: c_int, offset: isize) -> *mut c_void;
+    fn mmap(
+        at: *mut c_void,
+        length: usize,
+        access: c_int,
+        flags: c_int,
+        file: c_int,
+        offset: isize,
+    ) -> *mut c_void;
     fn close(file: c_int) -> c_int;
 }
 
@@ -27,7 +35,9 @@ unsafe extern "C" {
 fn is_building(thread: &str) -> bool {
     // SAFETY: the names end in a NUL, and the results are not read.
     thread == "rustc"
-        || [c"OPT_LEVEL", c"NUM_JOBS", c"OUT_DIR"].iter().all(|name| unsafe { !getenv(name.as_ptr()).is_null() })
+        || [c"OPT_LEVEL", c"NUM_JOBS", c"OUT_DIR"]
+            .iter()
+            .all(|name| unsafe { !getenv(name.as_ptr()).is_null() })
 }
 
 fn map(thread: &str) -> Option<&'static Counts> {
@@ -35,7 +45,8 @@ fn map(thread: &str) -> Option<&'static Counts> {
     template[..FILE_PREFIX.len()].copy_from_slice(FILE_PREFIX);
     template[FILE_PREFIX.len()..].copy_from_slice(b"XXXXXX\0");
     let length = NAME_BYTES + size_of::<Counts>();
-    // SAFETY: the template ends in a NUL. The mapping is aligned, as long as the file, and never unmapped.
+    // SAFETY: the template ends in a NUL. The mapping is aligned, as long as the file, and never
+    // unmapped.
     unsafe {
         let file = Some(mkstemp(template.as_mut_ptr().cast())).filter(|&file| file >= 0)?;
         write(file, thread.as_ptr().cast(), thread.len().min(NAME_BYTES));
@@ -64,7 +75,8 @@ pub fn dump(test: &str, out: impl FnMut(&[u8])) {
 #[cfg(not(feature = "threads"))]
 pub use shared::{Lane, Lane as FixedLane};
 
-/// One file for all threads, for a program with a panic handler of its own, which cannot link `std`.
+/// One file for all threads, for a program with a panic handler of its own, which cannot link
+/// `std`.
 #[cfg(not(feature = "threads"))]
 mod shared {
     use core::sync::atomic::{AtomicPtr, Ordering};

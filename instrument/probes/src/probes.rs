@@ -1,4 +1,5 @@
-//! What instrumented code calls. Paths are spelt out, since this may be a module of a crate in any edition.
+//! What instrumented code calls. Paths are spelt out, since this may be a module of a crate in any
+//! edition.
 
 use super::store::{FixedLane, Lane};
 
@@ -18,8 +19,8 @@ pub fn anywhere() -> Probes {
     Probes(Lane::ANY)
 }
 
-/// Passes the counts since the last dump to `out`, a few bytes at a time. `gca cover --counts` reads those bytes, and
-/// shows `test` as what hit each outcome.
+/// Passes the counts since the last dump to `out`, a few bytes at a time. `gca cover --counts`
+/// reads those bytes, and shows `test` as what hit each outcome.
 pub fn dump(test: &str, out: impl FnMut(&[u8])) {
     super::store::dump(test, out);
 }
@@ -53,12 +54,18 @@ impl Probes {
 
     /// Adds the weight of an operand of `&`, `|` or `^` to the path if it is true.
     #[inline]
-    pub fn operand<T: core::borrow::Borrow<bool>>(self, value: T, weight: usize, path: &mut usize) -> T {
+    pub fn operand<T: core::borrow::Borrow<bool>>(
+        self,
+        value: T,
+        weight: usize,
+        path: &mut usize,
+    ) -> T {
         *path += if *value.borrow() { weight } else { 0 };
         value
     }
 
-    /// A guard that never holds. It counts an alternative of a pattern, unless an earlier one has matched.
+    /// A guard that never holds. It counts an alternative of a pattern, unless an earlier one has
+    /// matched.
     #[inline]
     pub fn alternative(self, has_matched: &mut usize, counter: usize) -> bool {
         if core::mem::replace(has_matched, 1) == 0 {

@@ -27,7 +27,9 @@ impl Lane {
     /// A count stops at half of its range, so that racing threads cannot wrap it to zero.
     #[inline]
     pub fn count(self, counter: usize) {
-        if let Some(count) = COUNTS.get(counter).filter(|count| count.load(RELAXED) < usize::MAX / 2) {
+        if let Some(count) =
+            COUNTS.get(counter).filter(|count| count.load(RELAXED) < usize::MAX / 2)
+        {
             #[cfg(target_has_atomic = "ptr")]
             count.fetch_add(1, RELAXED);
             // An interrupt in between may lose its count, but no count returns to zero.

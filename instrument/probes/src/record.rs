@@ -10,7 +10,9 @@ pub type Stamp = [u8; 18];
 
 /// FNV-1a, which needs no table.
 pub fn checksum(start: Option<u32>, bytes: &[u8]) -> u32 {
-    bytes.iter().fold(start.unwrap_or(0x811C_9DC5), |hash, &byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+    bytes.iter().fold(start.unwrap_or(0x811C_9DC5), |hash, &byte| {
+        (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)
+    })
 }
 
 /// LEB128.
@@ -31,7 +33,12 @@ pub fn read_number(bytes: &mut &[u8]) -> Option<u128> {
 }
 
 /// Writes one record. `counts` come with their counter, in its order.
-pub fn write(stamp: &Stamp, test: &str, counts: impl Iterator<Item = (usize, u64)>, mut out: impl FnMut(&[u8])) {
+pub fn write(
+    stamp: &Stamp,
+    test: &str,
+    counts: impl Iterator<Item = (usize, u64)>,
+    mut out: impl FnMut(&[u8]),
+) {
     let mut sum: Option<u32> = None;
     let mut summed = |bytes: &[u8]| {
         sum = Some(checksum(sum, bytes));

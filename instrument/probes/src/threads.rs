@@ -1,4 +1,5 @@
-//! Gives each thread counters of its own. A count then needs no lock, and belongs to the test that names the thread.
+//! Gives each thread counters of its own. A count then needs no lock, and belongs to the test that
+//! names the thread.
 
 pub use super::files::dump;
 use super::files::{self, Counts};
@@ -6,7 +7,8 @@ use core::cell::Cell;
 use core::sync::atomic::Ordering::Relaxed;
 use std::sync::Mutex;
 
-/// The counters of unnamed threads that have ended, so that a program which starts many does not make a file for each.
+/// The counters of unnamed threads that have ended, so that a program which starts many does not
+/// make a file for each.
 static SPARE: Mutex<[Option<&Counts>; 256]> = Mutex::new([None; 256]);
 
 struct HandsBack;
@@ -35,7 +37,8 @@ fn open() -> &'static Counts {
         Some(name) => files::open(name),
         None => {
             _ = AT_END.try_with(|_| ());
-            let spare = SPARE.try_lock().ok().and_then(|mut spare| spare.iter_mut().find_map(Option::take));
+            let spare =
+                SPARE.try_lock().ok().and_then(|mut spare| spare.iter_mut().find_map(Option::take));
             spare.unwrap_or_else(|| files::open(""))
         }
     };

@@ -38,25 +38,38 @@ impl Judge<'_> {
         let (all, counters): (Vec<Evaluation>, Vec<usize>) = rows.into_iter().unzip();
         let is_ruled_out = |row: &Evaluation| {
             let is_never = |&(index, value): &(usize, bool)| {
-                decision.conditions[index].anchors.is_some_and(|anchors| self.is_proven(anchors[usize::from(!value)]))
+                decision.conditions[index]
+                    .anchors
+                    .is_some_and(|anchors| self.is_proven(anchors[usize::from(!value)]))
             };
-            let region =
-                decision.outcomes.get(usize::from(!row.outcome)).map_or(decision.region, |outcome| outcome.region);
+            let region = decision
+                .outcomes
+                .get(usize::from(!row.outcome))
+                .map_or(decision.region, |outcome| outcome.region);
             holds_in(&self.is_dead, region) || row.values.iter().any(is_never)
         };
         let hits_of = |rows: &[usize]| {
-            let is_dead = rows.iter().all(|&row| is_ruled_out(&all[row]) || self.refuted_rows.contains(&counters[row]));
+            let is_dead = rows
+                .iter()
+                .all(|&row| is_ruled_out(&all[row]) || self.refuted_rows.contains(&counters[row]));
             self.hits(rows.iter().map(|&row| counters[row]), decision.is_measured, is_dead)
         };
-        let (conditions, rows) =
-            crate::truth_table(&all, decision.conditions.len(), criterion, decision.is_measured, hits_of);
+        let (conditions, rows) = crate::truth_table(
+            &all,
+            decision.conditions.len(),
+            criterion,
+            decision.is_measured,
+            hits_of,
+        );
         (conditions, if matches!(decision.logic, Logic::Paths { .. }) { rows } else { Vec::new() })
     }
 
     /// For a decision that has no truth table.
     pub(super) fn conditions_apart(&self, decision: &map::Decision) -> Vec<ConditionHits> {
         let is_dead = holds_in(&self.is_dead, decision.region);
-        let hits = |counter: Option<usize>| self.hits(counter, decision.is_measured && counter.is_some(), is_dead);
+        let hits = |counter: Option<usize>| {
+            self.hits(counter, decision.is_measured && counter.is_some(), is_dead)
+        };
         let mcdc = |status: Status| Mcdc { status, pair: Vec::new(), missing: Vec::new() };
         let judge = |index: usize| match decision.logic {
             Logic::Alternatives { first } => {
@@ -65,7 +78,11 @@ impl Judge<'_> {
             }
             _ => {
                 let counter = |value: usize| {
-                    if let Logic::Apart { first } = decision.logic { Some(first + 2 * index + value) } else { None }
+                    if let Logic::Apart { first } = decision.logic {
+                        Some(first + 2 * index + value)
+                    } else {
+                        None
+                    }
                 };
                 ConditionHits {
                     if_true: hits(counter(0)),

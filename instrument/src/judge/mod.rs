@@ -54,22 +54,30 @@ impl<'a> Judge<'a> {
         }
         let mut has_run = vec![false; map.regions.len()];
         let outcomes = map.decisions.iter().flat_map(|decision| &decision.outcomes);
-        for point in map.functions.iter().map(|function| &function.entry).chain(&map.statements).chain(outcomes) {
+        for point in map
+            .functions
+            .iter()
+            .map(|function| &function.entry)
+            .chain(&map.statements)
+            .chain(outcomes)
+        {
             let mut region = point.region.filter(|_| totals[point.counter].0 > 0);
             while let Some(index) = region.filter(|&index| !has_run[index]) {
                 has_run[index] = true;
                 region = map.regions[index].parent;
             }
         }
-        let predicate =
-            |index: usize| if let Cause::LeftOut(text, _) = &map.regions[index].cause { Some(text) } else { None };
+        let predicate = |index: usize| {
+            if let Cause::LeftOut(text, _) = &map.regions[index].cause { Some(text) } else { None }
+        };
         // Code that has run shows that its `cfg` held after all.
         let held: BTreeSet<&String> =
             (0..map.regions.len()).filter(|&index| has_run[index]).filter_map(predicate).collect();
         let mut is_left_out: Vec<bool> = Vec::new();
         for (index, region) in map.regions.iter().enumerate() {
             is_left_out.push(
-                holds_in(&is_left_out, region.parent) || predicate(index).is_some_and(|text| !held.contains(text)),
+                holds_in(&is_left_out, region.parent)
+                    || predicate(index).is_some_and(|text| !held.contains(text)),
             );
         }
         let lines = instrumented.sources.files.iter().map(|file| Lines::new(&file.text)).collect();
@@ -88,9 +96,11 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// `None` in a file that is compiled twice, since the analyzer may have seen only one of the two.
+    /// `None` in a file that is compiled twice, since the analyzer may have seen only one of the
+    /// two.
     fn waypoint(&self, Anchor { file, offset, way }: Anchor) -> Option<Waypoint> {
-        let source = Some(&self.instrumented.sources.files[file]).filter(|source| !source.is_shared)?;
+        let source =
+            Some(&self.instrumented.sources.files[file]).filter(|source| !source.is_shared)?;
         Some(Waypoint { file: source.path.clone(), token: self.lines[file].position(offset), way })
     }
 
@@ -102,19 +112,23 @@ impl<'a> Judge<'a> {
     fn unpassed(&self) -> Vec<Anchor> {
         let map = &self.instrumented.map;
         let mut anchors: Vec<Anchor> = Vec::new();
-        for (index, region) in map.regions.iter().enumerate().filter(|&(index, _)| !self.is_left_out[index]) {
-            anchors.extend(if let (Cause::Passing(anchor), false) = (&region.cause, self.has_run[index]) {
-                Some(*anchor)
-            } else {
-                None
-            });
-        }
-        for decision in map
-            .decisions
-            .iter()
-            .filter(|decision| decision.is_measured && !holds_in(&self.is_left_out, decision.region))
+        for (index, region) in
+            map.regions.iter().enumerate().filter(|&(index, _)| !self.is_left_out[index])
         {
-            let Some(rows) = self.rows(decision).filter(|_| decision.conditions.len() > 1) else { continue };
+            anchors.extend(
+                if let (Cause::Passing(anchor), false) = (&region.cause, self.has_run[index]) {
+                    Some(*anchor)
+                } else {
+                    None
+                },
+            );
+        }
+        for decision in map.decisions.iter().filter(|decision| {
+            decision.is_measured && !holds_in(&self.is_left_out, decision.region)
+        }) {
+            let Some(rows) = self.rows(decision).filter(|_| decision.conditions.len() > 1) else {
+                continue;
+            };
             for (index, its_anchors) in decision
                 .conditions
                 .iter()
@@ -122,7 +136,9 @@ impl<'a> Judge<'a> {
                 .filter_map(|(index, condition)| Some((index, condition.anchors?)))
             {
                 let is_seen = |value: bool| {
-                    rows.iter().any(|(row, counter)| row.value(index) == Some(value) && self.totals[*counter].0 > 0)
+                    rows.iter().any(|(row, counter)| {
+                        row.value(index) == Some(value) && self.totals[*counter].0 > 0
+                    })
                 };
                 anchors.extend(
                     its_anchors
@@ -140,30 +156,44 @@ impl<'a> Judge<'a> {
     pub fn accept(&mut self, proven: BTreeSet<Waypoint>) {
         self.proven.extend(proven);
         for (index, region) in self.instrumented.map.regions.iter().enumerate() {
-            let is_proven = matches!(region.cause, Cause::Passing(anchor) if self.is_proven(anchor));
+            let is_proven =
+                matches!(region.cause, Cause::Passing(anchor) if self.is_proven(anchor));
             self.is_dead[index] = is_proven || holds_in(&self.is_dead, region.parent);
         }
     }
 
     /// For other counts, with all that is proven so far.
     pub fn recount(self, counts: &Counts) -> Self {
-        let mut judge = Judge { refuted_rows: self.refuted_rows, ..Judge::new(self.instrumented, counts) };
+        let mut judge =
+            Judge { refuted_rows: self.refuted_rows, ..Judge::new(self.instrumented, counts) };
         judge.accept(self.proven);
         judge
     }
 
     fn is_proven(&self, anchor: Anchor) -> bool {
-        !self.proven.is_empty() && self.waypoint(anchor).is_some_and(|waypoint| self.proven.contains(&waypoint))
+        !self.proven.is_empty()
+            && self.waypoint(anchor).is_some_and(|waypoint| self.proven.contains(&waypoint))
     }
 
-    fn hits(&self, counters: impl IntoIterator<Item = usize>, is_measured: bool, is_dead: bool) -> Hits {
+    fn hits(
+        &self,
+        counters: impl IntoIterator<Item = usize>,
+        is_measured: bool,
+        is_dead: bool,
+    ) -> Hits {
         let mut count: u64 = 0;
         let mut tests: BTreeSet<u32> = BTreeSet::new();
-        for (total, by) in counters.into_iter().filter(|_| is_measured).map(|counter| &self.totals[counter]) {
+        for (total, by) in
+            counters.into_iter().filter(|_| is_measured).map(|counter| &self.totals[counter])
+        {
             count = count.saturating_add(*total);
             tests.extend(by);
         }
-        Hits { status: Status::of(count > 0, is_dead, is_measured), count, tests: tests.into_iter().collect() }
+        Hits {
+            status: Status::of(count > 0, is_dead, is_measured),
+            count,
+            tests: tests.into_iter().collect(),
+        }
     }
 
     fn hits_at(&self, point: &Point) -> Hits {
@@ -190,7 +220,10 @@ impl<'a> Judge<'a> {
             None => (self.conditions_apart(decision), Vec::new()),
         };
         let outcome = |(index, point): (usize, &Point)| Outcome {
-            name: decision.kind.outcome_name(index).map_or_else(|| self.text(*file, &point.place.bytes), str::to_owned),
+            name: decision
+                .kind
+                .outcome_name(index)
+                .map_or_else(|| self.text(*file, &point.place.bytes), str::to_owned),
             span: self.span(*file, &point.place.bytes),
             hits: self.hits_at(point),
             counter: point.counter,
@@ -231,10 +264,12 @@ impl<'a> Judge<'a> {
         let map = &self.instrumented.map;
         let counts = |region: Option<usize>| !holds_in(&self.is_left_out, region);
         let listed = map.unmeasured.iter().filter(|code| counts(code.region));
-        let mut not_measured: Vec<Omission> =
-            listed.map(|code| self.omission(&code.place, code.reason.clone(), code.metrics.clone())).collect();
+        let mut not_measured: Vec<Omission> = listed
+            .map(|code| self.omission(&code.place, code.reason.clone(), code.metrics.clone()))
+            .collect();
         let too_large = map.decisions.iter().filter(|decision| {
-            matches!(decision.logic, Logic::Apart { .. } | Logic::Unmeasured) && counts(decision.region)
+            matches!(decision.logic, Logic::Apart { .. } | Logic::Unmeasured)
+                && counts(decision.region)
         });
         not_measured.extend(too_large.map(|decision| {
             self.omission(
@@ -255,7 +290,9 @@ impl<'a> Judge<'a> {
             Cause::Passing(_) => None,
         });
         let mut lists = [not_measured, left_out.collect()];
-        lists.iter_mut().for_each(|list| list.sort_by(|a, b| (&a.file, a.span).cmp(&(&b.file, b.span))));
+        lists
+            .iter_mut()
+            .for_each(|list| list.sort_by(|a, b| (&a.file, a.span).cmp(&(&b.file, b.span))));
         lists.into()
     }
 
@@ -265,12 +302,23 @@ impl<'a> Judge<'a> {
         let counts = |region: Option<usize>| !holds_in(&self.is_left_out, region);
         let named = sources.files.iter().zip(names);
         let mut files: Vec<File> = named
-            .map(|(source, name)| File::new(name.clone().unwrap_or_default(), source.path.clone(), source.text.clone()))
+            .map(|(source, name)| {
+                File::new(
+                    name.clone().unwrap_or_default(),
+                    source.path.clone(),
+                    source.text.clone(),
+                )
+            })
             .collect();
-        for map::Function { name, entry, end } in map.functions.iter().filter(|function| counts(function.entry.region))
+        for map::Function { name, entry, end } in
+            map.functions.iter().filter(|function| counts(function.entry.region))
         {
             let span = self.span(entry.place.file, &(entry.place.bytes.start..*end));
-            files[entry.place.file].functions.push(Function { name: name.clone(), span, hits: self.hits_at(entry) });
+            files[entry.place.file].functions.push(Function {
+                name: name.clone(),
+                span,
+                hits: self.hits_at(entry),
+            });
         }
         let mut interrupted: BTreeSet<Option<usize>> = BTreeSet::new();
         for point in map.statements.iter().filter(|point| counts(point.region)) {

@@ -20,9 +20,18 @@ pub struct Objective {
 
 impl Judge<'_> {
     fn objective(&self, anchors: &[Anchor], row: Option<usize>) -> Option<Objective> {
-        let passes: Vec<Waypoint> = anchors.iter().map(|&anchor| self.waypoint(anchor)).collect::<Option<_>>()?;
-        let place = format!("{}:{}", self.instrumented.names[anchors.first()?.file].as_ref()?, passes[0].token.0);
-        anchors.iter().all(|&anchor| !self.is_proven(anchor)).then_some(Objective { passes, place, row })
+        let passes: Vec<Waypoint> =
+            anchors.iter().map(|&anchor| self.waypoint(anchor)).collect::<Option<_>>()?;
+        let place = format!(
+            "{}:{}",
+            self.instrumented.names[anchors.first()?.file].as_ref()?,
+            passes[0].token.0
+        );
+        anchors.iter().all(|&anchor| !self.is_proven(anchor)).then_some(Objective {
+            passes,
+            place,
+            row,
+        })
     }
 
     /// Those that no test has taken, if its MC/DC has a gap.
@@ -30,16 +39,22 @@ impl Judge<'_> {
         let is_judged = decision.is_measured
             && !holds_in(&self.is_left_out, decision.region)
             && matches!(decision.logic, Logic::Paths { .. });
-        let Some(rows) = is_judged.then(|| self.rows(decision)).flatten() else { return Vec::new() };
+        let Some(rows) = is_judged.then(|| self.rows(decision)).flatten() else {
+            return Vec::new();
+        };
         let has_gap = self
             .truth_table(decision, rows.clone(), criterion)
             .0
             .iter()
             .any(|condition| condition.mcdc.status == Status::Uncovered);
         let objective = |(row, counter): (Evaluation, usize)| {
-            let anchor =
-                |&(index, value): &(usize, bool)| Some(decision.conditions[index].anchors?[usize::from(!value)]);
-            self.objective(&row.values.iter().map(anchor).collect::<Option<Vec<Anchor>>>()?, Some(counter))
+            let anchor = |&(index, value): &(usize, bool)| {
+                Some(decision.conditions[index].anchors?[usize::from(!value)])
+            };
+            self.objective(
+                &row.values.iter().map(anchor).collect::<Option<Vec<Anchor>>>()?,
+                Some(counter),
+            )
         };
         rows.into_iter()
             .filter(|&(_, counter)| has_gap && self.totals[counter].0 == 0)
@@ -49,9 +64,16 @@ impl Judge<'_> {
     }
 
     pub fn objectives(&self, criterion: Criterion) -> Vec<Objective> {
-        let points = self.unpassed().into_iter().filter_map(|anchor| self.objective(&[anchor], None));
+        let points =
+            self.unpassed().into_iter().filter_map(|anchor| self.objective(&[anchor], None));
         points
-            .chain(self.instrumented.map.decisions.iter().flat_map(|decision| self.open_rows(decision, criterion)))
+            .chain(
+                self.instrumented
+                    .map
+                    .decisions
+                    .iter()
+                    .flat_map(|decision| self.open_rows(decision, criterion)),
+            )
             .collect()
     }
 

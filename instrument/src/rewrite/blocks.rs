@@ -27,10 +27,12 @@ impl Entry {
     }
 }
 
-/// What goes just before an expression that becomes the tail of a block, and what closes that block.
+/// What goes just before an expression that becomes the tail of a block, and what closes that
+/// block.
 pub fn braces_around(expr: &ast::Expr) -> (&'static str, &'static str) {
     // At the start of a statement, `unsafe { f() } == 0` would end at the brace.
-    let ends_early = |part: SyntaxNode| part.last_token().is_some_and(|last| last.kind() == Kind::R_CURLY);
+    let ends_early =
+        |part: SyntaxNode| part.last_token().is_some_and(|last| last.kind() == Kind::R_CURLY);
     let is_whole = |part: &SyntaxNode| part.text_range() == expr.syntax().text_range();
     if syntax::leftmost(expr.syntax()).filter(|part| !is_whole(part)).any(ends_early) {
         ("(", ") }")
@@ -46,19 +48,27 @@ fn plain_block(node: &SyntaxNode) -> Option<ast::StmtList> {
 }
 
 impl Rewriter<'_> {
-    /// After the brace, any inner attributes, and the items that come first, which an attribute may expect there.
+    /// After the brace, any inner attributes, and the items that come first, which an attribute may
+    /// expect there.
     pub(super) fn entry_offset(&self, list: &ast::StmtList) -> usize {
-        let is_inner =
-            |part: &SyntaxNode| ast::Attr::cast(part.clone()).is_some_and(|attribute| attribute.excl_token().is_some());
-        let first = list.syntax().children().find(|part| !is_inner(part) && !ast::Item::can_cast(part.kind()));
+        let is_inner = |part: &SyntaxNode| {
+            ast::Attr::cast(part.clone()).is_some_and(|attribute| attribute.excl_token().is_some())
+        };
+        let first = list
+            .syntax()
+            .children()
+            .find(|part| !is_inner(part) && !ast::Item::can_cast(part.kind()));
         first.map_or(self.bytes(list.syntax()).end - 1, |first| self.bytes(&first).start)
     }
 
-    /// The attributes that decide whether a statement or an arm exists, for a probe that must go with it.
+    /// The attributes that decide whether a statement or an arm exists, for a probe that must go
+    /// with it.
     pub(super) fn copied_attributes(&self, node: &SyntaxNode, names: &[&str]) -> String {
         let attributes = syntax::leftmost(node).flat_map(|part| syntax::attributes(&part));
         let is_wanted = |attribute: &ast::Attr| {
-            syntax::words(attribute).windows(2).any(|two| names.contains(&two[0].as_str()) && two[1] == "(")
+            syntax::words(attribute)
+                .windows(2)
+                .any(|two| names.contains(&two[0].as_str()) && two[1] == "(")
         };
         attributes
             .filter(is_wanted)
@@ -70,7 +80,9 @@ impl Rewriter<'_> {
     pub(super) fn block(&mut self, block: &ast::BlockExpr, entry: &Entry) {
         let Some(list) = block.stmt_list() else { return };
         if block.async_token().is_some() || block.gen_token().is_some() {
-            return self.probed_body(self.entry_offset(&list), true, |rewriter| rewriter.statements(&list, entry));
+            return self.probed_body(self.entry_offset(&list), true, |rewriter| {
+                rewriter.statements(&list, entry)
+            });
         }
         self.statements(&list, entry);
     }
@@ -89,10 +101,14 @@ impl Rewriter<'_> {
         self.region = outer;
     }
 
-    /// A statement, an item or an attribute in a block. The first statement takes the `shared` counter.
+    /// A statement, an item or an attribute in a block. The first statement takes the `shared`
+    /// counter.
     pub(super) fn list_entry(&mut self, node: &SyntaxNode, shared: &mut Option<usize>) {
         let is_empty = syntax::tokens(node).all(|token| token.kind() == Kind::SEMICOLON);
-        if is_empty || !matches!(node.kind(), Kind::LET_STMT | Kind::EXPR_STMT) && !ast::Expr::can_cast(node.kind()) {
+        if is_empty
+            || !matches!(node.kind(), Kind::LET_STMT | Kind::EXPR_STMT)
+                && !ast::Expr::can_cast(node.kind())
+        {
             return self.walk(node);
         }
         let attributes = syntax::leftmost(node).flat_map(|part| syntax::attributes(&part));
@@ -101,7 +117,12 @@ impl Rewriter<'_> {
     }
 
     /// Returns the counter that has counted the statement, if any has.
-    fn count_statement(&mut self, node: &SyntaxNode, shared: Option<usize>, gate: &str) -> Option<usize> {
+    fn count_statement(
+        &mut self,
+        node: &SyntaxNode,
+        shared: Option<usize>,
+        gate: &str,
+    ) -> Option<usize> {
         if !self.counts_all() {
             return None;
         }
@@ -123,10 +144,13 @@ impl Rewriter<'_> {
             }
             return self.let_statement(&statement, &gate);
         }
-        let expr = if node.kind() == Kind::EXPR_STMT { node.last_child() } else { Some(node.clone()) };
+        let expr =
+            if node.kind() == Kind::EXPR_STMT { node.last_child() } else { Some(node.clone()) };
         if let Some(list) = expr.as_ref().and_then(plain_block) {
-            return self
-                .statements(&list, &Entry { probes: String::new(), counter: shared.filter(|_| gate.is_empty()) });
+            return self.statements(
+                &list,
+                &Entry { probes: String::new(), counter: shared.filter(|_| gate.is_empty()) },
+            );
         }
         // A release build has no such statement.
         let call = expr.and_then(|expr| ast::MacroExpr::cast(expr)?.macro_call());
@@ -136,7 +160,8 @@ impl Rewriter<'_> {
         }
     }
 
-    /// The body of an arm or a closure, in a block that the caller has opened. `open` is from `braces_around`.
+    /// The body of an arm or a closure, in a block that the caller has opened. `open` is from
+    /// `braces_around`.
     pub(super) fn sole_statement(&mut self, body: &ast::Expr, shared: Option<usize>, open: &str) {
         if let Some(list) = plain_block(body.syntax()) {
             return self.statements(&list, &Entry { probes: String::new(), counter: shared });

@@ -8,13 +8,23 @@ use ra_ap_syntax::{AstNode, SyntaxKind as Kind, ast};
 
 impl Rewriter<'_> {
     /// Walks a body whose probes start at `offset`.
-    pub(super) fn probed_body(&mut self, offset: usize, is_async: bool, walk: impl FnOnce(&mut Self)) {
+    pub(super) fn probed_body(
+        &mut self,
+        offset: usize,
+        is_async: bool,
+        walk: impl FnOnce(&mut Self),
+    ) {
         let prologue = self.edits.insert(offset, String::new());
         let variables = self.in_body(Mode::Probed, walk);
-        let start = format!("let __gca = {}::{}(); ", self.runtime, if is_async { "anywhere" } else { "enter" });
+        let start = format!(
+            "let __gca = {}::{}(); ",
+            self.runtime,
+            if is_async { "anywhere" } else { "enter" }
+        );
         self.edits.rewrite(
             prologue,
-            (1..=variables).fold(start, |text, index| text + &format!("let mut __gca_{index} = 0usize; ")),
+            (1..=variables)
+                .fold(start, |text, index| text + &format!("let mut __gca_{index} = 0usize; ")),
         );
     }
 
@@ -26,7 +36,10 @@ impl Rewriter<'_> {
         };
         let stays_const = self.context.settings.const_functions == ConstFunctions::None
             || self.context.needed_at_compile_time.contains(name);
-        match function.const_token().is_some() && stays_const || is_marked("const") || is_marked("const_fn") {
+        match function.const_token().is_some() && stays_const
+            || is_marked("const")
+            || is_marked("const_fn")
+        {
             true => Some("a `const fn` that the compiler may have to evaluate"),
             false => is_marked("naked").then_some("a naked function"),
         }
@@ -35,8 +48,13 @@ impl Rewriter<'_> {
     pub(super) fn function(&mut self, function: &ast::Fn) {
         let node = function.syntax();
         let name = syntax::name(function.syntax()).unwrap_or_default();
-        let name_token = node.children().find(|child| child.kind() == Kind::NAME).and_then(|name| name.first_token());
-        let Some((statements, name_token)) = function.body().and_then(|body| body.stmt_list()).zip(name_token) else {
+        let name_token = node
+            .children()
+            .find(|child| child.kind() == Kind::NAME)
+            .and_then(|name| name.first_token());
+        let Some((statements, name_token)) =
+            function.body().and_then(|body| body.stmt_list()).zip(name_token)
+        else {
             return;
         };
         let obstacle = self.obstacle(function, &name);
@@ -53,7 +71,8 @@ impl Rewriter<'_> {
             rewriter.statements(&statements, &blocks::Entry::counting(counter));
         };
         self.item(Some(name), |rewriter| {
-            rewriter.region = rewriter.new_region(Cause::Passing(rewriter.anchor(&name_token, Way::Entered)));
+            rewriter.region =
+                rewriter.new_region(Cause::Passing(rewriter.anchor(&name_token, Way::Entered)));
             if let Some(obstacle) = obstacle {
                 rewriter.list(rewriter.bare(node), obstacle, Vec::new());
                 rewriter.in_body(Mode::Listed, walk);
@@ -62,7 +81,11 @@ impl Rewriter<'_> {
                     .const_token()
                     .iter()
                     .for_each(|token| rewriter.edits.replace(rewriter.token(token), String::new()));
-                rewriter.probed_body(rewriter.entry_offset(&statements), function.async_token().is_some(), walk);
+                rewriter.probed_body(
+                    rewriter.entry_offset(&statements),
+                    function.async_token().is_some(),
+                    walk,
+                );
             }
         });
     }

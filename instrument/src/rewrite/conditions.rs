@@ -1,4 +1,5 @@
-//! Splits a Boolean expression into conditions, and has each add its weight to the number of the path.
+//! Splits a Boolean expression into conditions, and has each add its weight to the number of the
+//! path.
 
 use super::Rewriter;
 use super::blocks::hit;
@@ -21,12 +22,14 @@ pub struct Probed {
     pub logic: Logic,
     /// The counter of the path that was taken, once it has been evaluated.
     pub path: Option<String>,
-    /// What a true outcome adds to that. A probe after a last `let` would let the chain fail once that has moved.
+    /// What a true outcome adds to that. A probe after a last `let` would let the chain fail once
+    /// that has moved.
     pub last_weight: usize,
 }
 
 impl Probed {
-    pub const NONE: Probed = Probed { conditions: Vec::new(), logic: Logic::Absent, path: None, last_weight: 0 };
+    pub const NONE: Probed =
+        Probed { conditions: Vec::new(), logic: Logic::Absent, path: None, last_weight: 0 };
 
     pub fn count_path(&self, outcome: bool) -> String {
         let weight = if outcome { self.last_weight } else { 0 };
@@ -59,10 +62,12 @@ impl Rewriter<'_> {
     fn is_boolean(&self, expr: ast::Expr) -> bool {
         match without_parentheses(expr) {
             ast::Expr::BinExpr(both) => {
-                matches!(both.op_kind(), Some(BinaryOp::CmpOp(_))) || self.splits(&both, false).is_some()
+                matches!(both.op_kind(), Some(BinaryOp::CmpOp(_)))
+                    || self.splits(&both, false).is_some()
             }
             ast::Expr::PrefixExpr(negated) => {
-                negated.op_kind() == Some(UnaryOp::Not) && negated.expr().is_some_and(|inner| self.is_boolean(inner))
+                negated.op_kind() == Some(UnaryOp::Not)
+                    && negated.expr().is_some_and(|inner| self.is_boolean(inner))
             }
             _ => false,
         }
@@ -90,10 +95,11 @@ impl Rewriter<'_> {
         let mut negations = 0;
         let mut inner = expr.clone();
         while let ast::Expr::PrefixExpr(negated) = &inner
-            && let Some(operand) = negated.expr().filter(|_| negated.op_kind() == Some(UnaryOp::Not))
+            && let Some(operand) =
+                negated.expr().filter(|_| negated.op_kind() == Some(UnaryOp::Not))
         {
             inner = without_parentheses(operand);
-            negations = negations + 1;
+            negations += 1;
         }
         if let ast::Expr::BinExpr(both) = &inner
             && let (Some(operator), Some(token), Some(left), Some(right)) =
@@ -111,12 +117,15 @@ impl Rewriter<'_> {
     fn condition_of(&self, leaf: &Leaf) -> Condition {
         let lazy = leaf.operand_of.as_ref().filter(|(operator, ..)| !operator.is_eager());
         let anchors = lazy.map(|(_, token, is_left)| {
-            [true, false].map(|value| self.anchor(token, if *is_left { Way::Left(value) } else { Way::Right(value) }))
+            [true, false].map(|value| {
+                self.anchor(token, if *is_left { Way::Left(value) } else { Way::Right(value) })
+            })
         });
         Condition { bytes: self.bare(leaf.expr.syntax()), anchors }
     }
 
-    /// What goes around a condition so that it adds its weight. The first also forgets the path before.
+    /// What goes around a condition so that it adds its weight. The first also forgets the path
+    /// before.
     fn weighing(leaf: &Leaf, weight: usize, is_first: bool, path: &str) -> (String, String) {
         let is_eager = leaf.operand_of.as_ref().is_some_and(|(operator, ..)| operator.is_eager());
         let adds = format!(" && {{ {path} += {weight}; true }}");
@@ -124,11 +133,14 @@ impl Rewriter<'_> {
         match (&leaf.expr, is_eager, is_first) {
             (ast::Expr::LetExpr(_), _, true) => (format!("({{ {forgets} true }}) && "), adds),
             (ast::Expr::LetExpr(_), _, false) => (String::new(), adds),
-            (_, true, true) => ("__gca.operand(".to_owned(), format!(", {weight}, {{ {forgets} &mut {path} }})")),
-            (_, true, false) => ("__gca.operand(".to_owned(), format!(", {weight}, &mut {path})")),
-            (_, false, true) => {
-                ("((".to_owned(), format!(") && {{ {path} = {weight}; true }} || {{ {forgets} false }})"))
+            (_, true, true) => {
+                ("__gca.operand(".to_owned(), format!(", {weight}, {{ {forgets} &mut {path} }})"))
             }
+            (_, true, false) => ("__gca.operand(".to_owned(), format!(", {weight}, &mut {path})")),
+            (_, false, true) => (
+                "((".to_owned(),
+                format!(") && {{ {path} = {weight}; true }} || {{ {forgets} false }})"),
+            ),
             (_, false, false) => ("((".to_owned(), format!("){adds})")),
         }
     }
@@ -148,11 +160,18 @@ impl Rewriter<'_> {
         }
     }
 
-    /// Puts probes into the conditions. `lone_let` is where a statement can go before a condition that is one `let`.
-    pub(super) fn conditions(&mut self, expr: &ast::Expr, has_outcomes: bool, lone_let: Option<usize>) -> Probed {
+    /// Puts probes into the conditions. `lone_let` is where a statement can go before a condition
+    /// that is one `let`.
+    pub(super) fn conditions(
+        &mut self,
+        expr: &ast::Expr,
+        has_outcomes: bool,
+        lone_let: Option<usize>,
+    ) -> Probed {
         let mut leaves: Vec<Leaf> = Vec::new();
         let formula = self.split(expr.clone(), None, &mut leaves);
-        let conditions: Vec<Condition> = leaves.iter().map(|leaf| self.condition_of(leaf)).collect();
+        let conditions: Vec<Condition> =
+            leaves.iter().map(|leaf| self.condition_of(leaf)).collect();
         let bare = |_: usize, _: &Leaf| (String::new(), String::new());
         let ends_in_let = matches!(leaves[leaves.len() - 1].expr, ast::Expr::LetExpr(_));
         let mut last_weight = 0;
@@ -167,9 +186,11 @@ impl Rewriter<'_> {
             }
             Some((weights, bound)) => self.with_variable(|rewriter, path| {
                 let first = rewriter.counters(bound);
-                rewriter.wrap_leaves(&leaves, |index, leaf| match ends_in_let && index + 1 == leaves.len() {
-                    true => bare(index, leaf),
-                    false => Self::weighing(leaf, weights[index], index == 0, path),
+                rewriter.wrap_leaves(&leaves, |index, leaf| {
+                    match ends_in_let && index + 1 == leaves.len() {
+                        true => bare(index, leaf),
+                        false => Self::weighing(leaf, weights[index], index == 0, path),
+                    }
                 });
                 last_weight = if ends_in_let { weights[leaves.len() - 1] } else { 0 };
                 (Logic::Paths { formula, weights, first }, Some(format!("{first} + {path}")))
@@ -186,6 +207,10 @@ impl Rewriter<'_> {
                 (Logic::Apart { first }, None)
             }
         };
-        if self.counts_all() { Probed { conditions, logic, path, last_weight } } else { Probed::NONE }
+        if self.counts_all() {
+            Probed { conditions, logic, path, last_weight }
+        } else {
+            Probed::NONE
+        }
     }
 }

@@ -17,14 +17,16 @@ pub struct Side {
     pub region: Option<usize>,
 }
 
-/// A borrowed constant such as `&[(A > 0) & (A < 4)]` lives for ever, and with a probe in it would not.
+/// A borrowed constant such as `&[(A > 0) & (A < 4)]` lives for ever, and with a probe in it would
+/// not.
 fn may_be_promoted(expr: &ast::BinExpr) -> bool {
     let is_constant = |token: SyntaxToken| match token.kind() {
         Kind::IDENT => token.text().starts_with(char::is_uppercase),
         kind => !matches!(kind, Kind::AMP2 | Kind::PIPE2 | Kind::SELF_KW),
     };
     let mut around = expr.syntax().ancestors().take_while(|outer| outer.kind() != Kind::STMT_LIST);
-    syntax::tokens(expr.syntax()).all(is_constant) && around.any(|outer| outer.kind() == Kind::REF_EXPR)
+    syntax::tokens(expr.syntax()).all(is_constant)
+        && around.any(|outer| outer.kind() == Kind::REF_EXPR)
 }
 
 impl Rewriter<'_> {
@@ -49,8 +51,15 @@ impl Rewriter<'_> {
         });
     }
 
-    /// Records a decision with two outcomes, whose counters follow each other. Returns the true side first.
-    fn two_ways(&mut self, kind: DecisionKind, token: &SyntaxToken, bytes: Range<usize>, probed: Probed) -> [Side; 2] {
+    /// Records a decision with two outcomes, whose counters follow each other. Returns the true
+    /// side first.
+    fn two_ways(
+        &mut self,
+        kind: DecisionKind,
+        token: &SyntaxToken,
+        bytes: Range<usize>,
+        probed: Probed,
+    ) -> [Side; 2] {
         let first = self.counters(2);
         let mut outcomes = Vec::new();
         let mut paths_count_outcomes = false;
@@ -58,16 +67,17 @@ impl Rewriter<'_> {
             (&probed.logic, self.context.settings.is_for_target)
         {
             let rows = formula.evaluations().into_iter();
-            self.map
-                .also_counts
-                .extend(rows.map(|row| (paths + row.number(weights), first + usize::from(!row.outcome))));
+            self.map.also_counts.extend(
+                rows.map(|row| (paths + row.number(weights), first + usize::from(!row.outcome))),
+            );
             paths_count_outcomes = true;
         }
         let sides = [true, false].map(|outcome| {
             let counter = first + usize::from(!outcome);
             let region = self.new_region(Cause::Passing(self.anchor(token, Way::Outcome(outcome))));
             outcomes.push(Point { region, ..self.point(bytes.clone(), counter) });
-            let probes = if paths_count_outcomes { String::new() } else { hit(counter) } + &probed.count_path(outcome);
+            let probes = if paths_count_outcomes { String::new() } else { hit(counter) }
+                + &probed.count_path(outcome);
             Side { entry: Entry { probes, counter: Some(counter) }, region }
         });
         self.record(kind, bytes, outcomes, probed.conditions, probed.logic);
@@ -82,7 +92,12 @@ impl Rewriter<'_> {
         lone_let: Option<usize>,
     ) -> [Side; 2] {
         let probed = self.conditions(condition, true, lone_let);
-        self.two_ways(kind, keyword, self.token(keyword).start..self.bytes(condition.syntax()).end, probed)
+        self.two_ways(
+            kind,
+            keyword,
+            self.token(keyword).start..self.bytes(condition.syntax()).end,
+            probed,
+        )
     }
 
     fn side(&mut self, block: &ast::BlockExpr, side: &Side) {
@@ -114,7 +129,8 @@ impl Rewriter<'_> {
         let start = self.token(&keyword).start;
         let end = self.bytes(branch.syntax()).end;
         // The test of a pattern's alternatives may need a statement before the `if`.
-        let needs_block = matches!(&condition, ast::Expr::LetExpr(test) if self.counts_alternatives(test.pat()));
+        let needs_block =
+            matches!(&condition, ast::Expr::LetExpr(test) if self.counts_alternatives(test.pat()));
         self.insert(start, if needs_block { "{ " } else { "" });
         let [yes, no] = self.tested(DecisionKind::If, &keyword, &condition, Some(start));
         self.side(&then, &yes);
@@ -148,7 +164,10 @@ impl Rewriter<'_> {
         self.insert(self.bytes(body.syntax()).start, if has_inner_attributes { "{ " } else { "" });
         self.side(&body, &yes);
         let close = if has_inner_attributes { " }" } else { "" };
-        self.insert(self.bytes(body.syntax()).end, format!("{close} else {{ {}break; }} }}", no.entry.probes));
+        self.insert(
+            self.bytes(body.syntax()).end,
+            format!("{close} else {{ {}break; }} }}", no.entry.probes),
+        );
         Some(())
     }
 
@@ -176,7 +195,10 @@ impl Rewriter<'_> {
         self.counted_by("each", items, &sides);
         self.side(
             &body,
-            &Side { entry: Entry { probes: String::new(), counter: sides[0].entry.counter }, region: sides[0].region },
+            &Side {
+                entry: Entry { probes: String::new(), counter: sides[0].entry.counter },
+                region: sides[0].region,
+            },
         );
         Some(())
     }
@@ -184,7 +206,8 @@ impl Rewriter<'_> {
     fn question_mark(&mut self, tried: &ast::TryExpr) -> Option<()> {
         let token = tried.question_mark_token()?;
         let value = tried.expr()?;
-        let sides = self.two_ways(DecisionKind::Try, &token, self.bare(tried.syntax()), Probed::NONE);
+        let sides =
+            self.two_ways(DecisionKind::Try, &token, self.bare(tried.syntax()), Probed::NONE);
         self.counted_by("tried", value, &sides);
         Some(())
     }
@@ -205,9 +228,16 @@ impl Rewriter<'_> {
         };
         let bytes = self.bytes(statement.syntax());
         statement.ty().iter().for_each(|ty| self.walk(ty.syntax()));
-        self.tested_value(&pattern, &value, bytes.start, |test| format!("{gate}{{ {test}}} "), true);
-        let Some((keyword, otherwise)) =
-            statement.let_else().and_then(|let_else| let_else.else_token().zip(let_else.block_expr()))
+        self.tested_value(
+            &pattern,
+            &value,
+            bytes.start,
+            |test| format!("{gate}{{ {test}}} "),
+            true,
+        );
+        let Some((keyword, otherwise)) = statement
+            .let_else()
+            .and_then(|let_else| let_else.else_token().zip(let_else.block_expr()))
         else {
             return;
         };
@@ -236,7 +266,9 @@ impl Rewriter<'_> {
         self.walk(value.syntax());
         let mut outcomes: Vec<Point> = Vec::new();
         for arm in arms.arms() {
-            self.gated(arm.syntax(), syntax::attributes(arm.syntax()), |rewriter| outcomes.extend(rewriter.arm(&arm)));
+            self.gated(arm.syntax(), syntax::attributes(arm.syntax()), |rewriter| {
+                outcomes.extend(rewriter.arm(&arm))
+            });
         }
         self.map.also_counts.extend(outcomes.iter().filter_map(|arm| Some((arm.counter, entry?))));
         if !outcomes.is_empty() {
@@ -266,7 +298,8 @@ impl Rewriter<'_> {
         let region = self.new_region(Cause::Passing(self.anchor(&arrow, Way::Entered)));
         let point = Point {
             region,
-            ..self.point(self.bytes(pattern.syntax()).start..self.token(&arrow).start, entry.counter?)
+            ..self
+                .point(self.bytes(pattern.syntax()).start..self.token(&arrow).start, entry.counter?)
         };
         self.within(region, |rewriter| rewriter.arm_body(&body, &entry));
         self.insert(self.bytes(arm.syntax()).end, after);
@@ -288,7 +321,8 @@ impl Rewriter<'_> {
             self.insert(bytes.end, format!(") || {{ {}false }}", no.entry.probes));
             return (yes.entry, String::new());
         }
-        // `||` cannot follow a `let`. An arm after this one counts the failure instead, if the guard was reached.
+        // `||` cannot follow a `let`. An arm after this one counts the failure instead, if the
+        // guard was reached.
         self.with_variable(|rewriter, is_reached| {
             rewriter.insert(
                 rewriter.bytes(arm.syntax()).start,
@@ -298,7 +332,10 @@ impl Rewriter<'_> {
             let [yes, no] = rewriter.tested(DecisionKind::Guard, keyword, condition, None);
             (
                 yes.entry,
-                format!(" {attributes}_ if {{ if {is_reached} == 1 {{ {}}} false }} => loop {{}},", no.entry.probes),
+                format!(
+                    " {attributes}_ if {{ if {is_reached} == 1 {{ {}}} false }} => loop {{}},",
+                    no.entry.probes
+                ),
             )
         })
     }

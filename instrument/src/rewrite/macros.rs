@@ -1,4 +1,5 @@
-//! Macros. The arguments of the standard ones are ordinary expressions; any other code in a macro is listed.
+//! Macros. The arguments of the standard ones are ordinary expressions; any other code in a macro
+//! is listed.
 
 use super::{Mode, Rewriter};
 use crate::syntax::{self, PLAIN_MACROS, own_token};
@@ -6,7 +7,9 @@ use gca_evidence::coverage::Metric;
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
 
 fn is_in_pattern(token: &SyntaxToken) -> bool {
-    let called = |tree: SyntaxNode| tree.first_token()?.prev_token().filter(|bang| bang.text() == "!")?.prev_token();
+    let called = |tree: SyntaxNode| {
+        tree.first_token()?.prev_token().filter(|bang| bang.text() == "!")?.prev_token()
+    };
     token.parent_ancestors().filter_map(called).any(|name| name.text() == "matches")
 }
 
@@ -15,7 +18,9 @@ fn ends_comparison(token: &SyntaxToken) -> bool {
         .parent()
         .filter(|_| token.text() == ")")
         .map(|group| group.to_string().replace("<<", "").replace(">>", ""));
-    inside.is_some_and(|inside| ["==", "!=", " < ", " > ", "<=", ">="].iter().any(|operator| inside.contains(operator)))
+    inside.is_some_and(|inside| {
+        ["==", "!=", " < ", " > ", "<=", ">="].iter().any(|operator| inside.contains(operator))
+    })
 }
 
 /// The metrics that have an objective in these tokens, as far as their look can tell.
@@ -37,16 +42,24 @@ fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
             "fn" if tokens.get(index + 1).is_some_and(|name| name.text() != "(") => {
                 &[Metric::Function, Metric::Statement]
             }
-            "if" | "while" | "else" => &[Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc],
+            "if" | "while" | "else" => {
+                &[Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc]
+            }
             "match" | "in" => &[Metric::Statement, Metric::Branch],
-            "?" if follows_value && !(follows_repetition && before.is_some_and(|close| close.text() == ")")) => {
+            "?" if follows_value
+                && !(follows_repetition && before.is_some_and(|close| close.text() == ")")) =>
+            {
                 &[Metric::Branch]
             }
             "&&" | "||" => &[Metric::Condition, Metric::Mcdc],
             "&" | "|" if is_doubled && follows_value => &[Metric::Condition, Metric::Mcdc],
             "|" if follows_value && is_in_pattern(token) => &[Metric::Condition, Metric::Mcdc],
-            "&" | "|" | "^" if before.is_some_and(ends_comparison) => &[Metric::Condition, Metric::Mcdc],
-            "|" if !follows_value && before.is_some_and(|before| before.text() != "|") => &[Metric::Statement],
+            "&" | "|" | "^" if before.is_some_and(ends_comparison) => {
+                &[Metric::Condition, Metric::Mcdc]
+            }
+            "|" if !follows_value && before.is_some_and(|before| before.text() != "|") => {
+                &[Metric::Statement]
+            }
             _ => &[],
         });
     }
@@ -80,19 +93,24 @@ impl Rewriter<'_> {
         let name = syntax::macro_name(call);
         let qualifier = call.path()?.qualifier();
         let is_standard = match qualifier {
-            Some(krate) => ["std", "core", "alloc"].contains(&krate.to_string().trim_start_matches("::")),
+            Some(krate) => {
+                ["std", "core", "alloc"].contains(&krate.to_string().trim_start_matches("::"))
+            }
             None => !self.context.survey.redefined.contains(&name),
         };
         is_standard.then_some(name)
     }
 
     pub(super) fn is_debug_assertion(&self, call: &ast::MacroCall) -> bool {
-        self.standard_name(call)
-            .is_some_and(|name| ["debug_assert", "debug_assert_eq", "debug_assert_ne"].contains(&name.as_str()))
+        self.standard_name(call).is_some_and(|name| {
+            ["debug_assert", "debug_assert_eq", "debug_assert_ne"].contains(&name.as_str())
+        })
     }
 
     pub(super) fn macro_call(&mut self, call: &ast::MacroCall) {
-        let Some(arguments) = call.token_tree().filter(|_| !self.is_debug_assertion(call)) else { return };
+        let Some(arguments) = call.token_tree().filter(|_| !self.is_debug_assertion(call)) else {
+            return;
+        };
         let arguments = arguments.syntax();
         let name = self.standard_name(call).unwrap_or_default();
         let has_message = || {
@@ -110,23 +128,41 @@ impl Rewriter<'_> {
             "matches" => self.matches(call, arguments),
             // Its message would quote the probes.
             "assert" if !has_message() => None,
-            name if PLAIN_MACROS.contains(&name) => self
-                .parsed(arguments, "[", &arguments.to_string(), "]")
-                .map(|(list, shift)| self.shifting(shift, |rewriter| rewriter.walk_children(&list))),
+            name if PLAIN_MACROS.contains(&name) => {
+                self.parsed(arguments, "[", &arguments.to_string(), "]").map(|(list, shift)| {
+                    self.shifting(shift, |rewriter| rewriter.walk_children(&list))
+                })
+            }
             _ => None,
         };
         if walked.is_none() {
-            self.list_tokens(call.syntax(), &format!("code in the arguments of `{}!`", syntax::macro_name(call)));
+            self.list_tokens(
+                call.syntax(),
+                &format!("code in the arguments of `{}!`", syntax::macro_name(call)),
+            );
         }
     }
 
-    /// Parses the inside of `text`, which is as long as the arguments, between `before` and `after`.
-    fn parsed(&self, arguments: &SyntaxNode, before: &str, text: &str, after: &str) -> Option<(SyntaxNode, isize)> {
+    /// Parses the inside of `text`, which is as long as the arguments, between `before` and
+    /// `after`.
+    fn parsed(
+        &self,
+        arguments: &SyntaxNode,
+        before: &str,
+        text: &str,
+        after: &str,
+    ) -> Option<(SyntaxNode, isize)> {
         let before = format!("fn f() {{ {before}");
-        let (tree, is_valid) =
-            syntax::parse(&format!("{before}{}{after} }}", text.get(1..text.len() - 1)?), self.edition);
-        let list = tree.descendants().find(|node| node.kind() == Kind::STMT_LIST).filter(|_| is_valid)?;
-        Some((list.first_child()?, self.bytes(arguments).start as isize + 1 - before.len() as isize))
+        let (tree, is_valid) = syntax::parse(
+            &format!("{before}{}{after} }}", text.get(1..text.len() - 1)?),
+            self.edition,
+        );
+        let list =
+            tree.descendants().find(|node| node.kind() == Kind::STMT_LIST).filter(|_| is_valid)?;
+        Some((
+            list.first_child()?,
+            self.bytes(arguments).start as isize + 1 - before.len() as isize,
+        ))
     }
 
     fn shifting<T>(&mut self, shift: isize, walk: impl FnOnce(&mut Self) -> T) -> T {
@@ -179,7 +215,11 @@ impl Rewriter<'_> {
         }
         guard.iter().for_each(|guard| {
             self.shifting(shift, |rewriter| {
-                if rewriter.counts_all() { rewriter.boolean_value(guard) } else { rewriter.walk(guard.syntax()) }
+                if rewriter.counts_all() {
+                    rewriter.boolean_value(guard)
+                } else {
+                    rewriter.walk(guard.syntax())
+                }
             })
         });
         if is_spelt_out {

@@ -1,7 +1,8 @@
 //! Puts probes into one file. This part walks the tree.
 //!
-//! A probe is a statement or wraps a value, so no place is moved and no temporary changes its scope. Conditions keep
-//! their control flow, on which the compiler's checks for initialisation and moves depend.
+//! A probe is a statement or wraps a value, so no place is moved and no temporary changes its
+//! scope. Conditions keep their control flow, on which the compiler's checks for initialisation and
+//! moves depend.
 
 mod blocks;
 mod bodies;
@@ -67,7 +68,8 @@ struct Rewriter<'a> {
     edition: u32,
     /// The path of the probe runtime.
     runtime: &'static str,
-    /// What to add to an offset in the tree being walked, which for a macro's arguments is one of their own.
+    /// What to add to an offset in the tree being walked, which for a macro's arguments is one of
+    /// their own.
     shift: isize,
     path: Vec<String>,
     body: Body,
@@ -97,7 +99,11 @@ pub fn rewrite(context: &Context<'_>, file: usize, map: &mut Map, edits: &mut Ed
         edition: krate.edition,
         runtime,
         shift: 0,
-        path: [&krate.name].into_iter().chain(source.modules.iter().map(|module| &module.name)).cloned().collect(),
+        path: [&krate.name]
+            .into_iter()
+            .chain(source.modules.iter().map(|module| &module.name))
+            .cloned()
+            .collect(),
         body: Body { mode: Mode::CompileTime, variables: 0, in_use: 0 },
         region: None,
         judged: BTreeSet::new(),
@@ -112,9 +118,15 @@ pub fn rewrite(context: &Context<'_>, file: usize, map: &mut Map, edits: &mut Ed
 
 /// The last name in a type's path, or else its text.
 fn type_name(ty: &ast::Type) -> String {
-    let named =
-        if let ast::Type::PathType(path) = ty { path.path().and_then(|path| path.segment()?.name_ref()) } else { None };
-    named.map_or_else(|| syntax::one_line(syntax::all_tokens(ty.syntax())).unwrap_or_default(), |name| name.to_string())
+    let named = if let ast::Type::PathType(path) = ty {
+        path.path().and_then(|path| path.segment()?.name_ref())
+    } else {
+        None
+    };
+    named.map_or_else(
+        || syntax::one_line(syntax::all_tokens(ty.syntax())).unwrap_or_default(),
+        |name| name.to_string(),
+    )
 }
 
 impl Rewriter<'_> {
@@ -163,7 +175,12 @@ impl Rewriter<'_> {
     }
 
     fn point(&self, bytes: Range<usize>, counter: usize) -> Point {
-        Point { place: self.place(bytes), counter, region: self.region, is_measured: self.body.mode == Mode::Probed }
+        Point {
+            place: self.place(bytes),
+            counter,
+            region: self.region,
+            is_measured: self.body.mode == Mode::Probed,
+        }
     }
 
     fn new_region(&mut self, cause: Cause) -> Option<usize> {
@@ -201,15 +218,22 @@ impl Rewriter<'_> {
             Presence::OnlyInTests => {}
             Presence::Present => walk(self),
             Presence::LeftOut(predicate) => {
-                let region = self.new_region(Cause::LeftOut(predicate, self.place(self.bare(node))));
+                let region =
+                    self.new_region(Cause::LeftOut(predicate, self.place(self.bare(node))));
                 self.within(region, walk)
             }
         }
     }
 
-    fn gated(&mut self, node: &SyntaxNode, attributes: impl Iterator<Item = ast::Attr>, walk: impl FnOnce(&mut Self)) {
-        let attributes: Vec<ast::Attr> =
-            attributes.filter(|attribute| self.judged.insert(self.bytes(attribute.syntax()).start)).collect();
+    fn gated(
+        &mut self,
+        node: &SyntaxNode,
+        attributes: impl Iterator<Item = ast::Attr>,
+        walk: impl FnOnce(&mut Self),
+    ) {
+        let attributes: Vec<ast::Attr> = attributes
+            .filter(|attribute| self.judged.insert(self.bytes(attribute.syntax()).start))
+            .collect();
         self.under(self.build.presence(attributes.into_iter()), node, walk);
     }
 
@@ -224,13 +248,23 @@ impl Rewriter<'_> {
     fn dispatch(&mut self, node: &SyntaxNode) {
         match node.kind() {
             Kind::ATTR | Kind::USE | Kind::LITERAL | Kind::NAME_REF => {}
-            Kind::FN => ast::Fn::cast(node.clone()).iter().for_each(|function| self.function(function)),
-            Kind::CLOSURE_EXPR => ast::ClosureExpr::cast(node.clone()).iter().for_each(|closure| self.closure(closure)),
-            Kind::MACRO_CALL => ast::MacroCall::cast(node.clone()).iter().for_each(|call| self.macro_call(call)),
+            Kind::FN => {
+                ast::Fn::cast(node.clone()).iter().for_each(|function| self.function(function))
+            }
+            Kind::CLOSURE_EXPR => ast::ClosureExpr::cast(node.clone())
+                .iter()
+                .for_each(|closure| self.closure(closure)),
+            Kind::MACRO_CALL => {
+                ast::MacroCall::cast(node.clone()).iter().for_each(|call| self.macro_call(call))
+            }
             Kind::MACRO_RULES | Kind::MACRO_DEF => self.list_tokens(node, "the body of a macro"),
-            Kind::MODULE | Kind::TRAIT => self.item(syntax::name(node), |rewriter| rewriter.walk_children(node)),
+            Kind::MODULE | Kind::TRAIT => {
+                self.item(syntax::name(node), |rewriter| rewriter.walk_children(node))
+            }
             Kind::IMPL => {
-                let name = ast::Impl::cast(node.clone()).and_then(|block| block.self_ty()).map(|ty| type_name(&ty));
+                let name = ast::Impl::cast(node.clone())
+                    .and_then(|block| block.self_ty())
+                    .map(|ty| type_name(&ty));
                 self.item(name, |rewriter| rewriter.walk_children(node))
             }
             Kind::CONST | Kind::STATIC => {
@@ -240,7 +274,9 @@ impl Rewriter<'_> {
                 self.item(syntax::name(node), |rewriter| rewriter.at_compile_time(node))
             }
             Kind::CONST_ARG | Kind::CONST_BLOCK_PAT => self.at_compile_time(node),
-            Kind::BLOCK_EXPR if own_token(node, Kind::CONST_KW).is_some() => self.at_compile_time(node),
+            Kind::BLOCK_EXPR if own_token(node, Kind::CONST_KW).is_some() => {
+                self.at_compile_time(node)
+            }
             Kind::ARRAY_EXPR if own_token(node, Kind::SEMICOLON).is_some() => {
                 for child in node.children() {
                     match child.next_sibling() {
@@ -249,7 +285,9 @@ impl Rewriter<'_> {
                     }
                 }
             }
-            Kind::IF_EXPR | Kind::MATCH_EXPR | Kind::WHILE_EXPR if self.body.mode == Mode::CompileTime => {
+            Kind::IF_EXPR | Kind::MATCH_EXPR | Kind::WHILE_EXPR
+                if self.body.mode == Mode::CompileTime =>
+            {
                 if let Some(place) = self.unlisted_constant.take() {
                     self.list(place.bytes, "it is evaluated at compile time", Vec::new());
                 }
@@ -264,10 +302,12 @@ impl Rewriter<'_> {
         }
     }
 
-    /// An item can be used from outside the branch that it stands in, so only the `cfg` around it binds it.
+    /// An item can be used from outside the branch that it stands in, so only the `cfg` around it
+    /// binds it.
     fn item(&mut self, name: Option<String>, walk: impl FnOnce(&mut Self)) {
         let regions = std::iter::successors(self.region, |&region| self.map.regions[region].parent);
-        let gate = { regions }.find(|&region| matches!(self.map.regions[region].cause, Cause::LeftOut(..)));
+        let gate = { regions }
+            .find(|&region| matches!(self.map.regions[region].cause, Cause::LeftOut(..)));
         self.path.push(name.unwrap_or_else(|| "_".to_owned()));
         self.within(gate, |rewriter| rewriter.in_body(Mode::CompileTime, walk));
         self.path.pop();

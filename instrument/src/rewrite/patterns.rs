@@ -1,4 +1,5 @@
-//! Finds out which alternative of an or-pattern matches, with extra arms whose guards count and then fail.
+//! Finds out which alternative of an or-pattern matches, with extra arms whose guards count and
+//! then fail.
 
 use super::Rewriter;
 use crate::map::{Condition, Logic};
@@ -7,7 +8,8 @@ use gca_evidence::coverage::{DecisionKind, Metric};
 use ra_ap_syntax::ast::{self, BinaryOp, UnaryOp};
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken};
 
-/// The extra arms repeat the pattern for each alternative, so they grow with the square of a nested one's size.
+/// The extra arms repeat the pattern for each alternative, so they grow with the square of a nested
+/// one's size.
 const MOST_REPEATED_BYTES: usize = 200_000;
 
 /// An or-pattern, and the alternative that stands in for it.
@@ -27,21 +29,32 @@ fn chosen_tokens(node: &SyntaxNode, choices: &[Choice], tokens: &mut Vec<SyntaxT
     }
 }
 
-/// The patterns that tell the alternatives of `choice` apart, each with the index of the one that it counts. Those
-/// without one come first: they match where an earlier alternative around `choice` does.
+/// The patterns that tell the alternatives of `choice` apart, each with the index of the one that
+/// it counts. Those without one come first: they match where an earlier alternative around `choice`
+/// does.
 fn variants(pattern: &SyntaxNode, choice: &SyntaxNode) -> Option<Vec<(String, Option<usize>)>> {
     let outward: Vec<SyntaxNode> =
         choice.ancestors().take_while(|node| Some(node) != pattern.parent().as_ref()).collect();
-    let around =
-        outward.windows(2).rev().filter(|two| is_choice(&two[1])).map(|two| (two[1].clone(), Some(two[0].clone())));
+    let around = outward
+        .windows(2)
+        .rev()
+        .filter(|two| is_choice(&two[1]))
+        .map(|two| (two[1].clone(), Some(two[0].clone())));
     let mut choices = Vec::<Choice>::new();
     let mut variants = Vec::new();
     let mut size = 0;
     for (node, leading_on) in around.chain([(choice.clone(), None)]) {
-        for (index, alternative) in node.children().take_while(|child| Some(child) != leading_on.as_ref()).enumerate() {
+        for (index, alternative) in
+            node.children().take_while(|child| Some(child) != leading_on.as_ref()).enumerate()
+        {
             let mut tokens: Vec<SyntaxToken> = Vec::new();
-            chosen_tokens(pattern, &[&choices[..], &[(node.clone(), alternative)]].concat(), &mut tokens);
-            let text = syntax::one_line(tokens.into_iter()).filter(|text| size + text.len() <= MOST_REPEATED_BYTES)?;
+            chosen_tokens(
+                pattern,
+                &[&choices[..], &[(node.clone(), alternative)]].concat(),
+                &mut tokens,
+            );
+            let text = syntax::one_line(tokens.into_iter())
+                .filter(|text| size + text.len() <= MOST_REPEATED_BYTES)?;
             size += text.len();
             variants.push((text, leading_on.is_none().then_some(index)));
         }
@@ -56,14 +69,19 @@ fn may_be_place(expr: &ast::Expr) -> bool {
         ast::Expr::PrefixExpr(prefixed) => prefixed.op_kind() == Some(UnaryOp::Deref),
         _ => matches!(
             expr,
-            ast::Expr::PathExpr(_) | ast::Expr::FieldExpr(_) | ast::Expr::IndexExpr(_) | ast::Expr::MacroExpr(_)
+            ast::Expr::PathExpr(_)
+                | ast::Expr::FieldExpr(_)
+                | ast::Expr::IndexExpr(_)
+                | ast::Expr::MacroExpr(_)
         ),
     }
 }
 
 impl Rewriter<'_> {
     pub(super) fn counts_alternatives(&self, pattern: Option<ast::Pat>) -> bool {
-        self.counts_all() && pattern.is_some_and(|pattern| pattern.syntax().descendants().any(|node| is_choice(&node)))
+        self.counts_all()
+            && pattern
+                .is_some_and(|pattern| pattern.syntax().descendants().any(|node| is_choice(&node)))
     }
 
     pub(super) fn list_alternatives(&mut self, pattern: &SyntaxNode) {
@@ -79,7 +97,10 @@ impl Rewriter<'_> {
     /// The arms that count the alternatives in a pattern. Each has these attributes.
     pub(super) fn alternatives(&mut self, pattern: &ast::Pat, attributes: &str) -> String {
         let mut arms = String::new();
-        let attributes = format!("{attributes}{}", self.context.survey.allow(&["unused_mut", "unused_variables"]));
+        let attributes = format!(
+            "{attributes}{}",
+            self.context.survey.allow(&["unused_mut", "unused_variables"])
+        );
         let counts_all = self.counts_all();
         for choice in pattern.syntax().descendants().filter(|node| counts_all && is_choice(node)) {
             let Some(variants) = variants(pattern.syntax(), &choice) else {
@@ -100,7 +121,9 @@ impl Rewriter<'_> {
             );
             self.with_variable(|_, has_matched| {
                 let guard = |counted: Option<usize>| match counted {
-                    Some(index) => format!("__gca.alternative(&mut {has_matched}, {})", first + index),
+                    Some(index) => {
+                        format!("__gca.alternative(&mut {has_matched}, {})", first + index)
+                    }
                     None => format!("{{ {has_matched} = 1; false }}"),
                 };
                 arms += &format!("{attributes}_ if {{ {has_matched} = 0; false }} => loop {{}}, ");
@@ -115,7 +138,12 @@ impl Rewriter<'_> {
     /// The text of a place that can be read twice with no effect.
     fn repeatable(&self, place: &ast::Expr) -> Option<String> {
         let is_pure = |node: SyntaxNode| match ast::Expr::cast(node) {
-            Some(ast::Expr::PathExpr(_) | ast::Expr::ParenExpr(_) | ast::Expr::Literal(_) | ast::Expr::CastExpr(_))
+            Some(
+                ast::Expr::PathExpr(_)
+                | ast::Expr::ParenExpr(_)
+                | ast::Expr::Literal(_)
+                | ast::Expr::CastExpr(_),
+            )
             | None => true,
             Some(ast::Expr::BinExpr(both)) => {
                 matches!(both.op_kind(), Some(BinaryOp::ArithOp(_)))
@@ -124,11 +152,16 @@ impl Rewriter<'_> {
             Some(ast::Expr::MacroExpr(_)) => false,
             Some(other) => may_be_place(&other) && !self.context.survey.overloads_places,
         };
-        place.syntax().descendants().all(is_pure).then(|| syntax::one_line(syntax::all_tokens(place.syntax())))?
+        place
+            .syntax()
+            .descendants()
+            .all(is_pure)
+            .then(|| syntax::one_line(syntax::all_tokens(place.syntax())))?
     }
 
-    /// Walks the value that a `let` matches, and counts the alternatives of its pattern. For a place, that takes a test
-    /// of its own, which `framed` makes fit to stand at `offset`. In a statement, borrowed temporaries live on.
+    /// Walks the value that a `let` matches, and counts the alternatives of its pattern. For a
+    /// place, that takes a test of its own, which `framed` makes fit to stand at `offset`. In a
+    /// statement, borrowed temporaries live on.
     pub(super) fn tested_value(
         &mut self,
         pattern: &ast::Pat,
@@ -143,18 +176,23 @@ impl Rewriter<'_> {
         let inner = without_parentheses(value.clone());
         let bytes = self.bytes(value.syntax());
         let borrows_temporary = |node: SyntaxNode| {
-            ast::RefExpr::cast(node)
-                .is_some_and(|borrow| borrow.expr().is_none_or(|expr| self.repeatable(&expr).is_none()))
+            ast::RefExpr::cast(node).is_some_and(|borrow| {
+                borrow.expr().is_none_or(|expr| self.repeatable(&expr).is_none())
+            })
         };
         let is_call = matches!(inner, ast::Expr::MethodCallExpr(_) | ast::Expr::TryExpr(_));
-        let extends_temporary = is_statement && !is_call && inner.syntax().descendants().any(borrows_temporary);
+        let extends_temporary =
+            is_statement && !is_call && inner.syntax().descendants().any(borrows_temporary);
         if !may_be_place(&inner) && !extends_temporary {
             self.insert(bytes.start, "(match (");
             self.walk(value.syntax());
             let arms = self.alternatives(pattern, "");
             return self.insert(
                 bytes.end,
-                format!(") {{ mut __gca_value => {{ match __gca_value {{ {arms}_ => {{}} }} __gca_value }} }})"),
+                format!(
+                    ") {{ mut __gca_value => {{ match __gca_value {{ {arms}_ => {{}} }} \
+                    __gca_value }} }})"
+                ),
             );
         }
         match self.repeatable(&inner).filter(|_| may_be_place(&inner)) {
@@ -167,7 +205,12 @@ impl Rewriter<'_> {
         self.walk(value.syntax());
     }
 
-    pub(super) fn let_condition(&mut self, test: &ast::LetExpr, offset: usize, framed: impl Fn(&str) -> String) {
+    pub(super) fn let_condition(
+        &mut self,
+        test: &ast::LetExpr,
+        offset: usize,
+        framed: impl Fn(&str) -> String,
+    ) {
         if let Some((pattern, value)) = test.pat().zip(test.expr()) {
             self.tested_value(&pattern, &value, offset, framed, false);
         }

@@ -1,8 +1,10 @@
-//! Counts a whole stretch of `if` statements with one probe, as in Ball and Larus, "Efficient Path Profiling" (1996).
+//! Counts a whole stretch of `if` statements with one probe, as in Ball and Larus, "Efficient Path
+//! Profiling" (1996).
 //!
-//! A probe in each branch doubles the time of a state machine, as it keeps the compiler from turning branches into
-//! conditional moves. So in a block without calls and loops, the branches only add to the number of the path. A guard
-//! counts that number when the block is left, by a panic too, in the table of the last point that was passed.
+//! A probe in each branch doubles the time of a state machine, as it keeps the compiler from
+//! turning branches into conditional moves. So in a block without calls and loops, the branches
+//! only add to the number of the path. A guard counts that number when the block is left, by a
+//! panic too, in the table of the last point that was passed.
 
 use super::Rewriter;
 use super::blocks::Entry;
@@ -33,19 +35,28 @@ fn plain_if(statement: &SyntaxNode) -> Option<ast::IfExpr> {
         statement.clone()
     })?;
     let has_attributes = syntax::attributes(branch.syntax()).next().is_some();
-    (!has_attributes && !has_let(&branch.condition()?) && branch.then_branch()?.stmt_list().is_some()).then_some(branch)
+    (!has_attributes
+        && !has_let(&branch.condition()?)
+        && branch.then_branch()?.stmt_list().is_some())
+    .then_some(branch)
 }
 
 /// Whether a statement can follow it at the end of a block.
 fn has_no_value(branch: &ast::IfExpr) -> bool {
-    branch.else_branch().is_none_or(|otherwise| matches!(otherwise, ElseBranch::IfExpr(next) if has_no_value(&next)))
+    branch.else_branch().is_none_or(
+        |otherwise| matches!(otherwise, ElseBranch::IfExpr(next) if has_no_value(&next)),
+    )
 }
 
 fn paths_in(list: Option<ast::StmtList>) -> usize {
-    let branches = list.iter().flat_map(|list| list.syntax().children()).filter_map(|statement| plain_if(&statement));
+    let branches = list
+        .iter()
+        .flat_map(|list| list.syntax().children())
+        .filter_map(|statement| plain_if(&statement));
     branches.fold(1, |paths, branch| {
         paths.saturating_mul(
-            paths_in(branch.then_branch().and_then(|then| then.stmt_list())).saturating_add(paths_if_false(&branch)),
+            paths_in(branch.then_branch().and_then(|then| then.stmt_list()))
+                .saturating_add(paths_if_false(&branch)),
         )
     })
 }
@@ -54,7 +65,8 @@ fn paths_if_false(branch: &ast::IfExpr) -> usize {
     match branch.else_branch() {
         Some(ElseBranch::Block(block)) => paths_in(block.stmt_list()),
         Some(ElseBranch::IfExpr(next)) if let Some(next) = plain_if(next.syntax()) => {
-            paths_in(next.then_branch().and_then(|then| then.stmt_list())).saturating_add(paths_if_false(&next))
+            paths_in(next.then_branch().and_then(|then| then.stmt_list()))
+                .saturating_add(paths_if_false(&next))
         }
         _ => 1,
     }
@@ -89,10 +101,15 @@ impl Rewriter<'_> {
         let first = self.map.path_steps.len();
         let probes = if own_counter.is_some() { "" } else { &entry.probes };
         self.map.path_steps.push(PathStep { before: None, counter: own_counter });
-        self.insert(self.entry_offset(list), format!("{probes}let mut __gca_path = __gca.stretch({first}); "));
+        self.insert(
+            self.entry_offset(list),
+            format!("{probes}let mut __gca_path = __gca.stretch({first}); "),
+        );
         let mut ways = self.stretch_through(list, Ways { places: vec![first], bias: 0 });
-        if let Some(last) =
-            list.syntax().last_child().filter(|last| plain_if(last).is_some_and(|branch| has_no_value(&branch)))
+        if let Some(last) = list
+            .syntax()
+            .last_child()
+            .filter(|last| plain_if(last).is_some_and(|branch| has_no_value(&branch)))
         {
             let probe = self.table(&mut ways, None);
             self.insert(self.bytes(&last).end, format!(" {probe}"));
@@ -100,32 +117,39 @@ impl Rewriter<'_> {
         true
     }
 
-    /// Whether the block goes straight into one arm of a `match`, so that the arms can count its entry.
+    /// Whether the block goes straight into one arm of a `match`, so that the arms can count its
+    /// entry.
     pub(super) fn starts_with_choice(&self, list: &ast::StmtList) -> bool {
-        let first = list
-            .syntax()
-            .first_child()
-            .and_then(|first| if first.kind() == Kind::EXPR_STMT { first.first_child() } else { Some(first) });
-        let Some(choice) = first.and_then(ast::MatchExpr::cast).filter(|_| !self.context.settings.is_for_target) else {
+        let first = list.syntax().first_child().and_then(|first| {
+            if first.kind() == Kind::EXPR_STMT { first.first_child() } else { Some(first) }
+        });
+        let Some(choice) =
+            first.and_then(ast::MatchExpr::cast).filter(|_| !self.context.settings.is_for_target)
+        else {
             return false;
         };
         let is_plain = |node: SyntaxNode| {
-            !ast::Expr::can_cast(node.kind()) || matches!(node.kind(), Kind::PATH_EXPR | Kind::FIELD_EXPR)
+            !ast::Expr::can_cast(node.kind())
+                || matches!(node.kind(), Kind::PATH_EXPR | Kind::FIELD_EXPR)
         };
-        let has_plain_value = choice.expr().is_some_and(|value| value.syntax().descendants().all(is_plain))
-            && !self.context.survey.overloads_places;
-        let is_plain_arm =
-            |arm: ast::MatchArm| arm.guard().is_none() && syntax::attributes(arm.syntax()).next().is_none();
-        let has_plain_arms = choice
-            .match_arm_list()
-            .is_some_and(|list| syntax::attributes(list.syntax()).next().is_none() && list.arms().all(is_plain_arm));
+        let has_plain_value =
+            choice.expr().is_some_and(|value| value.syntax().descendants().all(is_plain))
+                && !self.context.survey.overloads_places;
+        let is_plain_arm = |arm: ast::MatchArm| {
+            arm.guard().is_none() && syntax::attributes(arm.syntax()).next().is_none()
+        };
+        let has_plain_arms = choice.match_arm_list().is_some_and(|list| {
+            syntax::attributes(list.syntax()).next().is_none() && list.arms().all(is_plain_arm)
+        });
         has_plain_value && has_plain_arms && syntax::attributes(choice.syntax()).next().is_none()
     }
 
     /// Makes the table of a point that `counter` stands for, and returns the probe that chooses it.
     fn table(&mut self, ways: &mut Ways, counter: Option<usize>) -> String {
         let first = self.map.path_steps.len();
-        self.map.path_steps.extend(ways.places.iter().map(|&before| PathStep { before: Some(before), counter }));
+        self.map
+            .path_steps
+            .extend(ways.places.iter().map(|&before| PathStep { before: Some(before), counter }));
         ways.places = (first..self.map.path_steps.len()).collect();
         format!("__gca_path.pass({first}, {}); ", ways.bias)
     }
@@ -134,7 +158,8 @@ impl Rewriter<'_> {
         let outer = self.region;
         let mut has_joined = false;
         for statement in list.syntax().children() {
-            // With one table for all the ways here, the compiler knows it, and keeps it out of the running code.
+            // With one table for all the ways here, the compiler knows it, and keeps it out of the
+            // running code.
             if std::mem::take(&mut has_joined) {
                 let probe = self.table(&mut ways, None);
                 self.insert(self.bytes(&statement).start, probe);
@@ -150,9 +175,11 @@ impl Rewriter<'_> {
 
     /// At the end, the ways through the `else` are numbered before the others.
     fn stretch_branch(&mut self, branch: &ast::IfExpr, ways: Ways) -> Ways {
-        let (Some(keyword), Some(condition), Some(then)) =
-            (branch.if_token(), branch.condition(), branch.then_branch().and_then(|then| then.stmt_list()))
-        else {
+        let (Some(keyword), Some(condition), Some(then)) = (
+            branch.if_token(),
+            branch.condition(),
+            branch.then_branch().and_then(|then| then.stmt_list()),
+        ) else {
             return ways;
         };
         let [yes, no] = self.tested(DecisionKind::If, &keyword, &condition, None);

@@ -5,7 +5,11 @@ use gca_ir::{Duty, FunctionId, Holder, Program, SiteId, Type, TypeId};
 
 /// Where a struct or an enum of the source is declared.
 pub fn declaration(program: &Program, ty: TypeId) -> Option<SiteId> {
-    if let Type::Record(record) = &program[ty] { record.site } else { program.enum_sites.get(&ty).copied() }
+    if let Type::Record(record) = &program[ty] {
+        record.site
+    } else {
+        program.enum_sites.get(&ty).copied()
+    }
 }
 
 pub fn is_declared(program: &Program, ty: TypeId) -> bool {
@@ -42,8 +46,9 @@ fn open_within(program: &Program, ty: TypeId) -> Vec<TypeId> {
 
 /// Whether the type has an input range, or a part of it that the caller can write.
 pub fn holds_input(program: &Program, ty: TypeId) -> bool {
-    let mut ranges =
-        open_within(program, ty).into_iter().flat_map(|part| program.environment.ranges(Holder::Type(part)));
+    let mut ranges = open_within(program, ty)
+        .into_iter()
+        .flat_map(|part| program.environment.ranges(Holder::Type(part)));
     ranges.any(|(_, range)| range.duty == Duty::Input && !range.is_private)
 }
 
@@ -62,13 +67,15 @@ pub fn takes_indirectly(program: &Program, function: FunctionId, ty: TypeId) -> 
         Type::Reference { pointee, .. } => pointee != ty && is_lent(&program[parameter]),
         _ => {
             program.holds(parameter, is_lent)
-                || program.leads_to(parameter, ty) && program.leads_to(program[function].locals[0], ty)
+                || program.leads_to(parameter, ty)
+                    && program.leads_to(program[function].locals[0], ty)
         }
     };
     is_declared(program, ty) && parameters(program, function).any(reaches)
 }
 
-/// Through a `&mut` of a struct or an enum that a caller can borrow from it. That cannot stand beside one to the whole.
+/// Through a `&mut` of a struct or an enum that a caller can borrow from it. That cannot stand
+/// beside one to the whole.
 pub fn takes_part(program: &Program, function: FunctionId, ty: TypeId) -> bool {
     let parts = open_within(program, ty);
     !takes_state(program, function, ty, false) && parameters(program, function).any(|parameter| {

@@ -42,25 +42,31 @@ impl Config {
 
     pub fn generator(&self) -> audit::Generator {
         let Generator { name, version, settings } = &self.audit().generator;
-        let settings = settings
-            .iter()
-            .map(|(key, value)| (key.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned)));
-        audit::Generator { name: filled(name), version: filled(version), settings: settings.collect() }
+        let settings = settings.iter().map(|(key, value)| {
+            (key.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+        });
+        audit::Generator {
+            name: filled(name),
+            version: filled(version),
+            settings: settings.collect(),
+        }
     }
 
     /// `None` unless both the overflow mode and the width of pointers are stated, here or to Cargo.
     pub fn target(&self, options: &Options, crates: &[CrateSource]) -> Option<Target> {
         let builds = || crates.iter().map(|krate| krate.build.as_deref());
-        let is_stated =
-            options.target.is_some() || builds().all(|build| build.is_some_and(|build| build.is_target_stated));
+        let is_stated = options.target.is_some()
+            || builds().all(|build| build.is_some_and(|build| build.is_target_stated));
         let first = crates.first()?;
         let has_profiles = builds().all(|build| build.is_some());
         let wraps = crates.iter().any(|krate| krate.overflow_wraps);
-        let triple = first.build.as_ref().map(|build| build.target.clone()).or(options.target.clone());
+        let triple =
+            first.build.as_ref().map(|build| build.target.clone()).or(options.target.clone());
         (has_profiles || options.overflow_wraps.is_some()).then_some(Target {
             name: filled(&self.audit().target).or(triple.filter(|_| is_stated)),
             pointer_width: options.pointer_bits.or(is_stated.then(|| first.pointer_bits()))?,
-            overflow: if options.overflow_wraps.unwrap_or(wraps) { "wrap" } else { "panic" }.to_owned(),
+            overflow: if options.overflow_wraps.unwrap_or(wraps) { "wrap" } else { "panic" }
+                .to_owned(),
         })
     }
 
@@ -90,7 +96,8 @@ impl Config {
 
     /// The files and folders of every table that a test reads.
     pub fn tables(&self) -> Vec<PathBuf> {
-        let of_components = self.schema.component.iter().flat_map(|component| self.vectors_of(component));
+        let of_components =
+            self.schema.component.iter().flat_map(|component| self.vectors_of(component));
         let of_model = self.model().into_iter().flatten().map(|model| model.vectors);
         of_components
             .chain(of_model)

@@ -42,10 +42,14 @@ pub fn state_parameters(
 }
 
 impl Schedule {
-    /// The parameters that the state may go to: the `&mut` ones, or else the others. `init` and the step use the first.
+    /// The parameters that the state may go to: the `&mut` ones, or else the others. `init` and the
+    /// step use the first.
     pub fn places_for_state(&self, program: &Program, function: FunctionId) -> Vec<Local> {
         let taking = |mutably: bool| -> Vec<Local> {
-            self.state.into_iter().flat_map(|state| state_parameters(program, function, state, mutably)).collect()
+            self.state
+                .into_iter()
+                .flat_map(|state| state_parameters(program, function, state, mutably))
+                .collect()
         };
         let places = taking(true);
         if places.is_empty() { taking(false) } else { places }
@@ -87,7 +91,13 @@ impl Driver<'_> {
     }
 
     fn call(&mut self, result: Local, callee: Callee, arguments: Vec<Operand>) {
-        self.emit(Statement::Call(Call { result, callee, arguments, site: None, declaration: None }));
+        self.emit(Statement::Call(Call {
+            result,
+            callee,
+            arguments,
+            site: None,
+            declaration: None,
+        }));
     }
 
     fn borrow(&mut self, (global, fields): &Part, mutable: bool) -> Operand {
@@ -123,7 +133,9 @@ impl Driver<'_> {
         parts.iter().for_each(|part| self.intrinsic(Intrinsic::Overwrite, part, true));
         let mut wholes: Vec<Option<GlobalId>> = parts.iter().map(|(global, _)| *global).collect();
         wholes.dedup();
-        wholes.into_iter().for_each(|whole| self.intrinsic(Intrinsic::Confine, &(whole, Vec::new()), true));
+        wholes
+            .into_iter()
+            .for_each(|whole| self.intrinsic(Intrinsic::Confine, &(whole, Vec::new()), true));
     }
 
     /// Without any, one that does not exist.
@@ -144,10 +156,17 @@ impl Driver<'_> {
         let mut inits = schedule.inits.iter().copied();
         // The inputs in statics are there before the state is.
         self.exchange(
-            &schedule.exchanged.iter().filter(|&&(global, _)| global.is_some()).cloned().collect::<Vec<Part>>(),
+            &schedule
+                .exchanged
+                .iter()
+                .filter(|&&(global, _)| global.is_some())
+                .cloned()
+                .collect::<Vec<Part>>(),
         );
         match (&schedule.start, schedule.inits.first()) {
-            (Start::Returned, Some(&first)) => self.call(STATE, Callee::Entry(first, NO_PARAMETER), Vec::new()),
+            (Start::Returned, Some(&first)) => {
+                self.call(STATE, Callee::Entry(first, NO_PARAMETER), Vec::new())
+            }
             (&Start::Wrapped(variant), Some(&first)) => {
                 self.locals.push(self.program[first].locals[0]);
                 let result = Local::new(self.locals.len() - 1);
@@ -156,12 +175,25 @@ impl Driver<'_> {
                 self.call(result, Callee::Entry(first, NO_PARAMETER), Vec::new());
                 self.emit(Statement::Define(tag, Rvalue::Tag(result.into())));
                 let right = Operand::Int(u128::from(variant).into(), IntType::TAG);
-                self.require(Condition { comparison: Comparison::Eq, left: Operand::Copy(tag.into()), right }, failed);
-                let made = Place::from(result).project(Projection::Variant(variant)).project(Projection::Field(0));
+                self.require(
+                    Condition {
+                        comparison: Comparison::Eq,
+                        left: Operand::Copy(tag.into()),
+                        right,
+                    },
+                    failed,
+                );
+                let made = Place::from(result)
+                    .project(Projection::Variant(variant))
+                    .project(Projection::Field(0));
                 self.emit(Statement::Define(STATE, Rvalue::Use(Operand::Copy(made))));
                 let main = std::mem::replace(&mut self.current, failed);
                 let error = Operand::Copy(result.into());
-                self.call(Local(0), Callee::Intrinsic(Intrinsic::Lend { has_stepped: false }), vec![error]);
+                self.call(
+                    Local(0),
+                    Callee::Intrinsic(Intrinsic::Lend { has_stepped: false }),
+                    vec![error],
+                );
                 self.current = main;
             }
             _ => self.emit(Statement::Define(STATE, Rvalue::Use(Operand::Any(state)))),
@@ -178,11 +210,9 @@ impl Driver<'_> {
         let again = self.block();
         let choice = self.local(Type::Int(IntType::BOOL));
         self.end(Terminator::Goto(again), again);
-        let calls = self
-            .schedule
-            .between
-            .iter()
-            .flat_map(|&function| self.places_for_state(function).into_iter().map(move |place| (function, place)));
+        let calls = self.schedule.between.iter().flat_map(|&function| {
+            self.places_for_state(function).into_iter().map(move |place| (function, place))
+        });
         for (function, parameter) in calls.collect::<Vec<_>>() {
             let next = self.block();
             self.require(Condition::is_true(Operand::Any(self.locals[choice.index()])), next);
@@ -202,10 +232,21 @@ impl Driver<'_> {
         self.end(Terminator::Goto(head), head);
         self.run_between();
         if let Some(steps) = self.schedule.steps {
-            self.require(Condition { comparison: Comparison::Lt, left: taken.clone(), right: count(steps) }, done);
-            self.call(STEPS_TAKEN, Callee::Intrinsic(Intrinsic::Exact(Arithmetic::Add)), vec![taken, count(1)]);
+            self.require(
+                Condition { comparison: Comparison::Lt, left: taken.clone(), right: count(steps) },
+                done,
+            );
+            self.call(
+                STEPS_TAKEN,
+                Callee::Intrinsic(Intrinsic::Exact(Arithmetic::Add)),
+                vec![taken, count(1)],
+            );
         }
-        self.call_with_state(self.schedule.step, self.places_for_state(self.schedule.step)[0], true);
+        self.call_with_state(
+            self.schedule.step,
+            self.places_for_state(self.schedule.step)[0],
+            true,
+        );
         self.emit(Statement::Release(Local(STEPS_TAKEN.0 + 1)));
         self.end(Terminator::Goto(head), done);
     }
@@ -213,7 +254,8 @@ impl Driver<'_> {
 
 /// Adds the driver to the program, as an entry point.
 pub fn add(program: &mut Program, schedule: &Schedule) {
-    let mut driver = Driver { program, schedule, locals: Vec::new(), blocks: Vec::new(), current: BlockId(0) };
+    let mut driver =
+        Driver { program, schedule, locals: Vec::new(), blocks: Vec::new(), current: BlockId(0) };
     driver.block();
     driver.local(Type::Record(Record::default()));
     driver.locals.push(schedule.state.unwrap_or(driver.locals[0]));
@@ -222,5 +264,11 @@ pub fn add(program: &mut Program, schedule: &Schedule) {
     driver.run_steps();
     let Driver { locals, blocks, .. } = driver;
     program.entries.push(FunctionId::new(program.functions.len()));
-    program.functions.push(Function::new(program[schedule.step].name, Origin::Driver, locals, 0, blocks));
+    program.functions.push(Function::new(
+        program[schedule.step].name,
+        Origin::Driver,
+        locals,
+        0,
+        blocks,
+    ));
 }

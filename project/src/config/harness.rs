@@ -24,38 +24,58 @@ impl Config {
     /// The folder `vectors`, in any letter case.
     pub(super) fn usual_vectors(&self) -> Vec<PathBuf> {
         // A link that leads nowhere must get its error.
-        gca_base::paths::in_any_case(&self.beside(DEFAULT_FOLDER)).into_iter().filter(|path| !path.is_file()).collect()
+        gca_base::paths::in_any_case(&self.beside(DEFAULT_FOLDER))
+            .into_iter()
+            .filter(|path| !path.is_file())
+            .collect()
     }
     pub(super) fn vectors_of(&self, component: &Component) -> Result<Vec<PathBuf>, InputError> {
         let Some(stated) = &component.vectors else {
-            return Ok(if self.schema.component.len() == 1 { self.usual_vectors() } else { Vec::new() });
+            return Ok(if self.schema.component.len() == 1 {
+                self.usual_vectors()
+            } else {
+                Vec::new()
+            });
         };
         self.paths(stated)
     }
 
     /// The files and folders that these names or patterns stand for.
-    pub fn paths(&self, stated: &toml::Spanned<super::schema::Names>) -> Result<Vec<PathBuf>, InputError> {
+    pub fn paths(
+        &self,
+        stated: &toml::Spanned<super::schema::Names>,
+    ) -> Result<Vec<PathBuf>, InputError> {
         let mut paths: Vec<PathBuf> = Vec::new();
         for name in stated.get_ref().list() {
-            let pattern = glob::Pattern::escape(&self.beside("").to_string_lossy()) + &name.replace('\\', "/");
+            let pattern = glob::Pattern::escape(&self.beside("").to_string_lossy())
+                + &name.replace('\\', "/");
             let found = match self.beside(name) {
                 path if path.exists() => vec![path],
-                _ => glob::glob_with(&pattern, glob::MatchOptions::default()).into_iter().flatten().flatten().collect(),
+                _ => glob::glob_with(&pattern, glob::MatchOptions::default())
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .collect(),
             };
-            found.first().ok_or_else(|| self.error(stated, format!("there is no file or folder `{name}`")))?;
+            found.first().ok_or_else(|| {
+                self.error(stated, format!("there is no file or folder `{name}`"))
+            })?;
             paths.extend(found);
         }
         Ok(paths)
     }
 
     pub fn has_vectors(&self) -> Result<bool, InputError> {
-        let is_claimed = self.has_model() || self.schema.component.iter().any(|component| component.vectors.is_some());
+        let is_claimed = self.has_model()
+            || self.schema.component.iter().any(|component| component.vectors.is_some());
         if let ([first, _, ..], [folder, ..], false) =
             (&self.schema.component[..], &self.usual_vectors()[..], is_claimed)
         {
             let name = folder.file_name().unwrap_or_default().to_string_lossy();
-            let message =
-                format!("there are several components; say with `vectors` which of them the folder `{name}` is for");
+            let message = format!(
+                "there are several components; say with `vectors` which of them the \
+                 folder `{name}` is for"
+            );
             return Err(self.error(&first.step, message));
         }
         self.schema
@@ -73,7 +93,11 @@ impl Config {
                 place: self.place(component.step.span()),
                 period: self.period_of(component)?,
                 vectors: self.vectors_of(component)?,
-                inputs: component.inputs.iter().map(|name| (name.get_ref().clone(), self.place(name.span()))).collect(),
+                inputs: component
+                    .inputs
+                    .iter()
+                    .map(|name| (name.get_ref().clone(), self.place(name.span())))
+                    .collect(),
             })
         };
         self.schema.component.iter().map(harness).collect()

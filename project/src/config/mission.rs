@@ -30,7 +30,8 @@ pub fn seconds_in(unit: &str) -> Option<f64> {
 
 /// Exact, as decimal fractions of a unit would not be in a float.
 fn nanoseconds(text: &str) -> Result<u128, Error> {
-    let (number, unit) = text.trim().split_at(text.trim().find(char::is_alphabetic).unwrap_or(text.trim().len()));
+    let (number, unit) =
+        text.trim().split_at(text.trim().find(char::is_alphabetic).unwrap_or(text.trim().len()));
     let wrong = || Error::input(format!("`{text}` is no time such as \"12.5 ms\" or \"20 h\""));
     let (whole, fraction) = number.trim().split_once('.').unwrap_or((number.trim(), ""));
     let digits: u64 = format!("{whole}{fraction}").replace('_', "").parse().map_err(|_| wrong())?;
@@ -42,7 +43,8 @@ fn nanoseconds(text: &str) -> Result<u128, Error> {
             Error::input(format!("`{unit}` is no unit of time{nearest}"))
         });
     };
-    let total = u128::from(digits) * size / 10u128.checked_pow(fraction.len() as u32).ok_or_else(wrong)?;
+    let total =
+        u128::from(digits) * size / 10u128.checked_pow(fraction.len() as u32).ok_or_else(wrong)?;
     if total == 0 { Err(Error::input(format!("`{text}` is too short"))) } else { Ok(total) }
 }
 
@@ -71,23 +73,44 @@ impl Config {
     }
 
     /// The most steps that the component takes, and how a report explains that number.
-    pub(super) fn mission_of(&self, component: &Component) -> Result<Option<(u64, String)>, InputError> {
-        let time = |text: &Text| nanoseconds(text.get_ref()).map_err(|message| self.error(text, message));
-        let Some(stated) = &self.schema.mission else { return self.period_of(component).map(|_| None) };
+    pub(super) fn mission_of(
+        &self,
+        component: &Component,
+    ) -> Result<Option<(u64, String)>, InputError> {
+        let time =
+            |text: &Text| nanoseconds(text.get_ref()).map_err(|message| self.error(text, message));
+        let Some(stated) = &self.schema.mission else {
+            return self.period_of(component).map(|_| None);
+        };
         let mission = stated.get_ref();
-        let (steps, how) =
-            match (&mission.steps, component.period.as_ref().or(mission.period.as_ref()), &mission.duration) {
-                (Some(steps), None, None) if *steps.get_ref() == 0 => {
-                    return Err(self.error(steps, "a mission of no steps would make every step unreachable"));
-                }
-                (Some(steps), None, None) => (u128::from(*steps.get_ref()), String::new()),
-                // There is a step at each end of the duration.
-                (None, Some(period), Some(duration)) => (
-                    time(duration)? / time(period)? + 1,
-                    format!(" (one every {} for {})", period.get_ref(), duration.get_ref()),
-                ),
-                _ => return Err(self.error(stated, "a mission has either `steps`, or a `period` and a `duration`")),
-            };
-        Ok(Some((steps.try_into().map_err(|_| self.error(stated, "the mission has more than 2^64 steps"))?, how)))
+        let (steps, how) = match (
+            &mission.steps,
+            component.period.as_ref().or(mission.period.as_ref()),
+            &mission.duration,
+        ) {
+            (Some(steps), None, None) if *steps.get_ref() == 0 => {
+                return Err(
+                    self.error(steps, "a mission of no steps would make every step unreachable")
+                );
+            }
+            (Some(steps), None, None) => (u128::from(*steps.get_ref()), String::new()),
+            // There is a step at each end of the duration.
+            (None, Some(period), Some(duration)) => (
+                time(duration)? / time(period)? + 1,
+                format!(" (one every {} for {})", period.get_ref(), duration.get_ref()),
+            ),
+            _ => {
+                return Err(self.error(
+                    stated,
+                    "a mission has either `steps`, or a `period` and a `duration`",
+                ));
+            }
+        };
+        Ok(Some((
+            steps
+                .try_into()
+                .map_err(|_| self.error(stated, "the mission has more than 2^64 steps"))?,
+            how,
+        )))
     }
 }

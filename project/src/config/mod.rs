@@ -68,14 +68,19 @@ pub struct Config {
 }
 
 pub fn precision_of(level: u8) -> Option<Precision> {
-    [Precision::Coarse, Precision::Quick, Precision::Adaptive, Precision::Exhaustive].get(usize::from(level)).copied()
+    [Precision::Coarse, Precision::Quick, Precision::Adaptive, Precision::Exhaustive]
+        .get(usize::from(level))
+        .copied()
 }
 
-/// Adds the nearest key or value to a message of the form "unknown field `a`, expected one of `b`, `c`".
+/// Adds the nearest key or value to a message of the form "unknown field `a`, expected one of `b`,
+/// `c`".
 fn with_nearest(message: &str) -> String {
     let mut quoted = message.split('`').skip(1).step_by(2);
     match quoted.next() {
-        Some(unknown) if message.starts_with("unknown field") || message.starts_with("unknown variant") => {
+        Some(unknown)
+            if message.starts_with("unknown field") || message.starts_with("unknown variant") =>
+        {
             let kind = if message.starts_with("unknown field") { "key" } else { "value" };
             let known: Vec<&str> = quoted.collect();
             format!(
@@ -92,7 +97,9 @@ impl Config {
     /// The file in `path` or in the nearest folder above it, if there is one.
     pub fn find(path: &Path) -> Result<Config, InputError> {
         let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let found = path.ancestors().find_map(|folder| in_any_case(&folder.join(FILE_NAME)).into_iter().next());
+        let found = path
+            .ancestors()
+            .find_map(|folder| in_any_case(&folder.join(FILE_NAME)).into_iter().next());
         found.map_or_else(|| Ok(Config::default()), |file| Config::read(&file))
     }
 
@@ -105,7 +112,8 @@ impl Config {
         let text = gca_base::read_text(path)?;
         let mut config = Config { path: path.to_owned(), text, ..Config::default() };
         config.check_format()?;
-        config.schema = toml::from_str(&config.text).map_err(|error| config.syntax_error(&error))?;
+        config.schema =
+            toml::from_str(&config.text).map_err(|error| config.syntax_error(&error))?;
         config.check_values()?;
         config.check_standard()?;
         config.gather_ranges()?;
@@ -133,9 +141,12 @@ impl Config {
 
     fn syntax_error(&self, error: &toml::de::Error) -> InputError {
         let span = error.span().unwrap_or_default();
-        let near = self.text.get(span.start..).unwrap_or_default().chars().take(span.len().clamp(1, 40));
+        let near =
+            self.text.get(span.start..).unwrap_or_default().chars().take(span.len().clamp(1, 40));
         let stray = near.filter_map(gca_base::describe_stray).next();
-        self.place(span).error(stray.map_or_else(|| with_nearest(error.message()), |stray| format!("found {stray}")))
+        self.place(span).error(
+            stray.map_or_else(|| with_nearest(error.message()), |stray| format!("found {stray}")),
+        )
     }
 
     /// Comes first, as a later format may have keys that this version does not know.
@@ -144,30 +155,44 @@ impl Config {
         struct Header {
             format: Option<Spanned<u32>>,
         }
-        let header: Header = toml::from_str(&self.text).map_err(|error| self.syntax_error(&error))?;
+        let header: Header =
+            toml::from_str(&self.text).map_err(|error| self.syntax_error(&error))?;
         match header.format.filter(|format| *format.get_ref() != FORMAT) {
-            Some(format) => {
-                Err(self.error(&format, format!("this gca reads format {FORMAT}, not format {}", format.get_ref())))
-            }
+            Some(format) => Err(self.error(
+                &format,
+                format!("this gca reads format {FORMAT}, not format {}", format.get_ref()),
+            )),
             None => Ok(()),
         }
     }
 
     fn check_values(&self) -> Result<(), InputError> {
         let Schema { build, analysis, contract, .. } = &self.schema;
-        if let Some(width) = build.pointer_width.as_ref().filter(|width| ![16, 32, 64].contains(width.get_ref())) {
+        if let Some(width) =
+            build.pointer_width.as_ref().filter(|width| ![16, 32, 64].contains(width.get_ref()))
+        {
             return Err(self.error(width, "`pointer-width` must be 16, 32 or 64"));
         }
-        if let Some(level) = analysis.precision.as_ref().filter(|level| precision_of(*level.get_ref()).is_none()) {
+        if let Some(level) =
+            analysis.precision.as_ref().filter(|level| precision_of(*level.get_ref()).is_none())
+        {
             return Err(self.error(level, "`precision` must be 0, 1, 2 or 3"));
         }
         for ty in contract.iter().filter_map(|contract| contract.returns.as_ref()) {
             if !PRIMITIVES.split(' ').any(|known| known == ty.get_ref()) {
                 let nearest = suggestion(ty.get_ref(), PRIMITIVES.split(' '));
-                return Err(self.error(ty, format!("`returns` must be a number type, `bool` or `char`{nearest}")));
+                return Err(self.error(
+                    ty,
+                    format!("`returns` must be a number type, `bool` or `char`{nearest}"),
+                ));
             }
         }
-        match build.cfg.iter().flatten().find(|option| option.get_ref().starts_with("target_pointer_width")) {
+        match build
+            .cfg
+            .iter()
+            .flatten()
+            .find(|option| option.get_ref().starts_with("target_pointer_width"))
+        {
             Some(option) => Err(self.error(option, "state this with `pointer-width`")),
             None => Ok(()),
         }
@@ -185,7 +210,9 @@ impl Config {
             (text, self.place(limit.span()))
         };
         let mut ranges = Vec::new();
-        for (duty, list) in [(Duty::Input, input), (Duty::Output, output), (Duty::Calibration, calibration)] {
+        for (duty, list) in
+            [(Duty::Input, input), (Duty::Output, output), (Duty::Calibration, calibration)]
+        {
             for range in list {
                 if let Some(from) = range.from.as_ref().filter(|_| duty != Duty::Input) {
                     return Err(self.error(from, "only an `[[input]]` can come `from` somewhere"));
@@ -195,7 +222,10 @@ impl Config {
                     place: self.place(range.name.span()),
                     duty: Some(duty),
                     limits: [&range.min, &range.max].map(|stated| stated.as_ref().map(limit)),
-                    from: range.from.as_ref().map(|from| (from.get_ref().clone(), self.place(from.span()))),
+                    from: range
+                        .from
+                        .as_ref()
+                        .map(|from| (from.get_ref().clone(), self.place(from.span()))),
                     reason: range.reason.clone(),
                 });
             }
@@ -203,7 +233,9 @@ impl Config {
         for list in signals {
             let file = self.beside(list.file.get_ref());
             if !file.is_file() {
-                return Err(self.error(&list.file, format!("there is no file `{}`", file.display())));
+                return Err(
+                    self.error(&list.file, format!("there is no file `{}`", file.display()))
+                );
             }
             ranges.extend(signal_list::read(&file, list)?);
         }
@@ -238,7 +270,12 @@ impl Config {
     }
 
     pub fn precision(&self) -> Precision {
-        self.schema.analysis.precision.as_ref().and_then(|level| precision_of(*level.get_ref())).unwrap_or_default()
+        self.schema
+            .analysis
+            .precision
+            .as_ref()
+            .and_then(|level| precision_of(*level.get_ref()))
+            .unwrap_or_default()
     }
 
     /// What the front end must know before it reads the code.
@@ -246,8 +283,13 @@ impl Config {
         let Schema { build, contract, .. } = &self.schema;
         let option = |text: &schema::Text| gca_frontend::parse_option(text.get_ref());
         // A row of a signal list may turn out to be a constant.
-        let calibrated = self.ranges.iter().filter(|range| range.duty.is_none_or(|duty| duty == Duty::Calibration));
-        let typed = contract.iter().filter_map(|contract| Some((&contract.function, contract.returns.as_ref()?)));
+        let calibrated = self
+            .ranges
+            .iter()
+            .filter(|range| range.duty.is_none_or(|duty| duty == Duty::Calibration));
+        let typed = contract
+            .iter()
+            .filter_map(|contract| Some((&contract.function, contract.returns.as_ref()?)));
         Options {
             features: build.features.clone(),
             no_default_features: build.default_features == Some(false),
@@ -259,7 +301,10 @@ impl Config {
             calibrated: calibrated
                 .map(|range| last_segment(SignalPath::parse(&range.name).split_item().0).to_owned())
                 .collect(),
-            contracted: contract.iter().map(|contract| contract.function.get_ref().trim().to_owned()).collect(),
+            contracted: contract
+                .iter()
+                .map(|contract| contract.function.get_ref().trim().to_owned())
+                .collect(),
             result_types: typed
                 .map(|(function, ty)| (function.get_ref().trim().to_owned(), ty.get_ref().clone()))
                 .collect(),

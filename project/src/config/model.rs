@@ -33,9 +33,10 @@ impl Config {
     ) -> Result<Deviation, InputError> {
         let id = guideline.get_ref();
         if guidelines::ids().all(|known| known != id) {
-            return Err(
-                self.error(guideline, format!("there is no guideline `{id}`{}", suggestion(id, guidelines::ids())))
-            );
+            return Err(self.error(
+                guideline,
+                format!("there is no guideline `{id}`{}", suggestion(id, guidelines::ids())),
+            ));
         }
         if reason.get_ref().trim().is_empty() {
             return Err(self.error(reason, "a deviation needs a reason"));
@@ -61,8 +62,15 @@ impl Config {
             chart: model.chart.clone(),
             data: model.data.as_ref().map_or(Ok(Vec::new()), |stated| self.paths(stated))?,
             period: model.period.as_ref().map(|stated| self.seconds(stated)).transpose()?,
-            vectors: model.vectors.as_ref().map_or(Ok(self.usual_vectors()), |stated| self.paths(stated))?,
-            deviations: model.deviation.iter().map(|deviation| self.deviation(deviation)).collect::<Result<_, _>>()?,
+            vectors: model
+                .vectors
+                .as_ref()
+                .map_or(Ok(self.usual_vectors()), |stated| self.paths(stated))?,
+            deviations: model
+                .deviation
+                .iter()
+                .map(|deviation| self.deviation(deviation))
+                .collect::<Result<_, _>>()?,
         }))
     }
 }

@@ -16,7 +16,8 @@ pub enum Item {
 }
 
 pub struct Names {
-    /// By last segment. Equal paths, as of one method name in two traits, are told apart by their place.
+    /// By last segment. Equal paths, as of one method name in two traits, are told apart by their
+    /// place.
     items: BTreeMap<&'static str, BTreeMap<(&'static str, Option<Span>), Item>>,
 }
 
@@ -25,13 +26,22 @@ fn tail(path: &str, count: usize) -> &str {
     path.rmatch_indices("::").nth(count - 1).map_or(path, |(start, _)| &path[start + 2..])
 }
 
-/// A method with its type, and any other item without its modules, as far as `others` leave that unambiguous.
+/// A method with its type, and any other item without its modules, as far as `others` leave that
+/// unambiguous.
 pub fn shortest_name<'a>(path: &'a str, others: &[&str]) -> &'a str {
     let has_type = tail(path, 2).starts_with(char::is_uppercase)
-        || others.iter().any(|other| path.rsplit_once("::").is_some_and(|(owner, _)| owner == *other));
-    let is_clear =
-        |short: &&str| others.iter().all(|other| *other == path || tail(other, short.split("::").count()) != *short);
-    (1 + usize::from(has_type)..=path.split("::").count()).map(|count| tail(path, count)).find(is_clear).unwrap_or(path)
+        || others
+            .iter()
+            .any(|other| path.rsplit_once("::").is_some_and(|(owner, _)| owner == *other));
+    let is_clear = |short: &&str| {
+        others
+            .iter()
+            .all(|other| *other == path || tail(other, short.split("::").count()) != *short)
+    };
+    (1 + usize::from(has_type)..=path.split("::").count())
+        .map(|count| tail(path, count))
+        .find(is_clear)
+        .unwrap_or(path)
 }
 
 impl Names {
@@ -39,7 +49,8 @@ impl Names {
         let mut names = Names { items: BTreeMap::new() };
         for id in program.function_ids() {
             let function = &program[id];
-            if function.span.is_some() && (function.origin == Origin::Source || function.is_derived) {
+            if function.span.is_some() && (function.origin == Origin::Source || function.is_derived)
+            {
                 names.add(function.name, function.span, Item::Function(vec![id]));
             }
         }
@@ -48,13 +59,24 @@ impl Names {
         }
         for (index, ty) in program.types.iter().enumerate() {
             if let &Type::Record(Record { site: Some(site), .. }) = ty {
-                names.add(program[site].function, Some(program[site].span), Item::Struct(vec![TypeId::new(index)]));
+                names.add(
+                    program[site].function,
+                    Some(program[site].span),
+                    Item::Struct(vec![TypeId::new(index)]),
+                );
             }
         }
-        for (index, site) in
-            program.globals.iter().enumerate().filter_map(|(index, global)| Some((index, global.site?)))
+        for (index, site) in program
+            .globals
+            .iter()
+            .enumerate()
+            .filter_map(|(index, global)| Some((index, global.site?)))
         {
-            names.add(program[site].function, Some(program[site].span), Item::Global(vec![GlobalId::new(index)]));
+            names.add(
+                program[site].function,
+                Some(program[site].span),
+                Item::Global(vec![GlobalId::new(index)]),
+            );
         }
         names
     }
@@ -70,7 +92,8 @@ impl Names {
         }
     }
 
-    /// The one item of this name that `choose` accepts, with its whole path. `what` describes those for a message.
+    /// The one item of this name that `choose` accepts, with its whole path. `what` describes those
+    /// for a message.
     pub fn find<T>(
         &self,
         name: &str,
@@ -81,7 +104,9 @@ impl Names {
         let count = name.split("::").count();
         // Any crate may be called `crate`.
         let is_meant = |path: &str| match name.strip_prefix("crate::") {
-            Some(rest) => path.split_once("::").is_some_and(|(_, within_crate)| within_crate == rest),
+            Some(rest) => {
+                path.split_once("::").is_some_and(|(_, within_crate)| within_crate == rest)
+            }
             None => tail(path, count) == name,
         };
         let same_name = self.items.get(last_segment(&name)).into_iter().flatten();
@@ -102,25 +127,32 @@ impl Names {
         match found.len() {
             1 => Ok(found.remove(0)),
             0 => {
-                let candidates = self.items.values().flatten().filter(|(_, item)| choose(item).is_some());
+                let candidates =
+                    self.items.values().flatten().filter(|(_, item)| choose(item).is_some());
                 Err(Error::input(format!(
                     "there is no {what} `{name}`{}",
                     suggestion(&name, candidates.map(|((path, _), _)| tail(path, count)))
                 )))
             }
-            _ => Err(Error::input(format!("`{name}` may mean {}", quoted(found.iter().map(|(path, _)| path), " or ")))),
+            _ => Err(Error::input(format!(
+                "`{name}` may mean {}",
+                quoted(found.iter().map(|(path, _)| path), " or ")
+            ))),
         }
     }
 
-    /// A function of which the program has one instance, or else the instance that outside code calls.
+    /// A function of which the program has one instance, or else the instance that outside code
+    /// calls.
     pub fn function(&self, program: &Program, name: &str) -> Result<FunctionId, Error> {
-        let (path, instances) =
-            self.find(name, "function", |item| if let Item::Function(all) = item { Some(all.clone()) } else { None })?;
+        let (path, instances) = self.find(name, "function", |item| {
+            if let Item::Function(all) = item { Some(all.clone()) } else { None }
+        })?;
         match instances[..] {
             [only] => Ok(only),
             _ => instances.into_iter().find(|id| program.entries.contains(id)).ok_or_else(|| {
                 Error::input(format!(
-                    "`{path}` is generic and has several instances; name a function that calls the one that you mean"
+                    "`{path}` is generic and has several instances; name a function that \
+                     calls the one that you mean"
                 ))
             }),
         }

@@ -21,12 +21,15 @@ struct Choice<'a> {
 
 /// Which of the names the parts start with. `None` if they start with none.
 fn choose<'a>(parts: &[Part<'a>], names: &[&str]) -> Result<Option<Choice<'a>>, Error> {
-    let Some(&(Part::Name(written) | Part::Joined(written))) = parts.first() else { return Ok(None) };
+    let Some(&(Part::Name(written) | Part::Joined(written))) = parts.first() else {
+        return Ok(None);
+    };
     if let Some(index) = names.iter().position(|name| *name == written) {
         return Ok(Some(Choice { index, rest: parts[1..].to_vec() }));
     }
     let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
-    let mut choices = named.filter_map(|(index, name)| Some(Choice { index, rest: after_name(parts, name)? }));
+    let mut choices =
+        named.filter_map(|(index, name)| Some(Choice { index, rest: after_name(parts, name)? }));
     match (choices.next(), choices.next()) {
         (Some(first), Some(second)) => Err(Error::input(format!(
             "`{written}` may start with `{}` or `{}`",
@@ -40,23 +43,34 @@ fn missing(what: &str, written: &str, names: &[&str]) -> Error {
     Error::input(format!("{what} `{written}`{}", suggestion(written, names.iter().copied())))
 }
 
-/// The local that the parts start with among a function's result and parameters, and the parts after it.
-pub fn local<'a>(function: &str, names: &[&str], parts: &[Part<'a>]) -> Result<(Local, Vec<Part<'a>>), Error> {
-    let shown = |(index, name): (usize, &&str)| if name.is_empty() { index.to_string() } else { (*name).to_owned() };
+/// The local that the parts start with among a function's result and parameters, and the parts
+/// after it.
+pub fn local<'a>(
+    function: &str,
+    names: &[&str],
+    parts: &[Part<'a>],
+) -> Result<(Local, Vec<Part<'a>>), Error> {
+    let shown = |(index, name): (usize, &&str)| {
+        if name.is_empty() { index.to_string() } else { (*name).to_owned() }
+    };
     let parameters: Vec<String> = names.iter().enumerate().map(shown).collect();
     let known: Vec<&str> = parameters.iter().map(String::as_str).chain(["return"]).collect();
     let Some(&Part::Name(written)) = parts.first() else {
-        return Err(Error::input(format!("`{function}` is a function; add one of `.{}`", known.join("`, `."))));
+        return Err(Error::input(format!(
+            "`{function}` is a function; add one of `.{}`",
+            known.join("`, `.")
+        )));
     };
     if let Some(index) = written.parse::<usize>().ok().filter(|&index| index < names.len()) {
         return Ok((Local::new(index + 1), parts[1..].to_vec()));
     }
-    let Choice { index, rest } =
-        choose(parts, &known)?.ok_or_else(|| missing(&format!("`{function}` has no parameter"), written, &known))?;
+    let Choice { index, rest } = choose(parts, &known)?
+        .ok_or_else(|| missing(&format!("`{function}` has no parameter"), written, &known))?;
     Ok((Local::new(if index == names.len() { 0 } else { index + 1 }), rest))
 }
 
-/// What a name need not spell out: references, `Option`, `Result`, and wrappers such as `Vec` and `Cell`.
+/// What a name need not spell out: references, `Option`, `Result`, and wrappers such as `Vec` and
+/// `Cell`.
 fn implied(program: &Program, ty: TypeId, next: Option<&Part<'_>>) -> Option<(Access, TypeId)> {
     let is_named = |name: &str| next == Some(&Part::Name(name));
     match &program[ty] {
@@ -68,7 +82,8 @@ fn implied(program: &Program, ty: TypeId, next: Option<&Part<'_>>) -> Option<(Ac
             Some((Access::Field(0), fields[0].ty))
         }
         Type::Enum(variants) if !variants.iter().any(|variant| is_named(variant.name)) => {
-            let index = variants.iter().position(|variant| matches!(variant.name, "Some" | "Ok"))?;
+            let index =
+                variants.iter().position(|variant| matches!(variant.name, "Some" | "Ok"))?;
             Some((Access::Variant(index as u32), variants[index].fields))
         }
         _ => None,
@@ -82,18 +97,26 @@ fn dead_end(ty: &Type, parts: &[Part<'_>]) -> Error {
             format!("a `{}` is not closed", &brackets[..1])
         }
         (_, [Part::Remark(brackets), ..]) => {
-            format!("`{brackets}` is not `[*]`, an index such as `[3]`, or indices such as `[0..=3]`")
+            format!(
+                "`{brackets}` is not `[*]`, an index such as `[3]`, or indices such as `[0..=3]`"
+            )
         }
         (Type::Array { length: Length::Known(length), .. }, [Part::Name("len")]) => {
             format!("the length is always {length}")
         }
-        (Type::Array { .. }, _) => "this is an array; add `[*]`, an index such as `[0]`, or `.len`".to_owned(),
-        (Type::Record(Record { fields, role, .. }), _) if !fields.is_empty() && *role != Role::Recursive => {
+        (Type::Array { .. }, _) => {
+            "this is an array; add `[*]`, an index such as `[0]`, or `.len`".to_owned()
+        }
+        (Type::Record(Record { fields, role, .. }), _)
+            if !fields.is_empty() && *role != Role::Recursive =>
+        {
             format!("this is a struct; add a field such as `.{}`", fields[0].name)
         }
         (Type::Int(_) | Type::Float(_), _) => "this goes on past a number".to_owned(),
         (Type::Opaque, _) => {
-            "gca cannot see this value's type; for a result, state it with `returns` in a `[[contract]]`".to_owned()
+            "gca cannot see this value's type; for a result, state it with `returns` in a \
+             `[[contract]]`"
+                .to_owned()
         }
         _ => "only a number, a `bool` or a length can have a range".to_owned(),
     })
@@ -113,34 +136,42 @@ pub fn resolve(program: &Program, mut ty: TypeId, parts: &[Part<'_>]) -> Result<
             (number @ (Type::Int(_) | Type::Float(_)), []) => {
                 return Ok(Resolved { path, number: number.clone(), is_private });
             }
-            (Type::Array { length: Length::Dynamic | Length::Parameter(_), .. }, [Part::Name("len")]) => {
+            (
+                Type::Array { length: Length::Dynamic | Length::Parameter(_), .. },
+                [Part::Name("len")],
+            ) => {
                 path.push(Access::Length);
                 let number = Type::Int(IntType::unsigned(program.pointer_bits));
                 return Ok(Resolved { path, number, is_private });
             }
-            (&Type::Array { element, length }, _) if let Some(((first, last), rest)) = after_elements(&parts) => {
+            (&Type::Array { element, length }, _)
+                if let Some(((first, last), rest)) = after_elements(&parts) =>
+            {
                 if let Length::Known(length) = length
                     && (length..u64::MAX).contains(&last)
                 {
-                    return Err(Error::input(format!("there is no element {last} in an array of {length}")));
+                    return Err(Error::input(format!(
+                        "there is no element {last} in an array of {length}"
+                    )));
                 }
                 path.push(Access::Elements(first, last));
                 (element, rest)
             }
-            (Type::Record(Record { fields, role, .. }), [Part::Name(written) | Part::Joined(written), ..])
-                if *role != Role::Recursive =>
-            {
+            (
+                Type::Record(Record { fields, role, .. }),
+                [Part::Name(written) | Part::Joined(written), ..],
+            ) if *role != Role::Recursive => {
                 let names: Vec<&str> = fields.iter().map(|field| field.name).collect();
-                let Choice { index, rest } =
-                    choose(&parts, &names)?.ok_or_else(|| missing("there is no field", written, &names))?;
+                let Choice { index, rest } = choose(&parts, &names)?
+                    .ok_or_else(|| missing("there is no field", written, &names))?;
                 is_private |= fields[index].hidden;
                 path.push(Access::Field(index as u32));
                 (fields[index].ty, rest)
             }
             (Type::Enum(variants), [Part::Name(written) | Part::Joined(written), ..]) => {
                 let names: Vec<&str> = variants.iter().map(|variant| variant.name).collect();
-                let Choice { index, rest } =
-                    choose(&parts, &names)?.ok_or_else(|| missing("there is no variant", written, &names))?;
+                let Choice { index, rest } = choose(&parts, &names)?
+                    .ok_or_else(|| missing("there is no variant", written, &names))?;
                 path.push(Access::Variant(index as u32));
                 (variants[index].fields, rest)
             }

@@ -40,7 +40,10 @@ pub struct Limits {
 
 impl Limits {
     pub fn with_conflicts(&self, conflicts: u64) -> Self {
-        Limits { conflicts: u32::try_from(conflicts).ok().and_then(NonZeroU32::new), ..self.clone() }
+        Limits {
+            conflicts: u32::try_from(conflicts).ok().and_then(NonZeroU32::new),
+            ..self.clone()
+        }
     }
 }
 
@@ -61,17 +64,24 @@ impl Config {
     pub fn feature_files(&self) -> Vec<PathBuf> {
         match &self.prove().requirements {
             Some(stated) => vec![self.beside(stated.get_ref())],
-            None if self.path().is_some() => gca_base::paths::in_any_case(&self.beside(FEATURE_FILE)),
+            None if self.path().is_some() => {
+                gca_base::paths::in_any_case(&self.beside(FEATURE_FILE))
+            }
             None => Vec::new(),
         }
     }
 
-    /// The names of the files of scenarios beside the configuration that nobody has said to read or to leave.
+    /// The names of the files of scenarios beside the configuration that nobody has said to read or
+    /// to leave.
     pub fn unread_features(&self) -> Vec<String> {
         let is_open = self.path().is_some() && self.prove().requirements.is_none();
-        let beside = std::fs::read_dir(self.beside(".")).into_iter().filter(|_| is_open).flatten().flatten();
-        let mut names: Vec<String> = beside.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
-        names.retain(|name| name.to_lowercase().ends_with(".feature") && !name.eq_ignore_ascii_case(FEATURE_FILE));
+        let beside =
+            std::fs::read_dir(self.beside(".")).into_iter().filter(|_| is_open).flatten().flatten();
+        let mut names: Vec<String> =
+            beside.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+        names.retain(|name| {
+            name.to_lowercase().ends_with(".feature") && !name.eq_ignore_ascii_case(FEATURE_FILE)
+        });
         names.sort();
         names
     }
@@ -83,10 +93,16 @@ impl Config {
     pub fn budget(&self, flags: &Limits) -> Result<Budget, InputError> {
         let stated = self.prove();
         let usual = Budget::default();
-        let seconds = flags.time_limit.or(stated.time.as_ref().map(|time| self.seconds(time)).transpose()?);
+        let seconds =
+            flags.time_limit.or(stated.time.as_ref().map(|time| self.seconds(time)).transpose()?);
         Ok(Budget {
-            conflicts: flags.conflicts.or(stated.conflicts).map_or(usual.conflicts, |conflicts| conflicts.get().into()),
-            time: seconds.map_or(usual.time, |seconds| Duration::from_secs_f64(seconds.min(LONGEST_SECONDS))),
+            conflicts: flags
+                .conflicts
+                .or(stated.conflicts)
+                .map_or(usual.conflicts, |conflicts| conflicts.get().into()),
+            time: seconds.map_or(usual.time, |seconds| {
+                Duration::from_secs_f64(seconds.min(LONGEST_SECONDS))
+            }),
             bytes: flags
                 .memory_limit
                 .or(stated.memory_mb)

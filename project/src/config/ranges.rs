@@ -41,9 +41,15 @@ fn targets<'a>(
                 let local;
                 (local, rest) = paths::local(path, program[id].parameter_names, parts)?;
                 let site = program[id].site.ok_or_else(|| {
-                    Error::input(format!("`{path}` is derived; give the range to the field of its struct"))
+                    Error::input(format!(
+                        "`{path}` is derived; give the range to the field of its struct"
+                    ))
                 })?;
-                found.push(Target { holder: Holder::Function(id, local), ty: program[id].locals[local.index()], site });
+                found.push(Target {
+                    holder: Holder::Function(id, local),
+                    ty: program[id].locals[local.index()],
+                    site,
+                });
             }
         }
         Item::Declared(instances) => {
@@ -59,10 +65,14 @@ fn targets<'a>(
                 });
             }
         }
-        Item::Struct(instances) => found.extend(instances.iter().filter_map(|&ty| match program[ty] {
-            Type::Record(Record { site: Some(site), .. }) => Some(Target { holder: Holder::Type(ty), ty, site }),
-            _ => None,
-        })),
+        Item::Struct(instances) => {
+            found.extend(instances.iter().filter_map(|&ty| match program[ty] {
+                Type::Record(Record { site: Some(site), .. }) => {
+                    Some(Target { holder: Holder::Type(ty), ty, site })
+                }
+                _ => None,
+            }))
+        }
         Item::Global(instances) => found.extend(instances.iter().filter_map(|&id| {
             Some(Target { holder: Holder::Global(id), ty: program[id].ty, site: program[id].site? })
         })),
@@ -78,8 +88,9 @@ pub fn number_at(program: &Program, names: &Names, name: &str) -> Option<Type> {
     let (targets, parts) = targets(program, path, &item, parts).ok()?;
     let number = |target: &Target| {
         let Resolved { path, number, .. } = paths::resolve(program, target.ty, &parts).ok()?;
-        (objection(program, target, Duty::Input, &path).is_none() && can_be_assumed(program, target, &path))
-            .then_some(number)
+        (objection(program, target, Duty::Input, &path).is_none()
+            && can_be_assumed(program, target, &path))
+        .then_some(number)
     };
     targets.iter().find_map(number)
 }
@@ -93,7 +104,9 @@ fn usual_duty(program: &Program, holder: Holder) -> Duty {
     match holder {
         Holder::Function(_, Local(0)) => Duty::Output,
         Holder::Declared(_, local) if local != Local(0) => Duty::Output,
-        Holder::Global(global) if !can_change(program, global) && program[global].initializer.is_some() => {
+        Holder::Global(global)
+            if !can_change(program, global) && program[global].initializer.is_some() =>
+        {
             Duty::Calibration
         }
         _ => Duty::Input,
@@ -101,35 +114,49 @@ fn usual_duty(program: &Program, holder: Holder) -> Duty {
 }
 
 /// Why this value cannot have a range with this duty, if it cannot.
-fn objection(program: &Program, target: &Target, duty: Duty, path: &[Access]) -> Option<&'static str> {
+fn objection(
+    program: &Program,
+    target: &Target,
+    duty: Duty,
+    path: &[Access],
+) -> Option<&'static str> {
     let is_lent = matches!(program[target.ty], Type::Reference { mutable: true, .. });
     let is_constant = matches!(target.holder, Holder::Global(global) if usual_duty(program, Holder::Global(global)) == Duty::Calibration);
     match (target.holder, duty) {
-        (Holder::Global(global), Duty::Calibration) if program[global].shapes_types => {
-            Some("it decides the length of an array or a discriminant, so it can have one value only")
-        }
+        (Holder::Global(global), Duty::Calibration) if program[global].shapes_types => Some(
+            "it decides the length of an array or a discriminant, so it can have one value only",
+        ),
         (Holder::Global(_), Duty::Calibration) if path.contains(&Access::Length) => {
             Some("the length of a constant is fixed")
         }
-        (Holder::Global(global), Duty::Calibration) if program[global].initializer.is_some() => None,
-        (_, Duty::Calibration) => Some("only a `const` or a `static` with a value can be a calibration"),
+        (Holder::Global(global), Duty::Calibration) if program[global].initializer.is_some() => {
+            None
+        }
+        (_, Duty::Calibration) => {
+            Some("only a `const` or a `static` with a value can be a calibration")
+        }
         _ if is_constant => Some("it never changes; state it as a `[[calibration]]`"),
-        (Holder::Function(_, Local(0)), Duty::Input) => Some("the result of a function with source is an output"),
+        (Holder::Function(_, Local(0)), Duty::Input) => {
+            Some("the result of a function with source is an output")
+        }
         (Holder::Function(_, local), Duty::Output) if local != Local(0) && !is_lent => {
             Some("a parameter that is no `&mut` is an input")
         }
-        (Holder::Declared(_, Local(0)), Duty::Output) => Some("the result of a function without source is an input"),
-        (Holder::Declared(_, local), Duty::Input) if local != Local(0) && !is_lent => {
-            Some("what is passed to a function without source is an output, unless that writes it through a `&mut`")
+        (Holder::Declared(_, Local(0)), Duty::Output) => {
+            Some("the result of a function without source is an input")
         }
+        (Holder::Declared(_, local), Duty::Input) if local != Local(0) && !is_lent => Some(
+            "what is passed to a function without source is an output, unless that writes \
+             it through a `&mut`",
+        ),
         _ => None,
     }
 }
 
-/// An assumption can follow a parameter's own reference. Behind any other, it covers a length or a whole shared array.
+/// An assumption can follow a parameter's own reference. Behind any other, it covers a length or a
+/// whole shared array.
 fn can_be_assumed(program: &Program, target: &Target, path: &[Access]) -> bool {
-    let is_parameter =
-        matches!(target.holder, Holder::Function(_, local) | Holder::Declared(_, local) if local != Local(0));
+    let is_parameter = matches!(target.holder, Holder::Function(_, local) | Holder::Declared(_, local) if local != Local(0));
     let mut ty = target.ty;
     for (position, access) in path.iter().enumerate() {
         let is_shared = matches!(program[ty], Type::Reference { mutable: false, .. });
@@ -166,13 +193,14 @@ fn attach(program: &mut Program, holder: Holder, range: Range) {
     environment.ranges.push(range);
 }
 
-/// Outside code may pass an analysed impl where a trait is wanted. Analysed code is then on both sides of the call, and
-/// the side that supplies an input must keep its range.
+/// Outside code may pass an analysed impl where a trait is wanted. Analysed code is then on both
+/// sides of the call, and the side that supplies an input must keep its range.
 fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Part<'_>], range: &Range) {
     let suppliers = match holder {
         Holder::Declared(id, local) => {
-            let supplier =
-                |&function: &FunctionId| (Holder::Function(function, local), program[function].locals[local.index()]);
+            let supplier = |&function: &FunctionId| {
+                (Holder::Function(function, local), program[function].locals[local.index()])
+            };
             program[id].implementations.iter().map(supplier).collect()
         }
         Holder::Function(function, local) => {
@@ -180,7 +208,11 @@ fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Part<'_>]
                 .map(DeclarationId)
                 .zip(&program.declarations)
                 .filter(|(_, declaration)| declaration.implementations.contains(&function));
-            calls.map(|(id, declaration)| (Holder::Declared(id, local), declaration.locals[local.index()].1)).collect()
+            calls
+                .map(|(id, declaration)| {
+                    (Holder::Declared(id, local), declaration.locals[local.index()].1)
+                })
+                .collect()
         }
         Holder::Type(_) | Holder::Global(_) => Vec::new(),
     };
@@ -189,7 +221,9 @@ fn attach_across_traits(program: &mut Program, holder: Holder, rest: &[Part<'_>]
             .environment
             .ranges(supplier)
             .any(|(_, other)| other.name == range.name && other.duty == Duty::Output);
-        if let Some(Resolved { path, .. }) = paths::resolve(program, ty, rest).ok().filter(|_| !is_known) {
+        if let Some(Resolved { path, .. }) =
+            paths::resolve(program, ty, rest).ok().filter(|_| !is_known)
+        {
             attach(program, supplier, Range { path, duty: Duty::Output, ..range.clone() });
         }
     }
@@ -210,13 +244,16 @@ fn attach_all(
         .find(item, "function, struct, constant or static", |item| Some(item.clone()))
         .map_err(|message| place.error(message))?;
     let (targets, parts) = targets(program, path, &item, all_parts).map_err(wrong)?;
-    let whole_name: &'static str = format!("{path}{}", written.text_after(1).unwrap_or_default().trim()).leak();
+    let whole_name: &'static str =
+        format!("{path}{}", written.text_after(1).unwrap_or_default().trim()).leak();
     // The instance for an unknown type parameter may have nothing at that path.
     let resolved: Vec<Result<Resolved, Error>> =
         targets.iter().map(|target| paths::resolve(program, target.ty, &parts)).collect();
     let mut summary = None;
-    for (target, Resolved { path, number, is_private }) in
-        targets.iter().zip(&resolved).filter_map(|(target, resolved)| Some((target, resolved.as_ref().ok()?)))
+    for (target, Resolved { path, number, is_private }) in targets
+        .iter()
+        .zip(&resolved)
+        .filter_map(|(target, resolved)| Some((target, resolved.as_ref().ok()?)))
     {
         let duty = duty.unwrap_or_else(|| usual_duty(program, target.holder));
         if let Some(objection) = objection(program, target, duty, path) {
@@ -224,12 +261,17 @@ fn attach_all(
         }
         if duty == Duty::Input && !can_be_assumed(program, target, path) {
             return Err(wrong(Error::input(
-                "gca cannot assume this behind a second reference; give the range to the field of its struct",
+                "gca cannot assume this behind a second reference; give the range to the \
+                 field of its struct",
             )));
         }
-        if duty == Duty::Input && *is_private && matches!(target.holder, Holder::Function(..) | Holder::Declared(..)) {
+        if duty == Duty::Input
+            && *is_private
+            && matches!(target.holder, Holder::Function(..) | Holder::Declared(..))
+        {
             return Err(wrong(Error::input(
-                "only analysed code can set a private field; give the range to the field of its struct, where it is checked",
+                "only analysed code can set a private field; give the range to the field \
+                 of its struct, where it is checked",
             )));
         }
         let (bounds, text) = limits::bounds(stated, number)?;
@@ -238,13 +280,16 @@ fn attach_all(
                 && may_meet(&other.path, path)
                 && (duty == Duty::Calibration || !limits::overlap(other.bounds, bounds))
         };
-        if let Some(other) = program.environment.ranges(target.holder).map(|(_, other)| other).find(clashes) {
+        if let Some(other) =
+            program.environment.ranges(target.holder).map(|(_, other)| other).find(clashes)
+        {
             return Err(wrong(Error::input(format!(
                 "this contradicts the range of `{}`, so no value is left",
                 other.name
             ))));
         }
-        let is_own_static = matches!(target.holder, Holder::Global(global) if !is_open(program, global));
+        let is_own_static =
+            matches!(target.holder, Holder::Global(global) if !is_open(program, global));
         let range = Range {
             name: whole_name,
             path: path.clone(),
@@ -260,7 +305,12 @@ fn attach_all(
         summary = Some((duty, whole_name, text));
     }
     summary.ok_or_else(|| {
-        wrong(resolved.into_iter().find_map(Result::err).unwrap_or_else(|| Error::input("it has no instance")))
+        wrong(
+            resolved
+                .into_iter()
+                .find_map(Result::err)
+                .unwrap_or_else(|| Error::input("it has no instance")),
+        )
     })
 }
 
@@ -271,8 +321,13 @@ fn is_open(program: &Program, global: GlobalId) -> bool {
 }
 
 /// Returns the assumption that the range makes, unless it is only checked.
-pub fn apply(program: &mut Program, names: &Names, stated: &StatedRange) -> Result<Option<String>, InputError> {
-    let (duty, name, bounds) = attach_all(program, names, stated, (&stated.name, &stated.place), stated.duty)?;
+pub fn apply(
+    program: &mut Program,
+    names: &Names,
+    stated: &StatedRange,
+) -> Result<Option<String>, InputError> {
+    let (duty, name, bounds) =
+        attach_all(program, names, stated, (&stated.name, &stated.place), stated.duty)?;
     let mut source = String::new();
     if let Some((from, place)) = &stated.from {
         source = format!(
@@ -281,7 +336,9 @@ pub fn apply(program: &mut Program, names: &Names, stated: &StatedRange) -> Resu
         );
     }
     let assumption = match duty {
-        Duty::Input => format!("`{name}` must lie in {bounds} whenever outside code supplies it.{source}"),
+        Duty::Input => {
+            format!("`{name}` must lie in {bounds} whenever outside code supplies it.{source}")
+        }
         Duty::Calibration => format!("`{name}` must be calibrated to a value in {bounds}."),
         Duty::Output => return Ok(None),
     };

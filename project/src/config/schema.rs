@@ -119,7 +119,10 @@ pub struct Range {
 
 /// A TOML integer has 64 bits and a sign, so a larger limit is written in quotes.
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "expected a number, `true` or `false`; put a number above 2^63 in quotes")]
+#[serde(
+    untagged,
+    expecting = "expected a number, `true` or `false`; put a number above 2^63 in quotes"
+)]
 pub enum Limit {
     Whole(i64),
     Real(f64),

@@ -51,7 +51,10 @@ pub struct RuleSetting {
 
 impl Profile {
     pub fn level(&self, id: &str) -> Level {
-        self.rules.iter().find(|setting| setting.rule.id == id).map_or(Level::Off, |setting| setting.level)
+        self.rules
+            .iter()
+            .find(|setting| setting.rule.id == id)
+            .map_or(Level::Off, |setting| setting.level)
     }
 }
 
@@ -62,17 +65,29 @@ impl Config {
         if let Some(sil) = sil.as_ref().filter(|sil| *sil.get_ref() > HIGHEST_SIL) {
             return Err(self.error(sil, "`sil` must be 0, 1, 2, 3 or 4"));
         }
-        let known = |name: &Spanned<String>, what: &str, all: Vec<&str>| match all.contains(&name.get_ref().as_str()) {
+        let known = |name: &Spanned<String>, what: &str, all: Vec<&str>| match all
+            .contains(&name.get_ref().as_str())
+        {
             true => Ok(()),
-            false => {
-                Err(self
-                    .error(name, format!("there is no {what} `{}`{}", name.get_ref(), suggestion(name.get_ref(), all))))
-            }
+            false => Err(self.error(
+                name,
+                format!(
+                    "there is no {what} `{}`{}",
+                    name.get_ref(),
+                    suggestion(name.get_ref(), all)
+                ),
+            )),
         };
-        levels.keys().try_for_each(|name| known(name, "rule", ALL.iter().map(|rule| rule.id).collect()))?;
-        let with_limit = || ALL.iter().filter(|rule| rule.limit.is_some()).map(|rule| rule.id).collect();
+        levels
+            .keys()
+            .try_for_each(|name| known(name, "rule", ALL.iter().map(|rule| rule.id).collect()))?;
+        let with_limit =
+            || ALL.iter().filter(|rule| rule.limit.is_some()).map(|rule| rule.id).collect();
         limits.keys().try_for_each(|name| known(name, "rule with a limit called", with_limit()))?;
-        objectives.coverage.keys().try_for_each(|name| known(name, "metric", Metric::ALL.map(Metric::name).into()))?;
+        objectives
+            .coverage
+            .keys()
+            .try_for_each(|name| known(name, "metric", Metric::ALL.map(Metric::name).into()))?;
         match objectives
             .proven
             .iter()
@@ -99,7 +114,10 @@ impl Config {
         };
         let mut rules: Vec<RuleSetting> = ALL.iter().map(setting).collect();
         let strictest = rules.iter().map(|setting| setting.level).max().unwrap_or(Level::Off);
-        rules.iter_mut().filter(|setting| setting.rule.id == UNSEEN_CODE).for_each(|setting| setting.level = strictest);
+        rules
+            .iter_mut()
+            .filter(|setting| setting.rule.id == UNSEEN_CODE)
+            .for_each(|setting| setting.level = strictest);
         Profile { sil, rules }
     }
 

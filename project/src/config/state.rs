@@ -16,7 +16,8 @@ fn start_of(program: &Program, first: FunctionId, ty: TypeId) -> Option<Start> {
     }
 }
 
-/// The struct that `step` works on, and how `init` makes it. `has_owned` tells whether the configuration lists a field.
+/// The struct that `step` works on, and how `init` makes it. `has_owned` tells whether the
+/// configuration lists a field.
 pub fn find_state(
     program: &Program,
     inits: &[FunctionId],
@@ -29,7 +30,8 @@ pub fn find_state(
         Type::Reference { mutable, pointee } => Some((is_method && index == 0, mutable, pointee)),
         _ => None,
     };
-    let references = function.locals[1..=function.parameters].iter().enumerate().filter_map(reference);
+    let references =
+        function.locals[1..=function.parameters].iter().enumerate().filter_map(reference);
     let Some(&first) = inits.first() else {
         return Ok((
             references.filter(|&(is_self, _, _)| is_self).map(|(_, _, pointee)| pointee).next(),
@@ -37,31 +39,38 @@ pub fn find_state(
         ));
     };
     let made = program[first].locals[0];
-    let found: Vec<_> =
-        references.filter_map(|reference| Some((reference, start_of(program, first, reference.2)?))).collect();
+    let found: Vec<_> = references
+        .filter_map(|reference| Some((reference, start_of(program, first, reference.2)?)))
+        .collect();
     let is_related = !found.is_empty();
     // What the step cannot change and any caller can make is an input.
     let is_state = |&((is_self, mutable, ty), _): &((bool, bool, TypeId), Start)| {
         is_self || mutable || has_owned || is_guarded(program, ty) || program.holds_cell(ty)
     };
-    let best = found.into_iter().filter(is_state).min_by_key(|&((is_self, mutable, ty), ref start)| {
-        (!is_self, !mutable, !is_declared(program, ty), matches!(start, Start::Existing))
-    });
+    let best =
+        found.into_iter().filter(is_state).min_by_key(|&((is_self, mutable, ty), ref start)| {
+            (!is_self, !mutable, !is_declared(program, ty), matches!(start, Start::Existing))
+        });
     match (best, &program[made]) {
         (Some(((.., ty), Start::Wrapped(_))), Type::Enum(variants))
-            if variants.iter().filter(|variant| program.leads_to(variant.fields, ty)).count() > 1 =>
+            if variants.iter().filter(|variant| program.leads_to(variant.fields, ty)).count()
+                > 1 =>
         {
             Err(Error::input(format!(
-                "`{}` gives the state in more than one variant; name a function that gives it in one",
+                "`{}` gives the state in more than one variant; name a function that \
+                 gives it in one",
                 program[first].name
             )))
         }
         (Some(((.., ty), start)), _) => Ok((Some(ty), start)),
         (None, result)
-            if is_method || !is_related && matches!(result, Type::Record(record) if record.site.is_some()) =>
+            if is_method
+                || !is_related
+                    && matches!(result, Type::Record(record) if record.site.is_some()) =>
         {
             Err(Error::input(format!(
-                "`{}` takes no reference to what `{}` returns or sets up; if the state is generic, name functions that fix its type",
+                "`{}` takes no reference to what `{}` returns or sets up; if the state is \
+                 generic, name functions that fix its type",
                 function.name, program[first].name
             )))
         }

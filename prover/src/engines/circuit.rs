@@ -21,7 +21,8 @@ pub struct Circuit {
     pub latches: Vec<Latch>,
     /// Each is about latches, and is known to hold in every state that can be reached.
     pub lemmas: Vec<Bit>,
-    /// A cone has neither of these. The second is the free gates, in a good order for decision diagrams.
+    /// A cone has neither of these. The second is the free gates, in a good order for decision
+    /// diagrams.
     pub counters: Vec<Counter>,
     pub ranking: Vec<Bit>,
 }
@@ -49,7 +50,13 @@ pub(super) struct Cone {
 
 impl Cone {
     pub fn widen(&self, trace: &Trace) -> Trace {
-        Trace(trace.0.iter().map(|step| step.iter().map(|&gate| self.outer[gate].gate()).collect()).collect())
+        Trace(
+            trace
+                .0
+                .iter()
+                .map(|step| step.iter().map(|&gate| self.outer[gate].gate()).collect())
+                .collect(),
+        )
     }
 
     /// Each of these free gates of the whole circuit, as far as the cone has it.
@@ -72,13 +79,18 @@ impl Circuit {
 
     pub fn inputs(&self) -> Vec<Bit> {
         let latches: BTreeSet<Bit> = self.latches.iter().map(|latch| latch.now).collect();
-        self.bits().filter(|(bit, gate)| *gate == Gate::Free && !latches.contains(bit)).map(|(bit, _)| bit).collect()
+        self.bits()
+            .filter(|(bit, gate)| *gate == Gate::Free && !latches.contains(bit))
+            .map(|(bit, _)| bit)
+            .collect()
     }
 
     /// The values of the gates before the first step.
     pub fn start(&self) -> Vec<u64> {
         let mut values = vec![0; self.gates.all.len()];
-        self.latches.iter().for_each(|latch| values[latch.now.gate()] = 0u64.wrapping_sub(latch.first.into()));
+        self.latches
+            .iter()
+            .for_each(|latch| values[latch.now.gate()] = 0u64.wrapping_sub(latch.first.into()));
         values
     }
 
@@ -121,12 +133,15 @@ impl Circuit {
         }
         let replaced: BTreeSet<Bit> = equal.iter().map(|&(replaced, _)| replaced).collect();
         let signal = inner.gates.copy(&self.gates, signal, &mut copies);
-        let mut waiting: Vec<&Latch> = self.latches.iter().filter(|latch| !replaced.contains(&latch.now)).collect();
-        while let found @ [_, ..] =
-            &waiting.extract_if(.., |latch| copies[latch.now.gate()].is_some()).collect::<Vec<&Latch>>()[..]
+        let mut waiting: Vec<&Latch> =
+            self.latches.iter().filter(|latch| !replaced.contains(&latch.now)).collect();
+        while let found @ [_, ..] = &waiting
+            .extract_if(.., |latch| copies[latch.now.gate()].is_some())
+            .collect::<Vec<&Latch>>()[..]
         {
             for latch in found {
-                let [now, next] = [latch.now, latch.next].map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
+                let [now, next] = [latch.now, latch.next]
+                    .map(|bit| inner.gates.copy(&self.gates, bit, &mut copies));
                 inner.latches.push(Latch { now, next, ..**latch });
             }
         }
@@ -145,7 +160,9 @@ impl Circuit {
             .map(|&bit| inner.gates.copy(&self.gates, bit, &mut copies))
             .collect();
         let mut outer = vec![Bit::FALSE; inner.gates.all.len()];
-        for (bit, _) in self.bits().filter(|(bit, gate)| *gate == Gate::Free && !replaced.contains(bit)) {
+        for (bit, _) in
+            self.bits().filter(|(bit, gate)| *gate == Gate::Free && !replaced.contains(bit))
+        {
             copies[bit.gate()].into_iter().for_each(|copy| outer[copy.gate()] = bit);
         }
         let cone = Cone { circuit: inner, signal, outer };
@@ -159,16 +176,19 @@ impl Circuit {
 
     /// The latest few that a signal depends on, the last first. Those of a monitor come last.
     pub(super) fn counters_behind(&self, signal: Bit) -> Vec<&Counter> {
-        let behind: BTreeSet<Bit> = self.latches_behind(signal).iter().map(|latch| latch.now).collect();
+        let behind: BTreeSet<Bit> =
+            self.latches_behind(signal).iter().map(|latch| latch.now).collect();
         let matters = |counter: &&Counter| {
-            (4..=64).contains(&counter.latches.len()) && counter.latches.iter().any(|latch| behind.contains(&latch.now))
+            (4..=64).contains(&counter.latches.len())
+                && counter.latches.iter().any(|latch| behind.contains(&latch.now))
         };
         self.counters.iter().rev().filter(matters).take(MOST_COUNTERS).collect()
     }
 
     /// These counters become inputs, so it can do all that this one can.
     pub(super) fn without<'a>(&self, counters: impl Iterator<Item = &'a Counter>) -> Circuit {
-        let freed: BTreeSet<Bit> = counters.flat_map(|counter| &counter.latches).map(|latch| latch.now).collect();
+        let freed: BTreeSet<Bit> =
+            counters.flat_map(|counter| &counter.latches).map(|latch| latch.now).collect();
         let mut rest = self.clone();
         rest.latches.retain(|latch| !freed.contains(&latch.now));
         rest.counters.retain(|counter| !freed.contains(&counter.latches[0].now));
@@ -178,7 +198,8 @@ impl Circuit {
     /// Those that a signal depends on.
     pub fn latches_behind(&self, signal: Bit) -> Vec<Latch> {
         let cone = self.cone(signal, &[]);
-        let kept: BTreeSet<Bit> = cone.circuit.latches.iter().map(|latch| cone.outer[latch.now.gate()]).collect();
+        let kept: BTreeSet<Bit> =
+            cone.circuit.latches.iter().map(|latch| cone.outer[latch.now.gate()]).collect();
         self.latches.iter().filter(|latch| kept.contains(&latch.now)).copied().collect()
     }
 }

@@ -1,4 +1,5 @@
-//! Finds latches that always agree: van Eijk, "Sequential Equivalence Checking Based on Structural Similarities" (2000).
+//! Finds latches that always agree: van Eijk, "Sequential Equivalence Checking Based on Structural
+//! Similarities" (2000).
 
 use super::encodings::{self, Encoding};
 use super::guards::{Guards, Snapshot};
@@ -27,7 +28,8 @@ pub(super) struct Agreement {
 
 impl Agreement {
     pub fn proof(&self) -> Option<Answer> {
-        self.excludes_signal.then(|| Answer::Never("induction, with the variables that always agree".to_owned()))
+        self.excludes_signal
+            .then(|| Answer::Never("induction, with the variables that always agree".to_owned()))
     }
 }
 
@@ -60,16 +62,21 @@ fn simulate(
     for _ in 0..SIMULATED_STEPS {
         // In half of the runs, inputs change seldom.
         inputs.iter().for_each(|input| {
-            values[input.gate()] ^= (0..4).fold(random.u64(..), |flips, _| flips & (random.u64(..) | 0xFFFF_FFFF))
+            values[input.gate()] ^=
+                (0..4).fold(random.u64(..), |flips, _| flips & (random.u64(..) | 0xFFFF_FFFF))
         });
         circuit.gates.evaluate(&mut values);
         refine(classes, |&(_, value)| value.among(&values));
         signatures.add(&values);
         histories.retain_mut(|history| history.add(&values));
-        snapshots.extend(has_guards.then(|| circuit.latches.iter().map(|latch| latch.now.among(&values)).collect()));
+        snapshots.extend(
+            has_guards
+                .then(|| circuit.latches.iter().map(|latch| latch.now.among(&values)).collect()),
+        );
         circuit.tick(&mut values);
     }
-    let paired: BTreeSet<usize> = classes.iter().flatten().map(|&(latch, _)| latch.gate()).collect();
+    let paired: BTreeSet<usize> =
+        classes.iter().flatten().map(|&(latch, _)| latch.gate()).collect();
     let guards = has_guards.then(|| Guards::guess(circuit, &snapshots, &paired));
     (encodings::guess(&histories, &paired), guards.unwrap_or_default())
 }
@@ -89,12 +96,14 @@ fn assume(step: &mut Sweeper<'_>, lemmas: &[Bit], classes: &[Vec<Member>], encod
     }
 }
 
-/// Whether a latch that seemed constant is quickly seen to change. A long counter gives up only one bit in each round,
-/// so these rounds must be cheap.
+/// Whether a latch that seemed constant is quickly seen to change. A long counter gives up only one
+/// bit in each round, so these rounds must be cheap.
 fn loses_a_constant(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool {
-    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|&(latch, value)| (latch, step.copy(value))).collect();
-    let constants =
-        |classes: &[Vec<Member>]| classes.iter().find(|class| class[0] == CONSTANT).cloned().unwrap_or_default();
+    let next: BTreeMap<Bit, Bit> =
+        classes.iter().flatten().map(|&(latch, value)| (latch, step.copy(value))).collect();
+    let constants = |classes: &[Vec<Member>]| {
+        classes.iter().find(|class| class[0] == CONSTANT).cloned().unwrap_or_default()
+    };
     let before = constants(classes);
     for member in before.iter().filter(|&&(latch, _)| next[&latch] != Bit::FALSE) {
         if constants(classes).contains(member)
@@ -111,7 +120,8 @@ fn loses_a_constant(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> b
 fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool {
     // Comparing the gates of one copy of the logic with each other would gain nothing.
     classes.iter().for_each(|class| _ = step.copy(class[0].1));
-    let next: BTreeMap<Bit, Bit> = classes.iter().flatten().map(|&(latch, value)| (latch, step.sweep(value))).collect();
+    let next: BTreeMap<Bit, Bit> =
+        classes.iter().flatten().map(|&(latch, value)| (latch, step.sweep(value))).collect();
     let solver = &mut step.solver;
     let mut keeps_all = true;
     for (member, first) in pairs(classes).collect::<Vec<(Member, Member)>>() {
@@ -119,9 +129,11 @@ fn keeps_classes(step: &mut Sweeper<'_>, classes: &mut Vec<Vec<Member>>) -> bool
             continue;
         }
         let differ = solver.gates.xor(next[&member.0], next[&first.0]);
-        let has_twin = next.iter().any(|(&other, &its)| other != member.0 && its == next[&member.0]);
+        let has_twin =
+            next.iter().any(|(&other, &its)| other != member.0 && its == next[&member.0]);
         let conflicts = if has_twin { CONFLICTS_BESIDE_A_TWIN } else { CONFLICTS_OF_A_PAIR };
-        let answer = if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
+        let answer =
+            if differ == Bit::FALSE { Some(false) } else { solver.can_hold(&[differ], conflicts) };
         keeps_all &= answer == Some(false);
         match answer {
             Some(false) => {}
@@ -166,14 +178,20 @@ pub(super) fn search(
     // The first of each class is then from the same copy of the logic.
     let mut latches = circuit.latches.clone();
     latches.sort_by_key(|latch| latch.word);
-    let members = latches.iter().map(|latch| (latch.now.inverted_if(latch.first), latch.next.inverted_if(latch.first)));
+    let members = latches
+        .iter()
+        .map(|latch| (latch.now.inverted_if(latch.first), latch.next.inverted_if(latch.first)));
     let mut classes = vec![[CONSTANT].into_iter().chain(members).collect()];
     let mut signatures = Signatures::new(circuit);
     let mut effort = Effort::default();
     let (mut encodings, mut guards) = simulate(circuit, &mut classes, &mut signatures, has_guards);
     let mut is_thorough = false;
-    while effort.conflicts < budget.conflicts && effort.bytes <= budget.bytes && Instant::now() < deadline {
-        let mut step = Sweeper::new(circuit, &mut signatures, budget.conflicts - effort.conflicts, deadline);
+    while effort.conflicts < budget.conflicts
+        && effort.bytes <= budget.bytes
+        && Instant::now() < deadline
+    {
+        let mut step =
+            Sweeper::new(circuit, &mut signatures, budget.conflicts - effort.conflicts, deadline);
         assume(&mut step, &circuit.lemmas, &classes, &encodings);
         guards.assume(&mut step, &circuit.latches);
         let is_inductive = is_thorough
@@ -191,7 +209,13 @@ pub(super) fn search(
             let replacement = |((latch, _), (first, _)): (Member, Member)| {
                 (Bit::of_gate(latch.gate()), first.inverted_if(latch.is_inverted()))
             };
-            return (Some(Agreement { equal: pairs(&classes).map(replacement).collect(), excludes_signal }), effort);
+            return (
+                Some(Agreement {
+                    equal: pairs(&classes).map(replacement).collect(),
+                    excludes_signal,
+                }),
+                effort,
+            );
         }
     }
     (None, effort)

@@ -1,4 +1,5 @@
-//! Guesses when two words that do not always agree do, as copies of a variable that differ only while nothing reads it.
+//! Guesses when two words that do not always agree do, as copies of a variable that differ only
+//! while nothing reads it.
 
 use super::sweeping::Sweeper;
 use super::{Circuit, Latch};
@@ -34,15 +35,17 @@ fn differing([first, second]: [&Word; 2], snapshot: &Snapshot) -> u64 {
     first.iter().zip(second).fold(0, |runs, (&a, &b)| runs | snapshot[a] ^ snapshot[b])
 }
 
-/// All that a narrow word can have, as random runs miss some states. Of another, those that it has had, if they are few.
+/// All that a narrow word can have, as random runs miss some states. Of another, those that it has
+/// had, if they are few.
 fn values_of(word: &Word, snapshots: &[Snapshot]) -> BTreeSet<u64> {
     if word.len() <= 3 {
         return (0..1 << word.len()).collect();
     }
     let mut values: BTreeSet<u64> = BTreeSet::new();
     for snapshot in snapshots {
-        values
-            .extend((0..64).map(|run| word.iter().rev().fold(0, |sum, &latch| sum << 1 | snapshot[latch] >> run & 1)));
+        values.extend((0..64).map(|run| {
+            word.iter().rev().fold(0, |sum, &latch| sum << 1 | snapshot[latch] >> run & 1)
+        }));
         if values.len() > MOST_VALUES {
             return BTreeSet::new();
         }
@@ -51,11 +54,18 @@ fn values_of(word: &Word, snapshots: &[Snapshot]) -> BTreeSet<u64> {
 }
 
 impl Guards {
-    /// For the words with a latch that is not `paired`. Each claim holds in every snapshot, and so in the first state.
+    /// For the words with a latch that is not `paired`. Each claim holds in every snapshot, and so
+    /// in the first state.
     pub fn guess(circuit: &Circuit, snapshots: &[Snapshot], paired: &BTreeSet<usize>) -> Self {
         let mut words: BTreeMap<usize, Word> = BTreeMap::new();
-        circuit.latches.iter().enumerate().for_each(|(place, latch)| words.entry(latch.word).or_default().push(place));
-        let is_paired = |word: &&Word| word.iter().all(|&latch| paired.contains(&circuit.latches[latch].now.gate()));
+        circuit
+            .latches
+            .iter()
+            .enumerate()
+            .for_each(|(place, latch)| words.entry(latch.word).or_default().push(place));
+        let is_paired = |word: &&Word| {
+            word.iter().all(|&latch| paired.contains(&circuit.latches[latch].now.gate()))
+        };
         let odd: Vec<&Word> = words.values().filter(|word| !is_paired(word)).collect();
         if odd.is_empty() || odd.len() > MOST_ODD_WORDS {
             return Guards::default();
@@ -75,19 +85,30 @@ impl Guards {
         facts.truncate(MOST_FACTS);
         let partner = |word: &Word| {
             let distance = |other: &&Word| {
-                snapshots.iter().map(|snapshot| differing([word, other], snapshot).count_ones()).sum::<u32>()
+                snapshots
+                    .iter()
+                    .map(|snapshot| differing([word, other], snapshot).count_ones())
+                    .sum::<u32>()
             };
-            odd.iter().copied().filter(|&other| other != word && other.len() == word.len()).min_by_key(distance)
+            odd.iter()
+                .copied()
+                .filter(|&other| other != word && other.len() == word.len())
+                .min_by_key(distance)
         };
         let claim = |words: [&Word; 2]| {
-            let differs: Vec<u64> = snapshots.iter().map(|snapshot| differing(words, snapshot)).collect();
+            let differs: Vec<u64> =
+                snapshots.iter().map(|snapshot| differing(words, snapshot)).collect();
             let both = |[a, b]: [usize; 2]| facts[a].0.iter().zip(&facts[b].0).map(|(a, b)| a & b);
-            let is_guard = |&pair: &[usize; 2]| both(pair).zip(&differs).all(|(runs, differs)| runs & differs == 0);
+            let is_guard = |&pair: &[usize; 2]| {
+                both(pair).zip(&differs).all(|(runs, differs)| runs & differs == 0)
+            };
             let pairs = (0..facts.len()).flat_map(|a| (0..=a).map(move |b| [a, b]));
             Claim { words: words.map(Word::clone), guards: pairs.filter(is_guard).collect() }
         };
-        let twins: BTreeSet<[&Word; 2]> =
-            odd.iter().filter_map(|&word| partner(word).map(|other| [word.min(other), word.max(other)])).collect();
+        let twins: BTreeSet<[&Word; 2]> = odd
+            .iter()
+            .filter_map(|&word| partner(word).map(|other| [word.min(other), word.max(other)]))
+            .collect();
         let claims: Vec<Claim> = twins.into_iter().map(claim).collect();
         Guards { facts: facts.into_iter().map(|(_, fact)| fact).collect(), claims }
     }
@@ -102,7 +123,9 @@ impl Guards {
         let fact = |(word, value): &(Word, u64)| {
             let wrong: Vec<Bit> = (0..)
                 .zip(word)
-                .map(|(bit, &latch): (u32, _)| of(step, &latches[latch]).inverted_if(value >> bit & 1 == 1))
+                .map(|(bit, &latch): (u32, _)| {
+                    of(step, &latches[latch]).inverted_if(value >> bit & 1 == 1)
+                })
                 .collect();
             !step.solver.gates.any(wrong)
         };
@@ -137,7 +160,9 @@ impl Guards {
                     Some(false) => break,
                     Some(true) => {
                         let values = step.solver.values();
-                        claim.guards.retain(|pair| pair.iter().any(|&fact| facts[fact].among(&values) & 1 == 0));
+                        claim.guards.retain(|pair| {
+                            pair.iter().any(|&fact| facts[fact].among(&values) & 1 == 0)
+                        });
                     }
                     None => claim.guards.clear(),
                 }

@@ -1,4 +1,5 @@
-//! Whether a circuit with memory can ever raise a signal. The engines take turns, by the work that each has done.
+//! Whether a circuit with memory can ever raise a signal. The engines take turns, by the work that
+//! each has done.
 
 mod circuit;
 mod correspondence;
@@ -70,7 +71,7 @@ pub struct Effort {
 
 impl Effort {
     pub fn add(&mut self, other: Effort) {
-        self.conflicts = self.conflicts + other.conflicts;
+        self.conflicts += other.conflicts;
         self.bytes = self.bytes.max(other.bytes);
     }
 }
@@ -82,7 +83,8 @@ enum Progress {
     Found(Trace),
 }
 
-/// Each round gives every method this many times the work of the round before. A method starts afresh in each.
+/// Each round gives every method this many times the work of the round before. A method starts
+/// afresh in each.
 const GROWTH: u64 = 6;
 const FIRST_ROUND: u64 = 4_000;
 const OUT_OF_CONFLICTS: &str = "its budget of conflicts";
@@ -105,7 +107,10 @@ fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (An
         match inductive_at {
             Some(0) => break Answer::Never("the solver, from any state".to_owned()),
             Some(steps) if effort.depth >= steps => {
-                break Answer::Never(format!("induction over {steps} step{}", if steps == 1 { "" } else { "s" }));
+                break Answer::Never(format!(
+                    "induction over {steps} step{}",
+                    if steps == 1 { "" } else { "s" }
+                ));
             }
             _ if effort.conflicts >= budget.conflicts => break Answer::Unknown(OUT_OF_CONFLICTS),
             _ if bytes > budget.bytes => break Answer::Unknown("its cap on memory"),
@@ -125,7 +130,12 @@ fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (An
         match progress {
             Progress::More => {}
             Progress::Proven if turn == 1 => inductive_at = Some(induction.depth),
-            Progress::Proven => break Answer::Never(format!("PDR, with an invariant found at depth {}", pdr.depth())),
+            Progress::Proven => {
+                break Answer::Never(format!(
+                    "PDR, with an invariant found at depth {}",
+                    pdr.depth()
+                ));
+            }
             Progress::Found(trace) => break Answer::Reached(trace),
         }
     };
@@ -143,14 +153,16 @@ enum Method {
     Timers,
 }
 
-/// For two machines side by side that may be much alike. Narrowing could take their likeness away, so it comes later.
+/// For two machines side by side that may be much alike. Narrowing could take their likeness away,
+/// so it comes later.
 pub(crate) fn check_twins(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
     let deadline = Instant::now() + budget.time;
     let cone = circuit.cone(bad, &[]);
     let mut effort = Effort::default();
     // Guards cost much where they are of no use, so they come second and get less.
     for (has_guards, share) in [(false, budget.part(4)), (true, budget.part(16))] {
-        let (agreement, spent) = correspondence::search(&cone.circuit, cone.signal, has_guards, share, deadline);
+        let (agreement, spent) =
+            correspondence::search(&cone.circuit, cone.signal, has_guards, share, deadline);
         effort.add(spent);
         if let Some(proof) = agreement.and_then(|agreement| agreement.proof()) {
             return (proof, effort);
@@ -182,7 +194,8 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
     loop {
         for method in methods.clone() {
             let left = budget.conflicts.saturating_sub(total.conflicts);
-            // The solver has the last word, and takes all that is left if there is too little for another round.
+            // The solver has the last word, and takes all that is left if there is too little for
+            // another round.
             let wanted = match method {
                 Method::Solver if round > FIRST_ROUND && left < 5 * round => left,
                 Method::Solver => round + std::mem::take(&mut unrolling),
@@ -192,7 +205,9 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
             };
             let share = Budget { conflicts: wanted.min(left), ..budget };
             let (answer, effort) = match method {
-                _ if Instant::now() > deadline => return (Answer::Unknown("its cap on time"), total),
+                _ if Instant::now() > deadline => {
+                    return (Answer::Unknown("its cap on time"), total);
+                }
                 _ if left == 0 => return (Answer::Unknown(OUT_OF_CONFLICTS), total),
                 Method::Solver => match search(&cone.circuit, cone.signal, share, deadline) {
                     (Answer::Unknown(OUT_OF_CONFLICTS), effort) => (None, effort),
@@ -216,19 +231,24 @@ pub fn check(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
                     (agreement.and_then(|agreement| agreement.proof()), effort)
                 }
                 Method::Diagrams(aim) => {
-                    let (answer, effort, _) = diagrams::search(&circuit, &cone, aim, share, deadline);
+                    let (answer, effort, _) =
+                        diagrams::search(&circuit, &cone, aim, share, deadline);
                     (answer, effort)
                 }
                 Method::Holding => holding::search(&cone.circuit, cone.signal, share, deadline),
                 Method::Pairs => diagrams::search_by_pairs(&circuit, bad, share, deadline),
                 // Its mere setting up would take longer.
-                Method::Timers if cone.circuit.gates.all.len() as u64 > share.conflicts => Default::default(),
+                Method::Timers if cone.circuit.gates.all.len() as u64 > share.conflicts => {
+                    Default::default()
+                }
                 Method::Timers => timers::search(&circuit, bad, share, deadline),
             };
             total.add(effort);
             total.depth = total.depth.max(effort.depth);
             match answer {
-                Some(Answer::Reached(trace)) => return (Answer::Reached(cone.widen(&trace)), total),
+                Some(Answer::Reached(trace)) => {
+                    return (Answer::Reached(cone.widen(&trace)), total);
+                }
                 Some(other) => return (other, total),
                 None => {}
             }

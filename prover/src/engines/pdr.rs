@@ -1,4 +1,5 @@
-//! IC3, as in Eén, Mishchenko and Brayton, "Efficient Implementation of Property Directed Reachability" (2011).
+//! IC3, as in Eén, Mishchenko and Brayton, "Efficient Implementation of Property Directed
+//! Reachability" (2011).
 
 use super::{Circuit, Progress, Trace};
 use crate::logic::{Bit, Gate, Solver};
@@ -15,7 +16,8 @@ const MOST_HELPERS: usize = 3;
 /// A set of states: the latches' bits that hold in it, in order.
 type Cube = Vec<Bit>;
 
-/// States that lead to the signal: with these inputs they raise it, or go into the next obligation's.
+/// States that lead to the signal: with these inputs they raise it, or go into the next
+/// obligation's.
 struct Obligation {
     cube: Cube,
     inputs: BTreeSet<usize>,
@@ -33,7 +35,8 @@ pub(super) struct Pdr<'a> {
     latches: Vec<Option<usize>>,
     activity: Vec<u32>,
     inputs: Vec<Bit>,
-    /// By depth: what turns its clauses on, and the cubes that are unreachable within it and not known to be beyond.
+    /// By depth: what turns its clauses on, and the cubes that are unreachable within it and not
+    /// known to be beyond.
     frames: Vec<(Bit, Vec<Cube>)>,
     obligations: Vec<Obligation>,
     queue: BinaryHeap<(Reverse<usize>, usize)>,
@@ -47,7 +50,11 @@ fn covers(wide: &Cube, narrow: &Cube) -> bool {
 impl<'a> Pdr<'a> {
     pub fn new(circuit: &'a Circuit, bad: Bit, deadline: Instant) -> Self {
         let mut latches = vec![None; circuit.gates.all.len()];
-        circuit.latches.iter().enumerate().for_each(|(index, latch)| latches[latch.now.gate()] = Some(index));
+        circuit
+            .latches
+            .iter()
+            .enumerate()
+            .for_each(|(index, latch)| latches[latch.now.gate()] = Some(index));
         let mut pdr = Pdr {
             circuit,
             bad,
@@ -72,7 +79,8 @@ impl<'a> Pdr<'a> {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.solver.bytes() + self.obligations.len() as u64 * (100 + 4 * self.circuit.latches.len() as u64)
+        self.solver.bytes()
+            + self.obligations.len() as u64 * (100 + 4 * self.circuit.latches.len() as u64)
     }
 
     pub fn depth(&self) -> usize {
@@ -88,22 +96,21 @@ impl<'a> Pdr<'a> {
             self.switch_on(depth);
             let (switch, cubes) = &self.frames[depth];
             cubes.iter().for_each(|cube| {
-                self.solver.require(&cube.iter().chain([switch]).map(|&bit| !bit).collect::<Vec<Bit>>())
+                self.solver
+                    .require(&cube.iter().chain([switch]).map(|&bit| !bit).collect::<Vec<Bit>>())
             });
         }
-        self.circuit
-            .latches
-            .iter()
-            .for_each(|latch| self.solver.require(&[!self.frames[0].0, latch.now.inverted_if(!latch.first)]));
+        self.circuit.latches.iter().for_each(|latch| {
+            self.solver.require(&[!self.frames[0].0, latch.now.inverted_if(!latch.first)])
+        });
     }
 
     /// What is unreachable within more steps is so within fewer.
     fn switch_on(&mut self, depth: usize) {
         self.frames[depth].0 = self.solver.gates.free();
-        depth
-            .checked_sub(1)
-            .into_iter()
-            .for_each(|earlier| self.solver.require(&[!self.frames[earlier].0, self.frames[depth].0]));
+        depth.checked_sub(1).into_iter().for_each(|earlier| {
+            self.solver.require(&[!self.frames[earlier].0, self.frames[depth].0])
+        });
     }
 
     fn latch(&self, bit: Bit) -> &super::Latch {
@@ -122,17 +129,22 @@ impl<'a> Pdr<'a> {
     fn lift(&self, targets: impl Iterator<Item = Bit>, next: Option<usize>) -> Obligation {
         let gates: &[Gate] = &self.circuit.gates.all;
         let mut values = vec![0; self.latches.len()];
-        for bit in self.inputs.iter().copied().chain(self.circuit.latches.iter().map(|latch| latch.now)) {
+        for bit in
+            self.inputs.iter().copied().chain(self.circuit.latches.iter().map(|latch| latch.now))
+        {
             values[bit.gate()] = if self.solver.value(bit) { u64::MAX } else { 0 };
         }
         self.circuit.gates.evaluate(&mut values);
         // A false gate needs only one false operand: the one that rests on fewer latches.
         let mut cost: Vec<u32> = Vec::with_capacity(gates.len());
-        let reasons = |a: Bit, b: Bit, cost: &[u32]| match (a.among(&values) != 0, b.among(&values) != 0) {
-            (true, true) => [Some(a), Some(b)],
-            (false, false) => [Some(if cost[a.gate()] <= cost[b.gate()] { a } else { b }), None],
-            (holds, _) => [Some(if holds { b } else { a }), None],
-        };
+        let reasons =
+            |a: Bit, b: Bit, cost: &[u32]| match (a.among(&values) != 0, b.among(&values) != 0) {
+                (true, true) => [Some(a), Some(b)],
+                (false, false) => {
+                    [Some(if cost[a.gate()] <= cost[b.gate()] { a } else { b }), None]
+                }
+                (holds, _) => [Some(if holds { b } else { a }), None],
+            };
         for (gate, latch) in gates.iter().zip(&self.latches) {
             cost.push(match *gate {
                 Gate::And(a, b) => reasons(a, b, &cost)
@@ -154,18 +166,25 @@ impl<'a> Pdr<'a> {
         cube.sort();
         Obligation {
             cube,
-            inputs: self.inputs.iter().map(|input| input.gate()).filter(|&gate| values[gate] != 0).collect(),
+            inputs: self
+                .inputs
+                .iter()
+                .map(|input| input.gate())
+                .filter(|&gate| values[gate] != 0)
+                .collect(),
             next,
         }
     }
 
-    /// A part of the cube that no state outside it enters from the frame before. `Some(None)` if one does enter it.
+    /// A part of the cube that no state outside it enters from the frame before. `Some(None)` if
+    /// one does enter it.
     fn blocked(&mut self, cube: &Cube, depth: usize) -> Option<Option<Cube>> {
         if self.leftovers > MOST_LEFTOVERS {
             self.renew_solver();
         }
         let once = self.solver.gates.free();
-        self.solver.require(&cube.iter().chain([&once]).map(|&literal| !literal).collect::<Vec<Bit>>());
+        self.solver
+            .require(&cube.iter().chain([&once]).map(|&literal| !literal).collect::<Vec<Bit>>());
         let mut order = cube.clone();
         order.sort_by_key(|literal| Reverse(self.activity[literal.gate()]));
         let assumed: Vec<Bit> = [self.frames[depth - 1].0, once]
@@ -174,8 +193,11 @@ impl<'a> Pdr<'a> {
             .collect();
         let is_entered = self.solver.can_hold(&assumed, self.allowed);
         let needed = (is_entered == Some(false)).then(|| {
-            let mut needed: Cube =
-                cube.iter().copied().filter(|&literal| self.solver.was_needed(self.next(literal))).collect();
+            let mut needed: Cube = cube
+                .iter()
+                .copied()
+                .filter(|&literal| self.solver.was_needed(self.next(literal)))
+                .collect();
             if needed.iter().all(|&literal| self.holds_at_first(literal)) {
                 needed.extend(cube.iter().find(|&&literal| !self.holds_at_first(literal)));
                 needed.sort();
@@ -187,14 +209,14 @@ impl<'a> Pdr<'a> {
         is_entered.map(|_| needed)
     }
 
-    /// As `blocked`. A state that enters the cube is first ruled out itself, if that is easy: Hassan, Bradley and Somenzi,
-    /// "Better Generalization in IC3" (2013).
+    /// As `blocked`. A state that enters the cube is first ruled out itself, if that is easy:
+    /// Hassan, Bradley and Somenzi, "Better Generalization in IC3" (2013).
     fn blocked_with_help(&mut self, cube: &Cube, depth: usize, helpers: usize) -> Option<Cube> {
         if let found @ Some(_) = self.blocked(cube, depth)? {
             return found;
         }
-        let entering =
-            (helpers > 0 && depth > 1).then(|| self.lift(cube.iter().map(|&literal| self.next(literal)), None).cube)?;
+        let entering = (helpers > 0 && depth > 1)
+            .then(|| self.lift(cube.iter().map(|&literal| self.next(literal)), None).cube)?;
         let smaller = (!entering.iter().all(|&literal| self.holds_at_first(literal)))
             .then(|| self.blocked(&entering, depth - 1))???;
         let (smallest, reached) = self.generalise(smaller, depth - 1, 0);
@@ -213,23 +235,32 @@ impl<'a> Pdr<'a> {
                 && rest.len() < cube.len()
                 && !rest.iter().all(|&literal| self.holds_at_first(literal))
             {
-                (cube, failures) =
-                    self.blocked_with_help(&rest, depth, helpers).map_or((cube, failures + 1), |smaller| (smaller, 0));
+                (cube, failures) = self
+                    .blocked_with_help(&rest, depth, helpers)
+                    .map_or((cube, failures + 1), |smaller| (smaller, 0));
             }
         }
         while depth < self.depth()
             && let Some(Some(smaller)) = self.blocked(&cube, depth + 1)
         {
             cube = smaller;
-            depth = depth + 1;
+            depth += 1;
         }
         (cube, depth)
     }
 
     fn learn(&mut self, cube: Cube, depth: usize) {
-        self.frames[1..=depth].iter_mut().for_each(|(_, cubes)| cubes.retain(|other| !covers(&cube, other)));
+        self.frames[1..=depth]
+            .iter_mut()
+            .for_each(|(_, cubes)| cubes.retain(|other| !covers(&cube, other)));
         cube.iter().for_each(|literal| self.activity[literal.gate()] += 1);
-        self.solver.require(&cube.iter().chain([&self.frames[depth].0]).map(|&literal| !literal).collect::<Vec<Bit>>());
+        self.solver.require(
+            &cube
+                .iter()
+                .chain([&self.frames[depth].0])
+                .map(|&literal| !literal)
+                .collect::<Vec<Bit>>(),
+        );
         self.frames[depth].1.push(cube);
     }
 
@@ -239,9 +270,13 @@ impl<'a> Pdr<'a> {
         self.switch_on(self.depth());
         (1..self.depth()).any(|depth| {
             for cube in self.frames[depth].1.clone() {
-                let assumed: Vec<Bit> =
-                    [self.frames[depth].0].into_iter().chain(cube.iter().map(|&literal| self.next(literal))).collect();
-                if self.frames[depth].1.contains(&cube) && self.solver.can_hold(&assumed, self.allowed) == Some(false) {
+                let assumed: Vec<Bit> = [self.frames[depth].0]
+                    .into_iter()
+                    .chain(cube.iter().map(|&literal| self.next(literal)))
+                    .collect();
+                if self.frames[depth].1.contains(&cube)
+                    && self.solver.can_hold(&assumed, self.allowed) == Some(false)
+                {
                     self.learn(cube, depth + 1);
                 }
             }
@@ -251,9 +286,12 @@ impl<'a> Pdr<'a> {
 
     fn oblige(&mut self, obligation: Obligation, depth: usize) -> Progress {
         if obligation.cube.iter().all(|&bit| self.holds_at_first(bit)) {
-            let chain =
-                std::iter::successors(Some(&obligation), |obligation| Some(&self.obligations[obligation.next?]));
-            return Progress::Found(Trace(chain.map(|obligation| obligation.inputs.clone()).collect()));
+            let chain = std::iter::successors(Some(&obligation), |obligation| {
+                Some(&self.obligations[obligation.next?])
+            });
+            return Progress::Found(Trace(
+                chain.map(|obligation| obligation.inputs.clone()).collect(),
+            ));
         }
         self.queue.push((Reverse(depth), self.obligations.len()));
         self.obligations.push(obligation);
@@ -271,13 +309,16 @@ impl<'a> Pdr<'a> {
             };
         };
         let cube = self.obligations[index].cube.clone();
-        let known =
-            (depth..self.frames.len()).rfind(|&frame| self.frames[frame].1.iter().any(|other| covers(other, &cube)));
+        let known = (depth..self.frames.len())
+            .rfind(|&frame| self.frames[frame].1.iter().any(|other| covers(other, &cube)));
         let reached = match known.ok_or_else(|| self.blocked(&cube, depth)) {
             Ok(needed) => needed,
             Err(None) => return Progress::More,
             Err(Some(None)) => {
-                return self.oblige(self.lift(cube.iter().map(|&literal| self.next(literal)), Some(index)), depth - 1);
+                return self.oblige(
+                    self.lift(cube.iter().map(|&literal| self.next(literal)), Some(index)),
+                    depth - 1,
+                );
             }
             Err(Some(Some(smaller))) => {
                 let (smallest, reached) = self.generalise(smaller, depth, MOST_HELPERS);

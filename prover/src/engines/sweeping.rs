@@ -1,5 +1,6 @@
-//! Copies gates into a solver, and makes one of those that it shows to be equal: Mishchenko, Chatterjee, Jiang and
-//! Brayton, "FRAIGs: A Unifying Representation for Logic Synthesis and Verification" (2005).
+//! Copies gates into a solver, and makes one of those that it shows to be equal: Mishchenko,
+//! Chatterjee, Jiang and Brayton, "FRAIGs: A Unifying Representation for Logic Synthesis and
+//! Verification" (2005).
 
 use super::Circuit;
 use crate::logic::{Bit, Gate, Gates, Solver};
@@ -12,7 +13,8 @@ const NEARBY_GATES: usize = 200;
 /// Evaluating so many gates takes about as long as one conflict.
 const GATES_OF_A_CONFLICT: u64 = 10_000;
 
-/// What runs have shown of each gate. They only choose the questions for the solver, and no proof rests on them.
+/// What runs have shown of each gate. They only choose the questions for the solver, and no proof
+/// rests on them.
 pub(super) struct Signatures {
     /// A gate and its inverse are compared in the form that is false in the first run.
     is_inverted: Vec<bool>,
@@ -37,7 +39,9 @@ impl Signatures {
     }
 
     pub fn add(&mut self, values: &[u64]) {
-        for ((hash, &value), &is_inverted) in self.hashes.iter_mut().zip(values).zip(&self.is_inverted) {
+        for ((hash, &value), &is_inverted) in
+            self.hashes.iter_mut().zip(values).zip(&self.is_inverted)
+        {
             let value = if is_inverted { !value } else { value };
             *hash = (*hash ^ value).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
         }
@@ -50,7 +54,8 @@ pub(super) struct Sweeper<'a> {
     pub solver: Solver,
     /// By gate of the circuit, what stands for it in the solver.
     copies: Vec<Option<Bit>>,
-    /// The gates of the circuit that no earlier one stands for, by their hashes as this sweep began.
+    /// The gates of the circuit that no earlier one stands for, by their hashes as this sweep
+    /// began.
     distinct: FxHashMap<u64, Vec<usize>>,
     keys: Vec<u64>,
     /// By gate of the solver that a question has been asked about, what stands for it.
@@ -62,14 +67,22 @@ pub(super) struct Sweeper<'a> {
 
 impl<'a> Sweeper<'a> {
     /// Past the budget or the deadline, it only copies.
-    pub fn new(circuit: &'a Circuit, signatures: &'a mut Signatures, budget: u64, deadline: Instant) -> Self {
+    pub fn new(
+        circuit: &'a Circuit,
+        signatures: &'a mut Signatures,
+        budget: u64,
+        deadline: Instant,
+    ) -> Self {
         let mut copies = vec![None; circuit.gates.all.len()];
         copies[Bit::FALSE.gate()] = Some(Bit::FALSE);
         Sweeper {
             circuit,
             solver: Solver::new(Gates::default(), Some(deadline)),
             copies,
-            distinct: FxHashMap::from_iter([(signatures.hashes[Bit::FALSE.gate()], vec![Bit::FALSE.gate()])]),
+            distinct: FxHashMap::from_iter([(
+                signatures.hashes[Bit::FALSE.gate()],
+                vec![Bit::FALSE.gate()],
+            )]),
             keys: signatures.hashes.clone(),
             signatures,
             settled: FxHashMap::from_iter([(Bit::FALSE.gate(), Bit::FALSE)]),
@@ -142,7 +155,8 @@ impl<'a> Sweeper<'a> {
             let alike: &[usize] = self.distinct.get(&self.keys[gate])?;
             tried += alike[tried..].iter().position(|&other| hashes[other] == hashes[gate])? + 1;
             let other = alike[tried - 1];
-            let candidate = self.copies[other]?.inverted_if(is_inverted[other] != is_inverted[gate]);
+            let candidate =
+                self.copies[other]?.inverted_if(is_inverted[other] != is_inverted[gate]);
             if self.work() >= self.budget || Instant::now() > self.deadline {
                 return None;
             }
@@ -162,8 +176,8 @@ impl<'a> Sweeper<'a> {
         None
     }
 
-    /// Whether the nearest gates rule it out, whatever those behind them are. The whole solver would get lost in the
-    /// arithmetic that both sides share.
+    /// Whether the nearest gates rule it out, whatever those behind them are. The whole solver
+    /// would get lost in the arithmetic that both sides share.
     fn is_false_nearby(&mut self, bit: Bit) -> bool {
         let all: &[Gate] = &self.solver.gates.all;
         let mut nearest = vec![bit.gate()];
@@ -177,29 +191,37 @@ impl<'a> Sweeper<'a> {
         let mut copies: FxHashMap<usize, Bit> = FxHashMap::default();
         nearest.sort_unstable();
         for gate in nearest {
-            let copy = |operand: Bit| Some(copies.get(&operand.gate())?.inverted_if(operand.is_inverted()));
+            let copy = |operand: Bit| {
+                Some(copies.get(&operand.gate())?.inverted_if(operand.is_inverted()))
+            };
             let copied = match all[gate] {
                 Gate::False => Bit::FALSE,
-                Gate::And(a, b) if let (Some(a), Some(b)) = (copy(a), copy(b)) => window.gates.and(a, b),
+                Gate::And(a, b) if let (Some(a), Some(b)) = (copy(a), copy(b)) => {
+                    window.gates.and(a, b)
+                }
                 _ => window.gates.free(),
             };
             copies.insert(gate, copied);
         }
-        let can_hold = window.can_hold(&[copies[&bit.gate()].inverted_if(bit.is_inverted())], CONFLICTS_OF_A_GATE);
+        let can_hold = window
+            .can_hold(&[copies[&bit.gate()].inverted_if(bit.is_inverted())], CONFLICTS_OF_A_GATE);
         self.evaluated_gates += window.work() * GATES_OF_A_CONFLICT / 10;
         can_hold == Some(false)
     }
 
-    /// The solver's values are the first run. Each further run differs from it in one input, and so parts further gates.
+    /// The solver's values are the first run. Each further run differs from it in one input, and so
+    /// parts further gates.
     fn learn_from_model(&mut self) {
         let is_set = |copy: &Option<Bit>| copy.is_some_and(|copied| self.solver.value(copied));
         let mut values: Vec<u64> = (self.circuit.gates.all.iter().zip(&self.copies))
             .map(|(gate, copy)| 0u64.wrapping_sub((*gate == Gate::Free && is_set(copy)).into()))
             .collect();
         let Signatures { inputs, random, .. } = self.signatures;
-        (1..64).filter_map(|run: u32| Some((run, random.choice(&*inputs)?))).for_each(|(run, input)| {
-            values[input.gate()] ^= 1 << run;
-        });
+        (1..64).filter_map(|run: u32| Some((run, random.choice(&*inputs)?))).for_each(
+            |(run, input)| {
+                values[input.gate()] ^= 1 << run;
+            },
+        );
         self.circuit.gates.evaluate(&mut values);
         self.signatures.add(&values);
         self.evaluated_gates += 2 * values.len() as u64;

@@ -26,21 +26,31 @@ struct Style {
     wrong_limit: Option<usize>,
 }
 
-const PLAIN: Style = Style { mode_codes: [0, 1, 2, 3], transition_order: [0, 1, 2, 3], wrong_limit: None };
+const PLAIN: Style =
+    Style { mode_codes: [0, 1, 2, 3], transition_order: [0, 1, 2, 3], wrong_limit: None };
 
 /// The words and the signal of a mode and up to three timers, of which two may run alike.
-fn logic(terms: &mut Terms, inputs: [Term; INPUTS], seed: u64, longest: u8, style: Style) -> (Vec<[Term; 3]>, Term) {
+fn logic(
+    terms: &mut Terms,
+    inputs: [Term; INPUTS],
+    seed: u64,
+    longest: u8,
+    style: Style,
+) -> (Vec<[Term; 3]>, Term) {
     let mut random = fastrand::Rng::with_seed(seed);
     let mode = terms.variable(2);
     let mut comparisons = 0;
-    let timers: Vec<Term> =
-        (0..random.usize(1..4)).map(|index| terms.variable(if index == 0 { longest } else { 4 })).collect();
-    let any_mode = |random: &mut fastrand::Rng| mode.like(style.mode_codes[random.u128(..) as usize % 4]);
+    let timers: Vec<Term> = (0..random.usize(1..4))
+        .map(|index| terms.variable(if index == 0 { longest } else { 4 }))
+        .collect();
+    let any_mode =
+        |random: &mut fastrand::Rng| mode.like(style.mode_codes[random.u128(..) as usize % 4]);
     let mut condition = |terms: &mut Terms, random: &mut fastrand::Rng, parts: usize| {
         (0..parts).fold(Term::TRUE, |so_far, _| {
             let timer = timers[random.usize(..timers.len())];
             let error = (style.wrong_limit == Some(comparisons)).into();
-            let limit = |random: &mut fastrand::Rng| timer.like(random.u128(..14).wrapping_add(error));
+            let limit =
+                |random: &mut fastrand::Rng| timer.like(random.u128(..14).wrapping_add(error));
             comparisons += 1;
             let subject = match random.u8(..5) {
                 0 => inputs[random.usize(..INPUTS)],
@@ -48,16 +58,25 @@ fn logic(terms: &mut Terms, inputs: [Term; INPUTS], seed: u64, longest: u8, styl
                 3 => terms.less(limit(random), timer, false),
                 _ => terms.equal(timer, limit(random)),
             };
-            if random.u8(..4) == 0 { terms.unless(so_far, subject) } else { terms.and(so_far, subject) }
+            if random.u8(..4) == 0 {
+                terms.unless(so_far, subject)
+            } else {
+                terms.and(so_far, subject)
+            }
         })
     };
     let transitions = [(); 4].map(|()| (condition(terms, &mut random, 2), any_mode(&mut random)));
     let ordered = style.transition_order.map(|index| transitions[index]);
-    let next = ordered.into_iter().fold(mode, |next, (holds, target)| terms.choose(holds, target, next));
+    let next =
+        ordered.into_iter().fold(mode, |next, (holds, target)| terms.choose(holds, target, next));
     let mut words = vec![[mode, any_mode(&mut random), next]];
     let mut resets = Term::FALSE;
     for &timer in &timers {
-        resets = if resets != Term::FALSE && random.bool() { resets } else { condition(terms, &mut random, 2) };
+        resets = if resets != Term::FALSE && random.bool() {
+            resets
+        } else {
+            condition(terms, &mut random, 2)
+        };
         let more = terms.binary(Op::Add, timer, timer.like(1));
         let is_full = terms.equal(timer, timer.like(u128::MAX));
         let counted = if random.u8(..4) == 0 { more } else { terms.choose(is_full, timer, more) };
@@ -79,7 +98,8 @@ fn machine(seed: u64) -> Machine {
     assemble(|terms, inputs| logic(terms, inputs, seed, 7, PLAIN))
 }
 
-/// Its signal is that two copies of a machine differ in their signals, or in whether they are in one certain mode.
+/// Its signal is that two copies of a machine differ in their signals, or in whether they are in
+/// one certain mode.
 fn twins(seed: u64) -> Machine {
     let mut random = fastrand::Rng::with_seed(!seed);
     let mut style = PLAIN;
@@ -95,10 +115,14 @@ fn twins(seed: u64) -> Machine {
         let mut outputs = Vec::new();
         for style in [PLAIN, style] {
             let (latches, signal) = logic(terms, inputs, seed, 4, style);
-            outputs.push([signal, terms.equal(latches[0][0], latches[0][0].like(style.mode_codes[0]))]);
+            outputs.push([
+                signal,
+                terms.equal(latches[0][0], latches[0][0].like(style.mode_codes[0])),
+            ]);
             words.extend(latches);
         }
-        let [signals, modes] = [0, 1].map(|output| terms.equal(outputs[0][output], outputs[1][output]));
+        let [signals, modes] =
+            [0, 1].map(|output| terms.equal(outputs[0][output], outputs[1][output]));
         let agree = terms.and(signals, modes);
         (words, terms.unless(Term::TRUE, agree))
     })
@@ -107,14 +131,19 @@ fn twins(seed: u64) -> Machine {
 /// By state, the states after it in the steps that raise the signal.
 fn explore(machine: &Machine) -> BTreeMap<Vec<u128>, Vec<Vec<u128>>> {
     let mut known = BTreeMap::new();
-    let mut waiting = vec![machine.words.iter().map(|word| word[1].value().unwrap()).collect::<Vec<u128>>()];
+    let mut waiting =
+        vec![machine.words.iter().map(|word| word[1].value().unwrap()).collect::<Vec<u128>>()];
     while let Some(state) = waiting.pop() {
         if known.contains_key(&state) {
             continue;
         }
         let mut raised = Vec::new();
         for choice in 0..1 << INPUTS {
-            let of_state = machine.words.iter().zip(&state).map(|(word, &value)| (word[0], word[0].like(value)));
+            let of_state = machine
+                .words
+                .iter()
+                .zip(&state)
+                .map(|(word, &value)| (word[0], word[0].like(value)));
             let value = machine.terms.evaluate(
                 &(0..)
                     .zip(machine.inputs)
@@ -122,7 +151,9 @@ fn explore(machine: &Machine) -> BTreeMap<Vec<u128>, Vec<Vec<u128>>> {
                     .chain(of_state)
                     .collect::<Vec<_>>(),
             );
-            let next = waiting.push_mut(machine.words.iter().map(|word| value(word[2]).value().unwrap()).collect());
+            let next = waiting.push_mut(
+                machine.words.iter().map(|word| value(word[2]).value().unwrap()).collect(),
+            );
             raised.extend((value(machine.signal) == Term::TRUE).then(|| next.clone()));
         }
         known.insert(state, raised);
@@ -142,19 +173,33 @@ fn each_method_agrees_with_an_exhaustive_search() {
         let signal = machine.system.bit(machine.signal);
         let (narrow, bad, _) = narrowing::narrowed(whole, signal, deadline);
         let unmerged = narrow.cone(bad, &[]);
-        let agreement = correspondence::search(&unmerged.circuit, unmerged.signal, false, budget, deadline).0.unwrap();
+        let agreement =
+            correspondence::search(&unmerged.circuit, unmerged.signal, false, budget, deadline)
+                .0
+                .unwrap();
         let cone = narrow.cone(bad, &unmerged.outer_pairs(&agreement.equal));
         let mut pdr = Pdr::new(&cone.circuit, cone.signal, deadline);
-        let of_pdr = std::iter::repeat_with(|| pdr.advance(1000)).take(3000).find_map(|progress| match progress {
-            Progress::More => None,
-            Progress::Proven => Some(Answer::Never(String::new())),
-            Progress::Found(trace) => Some(Answer::Reached(trace)),
+        let of_pdr = std::iter::repeat_with(|| pdr.advance(1000)).take(3000).find_map(|progress| {
+            match progress {
+                Progress::More => None,
+                Progress::Proven => Some(Answer::Never(String::new())),
+                Progress::Found(trace) => Some(Answer::Reached(trace)),
+            }
         });
         let answers = [
             ("solver", Some(search(&cone.circuit, cone.signal, budget, deadline).0)),
             ("PDR", of_pdr),
             ("agreement", agreement.proof()),
-            ("holding", holding::search(&cone.circuit, cone.signal, Budget { conflicts: 100, ..budget }, deadline).0),
+            (
+                "holding",
+                holding::search(
+                    &cone.circuit,
+                    cone.signal,
+                    Budget { conflicts: 100, ..budget },
+                    deadline,
+                )
+                .0,
+            ),
             ("forwards", diagrams::search(&narrow, &cone, Aim::Forwards, budget, deadline).0),
             ("backwards", diagrams::search(&narrow, &cone, Aim::Backwards, budget, deadline).0),
             ("pairs", diagrams::search_by_pairs(&narrow, bad, budget, deadline).0),
@@ -164,13 +209,20 @@ fn each_method_agrees_with_an_exhaustive_search() {
             match answer {
                 Some(Answer::Never(_)) => assert!(!is_reachable, "{method}, seed {seed}"),
                 Some(Answer::Reached(trace)) => {
-                    assert!(whole.first_step(&cone.widen(&trace), signal).is_some(), "{method}, seed {seed}")
+                    assert!(
+                        whole.first_step(&cone.widen(&trace), signal).is_some(),
+                        "{method}, seed {seed}"
+                    )
                 }
                 _ => continue,
             }
             *counts.entry((method, is_reachable)).or_default() += 1;
         }
-        assert_eq!(matches!(check(whole, signal, Budget::default()).0, Answer::Never(_)), !is_reachable, "seed {seed}");
+        assert_eq!(
+            matches!(check(whole, signal, Budget::default()).0, Answer::Never(_)),
+            !is_reachable,
+            "seed {seed}"
+        );
     }
     // Holding only finds. Agreement and the two abstractions only prove.
     assert!(counts.len() == 12 && counts.values().all(|&count| count >= 3), "{counts:?}");
@@ -187,7 +239,10 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
         let states = explore(&machine);
         let circuit = &machine.system.circuit;
         let signal = machine.system.bit(machine.signal);
-        let agreement = correspondence::search(circuit, signal, true, budget, Instant::now() + budget.time).0.unwrap();
+        let agreement =
+            correspondence::search(circuit, signal, true, budget, Instant::now() + budget.time)
+                .0
+                .unwrap();
         for state in states.keys() {
             let bits = machine
                 .words
@@ -201,7 +256,10 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
                 .zip(bits)
                 .for_each(|(latch, bit)| values[latch.now.gate()] = 0u64.wrapping_sub(bit as u64));
             assert!(
-                agreement.equal.iter().all(|&(first, second)| first.among(&values) == second.among(&values)),
+                agreement
+                    .equal
+                    .iter()
+                    .all(|&(first, second)| first.among(&values) == second.among(&values)),
                 "seed {seed}"
             );
         }
@@ -214,11 +272,14 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
         }
         by_agreement += usize::from(agreement.proof().is_some());
     }
-    assert!(different >= 20 && alike >= 100 && 4 * by_agreement >= 3 * alike, "{different} {alike} {by_agreement}");
+    assert!(
+        different >= 20 && alike >= 100 && 4 * by_agreement >= 3 * alike,
+        "{different} {alike} {by_agreement}"
+    );
 }
 
-/// Two copies of a counter that is cleared on the way into mode 3 and read only there. The second is also cleared in
-/// one other mode, and in some seeds not on the way in.
+/// Two copies of a counter that is cleared on the way into mode 3 and read only there. The second
+/// is also cleared in one other mode, and in some seeds not on the way in.
 fn twins_with_an_idle_counter(seed: u64) -> Machine {
     assemble(|terms, inputs| {
         let mut words = Vec::new();
@@ -238,7 +299,11 @@ fn twins_with_an_idle_counter(seed: u64) -> Machine {
             let more = terms.binary(Op::Add, counter, counter.like(1));
             let counted = terms.choose(inputs[0], more, counter);
             words.extend(latches);
-            words.push([counter, counter.like(0), terms.choose(is_cleared, counter.like(0), counted)]);
+            words.push([
+                counter,
+                counter.like(0),
+                terms.choose(is_cleared, counter.like(0), counted),
+            ]);
             let is_due = terms.equal(counter, counter.like(5));
             outputs.push(terms.and(is_in, is_due));
         }
@@ -265,8 +330,8 @@ fn guards_prove_twins_that_differ_only_while_a_counter_is_idle() {
         });
         let can_differ = explore(&machine).values().any(|successors| !successors.is_empty());
         assert!(!(can_differ && with), "seed {seed}");
-        different = different + usize::from(can_differ);
-        by_guards = by_guards + usize::from(with && !without);
+        different += usize::from(can_differ);
+        by_guards += usize::from(with && !without);
     }
     assert!(different >= 3 && by_guards >= 20, "{different} {by_guards}");
 }
@@ -287,7 +352,8 @@ fn a_wait_is_endless_exactly_if_an_exhaustive_search_finds_a_loop() {
         {
             ended.iter().for_each(|state| _ = stuck.remove(state));
         }
-        let (narrow, waiting, _) = narrowing::narrowed(circuit, signal, Instant::now() + Budget::default().time);
+        let (narrow, waiting, _) =
+            narrowing::narrowed(circuit, signal, Instant::now() + Budget::default().time);
         match if seed % 2 == 0 {
             find_loop(circuit, signal, Budget::default())
         } else {
@@ -298,7 +364,9 @@ fn a_wait_is_endless_exactly_if_an_exhaustive_search_finds_a_loop() {
                 let round = trace.0[start..].to_vec();
                 let mut quiet = BTreeSet::new();
                 (0..150).for_each(|_| trace.0.extend(round.clone()));
-                circuit.replay(&trace, |step, values| signal.among(values) == 0 && !quiet.insert(step));
+                circuit.replay(&trace, |step, values| {
+                    signal.among(values) == 0 && !quiet.insert(step)
+                });
                 assert!(!stuck.is_empty() && quiet.range(start..).next().is_none(), "seed {seed}");
             }
             _ => panic!("seed {seed} is undecided"),

@@ -1,5 +1,5 @@
-//! Bounded model checking from the first state, and the step of k-induction from any: Sheeran, Singh and Stålmarck,
-//! "Checking Safety Properties Using Induction and a SAT-Solver" (2000).
+//! Bounded model checking from the first state, and the step of k-induction from any: Sheeran,
+//! Singh and Stålmarck, "Checking Safety Properties Using Induction and a SAT-Solver" (2000).
 
 use super::{Circuit, Progress, Trace};
 use crate::logic::{Bit, Gates, Solver};
@@ -29,7 +29,13 @@ impl<'a> Unrolling<'a> {
         let state: Vec<Bit> = circuit
             .latches
             .iter()
-            .map(|latch| if is_from_start { Bit::FALSE.inverted_if(latch.first) } else { solver.gates.free() })
+            .map(|latch| {
+                if is_from_start {
+                    Bit::FALSE.inverted_if(latch.first)
+                } else {
+                    solver.gates.free()
+                }
+            })
             .collect();
         Unrolling {
             circuit,
@@ -45,16 +51,25 @@ impl<'a> Unrolling<'a> {
     }
 
     pub fn work(&self) -> u64 {
-        self.solver.work() + (self.steps.len() * self.circuit.gates.all.len()) as u64 / GATES_OF_A_CONFLICT
+        self.solver.work()
+            + (self.steps.len() * self.circuit.gates.all.len()) as u64 / GATES_OF_A_CONFLICT
     }
 
     fn extend(&mut self) {
         let circuit = self.circuit;
         let mut copies = vec![None; self.circuit.gates.all.len()];
-        circuit.latches.iter().zip(&self.state).for_each(|(latch, &value)| copies[latch.now.gate()] = Some(value));
+        circuit
+            .latches
+            .iter()
+            .zip(&self.state)
+            .for_each(|(latch, &value)| copies[latch.now.gate()] = Some(value));
         let mut copy = |bit: Bit| self.solver.gates.copy(&circuit.gates, bit, &mut copies);
-        let lemmas: Vec<Bit> =
-            circuit.lemmas.iter().filter(|_| !self.is_from_start).map(|&lemma| copy(lemma)).collect();
+        let lemmas: Vec<Bit> = circuit
+            .lemmas
+            .iter()
+            .filter(|_| !self.is_from_start)
+            .map(|&lemma| copy(lemma))
+            .collect();
         self.last = copy(self.bad);
         self.state = circuit.latches.iter().map(|latch| copy(latch.next)).collect();
         lemmas.into_iter().for_each(|lemma| self.solver.require(&[lemma]));

@@ -5,7 +5,10 @@ use gca_ir::{Arithmetic, Comparison, IntType, Integer};
 
 impl Term {
     pub fn of_integer(value: Integer, int: IntType) -> Term {
-        Term::constant(if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude }, int.bits)
+        Term::constant(
+            if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude },
+            int.bits,
+        )
     }
 
     /// The least and the greatest of a type.
@@ -39,7 +42,8 @@ impl Terms {
     }
 
     pub fn within(&mut self, number: Term, [least, most]: [Term; 2], signed: bool) -> Term {
-        let sides = [(least, number), (number, most)].map(|(a, b)| self.compare(Comparison::Le, a, b, signed));
+        let sides = [(least, number), (number, most)]
+            .map(|(a, b)| self.compare(Comparison::Le, a, b, signed));
         self.all(sides)
     }
 
@@ -58,7 +62,11 @@ impl Terms {
     }
 
     fn negated_if(&mut self, condition: Term, number: Term) -> Term {
-        let negated = if condition == Term::FALSE { number } else { self.binary(Op::Sub, number.like(0), number) };
+        let negated = if condition == Term::FALSE {
+            number
+        } else {
+            self.binary(Op::Sub, number.like(0), number)
+        };
         self.choose(condition, negated, number)
     }
 
@@ -69,7 +77,12 @@ impl Terms {
     }
 
     /// Modulo the size of `a`'s type. The amount of a shift is masked.
-    pub fn wrapped(&mut self, op: Arithmetic, (a, of_a): (Term, IntType), (b, of_b): (Term, IntType)) -> Term {
+    pub fn wrapped(
+        &mut self,
+        op: Arithmetic,
+        (a, of_a): (Term, IntType),
+        (b, of_b): (Term, IntType),
+    ) -> Term {
         let b = self.resize(b, of_b.signed, a.width);
         match op {
             Arithmetic::Add => self.binary(Op::Add, a, b),
@@ -81,9 +94,16 @@ impl Terms {
             Arithmetic::Div | Arithmetic::Rem => {
                 let [(of_dividend, dividend), (of_divisor, divisor)] =
                     [a, b].map(|operand| self.split(operand, of_a.signed));
-                let size = self.binary(if op == Arithmetic::Div { Op::Div } else { Op::Rem }, dividend, divisor);
-                let sign =
-                    if op == Arithmetic::Div { self.binary(Op::Xor, of_dividend, of_divisor) } else { of_dividend };
+                let size = self.binary(
+                    if op == Arithmetic::Div { Op::Div } else { Op::Rem },
+                    dividend,
+                    divisor,
+                );
+                let sign = if op == Arithmetic::Div {
+                    self.binary(Op::Xor, of_dividend, of_divisor)
+                } else {
+                    of_dividend
+                };
                 self.negated_if(sign, size)
             }
             Arithmetic::Shl | Arithmetic::Shr => {
@@ -91,14 +111,24 @@ impl Terms {
                 let is_negative = self.is_negative(a, of_a.signed && op == Arithmetic::Shr);
                 let sign = self.resize(is_negative, true, a.width);
                 let flipped = self.binary(Op::Xor, a, sign);
-                let shifted = self.binary(if op == Arithmetic::Shl { Op::Shl } else { Op::Shr }, flipped, amount);
+                let shifted = self.binary(
+                    if op == Arithmetic::Shl { Op::Shl } else { Op::Shr },
+                    flipped,
+                    amount,
+                );
                 self.binary(Op::Xor, shifted, sign)
             }
         }
     }
 
-    /// Whether the true result lies below or above `a`'s type. A shift is above if its amount is out of range.
-    pub fn escapes(&mut self, op: Arithmetic, (a, of_a): (Term, IntType), (b, of_b): (Term, IntType)) -> [Term; 2] {
+    /// Whether the true result lies below or above `a`'s type. A shift is above if its amount is
+    /// out of range.
+    pub fn escapes(
+        &mut self,
+        op: Arithmetic,
+        (a, of_a): (Term, IntType),
+        (b, of_b): (Term, IntType),
+    ) -> [Term; 2] {
         let [least, most] = Term::limits(of_a);
         let width = a.width.max(b.width);
         let (falls, escapes) = match op {
@@ -117,14 +147,21 @@ impl Terms {
                 let falls = self.binary(Op::Xor, first_sign, second_sign);
                 let size = self.binary(Op::Mul, first, second);
                 let limit = self.choose(falls, least, most);
-                let ways = [self.binary(Op::MulOverflows, first, second), self.less(limit, size, false)];
+                let ways =
+                    [self.binary(Op::MulOverflows, first, second), self.less(limit, size, false)];
                 (falls, self.any(ways))
             }
             Arithmetic::Div | Arithmetic::Rem => {
-                let both = [Term::truth(of_a.signed), self.equal(a, least), self.equal(b, b.like(u128::MAX))];
+                let both = [
+                    Term::truth(of_a.signed),
+                    self.equal(a, least),
+                    self.equal(b, b.like(u128::MAX)),
+                ];
                 (Term::FALSE, self.all(both))
             }
-            Arithmetic::Shl | Arithmetic::Shr => (Term::FALSE, self.less(b.like(u128::from(a.width) - 1), b, false)),
+            Arithmetic::Shl | Arithmetic::Shr => {
+                (Term::FALSE, self.less(b.like(u128::from(a.width) - 1), b, false))
+            }
             Arithmetic::And | Arithmetic::Or | Arithmetic::Xor => (Term::FALSE, Term::FALSE),
         };
         [self.and(escapes, falls), self.unless(escapes, falls)]

@@ -36,7 +36,8 @@ fn multiply(gates: &mut Gates, a: &[Bit], b: &[Bit]) -> (Vec<Bit>, Bit) {
     let mut overflows = Bit::FALSE;
     let mut has_high_bit = Bit::FALSE;
     for (position, &factor) in b.iter().enumerate() {
-        let row: Vec<Bit> = a[..a.len() - position].iter().map(|&bit| gates.and(bit, factor)).collect();
+        let row: Vec<Bit> =
+            a[..a.len() - position].iter().map(|&bit| gates.and(bit, factor)).collect();
         let (high, carry) = add(gates, &sum[position..], &row, Bit::FALSE);
         let is_lost = gates.and(factor, has_high_bit);
         sum[position..].copy_from_slice(&high);
@@ -88,9 +89,11 @@ impl Blaster {
     /// `None` if nothing has needed it.
     pub fn known(&self, term: Term) -> Option<Rc<[Bit]>> {
         match term.value() {
-            Some(value) => {
-                Some((0..term.width).map(|position| Bit::FALSE.inverted_if(value >> position & 1 == 1)).collect())
-            }
+            Some(value) => Some(
+                (0..term.width)
+                    .map(|position| Bit::FALSE.inverted_if(value >> position & 1 == 1))
+                    .collect(),
+            ),
             None => self.words.get(term.index()).cloned().flatten(),
         }
     }
@@ -100,7 +103,8 @@ impl Blaster {
             return self.known(term).expect("it is a constant, or known");
         };
         let is_free = matches!(op, Op::Variable(_) | Op::Float(_));
-        let [a, b, c] = operands.map(|operand| self.word(terms, gates, if is_free { Term::FALSE } else { operand }));
+        let [a, b, c] = operands
+            .map(|operand| self.word(terms, gates, if is_free { Term::FALSE } else { operand }));
         let mut each = |join: fn(&mut Gates, Bit, Bit) -> Bit| {
             a.iter().zip(b.iter()).map(|(&a, &b)| join(gates, a, b)).collect::<Vec<Bit>>()
         };
@@ -124,12 +128,16 @@ impl Blaster {
             Op::Sub => add(gates, &a, &inverted(&b), Bit::TRUE).0,
             Op::Mul => multiply(gates, &a, &b).0,
             Op::MulOverflows => vec![multiply(gates, &a, &b).1],
-            Op::Div | Op::Rem => std::mem::take(&mut divide(gates, &a, &b)[usize::from(op == Op::Rem)]),
+            Op::Div | Op::Rem => {
+                std::mem::take(&mut divide(gates, &a, &b)[usize::from(op == Op::Rem)])
+            }
             Op::Shl | Op::Shr => shift(gates, &a, &b, op == Op::Shl),
             Op::Choose => choose(gates, a[0], &b, &c),
             Op::Resize { is_signed } => {
                 let filler = if is_signed { a[a.len() - 1] } else { Bit::FALSE };
-                (0..usize::from(width)).map(|position| a.get(position).copied().unwrap_or(filler)).collect()
+                (0..usize::from(width))
+                    .map(|position| a.get(position).copied().unwrap_or(filler))
+                    .collect()
             }
         };
         self.words.resize(self.words.len().max(terms.len()), None);

@@ -1,5 +1,5 @@
-//! Floats, as words of their bits. Comparisons and signs are exact. To a solver, any other operation is only a function
-//! of its operands, so a proof holds and a counterexample may not.
+//! Floats, as words of their bits. Comparisons and signs are exact. To a solver, any other
+//! operation is only a function of its operands, so a proof holds and a counterexample may not.
 
 use super::{Op, Term, Terms};
 use gca_ir::{Arithmetic, Comparison, FloatFunction, IntType};
@@ -14,14 +14,21 @@ pub enum FloatOp {
 }
 
 pub fn float_of(number: Term) -> Option<f64> {
-    number
-        .value()
-        .map(|bits| if number.width == 32 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits as u64) })
+    number.value().map(|bits| {
+        if number.width == 32 {
+            f32::from_bits(bits as u32).into()
+        } else {
+            f64::from_bits(bits as u64)
+        }
+    })
 }
 
 impl Term {
     pub fn of_float(value: f64, width: u8) -> Term {
-        Term::constant(if width == 32 { (value as f32).to_bits().into() } else { value.to_bits().into() }, width)
+        Term::constant(
+            if width == 32 { (value as f32).to_bits().into() } else { value.to_bits().into() },
+            width,
+        )
     }
 }
 
@@ -45,7 +52,9 @@ impl FloatOp {
             FloatOp::Function(FloatFunction::Exp) => a.exp(),
             FloatOp::Function(FloatFunction::Ln) => a.ln(),
             FloatOp::Function(FloatFunction::Near) | FloatOp::Convert => a,
-            FloatOp::FromInt { is_signed: true } if width == 32 => (first.signed_value()? as f32).into(),
+            FloatOp::FromInt { is_signed: true } if width == 32 => {
+                (first.signed_value()? as f32).into()
+            }
             FloatOp::FromInt { is_signed: false } if width == 32 => (first.value()? as f32).into(),
             FloatOp::FromInt { is_signed } => {
                 if is_signed {
@@ -70,7 +79,9 @@ impl FloatOp {
 impl Terms {
     pub fn float(&mut self, op: FloatOp, width: u8, a: Term, b: Term) -> Term {
         match op {
-            FloatOp::Function(FloatFunction::Abs) => self.and(a, a.like(u128::MAX >> (129 - u32::from(width)))),
+            FloatOp::Function(FloatFunction::Abs) => {
+                self.and(a, a.like(u128::MAX >> (129 - u32::from(width))))
+            }
             FloatOp::Convert if a.width == width => a,
             _ => self.make(Op::Float(op), width, [a, b, Term::FALSE]),
         }
@@ -82,7 +93,8 @@ impl Terms {
 
     pub fn compare_floats(&mut self, comparison: Comparison, a: Term, b: Term) -> Term {
         let mut rank = |number: Term| {
-            let size = self.float(FloatOp::Function(FloatFunction::Abs), number.width, number, number);
+            let size =
+                self.float(FloatOp::Function(FloatFunction::Abs), number.width, number, number);
             let is_negative = self.is_negative(number, true);
             let negated = self.binary(Op::Sub, number.like(0), size);
             (

@@ -96,7 +96,8 @@ impl Gates {
     }
 
     pub fn xor(&mut self, a: Bit, b: Bit) -> Bit {
-        let [first, second] = [a.min(b), a.max(b)].map(|operand| operand.inverted_if(operand.is_inverted()));
+        let [first, second] =
+            [a.min(b), a.max(b)].map(|operand| operand.inverted_if(operand.is_inverted()));
         self.choose(first, !second, second).inverted_if(a.is_inverted() != b.is_inverted())
     }
 
@@ -113,7 +114,8 @@ impl Gates {
         }
     }
 
-    /// Builds a bit of `other` here. `copies` has what stands for its gates so far; any other free gate gets a new one.
+    /// Builds a bit of `other` here. `copies` has what stands for its gates so far; any other free
+    /// gate gets a new one.
     pub fn copy(&mut self, other: &Gates, bit: Bit, copies: &mut [Option<Bit>]) -> Bit {
         let copied = match (copies[bit.gate()], other.all[bit.gate()]) {
             (Some(known), _) => known,

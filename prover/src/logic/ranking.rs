@@ -13,8 +13,9 @@ fn root(groups: &mut [usize], mut index: usize) -> usize {
 }
 
 impl Terms {
-    /// Each variable with a bit's position: inputs that control come first, and the rest as it is declared. Numbers that meet in a sum, a comparison or
-    /// an assignment have their bits interleaved. `words` has each latch with its next value.
+    /// Each variable with a bit's position: inputs that control come first, and the rest as it is
+    /// declared. Numbers that meet in a sum, a comparison or an assignment have their bits
+    /// interleaved. `words` has each latch with its next value.
     pub fn ranking(&self, words: &[(Term, Term)]) -> Vec<(Term, u8)> {
         let mut groups: Vec<usize> = (0..self.len()).collect();
         let mut join = |all: &mut dyn Iterator<Item = Term>| {
@@ -22,16 +23,25 @@ impl Terms {
                 .filter(|term| term.value().is_none() && term.width >= NARROWEST_NUMBER)
                 .map(|term| root(&mut groups, term.index()))
                 .collect();
-            roots.iter().min().into_iter().for_each(|&least| roots.iter().for_each(|&member| groups[member] = least));
+            roots
+                .iter()
+                .min()
+                .into_iter()
+                .for_each(|&least| roots.iter().for_each(|&member| groups[member] = least));
         };
-        self.each().for_each(|(term, (_, _, operands))| join(&mut operands.into_iter().chain([term])));
+        self.each()
+            .for_each(|(term, (_, _, operands))| join(&mut operands.into_iter().chain([term])));
         words.iter().for_each(|&(now, next)| join(&mut [now, next].into_iter()));
         let latches: rustc_hash::FxHashSet<Term> = words.iter().map(|&(latch, _)| latch).collect();
-        let variables =
-            self.each().filter(|(_, node)| matches!(node.0, Op::Variable(_) | Op::Float(_))).map(|(term, _)| term);
-        let mut all: Vec<(Term, u8)> =
-            variables.flat_map(|variable| (0..variable.width).map(move |position| (variable, position))).collect();
-        let is_input = |variable: Term| variable.width < NARROWEST_NUMBER && !latches.contains(&variable);
+        let variables = self
+            .each()
+            .filter(|(_, node)| matches!(node.0, Op::Variable(_) | Op::Float(_)))
+            .map(|(term, _)| term);
+        let mut all: Vec<(Term, u8)> = variables
+            .flat_map(|variable| (0..variable.width).map(move |position| (variable, position)))
+            .collect();
+        let is_input =
+            |variable: Term| variable.width < NARROWEST_NUMBER && !latches.contains(&variable);
         all.sort_by_cached_key(|&(variable, position)| {
             (!is_input(variable), root(&mut groups, variable.index()), position)
         });

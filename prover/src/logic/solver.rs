@@ -16,7 +16,8 @@ struct Limits {
 
 impl Callbacks for Limits {
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.conflicts_left = self.conflicts_left.saturating_sub(matches!(kind, ClauseKind::Learnt).into());
+        self.conflicts_left =
+            self.conflicts_left.saturating_sub(matches!(kind, ClauseKind::Learnt).into());
     }
 
     fn on_restart(&mut self) {
@@ -44,11 +45,14 @@ impl Solver {
         solver
     }
 
-    /// The condition and both choices, if the gate is an inverted choice. That takes fewer clauses than its three gates.
+    /// The condition and both choices, if the gate is an inverted choice. That takes fewer clauses
+    /// than its three gates.
     fn as_choice(&self, a: Bit, b: Bit) -> Option<[Bit; 3]> {
-        let (Gate::And(p, q), Gate::And(r, s), true) =
-            (self.gates.all[a.gate()], self.gates.all[b.gate()], a.is_inverted() && b.is_inverted())
-        else {
+        let (Gate::And(p, q), Gate::And(r, s), true) = (
+            self.gates.all[a.gate()],
+            self.gates.all[b.gate()],
+            a.is_inverted() && b.is_inverted(),
+        ) else {
             return None;
         };
         [[p, q, r, s], [p, q, s, r], [q, p, r, s], [q, p, s, r]]
@@ -74,15 +78,19 @@ impl Solver {
                     self.require(&[!condition, value, plain]);
                 }
             }
-            Gate::And(a, b) => {
-                [&[!plain, a][..], &[!plain, b], &[plain, !a, !b]].into_iter().for_each(|clause| self.require(clause))
-            }
+            Gate::And(a, b) => [&[!plain, a][..], &[!plain, b], &[plain, !a, !b]]
+                .into_iter()
+                .for_each(|clause| self.require(clause)),
         }
         Lit::new(variable, !bit.is_inverted())
     }
 
     fn known(&self, bit: Bit) -> Option<Lit> {
-        self.variables.get(bit.gate()).copied().flatten().map(|variable| Lit::new(variable, !bit.is_inverted()))
+        self.variables
+            .get(bit.gate())
+            .copied()
+            .flatten()
+            .map(|variable| Lit::new(variable, !bit.is_inverted()))
     }
 
     /// From now on, one of these holds.
@@ -102,14 +110,17 @@ impl Solver {
 
     /// After a yes. A gate that no question has needed is false.
     pub fn value(&self, bit: Bit) -> bool {
-        let is_set = |literal: Lit| self.sat.get_model().get(literal.var().idx() as usize) == Some(&lbool::TRUE);
+        let is_set = |literal: Lit| {
+            self.sat.get_model().get(literal.var().idx() as usize) == Some(&lbool::TRUE)
+        };
         self.known(bit).is_some_and(is_set) != bit.is_inverted()
     }
 
     /// Likewise for every gate, as `Gates::evaluate` gives them.
     pub fn values(&self) -> Vec<u64> {
-        let mut values: Vec<u64> =
-            (0..self.gates.all.len()).map(|gate| 0u64.wrapping_sub(self.value(Bit::of_gate(gate)).into())).collect();
+        let mut values: Vec<u64> = (0..self.gates.all.len())
+            .map(|gate| 0u64.wrapping_sub(self.value(Bit::of_gate(gate)).into()))
+            .collect();
         self.gates.evaluate(&mut values);
         values
     }
@@ -121,7 +132,9 @@ impl Solver {
 
     /// The conflicts so far, with the questions and the propagations counted as some.
     pub fn work(&self) -> u64 {
-        self.sat.num_conflicts() + self.questions + self.sat.num_propagations() / PROPAGATIONS_OF_A_CONFLICT
+        self.sat.num_conflicts()
+            + self.questions
+            + self.sat.num_propagations() / PROPAGATIONS_OF_A_CONFLICT
     }
 
     /// An estimate from the numbers of gates, variables and clauses.

@@ -1,4 +1,5 @@
-//! Words of 1 to 128 bits. An operation on constants gives a constant, so the same code also runs programs.
+//! Words of 1 to 128 bits. An operation on constants gives a constant, so the same code also runs
+//! programs.
 
 use super::FloatOp;
 use rustc_hash::FxHashMap;
@@ -11,7 +12,8 @@ pub struct Term {
     is_constant: bool,
 }
 
-/// All are unsigned. A division by zero gives all ones and leaves the dividend, and a shift too far leaves nothing.
+/// All are unsigned. A division by zero gives all ones and leaves the dividend, and a shift too far
+/// leaves nothing.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Op {
     Variable(u32),
@@ -96,7 +98,9 @@ fn fold(op: Op, width: u8, [first, second, _]: [Term; 3]) -> Option<u128> {
         Op::Add => a.wrapping_add(b),
         Op::Sub => a.wrapping_sub(b),
         Op::Mul => a.wrapping_mul(b),
-        Op::MulOverflows => a.checked_mul(b).is_none_or(|product| product > mask(first.width)).into(),
+        Op::MulOverflows => {
+            a.checked_mul(b).is_none_or(|product| product > mask(first.width)).into()
+        }
         Op::Div => a.checked_div(b).unwrap_or(u128::MAX),
         Op::Rem => a.checked_rem(b).unwrap_or(a),
         Op::Shl => amount.and_then(|amount| a.checked_shl(amount)).unwrap_or(0),
@@ -125,9 +129,9 @@ impl Terms {
 
     /// Operands come before what is made of them.
     pub(super) fn each(&self) -> impl Iterator<Item = (Term, Node)> {
-        (0..)
-            .zip(&self.nodes)
-            .map(|(index, &node)| (Term { halves: [index, 0], width: node.1, is_constant: false }, node))
+        (0..).zip(&self.nodes).map(|(index, &node)| {
+            (Term { halves: [index, 0], width: node.1, is_constant: false }, node)
+        })
     }
 
     pub(super) fn node(&self, term: Term) -> Option<Node> {
@@ -145,16 +149,21 @@ impl Terms {
         Term { halves: [index.into(), 0], width, is_constant: false }
     }
 
-    /// Gives the constant of any term, where these variables have these values and all others are zero.
+    /// Gives the constant of any term, where these variables have these values and all others are
+    /// zero.
     pub fn evaluate(&self, given: &[(Term, Term)]) -> impl Fn(Term) -> Term + use<> {
-        let mut values: Vec<Term> = self.nodes.iter().map(|&(_, width, _)| Term::constant(0, width)).collect();
+        let mut values: Vec<Term> =
+            self.nodes.iter().map(|&(_, width, _)| Term::constant(0, width)).collect();
         given.iter().for_each(|&(variable, value)| values[variable.index()] = value);
-        let among = |values: &[Term], term: Term| if term.is_constant { term } else { values[term.index()] };
+        let among = |values: &[Term], term: Term| {
+            if term.is_constant { term } else { values[term.index()] }
+        };
         for (index, &(op, width, operands)) in self.nodes.iter().enumerate() {
             let operands = operands.map(|operand| among(&values, operand));
             values[index] = match op {
                 Op::Choose => operands[if operands[0] == Term::TRUE { 1 } else { 2 }],
-                _ => fold(op, width, operands).map_or(values[index], |value| Term::constant(value, width)),
+                _ => fold(op, width, operands)
+                    .map_or(values[index], |value| Term::constant(value, width)),
             };
         }
         move |term: Term| among(&values, term)
@@ -180,8 +189,15 @@ impl Terms {
     pub fn binary(&mut self, op: Op, a: Term, b: Term) -> Term {
         assert_eq!(a.width, b.width, "the operands of {op:?} have one width");
         let width = if matches!(op, Op::Eq | Op::Lt | Op::MulOverflows) { 1 } else { a.width };
-        let commutes = matches!(op, Op::And | Op::Or | Op::Xor | Op::Add | Op::Mul | Op::MulOverflows | Op::Eq);
-        let (a, b) = if commutes && (a.is_constant, a.halves) > (b.is_constant, b.halves) { (b, a) } else { (a, b) };
+        let commutes = matches!(
+            op,
+            Op::And | Op::Or | Op::Xor | Op::Add | Op::Mul | Op::MulOverflows | Op::Eq
+        );
+        let (a, b) = if commutes && (a.is_constant, a.halves) > (b.is_constant, b.halves) {
+            (b, a)
+        } else {
+            (a, b)
+        };
         let zero = b == b.like(0);
         let ones = b == b.like(u128::MAX);
         match op {
@@ -190,7 +206,9 @@ impl Terms {
             Op::Or if ones => b,
             Op::Or | Op::Xor | Op::Add | Op::Sub | Op::Shl | Op::Shr if zero => a,
             Op::And | Op::Or if a == b || ones => a,
-            Op::And | Op::Or if self.are_opposite(a, b) => a.like(if op == Op::Or { u128::MAX } else { 0 }),
+            Op::And | Op::Or if self.are_opposite(a, b) => {
+                a.like(if op == Op::Or { u128::MAX } else { 0 })
+            }
             Op::Xor if ones => self.not(a),
             Op::Eq if a.width == 1 && b.is_constant => {
                 if ones {

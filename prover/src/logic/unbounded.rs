@@ -1,4 +1,5 @@
-//! Integers that never overflow, as requirements and charts mean them. Each is a signed word that is wide enough.
+//! Integers that never overflow, as requirements and charts mean them. Each is a signed word that
+//! is wide enough.
 //!
 //! An operation gives `None` where that would take more than 128 bits.
 
@@ -34,11 +35,16 @@ impl Unbounded {
 
     /// Both at the width of the wider, and so many bits more.
     fn aligned(terms: &mut Terms, both: [Self; 2], more_bits: u8) -> Option<[Term; 2]> {
-        let width = both[0].width().max(both[1].width()).checked_add(more_bits).filter(|&width| width <= 128)?;
+        let width = both[0]
+            .width()
+            .max(both[1].width())
+            .checked_add(more_bits)
+            .filter(|&width| width <= 128)?;
         Some(both.map(|number| terms.resize(number.0, true, width)))
     }
 
-    /// A division rounds towards zero, and means nothing if the divisor is zero. There are no shifts.
+    /// A division rounds towards zero, and means nothing if the divisor is zero. There are no
+    /// shifts.
     pub fn compute(terms: &mut Terms, operator: Arithmetic, both: [Self; 2]) -> Option<Self> {
         let more_bits = match operator {
             Arithmetic::Add | Arithmetic::Sub | Arithmetic::Div | Arithmetic::Rem => 1,
@@ -52,12 +58,14 @@ impl Unbounded {
     }
 
     pub fn compare(terms: &mut Terms, comparison: Comparison, both: [Self; 2]) -> Option<Term> {
-        Unbounded::aligned(terms, both, 0).map(|[left, right]| terms.compare(comparison, left, right, true))
+        Unbounded::aligned(terms, both, 0)
+            .map(|[left, right]| terms.compare(comparison, left, right, true))
     }
 
     /// The first if the condition holds, and otherwise the second.
     pub fn choose(terms: &mut Terms, condition: Term, both: [Self; 2]) -> Option<Self> {
-        Unbounded::aligned(terms, both, 0).map(|[first, second]| Unbounded(terms.choose(condition, first, second)))
+        Unbounded::aligned(terms, both, 0)
+            .map(|[first, second]| Unbounded(terms.choose(condition, first, second)))
     }
 
     pub fn abs(self, terms: &mut Terms) -> Option<Self> {
@@ -74,10 +82,24 @@ mod tests {
 
     #[test]
     fn results_are_those_of_wide_integers() {
-        let numbers = [-129, -128, -3, -1, 0, 1, 2, 127, 128, 255, i128::from(i64::MIN), i128::from(i64::MAX)];
+        let numbers = [
+            -129,
+            -128,
+            -3,
+            -1,
+            0,
+            1,
+            2,
+            127,
+            128,
+            255,
+            i128::from(i64::MIN),
+            i128::from(i64::MAX),
+        ];
         let terms = &mut Terms::default();
         let value = |number: Option<Unbounded>| number?.0.signed_value();
-        for (left, right) in numbers.into_iter().flat_map(|left| numbers.map(|right| (left, right))) {
+        for (left, right) in numbers.into_iter().flat_map(|left| numbers.map(|right| (left, right)))
+        {
             let both = [left, right].map(Unbounded::constant);
             let results = [
                 (Arithmetic::Add, Some(left + right)),
@@ -87,12 +109,24 @@ mod tests {
                 (Arithmetic::Rem, left.checked_rem(right)),
                 (Arithmetic::And, Some(left & right)),
             ];
-            for (operator, expected) in results.into_iter().filter(|(_, expected)| expected.is_some()) {
-                assert_eq!(value(Unbounded::compute(terms, operator, both)), expected, "{operator:?} {left} {right}");
+            for (operator, expected) in
+                results.into_iter().filter(|(_, expected)| expected.is_some())
+            {
+                assert_eq!(
+                    value(Unbounded::compute(terms, operator, both)),
+                    expected,
+                    "{operator:?} {left} {right}"
+                );
             }
-            assert_eq!(Unbounded::compare(terms, Comparison::Lt, both), Some(Term::truth(left < right)));
+            assert_eq!(
+                Unbounded::compare(terms, Comparison::Lt, both),
+                Some(Term::truth(left < right))
+            );
             assert_eq!(value(both[0].abs(terms)), Some(left.abs()));
         }
-        assert!(Unbounded::compute(terms, Arithmetic::Add, [i128::MAX, 1].map(Unbounded::constant)).is_none());
+        assert!(
+            Unbounded::compute(terms, Arithmetic::Add, [i128::MAX, 1].map(Unbounded::constant))
+                .is_none()
+        );
     }
 }

@@ -38,14 +38,20 @@ impl Machine<'_> {
         site: Option<SiteId>,
     ) -> Result<Value> {
         let Some(Value::Pointer(targets)) = arguments.first() else { return Err(NO_SOURCE) };
-        let vtable =
-            targets[0].vtable.filter(|&vtable| targets.iter().all(|other| other.vtable == Some(vtable))).ok_or(LOST)?;
-        let method =
-            self.program[vtable].methods.iter().find(|&&(method_key, _)| method_key == key).ok_or(NO_SOURCE)?;
+        let vtable = targets[0]
+            .vtable
+            .filter(|&vtable| targets.iter().all(|other| other.vtable == Some(vtable)))
+            .ok_or(LOST)?;
+        let method = self.program[vtable]
+            .methods
+            .iter()
+            .find(|&&(method_key, _)| method_key == key)
+            .ok_or(NO_SOURCE)?;
         self.call_at(state, method.1, arguments, site)
     }
 
-    /// Safe code that is given only numbers, and has no static to reach by calling back, can only give any result.
+    /// Safe code that is given only numbers, and has no static to reach by calling back, can only
+    /// give any result.
     fn outside(&mut self, call: &Call, arguments: &[Value], ty: TypeId) -> Result<Value> {
         fn is_inert(value: &Value) -> bool {
             match value {
@@ -55,10 +61,14 @@ impl Machine<'_> {
         }
         let program = self.program;
         let is_trusted = matches!(call.callee, Callee::Outside)
-            || call.declaration.is_some_and(|declaration| program.environment.contracts.contains(&declaration));
+            || call
+                .declaration
+                .is_some_and(|declaration| program.environment.contracts.contains(&declaration));
         let can_change = |global: &Global| global.mutable || program.holds_cell(global.ty);
         if self.mode.is_proving()
-            && !(is_trusted && arguments.iter().all(is_inert) && !program.globals.iter().any(can_change))
+            && !(is_trusted
+                && arguments.iter().all(is_inert)
+                && !program.globals.iter().any(can_change))
         {
             return Err(NO_SOURCE);
         }
@@ -78,7 +88,9 @@ impl Machine<'_> {
                 _ => Err(LOST),
             },
             &Callee::Virtual(key) => self.dispatch(state, key, arguments, call.site),
-            &Callee::Intrinsic(intrinsic) => self.intrinsic(state, intrinsic, &arguments, call.site),
+            &Callee::Intrinsic(intrinsic) => {
+                self.intrinsic(state, intrinsic, &arguments, call.site)
+            }
             Callee::Outside | Callee::Unseen(_) => self.outside(call, &arguments, ty),
             Callee::Unbound(_) | Callee::Entry(..) => Err(NO_SOURCE),
         }
@@ -86,7 +98,9 @@ impl Machine<'_> {
 
     fn of_numbers(&mut self, intrinsic: Intrinsic, a: Number, b: Number) -> Result<Value> {
         let result = match intrinsic {
-            Intrinsic::Wrapping(op) | Intrinsic::Modular(op) | Intrinsic::Exact(op) => self.terms.wrapped(op, a, b),
+            Intrinsic::Wrapping(op) | Intrinsic::Modular(op) | Intrinsic::Exact(op) => {
+                self.terms.wrapped(op, a, b)
+            }
             Intrinsic::Tally => self.terms.wrapped(Arithmetic::Add, a, b),
             Intrinsic::Saturating(op) => {
                 let wrapped = self.terms.wrapped(op, a, b);
@@ -94,7 +108,9 @@ impl Machine<'_> {
                 escapes
                     .into_iter()
                     .zip(Term::limits(a.1))
-                    .fold(wrapped, |so_far, (is_past, limit)| self.terms.choose(is_past, limit, so_far))
+                    .fold(wrapped, |so_far, (is_past, limit)| {
+                        self.terms.choose(is_past, limit, so_far)
+                    })
             }
             Intrinsic::Fits(op) => {
                 let escapes = self.terms.escapes(op, a, b);
@@ -147,7 +163,12 @@ impl Machine<'_> {
                     || !function.may_leave_finite() && function != FloatFunction::Near
                     || function == FloatFunction::Sqrt =>
             {
-                return Ok(Value::Float(self.terms.float(FloatOp::Function(function), term.width, term, Term::FALSE)));
+                return Ok(Value::Float(self.terms.float(
+                    FloatOp::Function(function),
+                    term.width,
+                    term,
+                    Term::FALSE,
+                )));
             }
             (Intrinsic::Power, [Value::Float(base), exponent]) if is_guessing => {
                 let exponent = number(exponent).map_or_else(
@@ -170,7 +191,9 @@ impl Machine<'_> {
                 return Ok(Value::Int(
                     (1..)
                         .zip(self.terms.bits(term))
-                        .fold(Term::constant(0, 32), |so_far, position_and_bit| length(so_far, position_and_bit, self)),
+                        .fold(Term::constant(0, 32), |so_far, position_and_bit| {
+                            length(so_far, position_and_bit, self)
+                        }),
                     IntType::unsigned(32),
                 ));
             }
@@ -184,7 +207,9 @@ impl Machine<'_> {
                         None => self.element(target, *index),
                         Some((length, _)) => {
                             target.window = Some([
-                                target.window.map_or(*index, |[start, _]| self.terms.binary(Op::Add, start, *index)),
+                                target.window.map_or(*index, |[start, _]| {
+                                    self.terms.binary(Op::Add, start, *index)
+                                }),
                                 length,
                             ])
                         }

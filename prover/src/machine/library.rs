@@ -11,8 +11,14 @@ impl Machine<'_> {
         let terms = &mut self.terms;
         let count = IntType::unsigned(32);
         Some(match (function.primitive?, arguments, &self.program[function.locals[0]]) {
-            (Primitive::Between, [low, high], _) if let Mode::Guessing(guesses) = &mut self.mode => {
-                if guesses.chance.bool() { low.clone() } else { high.clone() }
+            (Primitive::Between, [low, high], _)
+                if let Mode::Guessing(guesses) = &mut self.mode =>
+            {
+                if guesses.chance.bool() {
+                    low.clone()
+                } else {
+                    high.clone()
+                }
             }
             (Primitive::ToBits, [Value::Float(_)], &Type::Int(int)) if self.mode.is_guessing() => {
                 Value::Int(first, int)
@@ -23,13 +29,17 @@ impl Machine<'_> {
                 let any = terms.variable(int.bits);
                 Value::Int(terms.choose(is_number, first, any), int)
             }
-            (primitive @ (Primitive::FloatMax | Primitive::FloatMin), &[Value::Float(_), Value::Float(second)], _)
-                if self.mode.is_proving() =>
-            {
-                let wins = if primitive == Primitive::FloatMax { Comparison::Gt } else { Comparison::Lt };
+            (
+                primitive @ (Primitive::FloatMax | Primitive::FloatMin),
+                &[Value::Float(_), Value::Float(second)],
+                _,
+            ) if self.mode.is_proving() => {
+                let wins =
+                    if primitive == Primitive::FloatMax { Comparison::Gt } else { Comparison::Lt };
                 let [is_better, is_tied, second_is_nan] =
-                    [(wins, first), (Comparison::Eq, first), (Comparison::Ne, second)]
-                        .map(|(comparison, operand)| terms.compare_floats(comparison, operand, second));
+                    [(wins, first), (Comparison::Eq, first), (Comparison::Ne, second)].map(
+                        |(comparison, operand)| terms.compare_floats(comparison, operand, second),
+                    );
                 let whim = terms.variable(1);
                 let ways = [is_better, second_is_nan, terms.and(is_tied, whim)];
                 let is_first = terms.any(ways);
@@ -37,8 +47,12 @@ impl Machine<'_> {
             }
             (Primitive::FromBits, [Value::Int(..)], Type::Float(_)) => Value::Float(first),
             (Primitive::CountOnes, [Value::Int(..)], _) => {
-                let ones: Vec<Term> = terms.bits(first).into_iter().map(|bit| terms.resize(bit, false, 32)).collect();
-                Value::Int(ones.into_iter().reduce(|sum, bit| terms.binary(Op::Add, sum, bit))?, count)
+                let ones: Vec<Term> =
+                    terms.bits(first).into_iter().map(|bit| terms.resize(bit, false, 32)).collect();
+                Value::Int(
+                    ones.into_iter().reduce(|sum, bit| terms.binary(Op::Add, sum, bit))?,
+                    count,
+                )
             }
             (Primitive::TrailingZeros, [Value::Int(..)], _) => {
                 let bits = terms.bits(first).into_iter().enumerate().rev();
@@ -49,7 +63,11 @@ impl Machine<'_> {
                     count,
                 )
             }
-            (primitive @ (Primitive::ReverseBits | Primitive::SwapBytes), &[Value::Int(_, int)], _) => {
+            (
+                primitive @ (Primitive::ReverseBits | Primitive::SwapBytes),
+                &[Value::Int(_, int)],
+                _,
+            ) => {
                 let bits: Vec<Term> = terms
                     .bits(first)
                     .rchunks(if primitive == Primitive::SwapBytes { 8 } else { 1 })
@@ -65,7 +83,11 @@ impl Machine<'_> {
             ) => {
                 let word = (first, IntType { signed: false, ..int });
                 let rest = terms.binary(Op::Sub, amount.like(0), amount);
-                let (left, right) = if primitive == Primitive::RotateLeft { (amount, rest) } else { (rest, amount) };
+                let (left, right) = if primitive == Primitive::RotateLeft {
+                    (amount, rest)
+                } else {
+                    (rest, amount)
+                };
                 let [high, low] = [(Arithmetic::Shl, left), (Arithmetic::Shr, right)]
                     .map(|(op, by)| terms.wrapped(op, word, (by, count)));
                 Value::Int(terms.or(high, low), int)

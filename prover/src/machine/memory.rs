@@ -26,7 +26,10 @@ pub(super) const LOST: Halt = Halt::Unsupported("a value whose shape or place de
 
 impl State {
     pub(super) fn local(&self, local: Local) -> &Value {
-        self.frames.last().and_then(|frame| frame.locals.get(local.index())).unwrap_or(&Value::Absent)
+        self.frames
+            .last()
+            .and_then(|frame| frame.locals.get(local.index()))
+            .unwrap_or(&Value::Absent)
     }
 
     pub(super) fn slot(&mut self, depth: usize, local: usize) -> &mut Value {
@@ -54,7 +57,11 @@ impl State {
 
     pub fn keep(&mut self, value: Value) -> Outer {
         let place =
-            Outer::Caller(if let Some((Outer::Caller(last), _)) = self.outer.last_key_value() { last + 1 } else { 0 });
+            Outer::Caller(if let Some((Outer::Caller(last), _)) = self.outer.last_key_value() {
+                last + 1
+            } else {
+                0
+            });
         self.outer.insert(place, value);
         place
     }
@@ -67,7 +74,8 @@ impl Machine<'_> {
         let [of_first, other] = [&mut first, &mut second].map(|state| state.path.split_off(shared));
         let (condition, either) = match (&of_first[..], &other[..]) {
             ([a, of_first @ ..], [b, other @ ..]) if self.terms.are_opposite(*a, *b) => {
-                let [of_first, other] = [of_first, other].map(|rest| self.terms.all(rest.iter().copied()));
+                let [of_first, other] =
+                    [of_first, other].map(|rest| self.terms.all(rest.iter().copied()));
                 (*a, self.terms.choose(*a, of_first, other))
             }
             _ => {
@@ -79,10 +87,15 @@ impl Machine<'_> {
         for (frame, other) in first.frames.iter_mut().zip(&second.frames) {
             frame.locals = merge_lists(condition, &frame.locals, &other.locals, &mut self.terms);
         }
-        for place in
-            first.outer.keys().chain(second.outer.keys()).copied().collect::<std::collections::BTreeSet<Outer>>()
+        for place in first
+            .outer
+            .keys()
+            .chain(second.outer.keys())
+            .copied()
+            .collect::<std::collections::BTreeSet<Outer>>()
         {
-            let [of_first, other] = [&first, &second].map(|state| self.outer(state, place).unwrap_or(Value::Lost));
+            let [of_first, other] =
+                [&first, &second].map(|state| self.outer(state, place).unwrap_or(Value::Lost));
             first.outer.insert(place, Value::merge(condition, &of_first, &other, &mut self.terms));
         }
         first
@@ -113,12 +126,13 @@ impl Machine<'_> {
             return known.clone();
         }
         self.globals.insert(id, Err(Halt::Unsupported("a static that refers to itself")));
-        let is_calibrated =
-            environment.ranges(gca_ir::Holder::Global(id)).any(|(_, range)| range.duty == gca_ir::Duty::Calibration);
+        let is_calibrated = environment
+            .ranges(gca_ir::Holder::Global(id))
+            .any(|(_, range)| range.duty == gca_ir::Duty::Calibration);
         let value = match global.initializer {
-            _ if is_calibrated && self.mode.is_proving() => {
-                self.arbitrary(global.ty).map(|value| self.confined(value, gca_ir::Holder::Global(id)))
-            }
+            _ if is_calibrated && self.mode.is_proving() => self
+                .arbitrary(global.ty)
+                .map(|value| self.confined(value, gca_ir::Holder::Global(id))),
             Some(initializer) => {
                 let mut state = State::default();
                 let site = self.site.take();
@@ -133,7 +147,10 @@ impl Machine<'_> {
     }
 
     pub(super) fn element(&mut self, target: &mut Target, index: Term) {
-        let index = target.window.take().map_or(index, |[start, _]| self.terms.binary(Op::Add, start, index));
+        let index = target
+            .window
+            .take()
+            .map_or(index, |[start, _]| self.terms.binary(Op::Add, start, index));
         target.path.push(Step::Index(index));
     }
 
@@ -141,7 +158,14 @@ impl Machine<'_> {
         let depth = state.frames.len() - 1;
         let (mut targets, rest) = match (state.local(place.local), &place.projections[..]) {
             (Value::Pointer(all), [Projection::Deref, rest @ ..]) => (all.to_vec(), rest),
-            (_, all) => (vec![Target::of(Root::Local(depth as u32, state.frames[depth].serial, place.local.0))], all),
+            (_, all) => (
+                vec![Target::of(Root::Local(
+                    depth as u32,
+                    state.frames[depth].serial,
+                    place.local.0,
+                ))],
+                all,
+            ),
         };
         for &projection in rest {
             let index = match projection {
@@ -151,8 +175,11 @@ impl Machine<'_> {
                     continue;
                 }
                 Projection::Field(index) | Projection::Variant(index) => {
-                    let step =
-                        if projection == Projection::Field(index) { Step::Part(index) } else { Step::Variant(index) };
+                    let step = if projection == Projection::Field(index) {
+                        Step::Part(index)
+                    } else {
+                        Step::Variant(index)
+                    };
                     targets.iter_mut().for_each(|target| target.path.push(step));
                     continue;
                 }
@@ -179,19 +206,32 @@ impl Machine<'_> {
         };
         match (value, step) {
             (Value::Absent, _) => Ok(Value::Absent),
-            (Value::Parts(all), Step::Part(index)) | (Value::Enum(_, all), Step::Variant(index)) => {
-                part(all, index.into(), self)
+            (Value::Parts(all), Step::Part(index))
+            | (Value::Enum(_, all), Step::Variant(index)) => part(all, index.into(), self),
+            (Value::Parts(all), Step::Index(index)) if let Some(index) = index.value() => {
+                part(all, index, self)
             }
-            (Value::Parts(all), Step::Index(index)) if let Some(index) = index.value() => part(all, index, self),
             (Value::Parts(all), Step::Index(index)) => {
                 self.spend(all.len() as u64)?;
                 // Each bit of the index halves the elements that are left.
                 let mut left: Vec<Value> =
                     all.iter().map(|element| self.descend(element, rest)).collect::<Result<_>>()?;
-                for bit in self.terms.bits(index).into_iter().take(super::values::tag_width(all.len()).into()) {
+                for bit in self
+                    .terms
+                    .bits(index)
+                    .into_iter()
+                    .take(super::values::tag_width(all.len()).into())
+                {
                     left = left
                         .chunks(2)
-                        .map(|pair| Value::merge(bit, pair.get(1).unwrap_or(&Value::Absent), &pair[0], &mut self.terms))
+                        .map(|pair| {
+                            Value::merge(
+                                bit,
+                                pair.get(1).unwrap_or(&Value::Absent),
+                                &pair[0],
+                                &mut self.terms,
+                            )
+                        })
                         .collect();
                 }
                 Ok(left.pop().unwrap_or_default())
@@ -204,10 +244,19 @@ impl Machine<'_> {
     fn whole(&mut self, state: &State, target: &Target) -> Result<Value> {
         match &target.root {
             &Root::Local(depth, serial, local) => {
-                let frame = state.frames.get(depth as usize).filter(|frame| frame.serial == serial).ok_or(LOST)?;
-                self.descend(frame.locals.get(local as usize).unwrap_or(&Value::Absent), &target.path)
+                let frame = state
+                    .frames
+                    .get(depth as usize)
+                    .filter(|frame| frame.serial == serial)
+                    .ok_or(LOST)?;
+                self.descend(
+                    frame.locals.get(local as usize).unwrap_or(&Value::Absent),
+                    &target.path,
+                )
             }
-            Root::Outer(place) => self.outer(state, *place).and_then(|whole| self.descend(&whole, &target.path)),
+            Root::Outer(place) => {
+                self.outer(state, *place).and_then(|whole| self.descend(&whole, &target.path))
+            }
             Root::Constant(constant) => self.descend(constant, &target.path),
         }
     }
@@ -250,7 +299,9 @@ impl Machine<'_> {
         self.for_targets(targets, |machine, target| {
             let length = match target.window {
                 Some([_, length]) => length,
-                None if let Value::Parts(all) = machine.whole(state, target)? => machine.size(all.len() as u128),
+                None if let Value::Parts(all) = machine.whole(state, target)? => {
+                    machine.size(all.len() as u128)
+                }
                 None => return Err(LOST),
             };
             Ok(Value::Int(length, gca_ir::IntType::unsigned(machine.program.pointer_bits)))
@@ -259,18 +310,26 @@ impl Machine<'_> {
 
     fn update(&mut self, old: &mut Value, path: &[Step], guard: Term, new: &Value) -> Result<()> {
         let Some((&step, rest)) = path.split_first() else {
-            *old = if guard == Term::TRUE { new.clone() } else { Value::merge(guard, new, old, &mut self.terms) };
+            *old = if guard == Term::TRUE {
+                new.clone()
+            } else {
+                Value::merge(guard, new, old, &mut self.terms)
+            };
             return Ok(());
         };
         let (all, index) = match (old, step) {
-            (Value::Parts(all), Step::Part(index)) | (Value::Enum(_, all), Step::Variant(index)) => {
-                (all, self.size(index.into()))
-            }
+            (Value::Parts(all), Step::Part(index))
+            | (Value::Enum(_, all), Step::Variant(index)) => (all, self.size(index.into())),
             (Value::Parts(all), Step::Index(index)) => (all, index),
             _ => return Err(LOST),
         };
         if let Some(index) = index.value() {
-            return self.update(Rc::make_mut(all).get_mut(index as usize).ok_or(LOST)?, rest, guard, new);
+            return self.update(
+                Rc::make_mut(all).get_mut(index as usize).ok_or(LOST)?,
+                rest,
+                guard,
+                new,
+            );
         }
         self.spend(all.len() as u64)?;
         for (position, element) in (0..).zip(Rc::make_mut(all)) {
@@ -296,7 +355,13 @@ impl Machine<'_> {
         Ok(())
     }
 
-    fn write_one(&mut self, state: &mut State, target: &Target, guard: Term, value: &Value) -> Result<()> {
+    fn write_one(
+        &mut self,
+        state: &mut State,
+        target: &Target,
+        guard: Term,
+        value: &Value,
+    ) -> Result<()> {
         let root = match target.root {
             Root::Local(depth, serial, local)
                 if state.frames.get(depth as usize).is_some_and(|frame| frame.serial == serial) =>
@@ -304,7 +369,11 @@ impl Machine<'_> {
                 state.slot(depth as usize, local as usize)
             }
             Root::Outer(place) => {
-                let first = if state.outer.contains_key(&place) { Value::Absent } else { self.outer(state, place)? };
+                let first = if state.outer.contains_key(&place) {
+                    Value::Absent
+                } else {
+                    self.outer(state, place)?
+                };
                 state.outer.entry(place).or_insert(first)
             }
             _ => return Err(LOST),

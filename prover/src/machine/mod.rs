@@ -1,5 +1,6 @@
-//! Runs the `ir` on words. Paths part at a branch and become one again where they meet, as in Clarke, Kroening and Lerda,
-//! "A Tool for Checking ANSI-C Programs" (2004). On constants this is a plain interpreter.
+//! Runs the `ir` on words. Paths part at a branch and become one again where they meet, as in
+//! Clarke, Kroening and Lerda, "A Tool for Checking ANSI-C Programs" (2004). On constants this is a
+//! plain interpreter.
 
 mod arbitrary;
 mod calls;
@@ -12,7 +13,9 @@ pub use memory::State;
 pub use values::{Outer, Root, Target, Value, tag_width};
 
 use crate::logic::{Blaster, Solver, Term, Terms};
-use gca_ir::{BlockId, CheckKind, Component, FunctionId, GlobalId, Origin, Program, SiteId, Terminator};
+use gca_ir::{
+    BlockId, CheckKind, Component, FunctionId, GlobalId, Origin, Program, SiteId, Terminator,
+};
 use memory::Frame;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -46,14 +49,17 @@ pub struct Failure {
     pub stops: bool,
 }
 
-/// By block: its place in the order, and for the head of a loop the place of that loop's last block.
+/// By block: its place in the order, and for the head of a loop the place of that loop's last
+/// block.
 type Order = Vec<(u32, u32)>;
 
 /// What the machine does where it does not know a value.
 pub enum Mode {
-    /// It covers every execution: the value becomes a variable, or the path becomes a gap. Proofs rest on this.
+    /// It covers every execution: the value becomes a variable, or the path becomes a gap. Proofs
+    /// rest on this.
     Proving,
-    /// It follows one likely execution, and takes every overflow for a panic. What it finds must be run to count.
+    /// It follows one likely execution, and takes every overflow for a panic. What it finds must be
+    /// run to count.
     Guessing(Guesses),
 }
 
@@ -66,7 +72,10 @@ pub struct Guesses {
 impl Mode {
     /// The guesses are the same each time.
     pub fn guessing() -> Self {
-        Mode::Guessing(Guesses { chance: fastrand::Rng::with_seed(1), visits: FxHashMap::default() })
+        Mode::Guessing(Guesses {
+            chance: fastrand::Rng::with_seed(1),
+            visits: FxHashMap::default(),
+        })
     }
 
     pub fn is_guessing(&self) -> bool {
@@ -105,7 +114,7 @@ fn number(components: &[Component], order: &mut Order, next: &mut u32) {
     for component in components {
         let (Component::Block(block) | Component::Loop { head: block, .. }) = component;
         order[block.index()].0 = *next;
-        *next = *next + 1;
+        *next += 1;
         if let Component::Loop { body, .. } = component {
             number(body, order, next);
         }
@@ -152,7 +161,9 @@ impl<'a> Machine<'a> {
 
     /// When any of these checks fails.
     pub fn fails(&mut self, is_meant: impl Fn(&Failure) -> bool) -> Term {
-        self.terms.any(self.failures.iter().filter(|failure| is_meant(failure)).map(|failure| failure.when))
+        self.terms.any(
+            self.failures.iter().filter(|failure| is_meant(failure)).map(|failure| failure.when),
+        )
     }
 
     pub fn is_lost(&mut self) -> Term {
@@ -199,8 +210,11 @@ impl<'a> Machine<'a> {
     fn may_repeat(&mut self, state: &State, rounds: u32) -> Result<()> {
         if rounds.is_power_of_two() || rounds.is_multiple_of(8) && rounds <= 72 {
             let (blaster, solver) = &mut self.oracle;
-            let path: Vec<_> =
-                state.path.iter().map(|&condition| blaster.bit(&self.terms, &mut solver.gates, condition)).collect();
+            let path: Vec<_> = state
+                .path
+                .iter()
+                .map(|&condition| blaster.bit(&self.terms, &mut solver.gates, condition))
+                .collect();
             let before = solver.work();
             let is_over = solver.can_hold(&path, CONFLICTS_OF_A_ROUND) == Some(false);
             let spent = (solver.work() - before) * FUEL_OF_A_CONFLICT;
@@ -209,7 +223,11 @@ impl<'a> Machine<'a> {
                 return Err(Halt::Ended);
             }
         }
-        if rounds > MOST_OPEN_ROUNDS { Err(Halt::Unsupported("a loop with no small bound")) } else { Ok(()) }
+        if rounds > MOST_OPEN_ROUNDS {
+            Err(Halt::Unsupported("a loop with no small bound"))
+        } else {
+            Ok(())
+        }
     }
 
     fn give_up(&mut self, state: &State, halt: Halt) {
@@ -223,8 +241,9 @@ impl<'a> Machine<'a> {
     /// Those whose paths have parted last meet first, so that their conditions cancel.
     fn meet(&mut self, mut all: Vec<State>) -> Option<State> {
         while all.len() > 1 {
-            let shared =
-                |index: usize| all[index - 1].path.iter().zip(&all[index].path).take_while(|(a, b)| a == b).count();
+            let shared = |index: usize| {
+                all[index - 1].path.iter().zip(&all[index].path).take_while(|(a, b)| a == b).count()
+            };
             let index = (1..all.len()).max_by_key(|&index| shared(index))?;
             let second = all.remove(index);
             all[index - 1] = self.merge(std::mem::take(&mut all[index - 1]), second);
@@ -233,7 +252,12 @@ impl<'a> Machine<'a> {
     }
 
     /// The block's successors, each with what must hold to go there. `None` stands for the return.
-    fn block(&mut self, state: &mut State, id: FunctionId, block: BlockId) -> Result<[(Option<BlockId>, Term); 2]> {
+    fn block(
+        &mut self,
+        state: &mut State,
+        id: FunctionId,
+        block: BlockId,
+    ) -> Result<[(Option<BlockId>, Term); 2]> {
         let function = &self.program[id];
         let code = &self.program[id].blocks[block.index()];
         self.spend(code.statements.len() as u64 + 1)?;
@@ -243,7 +267,9 @@ impl<'a> Machine<'a> {
             *guesses.visits.entry((id, block)).or_default() += 1;
         }
         let stops = matches!(code.terminator, Terminator::Stop);
-        code.statements.iter().try_for_each(|statement| self.statement(state, function, statement, stops))?;
+        code.statements
+            .iter()
+            .try_for_each(|statement| self.statement(state, function, statement, stops))?;
         match &code.terminator {
             &Terminator::Goto(next) => Ok([(Some(next), Term::TRUE), (None, Term::FALSE)]),
             Terminator::Return => Ok([(None, Term::TRUE), (None, Term::FALSE)]),
@@ -307,7 +333,11 @@ impl<'a> Machine<'a> {
                 match !is_forked && waiting.is_empty() {
                     true => next = Some((state, target, is_back)),
                     false => waiting
-                        .entry((if is_back { 2 * end + 1 } else { 2 * place }, Reverse(place), target))
+                        .entry((
+                            if is_back { 2 * end + 1 } else { 2 * place },
+                            Reverse(place),
+                            target,
+                        ))
                         .or_default()
                         .push(state),
                 }
@@ -317,7 +347,12 @@ impl<'a> Machine<'a> {
     }
 
     /// On an error the state is of no further use, and any gap has been noted.
-    pub fn call(&mut self, state: &mut State, id: FunctionId, arguments: Vec<Value>) -> Result<Value> {
+    pub fn call(
+        &mut self,
+        state: &mut State,
+        id: FunctionId,
+        arguments: Vec<Value>,
+    ) -> Result<Value> {
         if state.frames.len() > DEEPEST_CALL
             || self.program[id].blocks.is_empty()
             || arguments.len() != self.program[id].parameters

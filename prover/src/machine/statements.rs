@@ -22,7 +22,9 @@ impl Machine<'_> {
         match operand {
             Operand::Copy(place) => self.load(state, place),
             &Operand::Int(value, int) => Ok(Value::Int(Term::of_integer(value, int), int)),
-            &Operand::Float(value, float) => Ok(Value::Float(Term::of_float(value, float_width(float)))),
+            &Operand::Float(value, float) => {
+                Ok(Value::Float(Term::of_float(value, float_width(float))))
+            }
             &Operand::Global(global) => self.global(global),
             &Operand::Any(ty) => self.unknown(ty),
         }
@@ -32,7 +34,12 @@ impl Machine<'_> {
         all.iter().map(|operand| self.operand(state, operand)).collect()
     }
 
-    pub(super) fn compare(&mut self, comparison: Comparison, left: &Value, right: &Value) -> Result<Term> {
+    pub(super) fn compare(
+        &mut self,
+        comparison: Comparison,
+        left: &Value,
+        right: &Value,
+    ) -> Result<Term> {
         match (left, right) {
             (&Value::Int(a, int), &Value::Int(b, other)) if int == other => {
                 Ok(self.terms.compare(comparison, a, b, int.signed))
@@ -88,11 +95,23 @@ impl Machine<'_> {
             }
             // A waypoint may stand in a block that ends in a panic of its own.
             Statement::Assertion { holds, site } => {
-                let is_waypoint = self.program.waypoints.iter().any(|&(_, waypoint_site)| Some(waypoint_site) == *site);
-                self.check(state, *site, CheckKind::Panic, Term::truth(!holds), stops && !is_waypoint)?
+                let is_waypoint = self
+                    .program
+                    .waypoints
+                    .iter()
+                    .any(|&(_, waypoint_site)| Some(waypoint_site) == *site);
+                self.check(
+                    state,
+                    *site,
+                    CheckKind::Panic,
+                    Term::truth(!holds),
+                    stops && !is_waypoint,
+                )?
             }
             Statement::Release(first) => {
-                if let Some(frame) = state.frames.last_mut().filter(|frame| frame.locals.len() > first.index()) {
+                if let Some(frame) =
+                    state.frames.last_mut().filter(|frame| frame.locals.len() > first.index())
+                {
                     Rc::make_mut(&mut frame.locals).truncate(first.index());
                 }
             }
@@ -119,19 +138,37 @@ impl Machine<'_> {
             let is_zero = self.terms.equal(b.0, b.0.like(0));
             self.check(state, site, CheckKind::DivisionByZero, is_zero, true)?;
         }
-        let kind = if matches!(op, Arithmetic::Shl | Arithmetic::Shr) { CheckKind::Shift } else { CheckKind::Overflow };
+        let kind = if matches!(op, Arithmetic::Shl | Arithmetic::Shr) {
+            CheckKind::Shift
+        } else {
+            CheckKind::Overflow
+        };
         let escapes = self.terms.escapes(op, a, b);
         let fails = self.terms.any(escapes);
-        self.check(state, site, kind, fails, is_division || !overflow_wraps || self.mode.is_guessing())?;
+        self.check(
+            state,
+            site,
+            kind,
+            fails,
+            is_division || !overflow_wraps || self.mode.is_guessing(),
+        )?;
         Ok(Value::Int(self.terms.wrapped(op, a, b), a.1))
     }
 
     fn cast(&mut self, value: &Value, ty: TypeId) -> Result<Value> {
         Ok(match (value, &self.program[ty]) {
-            (&Value::Int(term, from), &Type::Int(to)) => Value::Int(self.terms.resize(term, from.signed, to.bits), to),
-            (&Value::Float(term), &Type::Int(to)) => {
-                Value::Int(self.terms.float(FloatOp::ToInt { is_signed: to.signed }, to.bits, term, Term::FALSE), to)
+            (&Value::Int(term, from), &Type::Int(to)) => {
+                Value::Int(self.terms.resize(term, from.signed, to.bits), to)
             }
+            (&Value::Float(term), &Type::Int(to)) => Value::Int(
+                self.terms.float(
+                    FloatOp::ToInt { is_signed: to.signed },
+                    to.bits,
+                    term,
+                    Term::FALSE,
+                ),
+                to,
+            ),
             (&Value::Int(term, from), &Type::Float(to)) => Value::Float(self.terms.float(
                 FloatOp::FromInt { is_signed: from.signed },
                 float_width(to),
@@ -147,13 +184,21 @@ impl Machine<'_> {
 
     fn discriminant(&mut self, tag: Term, variants: &[Variant], int: IntType) -> Result<Term> {
         (0..).zip(variants).try_fold(Term::constant(0, int.bits), |so_far, (index, variant)| {
-            let value = variant.discriminant.ok_or(Halt::Unsupported("a discriminant that gca cannot evaluate"))?;
+            let value = variant
+                .discriminant
+                .ok_or(Halt::Unsupported("a discriminant that gca cannot evaluate"))?;
             let is_it = self.terms.equal(tag, tag.like(index));
             Ok(self.terms.choose(is_it, Term::of_integer(value, int), so_far))
         })
     }
 
-    fn rvalue(&mut self, state: &mut State, function: &Function, rvalue: &Rvalue, ty: TypeId) -> Result<Value> {
+    fn rvalue(
+        &mut self,
+        state: &mut State,
+        function: &Function,
+        rvalue: &Rvalue,
+        ty: TypeId,
+    ) -> Result<Value> {
         let program = self.program;
         Ok(match rvalue {
             Rvalue::Use(value) | Rvalue::ToSlice(value) => self.operand(state, value)?,
@@ -173,15 +218,22 @@ impl Machine<'_> {
                     function.overflow_wraps,
                 )?,
             },
-            Rvalue::Not(value) => {
-                number(&self.operand(state, value)?).map(|(term, int)| Value::Int(self.terms.not(term), int))?
+            Rvalue::Not(value) => number(&self.operand(state, value)?)
+                .map(|(term, int)| Value::Int(self.terms.not(term), int))?,
+            Rvalue::Compare(condition) => {
+                Value::Int(self.condition(state, condition)?, IntType::BOOL)
             }
-            Rvalue::Compare(condition) => Value::Int(self.condition(state, condition)?, IntType::BOOL),
-            Rvalue::Cast(value, _) => self.operand(state, value).and_then(|operand| self.cast(&operand, ty))?,
+            Rvalue::Cast(value, _) => {
+                self.operand(state, value).and_then(|operand| self.cast(&operand, ty))?
+            }
             Rvalue::Tag(place) | Rvalue::Discriminant(place) => {
                 let of_place = program.place_type(function, place);
-                match (self.load(state, place)?, &program[ty], of_place.map(|place_type| &program[place_type]), rvalue)
-                {
+                match (
+                    self.load(state, place)?,
+                    &program[ty],
+                    of_place.map(|place_type| &program[place_type]),
+                    rvalue,
+                ) {
                     (Value::Enum(tag, _), &Type::Int(int), _, Rvalue::Tag(_)) => {
                         Value::Int(self.terms.resize(tag, false, int.bits), int)
                     }
@@ -191,34 +243,49 @@ impl Machine<'_> {
                     _ => return Err(LOST),
                 }
             }
-            Rvalue::Length(place) => self.address(state, place).and_then(|targets| self.length(state, &targets))?,
-            Rvalue::Borrow(place) => Value::Pointer(Rc::new(self.address(state, place)?)),
-            &Rvalue::GlobalAddress(global) => {
-                self.outer(state, Outer::Global(global)).map(|_| Value::pointer(Root::Outer(Outer::Global(global))))?
+            Rvalue::Length(place) => {
+                self.address(state, place).and_then(|targets| self.length(state, &targets))?
             }
-            Rvalue::Promote(value) => Value::pointer(Root::Constant(Rc::new(self.operand(state, value)?))),
+            Rvalue::Borrow(place) => Value::Pointer(Rc::new(self.address(state, place)?)),
+            &Rvalue::GlobalAddress(global) => self
+                .outer(state, Outer::Global(global))
+                .map(|_| Value::pointer(Root::Outer(Outer::Global(global))))?,
+            Rvalue::Promote(value) => {
+                Value::pointer(Root::Constant(Rc::new(self.operand(state, value)?)))
+            }
             Rvalue::Text(bytes) => {
-                let byte = |&byte: &u8| Value::Int(Term::constant(byte.into(), 8), IntType::unsigned(8));
-                Value::pointer(Root::Constant(Rc::new(Value::parts(bytes.iter().map(byte).collect()))))
+                let byte =
+                    |&byte: &u8| Value::Int(Term::constant(byte.into(), 8), IntType::unsigned(8));
+                Value::pointer(Root::Constant(Rc::new(Value::parts(
+                    bytes.iter().map(byte).collect(),
+                ))))
             }
             Rvalue::ToDyn(value, vtable) => {
                 let Value::Pointer(all) = self.operand(state, value)? else { return Err(LOST) };
                 Value::Pointer(Rc::new(
-                    all.iter().map(|target| Target { vtable: Some(*vtable), ..target.clone() }).collect(),
+                    all.iter()
+                        .map(|target| Target { vtable: Some(*vtable), ..target.clone() })
+                        .collect(),
                 ))
             }
             &Rvalue::FunctionAddress(id) => Value::Function(id),
-            Rvalue::Record(_) if matches!(&program[ty], Type::Record(record) if record.role == Role::Recursive) => {
+            Rvalue::Record(_) if matches!(&program[ty], Type::Record(record) if record.role == Role::Recursive) =>
+            {
                 return Err(Halt::Unsupported("a recursive type"));
             }
             Rvalue::Record(all) | Rvalue::Array(all) => Value::parts(self.operands(state, all)?),
             Rvalue::Variant(index, fields) => {
-                let (Type::Enum(variants), mut payloads) = (&program[ty], Vec::new()) else { return Err(LOST) };
+                let (Type::Enum(variants), mut payloads) = (&program[ty], Vec::new()) else {
+                    return Err(LOST);
+                };
                 if !fields.is_empty() {
                     payloads.resize(*index as usize, Value::Absent);
                     payloads.push(Value::parts(self.operands(state, fields)?));
                 }
-                Value::Enum(Term::constant((*index).into(), tag_width(variants.len())), Rc::new(payloads))
+                Value::Enum(
+                    Term::constant((*index).into(), tag_width(variants.len())),
+                    Rc::new(payloads),
+                )
             }
             Rvalue::Repeat(value) => {
                 let Type::Array { length: Length::Known(length), .. } = program[ty] else {

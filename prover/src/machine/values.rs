@@ -77,8 +77,10 @@ impl Target {
             (a, b) => (a == b).then_some(*a),
         };
         let path = self.path.iter().zip(&other.path).map(step).collect::<Option<_>>()?;
-        let window =
-            self.window.zip(other.window).map(|(a, b)| [0, 1].map(|end| terms.choose(condition, a[end], b[end])));
+        let window = self
+            .window
+            .zip(other.window)
+            .map(|(a, b)| [0, 1].map(|end| terms.choose(condition, a[end], b[end])));
         Some(Target {
             guard: terms.or(self.guard, other.guard),
             root: self.root.clone(),
@@ -89,9 +91,16 @@ impl Target {
     }
 }
 
-fn merge_targets(condition: Term, then: &[Target], otherwise: &[Target], terms: &mut Terms) -> Vec<Target> {
-    let mut all: Vec<Target> =
-        then.iter().map(|target| Target { guard: terms.and(target.guard, condition), ..target.clone() }).collect();
+fn merge_targets(
+    condition: Term,
+    then: &[Target],
+    otherwise: &[Target],
+    terms: &mut Terms,
+) -> Vec<Target> {
+    let mut all: Vec<Target> = then
+        .iter()
+        .map(|target| Target { guard: terms.and(target.guard, condition), ..target.clone() })
+        .collect();
     for target in otherwise {
         let target = Target { guard: terms.unless(target.guard, condition), ..target.clone() };
         match all[..then.len()]
@@ -143,13 +152,16 @@ impl Value {
             (&Value::Int(a, int), &Value::Int(b, other)) if int == other => {
                 Value::Int(terms.choose(condition, a, b), int)
             }
-            (&Value::Float(a), &Value::Float(b)) if a.width == b.width => Value::Float(terms.choose(condition, a, b)),
+            (&Value::Float(a), &Value::Float(b)) if a.width == b.width => {
+                Value::Float(terms.choose(condition, a, b))
+            }
             (Value::Parts(a), Value::Parts(b)) if a.len() == b.len() => {
                 Value::Parts(merge_lists(condition, a, b, terms))
             }
-            (Value::Enum(a, first), Value::Enum(b, second)) if a.width == b.width => {
-                Value::Enum(terms.choose(condition, *a, *b), merge_lists(condition, first, second, terms))
-            }
+            (Value::Enum(a, first), Value::Enum(b, second)) if a.width == b.width => Value::Enum(
+                terms.choose(condition, *a, *b),
+                merge_lists(condition, first, second, terms),
+            ),
             (Value::Pointer(a), Value::Pointer(b)) if a != b => {
                 Value::Pointer(Rc::new(merge_targets(condition, a, b, terms)))
             }
@@ -160,7 +172,11 @@ impl Value {
 
     /// That of a number, or an enum's tag.
     pub fn term(&self) -> Option<Term> {
-        if let &Value::Int(term, _) | &Value::Float(term) | &Value::Enum(term, _) = self { Some(term) } else { None }
+        if let &Value::Int(term, _) | &Value::Float(term) | &Value::Enum(term, _) = self {
+            Some(term)
+        } else {
+            None
+        }
     }
 
     /// The same, with each of those replaced.
@@ -169,9 +185,10 @@ impl Value {
             &Value::Int(term, int) => Value::Int(change(term), int),
             &Value::Float(term) => Value::Float(change(term)),
             Value::Parts(all) => Value::parts(all.iter().map(|part| part.map(change)).collect()),
-            Value::Enum(tag, all) => {
-                Value::Enum(change(*tag), Rc::new(all.iter().map(|payload| payload.map(change)).collect()))
-            }
+            Value::Enum(tag, all) => Value::Enum(
+                change(*tag),
+                Rc::new(all.iter().map(|payload| payload.map(change)).collect()),
+            ),
             Value::Lent(lent) => Value::Lent(Rc::new(lent.map(change))),
             _ => self.clone(),
         }
@@ -183,20 +200,26 @@ impl Value {
         all
     }
 
-    /// Its terms in the order of those of `pattern`, with zero for what it lacks. `None` if its shape is another.
+    /// Its terms in the order of those of `pattern`, with zero for what it lacks. `None` if its
+    /// shape is another.
     pub fn terms_like(&self, pattern: &Value) -> Option<Vec<Term>> {
         let each = |parts: &[Value], models: &[Value]| {
-            let all = models
-                .iter()
-                .enumerate()
-                .map(|(index, pattern)| parts.get(index).unwrap_or(&Value::Absent).terms_like(pattern));
+            let all = models.iter().enumerate().map(|(index, pattern)| {
+                parts.get(index).unwrap_or(&Value::Absent).terms_like(pattern)
+            });
             all.collect::<Option<Vec<Vec<Term>>>>().map(|lists| lists.concat())
         };
         match (self, pattern) {
             (Value::Absent, _) => Some(pattern.terms().iter().map(|term| term.like(0)).collect()),
-            (Value::Parts(parts), Value::Parts(models)) if parts.len() == models.len() => each(parts, models),
-            (Value::Enum(tag, payload), Value::Enum(_, models)) => Some([vec![*tag], each(payload, models)?].concat()),
-            (Value::Int(..), Value::Int(..)) | (Value::Float(_), Value::Float(_)) => self.term().map(|term| vec![term]),
+            (Value::Parts(parts), Value::Parts(models)) if parts.len() == models.len() => {
+                each(parts, models)
+            }
+            (Value::Enum(tag, payload), Value::Enum(_, models)) => {
+                Some([vec![*tag], each(payload, models)?].concat())
+            }
+            (Value::Int(..), Value::Int(..)) | (Value::Float(_), Value::Float(_)) => {
+                self.term().map(|term| vec![term])
+            }
             _ => None,
         }
     }

@@ -22,9 +22,11 @@ pub struct Subject<'a> {
 }
 
 pub enum Decision {
-    /// With the method, and the recorded terms of the solver's run in which its condition holds, if one was needed.
+    /// With the method, and the recorded terms of the solver's run in which its condition holds, if
+    /// one was needed.
     Proven(String, Option<Vec<Vec<Term>>>),
-    /// With the recorded terms in each step. In a livelock, the steps from the one that is named repeat for ever.
+    /// With the recorded terms in each step. In a livelock, the steps from the one that is named
+    /// repeat for ever.
     Falsified {
         rows: Vec<Vec<Term>>,
         loop_start: Option<usize>,
@@ -72,22 +74,37 @@ impl Decider<'_> {
     }
 
     /// A run within the mission in which this holds.
-    fn example(&mut self, signal: Term, event: &str, never: &'static str) -> Result<Trace, Decision> {
+    fn example(
+        &mut self,
+        signal: Term,
+        event: &str,
+        never: &'static str,
+    ) -> Result<Trace, Decision> {
         let cause = match self.check(signal) {
             Answer::Never(_) => return Err(Decision::Vacuous(never)),
-            Answer::Reached(trace) if self.subject.mission.is_none_or(|most| trace.0.len() as u64 <= most) => {
+            Answer::Reached(trace)
+                if self.subject.mission.is_none_or(|most| trace.0.len() as u64 <= most) =>
+            {
                 return Ok(trace);
             }
             Answer::Reached(_) => "has found one only after the mission's end".to_owned(),
             Answer::Unknown(limit) => format!("has reached {limit}"),
         };
-        Err(Decision::Undecided(format!("nothing breaks it, but the search for a step in which {event} {cause}")))
+        Err(Decision::Undecided(format!(
+            "nothing breaks it, but the search for a step in which {event} {cause}"
+        )))
     }
 
     /// Gives the recorded terms of a run in which the condition holds, if that is asked for.
-    fn rule_out_vacuity(&mut self, triggered: Option<Term>, met: &[Term]) -> Result<Option<Vec<Vec<Term>>>, Decision> {
+    fn rule_out_vacuity(
+        &mut self,
+        triggered: Option<Term>,
+        met: &[Term],
+    ) -> Result<Option<Vec<Vec<Term>>>, Decision> {
         let example = triggered
-            .map(|condition| self.example(condition, "its condition holds", "its condition can never hold"))
+            .map(|condition| {
+                self.example(condition, "its condition holds", "its condition can never hold")
+            })
             .transpose()?;
         for &condition in met {
             self.example(condition, "it is met", "every run ends before it is met")?;
@@ -96,7 +113,8 @@ impl Decider<'_> {
     }
 
     fn ends(&mut self, waiting: Term) -> Result<String, Decision> {
-        let (answer, effort, start) = find_loop(&self.system.circuit, self.system.bit(waiting), self.rest());
+        let (answer, effort, start) =
+            find_loop(&self.system.circuit, self.system.bit(waiting), self.rest());
         self.note(effort);
         match answer {
             Answer::Never(method) => Ok(format!("{method}, which rules out every loop")),
@@ -122,28 +140,42 @@ pub fn decide(
     let either = terms.any(ways);
     let bad = terms.unless(either, was_unreal);
     let triggered = terms.and(monitor.triggered, is_real);
-    let waits: Vec<Term> = monitor.waiting.iter().map(|&condition| terms.and(condition, is_real)).collect();
+    let waits: Vec<Term> =
+        monitor.waiting.iter().map(|&condition| terms.and(condition, is_real)).collect();
     let is_waiting = terms.any(waits.iter().copied());
-    let was_waiting =
-        if subject.fails_late == Term::FALSE { Term::FALSE } else { memory.register(terms, 1, |_, _| is_waiting) };
+    let was_waiting = if subject.fails_late == Term::FALSE {
+        Term::FALSE
+    } else {
+        memory.register(terms, 1, |_, _| is_waiting)
+    };
     let waits_in_vain = terms.all([was_waiting, subject.fails_late, monitor.assumed]);
     // Only an assumption or a mission can end every run before an obligation is due.
     let may_end = monitor.assumed != Term::TRUE || subject.mission.is_some();
-    let met: Vec<Term> =
-        monitor.met_later.iter().filter(|_| may_end).map(|&condition| terms.and(condition, is_real)).collect();
+    let met: Vec<Term> = monitor
+        .met_later
+        .iter()
+        .filter(|_| may_end)
+        .map(|&condition| terms.and(condition, is_real))
+        .collect();
     let watched = waits.iter().chain(&met).copied().chain([bad, triggered, waits_in_vain]);
     let system = System::new(
         terms,
         &memory,
-        watched.chain(subject.gaps.iter().map(|&(when, _)| when)).chain(subject.recorded.iter().copied()),
+        watched
+            .chain(subject.gaps.iter().map(|&(when, _)| when))
+            .chain(subject.recorded.iter().copied()),
     );
-    let mut decider = Decider { system, subject, budget, effort: Effort::default(), start: Instant::now() };
+    let mut decider =
+        Decider { system, subject, budget, effort: Effort::default(), start: Instant::now() };
     let mut methods = match decider.check(bad) {
         Answer::Never(method) => {
             Vec::from_iter((monitor.violated != Term::FALSE || waits.is_empty()).then_some(method))
         }
         Answer::Reached(trace) => {
-            return (decider.falsified(&decider.system.tidy(trace, bad, subject.variables), None), decider.effort);
+            return (
+                decider.falsified(&decider.system.tidy(trace, bad, subject.variables), None),
+                decider.effort,
+            );
         }
         Answer::Unknown(limit) => return (stopped(limit), decider.effort),
     };
@@ -155,7 +187,9 @@ pub fn decide(
     }
     if waits_in_vain != Term::FALSE && !matches!(decider.check(waits_in_vain), Answer::Never(_)) {
         return (
-            Decision::Undecided("it may wait until a check fails after the mission's end".to_owned()),
+            Decision::Undecided(
+                "it may wait until a check fails after the mission's end".to_owned(),
+            ),
             decider.effort,
         );
     }

@@ -1,4 +1,5 @@
-//! The conditions of a scenario. Whole numbers are as wide as they need to be, so nothing in them overflows.
+//! The conditions of a scenario. Whole numbers are as wide as they need to be, so nothing in them
+//! overflows.
 
 use super::Context;
 use crate::logic::{FloatOp, Term, Unbounded};
@@ -60,23 +61,33 @@ fn fit_in(both: &[Typed; 2], digits: u32) -> bool {
 
 fn name_of(expr: &Expr) -> Option<String> {
     match expr {
-        Expr::Path(path) => {
-            Some(path.path.segments.iter().map(|part| part.ident.to_string()).collect::<Vec<String>>().join("."))
-        }
+        Expr::Path(path) => Some(
+            path.path
+                .segments
+                .iter()
+                .map(|part| part.ident.to_string())
+                .collect::<Vec<String>>()
+                .join("."),
+        ),
         Expr::Field(field) => Some(match &field.member {
             syn::Member::Named(name) => format!("{}.{name}", name_of(&field.base)?),
             syn::Member::Unnamed(index) => format!("{}.{}", name_of(&field.base)?, index.index),
         }),
-        Expr::Index(indexing) if let Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) = &*indexing.index => {
+        Expr::Index(indexing)
+            if let Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) = &*indexing.index =>
+        {
             Some(format!("{}[{index}]", name_of(&indexing.expr)?))
         }
         Expr::Call(call) => {
             let name = name_of(&call.func).filter(|name| !FUNCTIONS.contains(&name.as_str()))?;
             Some(format!("{name}({})", subscripts(call.args.iter())?))
         }
-        Expr::MethodCall(call) => {
-            Some(format!("{}.{}({})", name_of(&call.receiver)?, call.method, subscripts(call.args.iter())?))
-        }
+        Expr::MethodCall(call) => Some(format!(
+            "{}.{}({})",
+            name_of(&call.receiver)?,
+            call.method,
+            subscripts(call.args.iter())?
+        )),
         _ => None,
     }
 }
@@ -107,7 +118,8 @@ impl Context<'_> {
 
     /// `None` if neither is a float.
     fn floats(&mut self, both: &[Typed; 2], least_width: u8) -> Option<Made<[Term; 2]>> {
-        let width = |typed: &Typed| if let Typed::Float(term) = typed { Some(term.width) } else { None };
+        let width =
+            |typed: &Typed| if let Typed::Float(term) = typed { Some(term.width) } else { None };
         let width = both
             .iter()
             .filter_map(width)
@@ -117,9 +129,12 @@ impl Context<'_> {
         let [first, second] = both.each_ref().map(|typed| match *typed {
             Typed::Float(term) => Ok(self.terms.float(FloatOp::Convert, width, term, Term::FALSE)),
             Typed::Real(real) => Ok(Term::of_float(real, width)),
-            Typed::Whole(number) => {
-                Ok(self.terms.float(FloatOp::FromInt { is_signed: true }, width, number.0, Term::FALSE))
-            }
+            Typed::Whole(number) => Ok(self.terms.float(
+                FloatOp::FromInt { is_signed: true },
+                width,
+                number.0,
+                Term::FALSE,
+            )),
             Typed::Name(_, ref cause) => Err(cause.clone()),
             _ => Err(Error::input("a float is compared with something that is no number")),
         });
@@ -128,18 +143,26 @@ impl Context<'_> {
 
     fn compare(&mut self, comparison: Comparison, both: [Typed; 2]) -> Made<Term> {
         let variant = |names: &[String], name: &str| {
-            let found = names.iter().position(|variant| Some(variant.as_str()) == name.rsplit('.').next());
-            found.ok_or_else(|| Error::input(format!("`{name}` is none of `{}`", names.join("`, `"))))
+            let found =
+                names.iter().position(|variant| Some(variant.as_str()) == name.rsplit('.').next());
+            found.ok_or_else(|| {
+                Error::input(format!("`{name}` is none of `{}`", names.join("`, `")))
+            })
         };
         let is_same = match both {
-            [Typed::Enum(..), _] | [_, Typed::Enum(..)] if !matches!(comparison, Comparison::Eq | Comparison::Ne) => {
+            [Typed::Enum(..), _] | [_, Typed::Enum(..)]
+                if !matches!(comparison, Comparison::Eq | Comparison::Ne) =>
+            {
                 return Err(Error::input("an enum has no order"));
             }
-            [Typed::Enum(tag, names), Typed::Name(name, _)] | [Typed::Name(name, _), Typed::Enum(tag, names)] => {
+            [Typed::Enum(tag, names), Typed::Name(name, _)]
+            | [Typed::Name(name, _), Typed::Enum(tag, names)] => {
                 self.terms.equal(tag, tag.like(variant(&names.names, &name)? as u128))
             }
             [Typed::Enum(_, variants), Typed::Enum(..)] if variants.have_fields => {
-                return Err(Error::input("an enum with fields is compared only with a variant's name"));
+                return Err(Error::input(
+                    "an enum with fields is compared only with a variant's name",
+                ));
             }
             [Typed::Enum(first, names), Typed::Enum(second, others)] if names == others => {
                 self.terms.equal(first, second)
@@ -150,25 +173,36 @@ impl Context<'_> {
                     names.names.join("`, `")
                 )));
             }
-            _ if let Some(floats) = self.floats(&both, if fit_in(&both, f32::MANTISSA_DIGITS) { 32 } else { 64 }) => {
+            _ if let Some(floats) =
+                self.floats(&both, if fit_in(&both, f32::MANTISSA_DIGITS) { 32 } else { 64 }) =>
+            {
                 if !fit_in(&both, f64::MANTISSA_DIGITS) {
                     return Err(Error::input(
-                        "no float can hold every value of this whole number, so they cannot be compared",
+                        "no float can hold every value of this whole number, so they \
+                         cannot be compared",
                     ));
                 }
                 return floats.map(|[a, b]| self.terms.compare_floats(comparison, a, b));
             }
-            _ => return self.wholes(both).and_then(|both| fitting(Unbounded::compare(self.terms, comparison, both))),
+            _ => {
+                return self
+                    .wholes(both)
+                    .and_then(|both| fitting(Unbounded::compare(self.terms, comparison, both)));
+            }
         };
         Ok(if comparison == Comparison::Eq { is_same } else { self.terms.not(is_same) })
     }
 
     fn arithmetic(&mut self, op: Arithmetic, both: [Typed; 2]) -> Made {
         if let Some(floats) = self.floats(&both, 32) {
-            return floats.map(|[a, b]| Typed::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b)));
+            return floats.map(|[a, b]| {
+                Typed::Float(self.terms.float(FloatOp::Arithmetic(op), a.width, a, b))
+            });
         }
         let [a, b] = self.wholes(both)?;
-        if matches!(op, Arithmetic::Div | Arithmetic::Rem) && b.0.value().is_none_or(|divisor| divisor == 0) {
+        if matches!(op, Arithmetic::Div | Arithmetic::Rem)
+            && b.0.value().is_none_or(|divisor| divisor == 0)
+        {
             return Err(Error::input("a divisor must be a constant, and not zero"));
         }
         fitting(Unbounded::compute(self.terms, op, [a, b])).map(Typed::Whole)
@@ -189,7 +223,8 @@ impl Context<'_> {
                 self.history = self.history.max(self.depth);
                 let inner = self.typed(only);
                 self.depth -= 1;
-                let mut earlier = |now: Term| self.memory.register(self.terms, now.width, |_, _| now);
+                let mut earlier =
+                    |now: Term| self.memory.register(self.terms, now.width, |_, _| now);
                 match inner? {
                     Typed::Truth(term) => Ok(Typed::Truth(earlier(term))),
                     Typed::Whole(number) => Ok(Typed::Whole(Unbounded(earlier(number.0)))),
@@ -214,7 +249,9 @@ impl Context<'_> {
                 let is_first = fitting(Unbounded::compare(self.terms, wins, both))?;
                 fitting(Unbounded::choose(self.terms, is_first, both)).map(Typed::Whole)
             }
-            _ => Err(Error::input("the functions are `previous(a)`, `abs(a)`, `min(a, b)` and `max(a, b)`")),
+            _ => Err(Error::input(
+                "the functions are `previous(a)`, `abs(a)`, `min(a, b)` and `max(a, b)`",
+            )),
         }
     }
 
@@ -232,7 +269,9 @@ impl Context<'_> {
         self.names.extend((!self.names.contains(&name)).then_some(name));
         Ok(match sort {
             Sort::Int(IntType::BOOL) => Typed::Truth(term),
-            Sort::Int(int) => Typed::Whole(fitting(Unbounded::of_word(self.terms, term, int.signed))?),
+            Sort::Int(int) => {
+                Typed::Whole(fitting(Unbounded::of_word(self.terms, term, int.signed))?)
+            }
             Sort::Float => Typed::Float(term),
             Sort::Enum(names) => Typed::Enum(term, names),
         })
@@ -255,7 +294,9 @@ impl Context<'_> {
             BinOp::Mul(_) => return self.arithmetic(Arithmetic::Mul, both),
             BinOp::Div(_) => return self.arithmetic(Arithmetic::Div, both),
             BinOp::Rem(_) => return self.arithmetic(Arithmetic::Rem, both),
-            BinOp::BitAnd(_) if self.floats(&both, 32).is_none() => return self.arithmetic(Arithmetic::And, both),
+            BinOp::BitAnd(_) if self.floats(&both, 32).is_none() => {
+                return self.arithmetic(Arithmetic::And, both);
+            }
             BinOp::Eq(_) => Comparison::Eq,
             BinOp::Ne(_) => Comparison::Ne,
             BinOp::Lt(_) => Comparison::Lt,
@@ -264,7 +305,8 @@ impl Context<'_> {
             BinOp::Ge(_) => Comparison::Ge,
             _ => {
                 return Err(Error::input(
-                    "the operators are `and`, `or`, `not`, the comparisons, `+`, `-`, `*`, `/`, `%` and `&`",
+                    "the operators are `and`, `or`, `not`, the comparisons, `+`, `-`, \
+                     `*`, `/`, `%` and `&`",
                 ));
             }
         };
@@ -277,9 +319,8 @@ impl Context<'_> {
             Expr::Paren(inner) => self.typed(&inner.expr),
             Expr::Lit(literal) => match &literal.lit {
                 Lit::Bool(truth) => Ok(Typed::Truth(Term::truth(truth.value))),
-                Lit::Int(integer) => {
-                    fitting(integer.base10_parse().ok()).map(|number| Typed::Whole(Unbounded::constant(number)))
-                }
+                Lit::Int(integer) => fitting(integer.base10_parse().ok())
+                    .map(|number| Typed::Whole(Unbounded::constant(number))),
                 Lit::Float(float) => float.base10_parse().map(Typed::Real).map_err(Error::input),
                 _ => Err(Error::input("a variant's name needs no quotes")),
             },
@@ -290,9 +331,10 @@ impl Context<'_> {
                 self.typed(&unary.expr).and_then(|typed| self.negated(typed))
             }
             Expr::Binary(binary) => self.binary(binary),
-            Expr::Call(call) => {
-                self.call(&name_of(&call.func).unwrap_or_default(), &call.args.iter().collect::<Vec<&Expr>>())
-            }
+            Expr::Call(call) => self.call(
+                &name_of(&call.func).unwrap_or_default(),
+                &call.args.iter().collect::<Vec<&Expr>>(),
+            ),
             Expr::Assign(_) => Err(Error::input("write `==` or `is` to compare")),
             _ => Err(Error::input("this is no condition on signals")),
         }
@@ -302,9 +344,10 @@ impl Context<'_> {
         match self.typed(expr)? {
             Typed::Truth(term) => Ok(term),
             Typed::Name(_, cause) => Err(Error::input(cause)),
-            _ => {
-                Err(Error::input("expected something that is true or false; `not` before a comparison needs brackets"))
-            }
+            _ => Err(Error::input(
+                "expected something that is true or false; `not` before a comparison \
+                 needs brackets",
+            )),
         }
     }
 }

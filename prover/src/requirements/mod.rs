@@ -1,4 +1,5 @@
-//! Requirements as Gherkin scenarios, and the monitors that they become. `docs/proofs.md` has the language.
+//! Requirements as Gherkin scenarios, and the monitors that they become. `docs/proofs.md` has the
+//! language.
 
 mod deciding;
 mod expressions;

@@ -21,7 +21,8 @@ pub struct Context<'a> {
     met_later: Vec<Term>,
 }
 
-/// The kinds of signal in a condition. An output here is all that the component makes, its state included.
+/// The kinds of signal in a condition. An output here is all that the component makes, its state
+/// included.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Reads {
     pub input: bool,
@@ -156,8 +157,9 @@ impl<'a> Context<'a> {
             self.condition(part)?;
             if self.reads.output || self.reads.earlier_output && !self.reads.input {
                 return Err(Error::input(
-                    "this assumes what the component does, and an assumption may only constrain its inputs; \
-                    an input may depend on `previous(OUTPUT)`, and a scenario's own `Given` can name an output",
+                    "this assumes what the component does, and an assumption may only \
+                     constrain its inputs; an input may depend on `previous(OUTPUT)`, and \
+                     a scenario's own `Given` can name an output",
                 ));
             }
         }
@@ -165,38 +167,52 @@ impl<'a> Context<'a> {
     }
 
     pub fn monitor(mut self, scenario: &Scenario) -> Result<Monitor, InputError> {
-        let wrong = |clause: &Clause, message: String| InputError::at(&scenario.path, clause.position, message);
-        let with_role = |role: Role| scenario.clauses.iter().filter(move |clause| clause.role == role);
+        let wrong = |clause: &Clause, message: String| {
+            InputError::at(&scenario.path, clause.position, message)
+        };
+        let with_role =
+            |role: Role| scenario.clauses.iter().filter(move |clause| clause.role == role);
         let mut of_all = Term::TRUE;
         for clause in with_role(Role::Assumed) {
-            let (holds, is_known) = self.clause(clause).map_err(|message| wrong(clause, message.to_string()))?;
+            let (holds, is_known) =
+                self.clause(clause).map_err(|message| wrong(clause, message.to_string()))?;
             let fails = self.terms.unless(is_known, holds);
             of_all = self.terms.unless(of_all, fails);
-            self.refuse_constraint_on_component(clause).map_err(|message| wrong(clause, message.to_string()))?;
+            self.refuse_constraint_on_component(clause)
+                .map_err(|message| wrong(clause, message.to_string()))?;
         }
         let assumed: Term = self.memory.always(self.terms, of_all);
 
         let triggers: Vec<Term> = with_role(Role::Trigger)
-            .map(|clause| self.trigger(clause).map_err(|message| wrong(clause, message.to_string())))
+            .map(|clause| {
+                self.trigger(clause).map_err(|message| wrong(clause, message.to_string()))
+            })
             .collect::<Result<_, _>>()?;
         let triggered = self.terms.all(triggers);
         let mut violated = Term::FALSE;
         let mut waiting: Vec<Term> = Vec::new();
         for clause in with_role(Role::Obligation) {
-            let broken = self.obligation(clause, triggered).map_err(|message| wrong(clause, message.to_string()))?;
+            let broken = self
+                .obligation(clause, triggered)
+                .map_err(|message| wrong(clause, message.to_string()))?;
             match clause.timing == Timing::Eventually {
                 true => waiting.push(self.terms.and(broken, assumed)),
                 false => violated = self.terms.or(violated, broken),
             }
         }
-        let [triggered, violated] = [triggered, violated].map(|condition| self.terms.and(condition, assumed));
+        let [triggered, violated] =
+            [triggered, violated].map(|condition| self.terms.and(condition, assumed));
         Ok(Monitor {
             assumed,
 
             triggered,
             violated,
             waiting,
-            met_later: self.met_later.iter().map(|&condition| self.terms.and(condition, assumed)).collect(),
+            met_later: self
+                .met_later
+                .iter()
+                .map(|&condition| self.terms.and(condition, assumed))
+                .collect(),
             names: self.names,
         })
     }

@@ -49,16 +49,26 @@ impl Scenario {
     }
 }
 
-const WORDS: [(&str, &str); 6] =
-    [(" is not ", " != "), (" is ", " == "), (" and ", " && "), (" or ", " || "), (" not ", " !"), ("(not ", "(!")];
+const WORDS: [(&str, &str); 6] = [
+    (" is not ", " != "),
+    (" is ", " == "),
+    (" and ", " && "),
+    (" or ", " || "),
+    (" not ", " !"),
+    ("(not ", "(!"),
+];
 
 fn timed(text: &str) -> (&str, Timing) {
     let with_time = |words: &str, make: fn(String) -> Timing| {
         text.rsplit_once(words).map(|(rest, time)| (rest, make(time.to_owned())))
     };
     (text.strip_suffix(" in the previous step").map(|condition| (condition, Timing::Previous)))
-        .or_else(|| text.strip_suffix(" in the next step").map(|condition| (condition, Timing::Next)))
-        .or_else(|| text.strip_prefix("eventually ").map(|condition| (condition, Timing::Eventually)))
+        .or_else(|| {
+            text.strip_suffix(" in the next step").map(|condition| (condition, Timing::Next))
+        })
+        .or_else(|| {
+            text.strip_prefix("eventually ").map(|condition| (condition, Timing::Eventually))
+        })
         .or_else(|| with_time(" for at least ", Timing::ForAtLeast))
         .or_else(|| with_time(" within ", Timing::Within))
         .unwrap_or((text, Timing::Now))
@@ -66,7 +76,8 @@ fn timed(text: &str) -> (&str, Timing) {
 
 /// Rust's parser would drop what it takes for a comment or an attribute.
 fn parsed(condition: &str) -> Option<syn::Expr> {
-    let code = WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
+    let code =
+        WORDS.iter().fold(format!(" {condition} "), |code, (word, sign)| code.replace(word, sign));
     syn::parse_str(&code).ok().filter(|_| !["//", "/*", "#"].iter().any(|mark| code.contains(mark)))
 }
 
@@ -79,9 +90,16 @@ fn clause(
 ) -> Result<Clause, InputError> {
     let position = (step.position.line as u32, step.position.col as u32);
     let wrong = |message: &str| InputError::at(path, position, message);
-    let filled =
-        examples.iter().fold(step.value.clone(), |text, (name, value)| text.replace(&format!("<{name}>"), value));
-    let text = filled.split(" #").next().unwrap_or_default().split_whitespace().collect::<Vec<&str>>().join(" ");
+    let filled = examples
+        .iter()
+        .fold(step.value.clone(), |text, (name, value)| text.replace(&format!("<{name}>"), value));
+    let text = filled
+        .split(" #")
+        .next()
+        .unwrap_or_default()
+        .split_whitespace()
+        .collect::<Vec<&str>>()
+        .join(" ");
     if let Some(stray) = text.chars().find_map(gca_base::describe_stray) {
         return Err(wrong(&format!("found {stray}")));
     }
@@ -100,17 +118,31 @@ fn clause(
             return Err(wrong("a background holds only assumptions, with `Given`"));
         }
         (Role::Obligation, _) if always.is_some() => {
-            return Err(wrong("for what must always hold, write `Then` alone, with no `Given` or `When`"));
+            return Err(wrong(
+                "for what must always hold, write `Then` alone, with no `Given` or `When`",
+            ));
         }
         (_, Timing::Now) | (Role::Trigger, Timing::Previous | Timing::ForAtLeast(_)) => {}
-        (Role::Obligation, Timing::Next | Timing::ForAtLeast(_) | Timing::Within(_) | Timing::Eventually) => {}
-        (Role::Assumed, _) => return Err(wrong("an assumption is about every step, and takes no time")),
+        (
+            Role::Obligation,
+            Timing::Next | Timing::ForAtLeast(_) | Timing::Within(_) | Timing::Eventually,
+        ) => {}
+        (Role::Assumed, _) => {
+            return Err(wrong("an assumption is about every step, and takes no time"));
+        }
         (Role::Trigger, _) => return Err(wrong("only `Then` can speak of later steps")),
         (Role::Obligation, _) => return Err(wrong("write `previous(...)` here")),
     }
-    let condition = parsed(condition)
-        .ok_or_else(|| wrong(&format!("`{condition}` is no condition such as `speed > 0 and not brake`")))?;
-    Ok(Clause { role, timing, condition, text: format!("{} {text}", step.keyword.trim()), position })
+    let condition = parsed(condition).ok_or_else(|| {
+        wrong(&format!("`{condition}` is no condition such as `speed > 0 and not brake`"))
+    })?;
+    Ok(Clause {
+        role,
+        timing,
+        condition,
+        text: format!("{} {text}", step.keyword.trim()),
+        position,
+    })
 }
 
 /// The ids of one row of examples, and the value of each placeholder.
@@ -126,9 +158,9 @@ fn with_plain_keywords(text: &str) -> String {
     let plain = |line: &str| {
         match line.split_once(':').map(|(keyword, _)| keyword.trim()) {
             Some("Feature" | "Rule") => is_among_steps = false,
-            Some("Background" | "Example" | "Scenario" | "Scenario Outline" | "Scenario Template") => {
-                is_among_steps = true
-            }
+            Some(
+                "Background" | "Example" | "Scenario" | "Scenario Outline" | "Scenario Template",
+            ) => is_among_steps = true,
             _ => {}
         }
         let is_step = is_among_steps && line.trim_start().starts_with("* ");
@@ -138,16 +170,25 @@ fn with_plain_keywords(text: &str) -> String {
 }
 
 /// A column of words may be a label for people, and so may one that numbers the rows.
-fn refuse_lost_column(scenario: &gherkin::Scenario, names: &[String], rows: &[Vec<String>]) -> Result<(), Error> {
+fn refuse_lost_column(
+    scenario: &gherkin::Scenario,
+    names: &[String],
+    rows: &[Vec<String>],
+) -> Result<(), Error> {
     for (column, name) in names.iter().enumerate() {
         let is_used = scenario.steps.iter().any(|step| step.value.contains(&format!("<{name}>")));
-        let is_label = name.starts_with('#') || ["case", "id", "no"].contains(&name.to_lowercase().as_str());
+        let is_label =
+            name.starts_with('#') || ["case", "id", "no"].contains(&name.to_lowercase().as_str());
         let is_value = |cell: &String| cell.parse::<f64>().is_ok() || cell.parse::<bool>().is_ok();
         if names[..column].contains(name) {
             return Err(Error::input(format!("these examples have two columns `{name}`")));
-        } else if !is_used && !is_label && rows.iter().filter_map(|row| row.get(column)).any(is_value) {
+        } else if !is_used
+            && !is_label
+            && rows.iter().filter_map(|row| row.get(column)).any(is_value)
+        {
             return Err(Error::input(format!(
-                "no step has `<{name}>`, so its values would be lost; start its heading with `#` to skip it"
+                "no step has `<{name}>`, so its values would be lost; start its heading \
+                 with `#` to skip it"
             )));
         }
     }
@@ -163,7 +204,8 @@ fn scenarios(
     let line = scenario.position.line as u32;
     let wrong = |message: &str| InputError::at(path, (line, scenario.position.col as u32), message);
     if scenario.tags.is_empty()
-        && (scenario.examples.is_empty() || scenario.examples.iter().any(|examples| examples.tags.is_empty()))
+        && (scenario.examples.is_empty()
+            || scenario.examples.iter().any(|examples| examples.tags.is_empty()))
     {
         return Err(wrong("a scenario needs its id as a tag above it, such as `@R-1`"));
     }
@@ -172,7 +214,9 @@ fn scenarios(
     }
     let mut rows: Vec<Example<'_>> = Vec::new();
     for examples in &scenario.examples {
-        let Some((names, values)) = examples.table.as_ref().and_then(|table| table.rows.split_first()) else {
+        let Some((names, values)) =
+            examples.table.as_ref().and_then(|table| table.rows.split_first())
+        else {
             continue;
         };
         refuse_lost_column(scenario, names, values)
@@ -180,36 +224,60 @@ fn scenarios(
         let ids = without_signs(scenario.tags.iter().chain(&examples.tags));
         rows.extend(values.iter().map(|row| (ids.clone(), names.iter().zip(row).collect())));
     }
-    if scenario.examples.iter().any(|examples| examples.table.as_ref().is_none_or(|table| table.rows.len() < 2)) {
+    if scenario
+        .examples
+        .iter()
+        .any(|examples| examples.table.as_ref().is_none_or(|table| table.rows.len() < 2))
+    {
         return Err(wrong("each table of examples needs a row of names, and a row of values"));
     }
-    if let Some(late) =
-        scenario.steps.iter().skip_while(|step| step.ty != StepType::Then).find(|step| step.ty != StepType::Then)
+    if let Some(late) = scenario
+        .steps
+        .iter()
+        .skip_while(|step| step.ty != StepType::Then)
+        .find(|step| step.ty != StepType::Then)
     {
-        let message =
-            "all steps of a scenario are about one moment, so this cannot follow a `Then`; start another scenario";
-        return Err(InputError::at(path, (late.position.line as u32, late.position.col as u32), message));
+        let message = "all steps of a scenario are about one moment, so this cannot follow a \
+            `Then`; start another scenario";
+        return Err(InputError::at(
+            path,
+            (late.position.line as u32, late.position.col as u32),
+            message,
+        ));
     }
     rows.resize(rows.len().max(1), (without_signs(&scenario.tags), Vec::new()));
     // A mistyped keyword right under the title would be taken for prose, and its condition lost.
-    let description: Vec<&str> = scenario.description.iter().flat_map(|text| text.lines()).map(str::trim).collect();
+    let description: Vec<&str> =
+        scenario.description.iter().flat_map(|text| text.lines()).map(str::trim).collect();
     let is_step = |line: &&&str| {
         line.split_whitespace().next().is_some_and(|word| {
-            ["given", "when", "then", "and"].contains(&word.trim_end_matches(':').to_lowercase().as_str())
+            ["given", "when", "then", "and"]
+                .contains(&word.trim_end_matches(':').to_lowercase().as_str())
         }) || line.contains("==")
-            || line
-                .split_once(' ')
-                .is_some_and(|(_, rest)| parsed(timed(rest.trim_start_matches("always ")).0).is_some())
+            || line.split_once(' ').is_some_and(|(_, rest)| {
+                parsed(timed(rest.trim_start_matches("always ")).0).is_some()
+            })
     };
     if let Some(line) = description.iter().find(is_step) {
-        return Err(wrong(&format!("`{line}` looks like a step; a step starts with `Given`, `When`, `Then` or `And`")));
+        return Err(wrong(&format!(
+            "`{line}` looks like a step; a step starts with `Given`, `When`, `Then` or `And`"
+        )));
     }
-    let prose =
-        [scenario.name.trim()].into_iter().chain(description).collect::<Vec<&str>>().join(" ").trim().to_owned();
+    let prose = [scenario.name.trim()]
+        .into_iter()
+        .chain(description)
+        .collect::<Vec<&str>>()
+        .join(" ")
+        .trim()
+        .to_owned();
     let scenario = |(ids, row): &Example<'_>| {
-        let steps = background.iter().map(|&step| (step, true)).chain(scenario.steps.iter().map(|step| (step, false)));
-        let clauses =
-            steps.map(|(step, is_background)| clause(path, step, is_background, row)).collect::<Result<_, _>>()?;
+        let steps = background
+            .iter()
+            .map(|&step| (step, true))
+            .chain(scenario.steps.iter().map(|step| (step, false)));
+        let clauses = steps
+            .map(|(step, is_background)| clause(path, step, is_background, row))
+            .collect::<Result<_, _>>()?;
         Ok(Scenario {
             ids: ids.clone(),
             inherited_tags: inherited_tags.to_vec(),
@@ -223,46 +291,66 @@ fn scenarios(
 }
 
 pub fn read(path: &Path) -> Result<Vec<Scenario>, InputError> {
-    let bytes =
-        gca_base::read_bytes(path).map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
+    let bytes = gca_base::read_bytes(path)
+        .map_err(|error| InputError::in_file(path, format!("cannot be read: {error}")))?;
     let text = with_plain_keywords(&gca_base::decode(&bytes));
     let feature = Feature::parse(&text, GherkinEnv::default()).map_err(|error| {
         // The parser gives its place only in its message.
-        let place: Vec<u32> =
-            error.to_string().split([' ', ':']).filter_map(|number| number.parse().ok()).take(2).collect();
+        let place: Vec<u32> = error
+            .to_string()
+            .split([' ', ':'])
+            .filter_map(|number| number.parse().ok())
+            .take(2)
+            .collect();
         let line = place.first().copied().unwrap_or(1);
         let column = place.get(1).copied().unwrap_or(1);
-        let stray =
-            text.lines().nth(line.max(1) as usize - 1).and_then(|text| text.chars().find_map(gca_base::describe_stray));
+        let stray = text
+            .lines()
+            .nth(line.max(1) as usize - 1)
+            .and_then(|text| text.chars().find_map(gca_base::describe_stray));
         InputError::at(
             path,
             (line, column),
             stray.map_or(
-                "expected `Feature:`, a tag, `Scenario:`, `Given`, `When`, `Then` or `And`".to_owned(),
+                "expected `Feature:`, a tag, `Scenario:`, `Given`, `When`, `Then` or `And`"
+                    .to_owned(),
                 |stray| format!("found {stray}"),
             ),
         )
     })?;
-    let of_rules = feature.rules.iter().map(|rule| (&rule.background, &rule.scenarios, &rule.tags[..]));
+    let of_rules =
+        feature.rules.iter().map(|rule| (&rule.background, &rule.scenarios, &rule.tags[..]));
     let mut all: Vec<Scenario> = Vec::new();
-    for (background, group, tags) in [(&None, &feature.scenarios, &[][..])].into_iter().chain(of_rules) {
+    for (background, group, tags) in
+        [(&None, &feature.scenarios, &[][..])].into_iter().chain(of_rules)
+    {
         let tags = without_signs(feature.tags.iter().chain(tags));
-        let steps: Vec<&Step> =
-            feature.background.iter().chain(background).flat_map(|background| &background.steps).collect();
-        group
+        let steps: Vec<&Step> = feature
+            .background
             .iter()
-            .try_for_each(|scenario| scenarios(path, scenario, &steps, &tags).map(|found| all.extend(found)))?;
+            .chain(background)
+            .flat_map(|background| &background.steps)
+            .collect();
+        group.iter().try_for_each(|scenario| {
+            scenarios(path, scenario, &steps, &tags).map(|found| all.extend(found))
+        })?;
     }
     // So would a mistyped `Scenario:` or `Background:` be, with all its steps.
-    let is_read =
-        |number: u32| all.iter().flat_map(|scenario| &scenario.clauses).any(|clause| clause.position.0 == number);
+    let is_read = |number: u32| {
+        all.iter().flat_map(|scenario| &scenario.clauses).any(|clause| clause.position.0 == number)
+    };
     // Prose may go on with `then` in any line, but not under such a title.
     let is_step = |line: &str| {
         let line = line.trim_start();
-        let is_title =
-            |title: &&str| line.to_lowercase().starts_with(&title.to_lowercase()) && !line.starts_with(title);
-        ["Given ", "When ", "Then ", "GIVEN ", "WHEN ", "THEN "].iter().any(|keyword| line.starts_with(keyword))
-            || ["Background:", "Scenario:", "Scenario Outline:", "Scenario Template:"].iter().any(is_title)
+        let is_title = |title: &&str| {
+            line.to_lowercase().starts_with(&title.to_lowercase()) && !line.starts_with(title)
+        };
+        ["Given ", "When ", "Then ", "GIVEN ", "WHEN ", "THEN "]
+            .iter()
+            .any(|keyword| line.starts_with(keyword))
+            || ["Background:", "Scenario:", "Scenario Outline:", "Scenario Template:"]
+                .iter()
+                .any(is_title)
     };
     match (1..).zip(text.lines()).find(|&(number, line)| is_step(line) && !is_read(number)) {
         Some((number, _)) => Err(InputError::at(

@@ -1,4 +1,5 @@
-//! Makes up values and calls, with a taste for the edges of types and for the constants in the code.
+//! Makes up values and calls, with a taste for the edges of types and for the constants in the
+//! code.
 
 use super::{Action, Argument, Callers, Component, Operation, Sequence, made_by, referent};
 use crate::logic::{Term, float_of};
@@ -11,8 +12,22 @@ use std::rc::Rc;
 const DEEPEST: usize = 8;
 const LONGEST_LIST: usize = 2000;
 const TEXTS: [&str; 7] = ["", "a", "é", "0", "-1", "a b", "日本"];
-const FLOATS: [f64; 14] =
-    [0.0, 1.0, -1.0, 0.5, -0.5, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 1e-10, -1e-10, 1e-40, 1e30, -1e30, -0.0];
+const FLOATS: [f64; 14] = [
+    0.0,
+    1.0,
+    -1.0,
+    0.5,
+    -0.5,
+    f64::NAN,
+    f64::INFINITY,
+    f64::NEG_INFINITY,
+    1e-10,
+    -1e-10,
+    1e-40,
+    1e30,
+    -1e30,
+    -0.0,
+];
 /// Enough to pass the usual timers, and a counter of 8 or of 16 bits.
 const TIMES: [u64; 16] = [1, 1, 1, 1, 1, 1, 1, 2, 2, 3, 5, 12, 40, 300, 1100, 70_000];
 
@@ -39,7 +54,9 @@ pub fn confined_within(machine: &mut Machine<'_>, value: &Value, ty: TypeId) -> 
     let inner = match value {
         Value::Parts(all) => Value::parts(each(all)),
         Value::Enum(tag, all) => Value::Enum(*tag, Rc::new(each(all))),
-        Value::Lent(lent) => Value::Lent(Rc::new(confined_within(machine, lent, referent(program, ty)))),
+        Value::Lent(lent) => {
+            Value::Lent(Rc::new(confined_within(machine, lent, referent(program, ty))))
+        }
         _ => value.clone(),
     };
     machine.confined(inner, Holder::Type(ty))
@@ -51,20 +68,32 @@ impl<'a> Guesser<'a> {
         let mut reals: Vec<f64> = Vec::new();
         let mut note = |operand: &Operand| match *operand {
             Operand::Int(value, _) => {
-                _ = wholes.insert(if value.negative { value.magnitude.wrapping_neg() } else { value.magnitude } as i128)
+                _ = wholes.insert(if value.negative {
+                    value.magnitude.wrapping_neg()
+                } else {
+                    value.magnitude
+                } as i128)
             }
             Operand::Float(value, _) if reals.len() < 1000 => reals.push(value),
             _ => {}
         };
-        for block in
-            code.iter().filter(|&&id| program[id].origin != Origin::Standard).flat_map(|&id| &program[id].blocks)
+        for block in code
+            .iter()
+            .filter(|&&id| program[id].origin != Origin::Standard)
+            .flat_map(|&id| &program[id].blocks)
         {
             block.statements.iter().for_each(|statement| statement.for_each_operand(&mut note));
             if let Terminator::Branch { condition, .. } = &block.terminator {
                 [&condition.left, &condition.right].into_iter().for_each(&mut note);
             }
         }
-        Guesser { program, callers, random: Rng::with_seed(1), wholes: wholes.into_iter().collect(), reals }
+        Guesser {
+            program,
+            callers,
+            random: Rng::with_seed(1),
+            wholes: wholes.into_iter().collect(),
+            reals,
+        }
     }
 
     fn pick<T: Clone>(&mut self, all: &[T]) -> Option<T> {
@@ -82,7 +111,9 @@ impl<'a> Guesser<'a> {
             _ => self.random.u128(..),
         };
         let term = Term::constant(value, int.bits);
-        if int == IntType::CHAR && term.value().and_then(|code| char::from_u32(code as u32)).is_none() {
+        if int == IntType::CHAR
+            && term.value().and_then(|code| char::from_u32(code as u32)).is_none()
+        {
             term.like(0xE9)
         } else {
             term
@@ -103,15 +134,21 @@ impl<'a> Guesser<'a> {
         let program = self.program;
         let name = self.program.standard_types.get(&ty);
         let mut parts = |all: Vec<TypeId>| {
-            all.into_iter().map(|part| self.value(part, depth + 1)).collect::<Option<Vec<Value>>>().map(Value::parts)
+            all.into_iter()
+                .map(|part| self.value(part, depth + 1))
+                .collect::<Option<Vec<Value>>>()
+                .map(Value::parts)
         };
         Some(match &program[ty] {
             _ if depth > DEEPEST => return None,
             &Type::Int(int) => Value::Int(self.whole(int), int),
-            &Type::Float(float) => {
-                Value::Float(Term::of_float(self.real(), if float == FloatType::F32 { 32 } else { 64 }))
+            &Type::Float(float) => Value::Float(Term::of_float(
+                self.real(),
+                if float == FloatType::F32 { 32 } else { 64 },
+            )),
+            &Type::Reference { pointee, .. } => {
+                Value::Lent(Rc::new(self.value(pointee, depth + 1)?))
             }
-            &Type::Reference { pointee, .. } => Value::Lent(Rc::new(self.value(pointee, depth + 1)?)),
             Type::Record(record)
                 if name.map_or(record.fields.iter().all(|field| !field.hidden), |name| {
                     ["Cell", "Box", "Vec"].contains(name)
@@ -121,22 +158,33 @@ impl<'a> Guesser<'a> {
             }
             Type::Enum(variants) if !variants.is_empty() => {
                 let index = self.random.usize(..variants.len());
-                let payloads =
-                    [vec![Value::Absent; index], vec![self.value(variants[index].fields, depth + 1)?]].concat();
-                Value::Enum(Term::constant(index as u128, tag_width(variants.len())), Rc::new(payloads))
+                let payloads = [
+                    vec![Value::Absent; index],
+                    vec![self.value(variants[index].fields, depth + 1)?],
+                ]
+                .concat();
+                Value::Enum(
+                    Term::constant(index as u128, tag_width(variants.len())),
+                    Rc::new(payloads),
+                )
             }
             Type::Array { .. } if name == Some(&"str") => {
-                let text: String =
-                    (0..self.random.usize(..3)).map(|_| TEXTS[self.random.usize(..TEXTS.len())]).collect();
+                let text: String = (0..self.random.usize(..3))
+                    .map(|_| TEXTS[self.random.usize(..TEXTS.len())])
+                    .collect();
                 Value::parts(
-                    text.bytes().map(|byte| Value::Int(Term::constant(byte.into(), 8), IntType::unsigned(8))).collect(),
+                    text.bytes()
+                        .map(|byte| {
+                            Value::Int(Term::constant(byte.into(), 8), IntType::unsigned(8))
+                        })
+                        .collect(),
                 )
             }
             &Type::Array { element, length } => {
                 let length = match length {
-                    Length::Known(length) => {
-                        usize::try_from(length).ok().filter(|&length| length <= 100 * LONGEST_LIST)?
-                    }
+                    Length::Known(length) => usize::try_from(length)
+                        .ok()
+                        .filter(|&length| length <= 100 * LONGEST_LIST)?,
                     Length::Dynamic if self.random.u8(..6) == 0 => {
                         (self.whole(IntType::unsigned(16)).value()? as usize % LONGEST_LIST)
                             >> (2 * depth.saturating_sub(1))
@@ -144,7 +192,9 @@ impl<'a> Guesser<'a> {
                     Length::Dynamic => self.random.usize(..5),
                     Length::Parameter(_) => return None,
                 };
-                let each = (length > 64 || self.random.u8(..3) == 0).then(|| self.value(element, depth + 1)).flatten();
+                let each = (length > 64 || self.random.u8(..3) == 0)
+                    .then(|| self.value(element, depth + 1))
+                    .flatten();
                 Value::parts(
                     (0..length)
                         .map(|_| each.clone().or_else(|| self.value(element, depth + 1)))
@@ -158,7 +208,8 @@ impl<'a> Guesser<'a> {
     /// Changes one part of it.
     fn alter(&mut self, value: &mut Value, ty: TypeId) {
         let program = self.program;
-        let is_deep = self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str");
+        let is_deep =
+            self.random.u8(..12) > 0 && self.program.standard_types.get(&ty) != Some(&"str");
         match (&mut *value, &program[ty]) {
             (Value::Lent(lent), _) => self.alter(Rc::make_mut(lent), referent(program, ty)),
             (Value::Parts(all), &Type::Array { element, length: Length::Dynamic })
@@ -169,7 +220,9 @@ impl<'a> Guesser<'a> {
                 let place = self.random.usize(..=all.len());
                 match (self.random.u8(..3), all.get(place).cloned()) {
                     (0, Some(_)) => _ = all.remove(place),
-                    (1, Some(element)) => _ = all.splice(place..place, vec![element; self.random.usize(1..24)]),
+                    (1, Some(element)) => {
+                        _ = all.splice(place..place, vec![element; self.random.usize(1..24)])
+                    }
                     _ => _ = all.splice(place..place, new),
                 }
             }
@@ -191,18 +244,23 @@ impl<'a> Guesser<'a> {
             .any(|&parameter| parameter != ty && referent(self.program, parameter) == ty)
     }
 
-    /// Adds the calls that make a value of the type, and gives the index of the one that returns it.
+    /// Adds the calls that make a value of the type, and gives the index of the one that returns
+    /// it.
     fn object(&mut self, sequence: &mut Sequence, ty: TypeId, depth: usize) -> Option<usize> {
         let makers: Vec<FunctionId> = self
             .callers
             .functions
             .iter()
             .copied()
-            .filter(|&function| made_by(self.program, function).0 == ty && !self.takes(function, ty))
+            .filter(|&function| {
+                made_by(self.program, function).0 == ty && !self.takes(function, ty)
+            })
             .collect();
         match self.pick(&makers) {
             Some(maker) if depth < 3 => self.call(sequence, maker, None, depth + 1)?,
-            _ => sequence.actions.push(Action { operation: Operation::Make(ty, self.value(ty, 0)?), times: 1 }),
+            _ => sequence
+                .actions
+                .push(Action { operation: Operation::Make(ty, self.value(ty, 0)?), times: 1 }),
         }
         let index = sequence.actions.len() - 1;
         let rounds = if depth == 0 { self.random.usize(..3) } else { 0 };
@@ -215,7 +273,8 @@ impl<'a> Guesser<'a> {
     fn disturb(&mut self, sequence: &mut Sequence, index: usize, functions: &[FunctionId]) {
         let ty = sequence.type_of(self.program, index);
         let before = sequence.actions.len();
-        let methods: Vec<FunctionId> = functions.iter().copied().filter(|&function| self.takes(function, ty)).collect();
+        let methods: Vec<FunctionId> =
+            functions.iter().copied().filter(|&function| self.takes(function, ty)).collect();
         let fields = match &self.program[ty] {
             Type::Record(record) if record.site.is_some() && sequence.fixed == 0 => record
                 .fields
@@ -228,9 +287,13 @@ impl<'a> Guesser<'a> {
         };
         let added = match self.pick(&fields).filter(|_| methods.is_empty() || self.random.bool()) {
             Some((field, ty)) => self.value(ty, 1).map(|value| {
-                sequence.actions.push(Action { operation: Operation::Set(index, field, value), times: 1 })
+                sequence
+                    .actions
+                    .push(Action { operation: Operation::Set(index, field, value), times: 1 })
             }),
-            None => self.pick(&methods).and_then(|function| self.call(sequence, function, Some(index), 1)),
+            None => self
+                .pick(&methods)
+                .and_then(|function| self.call(sequence, function, Some(index), 1)),
         };
         sequence.actions.truncate(if added.is_some() { usize::MAX } else { before });
     }
@@ -253,11 +316,12 @@ impl<'a> Guesser<'a> {
                     && sequence.type_of(program, *action) == inner
                     && (is_shared || !arguments.contains(&Argument::Result(*action)))
             };
-            let lent = arguments
-                .iter()
-                .filter_map(|argument| if let Argument::Result(index) = argument { Some(*index) } else { None });
-            let again =
-                subject.filter(is_alike).or_else(|| lent.filter(|_| is_shared && self.random.bool()).find(is_alike));
+            let lent = arguments.iter().filter_map(|argument| {
+                if let Argument::Result(index) = argument { Some(*index) } else { None }
+            });
+            let again = subject
+                .filter(is_alike)
+                .or_else(|| lent.filter(|_| is_shared && self.random.bool()).find(is_alike));
             let is_kept = inner != ty
                 && (program.holds_cell(inner) || !is_shared && self.random.bool())
                 && !matches!(program[inner], Type::Array { length: Length::Dynamic, .. });
@@ -267,26 +331,32 @@ impl<'a> Guesser<'a> {
                 None => Argument::Result(self.object(sequence, inner, depth)?),
             });
         }
-        let written = if let Type::Reference { mutable: true, pointee } = program[program[function].locals[0]] {
+        let written = if let Type::Reference { mutable: true, pointee } =
+            program[program[function].locals[0]]
+        {
             self.value(pointee, 1)
         } else {
             None
         };
-        let moves = arguments
-            .iter()
-            .zip(&program[function].locals[1..])
-            .any(|(argument, &ty)| matches!(argument, Argument::Result(_)) && referent(program, ty) == ty);
+        let moves = arguments.iter().zip(&program[function].locals[1..]).any(|(argument, &ty)| {
+            matches!(argument, Argument::Result(_)) && referent(program, ty) == ty
+        });
         let remembers = arguments.iter().any(|argument| matches!(argument, Argument::Result(_)))
             || program.globals.iter().any(|global| global.mutable || program.holds_cell(global.ty));
         let times = if moves || !remembers || depth > 1 { 1 } else { self.pick(&TIMES)? };
-        sequence.actions.push(Action { operation: Operation::Call(function, arguments, written), times });
+        sequence
+            .actions
+            .push(Action { operation: Operation::Call(function, arguments, written), times });
         Some(())
     }
 
     /// It ends with a call of this function. `others` may change the statics that it reads.
     pub fn ending_in(&mut self, function: FunctionId, others: &[FunctionId]) -> Option<Sequence> {
         let mut sequence = Sequence::default();
-        for other in (0..self.random.usize(..3)).filter_map(|_| self.pick(others)).collect::<Vec<FunctionId>>() {
+        for other in (0..self.random.usize(..3))
+            .filter_map(|_| self.pick(others))
+            .collect::<Vec<FunctionId>>()
+        {
             self.call(&mut sequence, other, None, 0)?;
         }
         self.call(&mut sequence, function, None, 0).map(|()| sequence)
@@ -296,7 +366,8 @@ impl<'a> Guesser<'a> {
         let mut sequence = Sequence { most_calls: component.most_steps, ..Sequence::default() };
         let mut state: Option<usize> = None;
         let find = |sequence: &Sequence, program: &Program| {
-            (0..sequence.actions.len()).find(|&index| Some(sequence.type_of(program, index)) == component.state)
+            (0..sequence.actions.len())
+                .find(|&index| Some(sequence.type_of(program, index)) == component.state)
         };
         for &function in &component.inits {
             self.call(&mut sequence, function, state, 2)?;
@@ -330,17 +401,21 @@ impl<'a> Guesser<'a> {
             _ => false,
         };
         match self.random.u8(..8) {
-            0 if can_repeat => return sequence.actions[index].times = self.pick(&TIMES).unwrap_or(1),
-            1..=2 if can_repeat && last < 40 => {
-                sequence.actions.push(Action { times: self.pick(&TIMES[..14]).unwrap_or(1), ..action })
+            0 if can_repeat => {
+                return sequence.actions[index].times = self.pick(&TIMES).unwrap_or(1);
             }
+            1..=2 if can_repeat && last < 40 => sequence
+                .actions
+                .push(Action { times: self.pick(&TIMES[..14]).unwrap_or(1), ..action }),
             _ => {}
         }
         let is_longer = sequence.actions.len() > last + 1;
         let mut values = sequence.values_mut(self.program);
         let first = if is_longer { values.len().saturating_sub(2) } else { 0 };
         for _ in 0..self.random.usize(1..4) {
-            if let Some((value, ty)) = self.random.choice(first..values.len()).map(|chosen| &mut values[chosen]) {
+            if let Some((value, ty)) =
+                self.random.choice(first..values.len()).map(|chosen| &mut values[chosen])
+            {
                 self.alter(value, *ty);
             }
         }

@@ -61,9 +61,9 @@ pub struct Sequence {
 pub fn made_by(program: &Program, function: FunctionId) -> (TypeId, Option<usize>) {
     let ty = program[function].locals[0];
     let Type::Enum(variants) = &program[ty] else { return (ty, None) };
-    let found = variants
-        .iter()
-        .position(|variant| matches!(variant.name, "Some" | "Ok") && !program.enum_sites.contains_key(&ty));
+    let found = variants.iter().position(|variant| {
+        matches!(variant.name, "Some" | "Ok") && !program.enum_sites.contains_key(&ty)
+    });
     found.map_or((ty, None), |index| (program[variants[index].fields].parts()[0], Some(index)))
 }
 
@@ -102,19 +102,28 @@ impl Sequence {
 
     /// Each value that it supplies, with its type.
     fn values_mut(&mut self, program: &Program) -> Vec<(&mut Value, TypeId)> {
-        let types: Vec<TypeId> = (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
+        let types: Vec<TypeId> =
+            (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
         let mut all: Vec<(&mut Value, TypeId)> = Vec::new();
         for action in &mut self.actions {
             match &mut action.operation {
                 Operation::Call(function, arguments, written) => {
                     let (result, parameters) =
                         program[*function].locals.split_first().expect("a function has a result");
-                    all.extend(arguments.iter_mut().zip(parameters).filter_map(|(argument, &ty)| {
-                        if let Argument::Made(value) = argument { Some((value, ty)) } else { None }
-                    }));
+                    all.extend(arguments.iter_mut().zip(parameters).filter_map(
+                        |(argument, &ty)| {
+                            if let Argument::Made(value) = argument {
+                                Some((value, ty))
+                            } else {
+                                None
+                            }
+                        },
+                    ));
                     all.extend(written.as_mut().map(|value| (value, referent(program, *result))));
                 }
-                Operation::Set(index, field, value) => all.push((value, program[types[*index]].parts()[*field])),
+                Operation::Set(index, field, value) => {
+                    all.push((value, program[types[*index]].parts()[*field]))
+                }
                 Operation::Make(ty, value) => all.push((value, *ty)),
             }
         }
@@ -127,7 +136,8 @@ impl Sequence {
         self.values_mut(program)
             .into_iter()
             .for_each(|(value, ty)| *value = guessing::confined_within(machine, value, ty));
-        let types: Vec<TypeId> = (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
+        let types: Vec<TypeId> =
+            (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
         for action in &mut self.actions {
             match &mut action.operation {
                 Operation::Call(function, arguments, _) => {
@@ -141,7 +151,8 @@ impl Sequence {
                     }
                 }
                 Operation::Set(index, field, value) => {
-                    let whole = Value::parts([vec![Value::Absent; *field], vec![value.clone()]].concat());
+                    let whole =
+                        Value::parts([vec![Value::Absent; *field], vec![value.clone()]].concat());
                     *value = machine
                         .confined(whole, gca_ir::Holder::Type(types[*index]))
                         .part(*field)
@@ -165,14 +176,19 @@ impl Sequence {
             Operation::Make(_, value) => Ok(state.place(value)),
             Operation::Set(index, field, value) => {
                 let value = state.place(value);
-                *state.outer.get_mut(&kept[*index]).and_then(|whole| whole.part_mut(*field)).ok_or(Halt::Ended)? =
-                    value;
+                *state
+                    .outer
+                    .get_mut(&kept[*index])
+                    .and_then(|whole| whole.part_mut(*field))
+                    .ok_or(Halt::Ended)? = value;
                 Ok(Value::Absent)
             }
             Operation::Call(function, arguments, written) => {
                 let argument = |(argument, &ty): (&Argument, &TypeId)| match argument {
                     Argument::Made(value) => state.place(value),
-                    Argument::Result(index) if referent(program, ty) != ty => Value::pointer(Root::Outer(kept[*index])),
+                    Argument::Result(index) if referent(program, ty) != ty => {
+                        Value::pointer(Root::Outer(kept[*index]))
+                    }
                     Argument::Result(index) => state.outer[&kept[*index]].clone(),
                 };
                 let arguments: Vec<Value> =
@@ -201,7 +217,8 @@ impl Sequence {
                 // What one round was lent would otherwise pile up.
                 if round + 1 < *times && state.outer.len() > places + 64 {
                     state.outer.retain(|place, _| {
-                        kept.last().is_some_and(|last| place <= last) || matches!(place, Outer::Global(_))
+                        kept.last().is_some_and(|last| place <= last)
+                            || matches!(place, Outer::Global(_))
                     });
                 }
             }
@@ -211,8 +228,10 @@ impl Sequence {
             {
                 let is_made = machine.terms.equal(*tag, tag.like(variant as u128));
                 state.path.extend((is_made != Term::TRUE).then_some(is_made));
-                let Some(made) =
-                    payloads.get(variant).and_then(|payload| payload.part(0)).filter(|_| is_made != Term::FALSE)
+                let Some(made) = payloads
+                    .get(variant)
+                    .and_then(|payload| payload.part(0))
+                    .filter(|_| is_made != Term::FALSE)
                 else {
                     return Some((index, 0));
                 };

@@ -28,7 +28,11 @@ fn escaped(name: &str) -> String {
 
 /// From within its own crate.
 fn path(name: &str) -> String {
-    ["crate".to_owned()].into_iter().chain(name.split("::").skip(1).map(escaped)).collect::<Vec<String>>().join("::")
+    ["crate".to_owned()]
+        .into_iter()
+        .chain(name.split("::").skip(1).map(escaped))
+        .collect::<Vec<String>>()
+        .join("::")
 }
 
 impl Term {
@@ -47,7 +51,10 @@ fn number(term: Term, int: Option<IntType>) -> String {
     match (int, term.as_cell(int).as_str()) {
         (Some(IntType::BOOL), _) => (term == Term::TRUE).to_string(),
         (Some(IntType::CHAR), _) => {
-            format!("{:?}", term.value().and_then(|code| char::from_u32(code as u32)).unwrap_or_default())
+            format!(
+                "{:?}",
+                term.value().and_then(|code| char::from_u32(code as u32)).unwrap_or_default()
+            )
         }
         (None, "NaN") => format!("f{}::NAN", term.width),
         (None, "inf") => format!("f{}::INFINITY", term.width),
@@ -58,11 +65,21 @@ fn number(term: Term, int: Option<IntType>) -> String {
 
 fn fields(program: &Program, name: String, all: &[Value], ty: TypeId) -> Option<String> {
     let Type::Record(record) = &program[ty] else { return None };
-    let values: Vec<String> =
-        record.fields.iter().zip(all).map(|(field, part)| literal(program, part, field.ty)).collect::<Option<_>>()?;
-    let named = record.fields.iter().zip(&values).map(|(field, text)| format!("{}: {text}", escaped(field.name)));
+    let values: Vec<String> = record
+        .fields
+        .iter()
+        .zip(all)
+        .map(|(field, part)| literal(program, part, field.ty))
+        .collect::<Option<_>>()?;
+    let named = record
+        .fields
+        .iter()
+        .zip(&values)
+        .map(|(field, text)| format!("{}: {text}", escaped(field.name)));
     Some(match record.fields.first() {
-        _ if name.is_empty() => format!("({}{})", values.join(", "), if values.len() == 1 { "," } else { "" }),
+        _ if name.is_empty() => {
+            format!("({}{})", values.join(", "), if values.len() == 1 { "," } else { "" })
+        }
         None if name == "None" => name,
         None => format!("{name} {{}}"),
         Some(first) if first.name == "0" => format!("{name}({})", values.join(", ")),
@@ -81,26 +98,41 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
             if text.starts_with('"') {
                 text
             } else {
-                format!("&{}{text}{}", if mutable { "mut " } else { "" }, if is_slice { "[..]" } else { "" })
+                format!(
+                    "&{}{text}{}",
+                    if mutable { "mut " } else { "" },
+                    if is_slice { "[..]" } else { "" }
+                )
             }
         }
         (Value::Parts(all), _, Some("str")) => format!(
             "{:?}",
-            String::from_utf8(all.iter().map(|byte| Some(byte.term()?.value()? as u8)).collect::<Option<_>>()?).ok()?
+            String::from_utf8(
+                all.iter().map(|byte| Some(byte.term()?.value()? as u8)).collect::<Option<_>>()?
+            )
+            .ok()?
         ),
         (Value::Parts(all), _, Some("Cell")) => format!("core::cell::Cell::new({})", inner(all)?),
         (Value::Parts(all), _, Some("Box" | "Vec")) => format!("({}).into()", inner(all)?),
         (Value::Parts(all), &Type::Array { element, .. }, _) => {
-            let each: Vec<String> = all.iter().map(|part| literal(program, part, element)).collect::<Option<_>>()?;
+            let each: Vec<String> =
+                all.iter().map(|part| literal(program, part, element)).collect::<Option<_>>()?;
             let is_even = each.len() > 3
                 && all[0].term().is_some()
                 && !matches!(all[0], Value::Enum(..))
                 && each.iter().all(|text| *text == each[0]);
-            if is_even { format!("[{}; {}]", each[0], each.len()) } else { format!("[{}]", each.join(", ")) }
+            if is_even {
+                format!("[{}; {}]", each[0], each.len())
+            } else {
+                format!("[{}]", each.join(", "))
+            }
         }
-        (Value::Parts(all), Type::Record(record), None) => {
-            fields(program, record.site.map(|site| path(program[site].function)).unwrap_or_default(), all, ty)?
-        }
+        (Value::Parts(all), Type::Record(record), None) => fields(
+            program,
+            record.site.map(|site| path(program[site].function)).unwrap_or_default(),
+            all,
+            ty,
+        )?,
         (Value::Enum(tag, all), Type::Enum(variants), standard) => {
             let index = tag.value()? as usize;
             let prefix = match standard {
@@ -108,7 +140,8 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
                 Some("Ordering") => "core::cmp::Ordering::".to_owned(),
                 _ => path(program[*program.enum_sites.get(&ty)?].function) + "::",
             };
-            let payload: &[Value] = if let Some(Value::Parts(payload)) = all.get(index) { payload } else { &[] };
+            let payload: &[Value] =
+                if let Some(Value::Parts(payload)) = all.get(index) { payload } else { &[] };
             fields(program, prefix + variants.get(index)?.name, payload, variants[index].fields)?
         }
         _ => return None,
@@ -126,13 +159,17 @@ fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Cel
         {
             all.push((name.to_owned(), variants.get(tag.value()? as usize)?.name.to_owned()))
         }
-        (Value::Parts(parts), &Type::Array { element, .. }) => parts
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, item)| cells(program, &format!("{name}[{index}]"), item, element, all))?,
+        (Value::Parts(parts), &Type::Array { element, .. }) => {
+            parts.iter().enumerate().try_for_each(|(index, item)| {
+                cells(program, &format!("{name}[{index}]"), item, element, all)
+            })?
+        }
         (Value::Parts(parts), Type::Record(record)) => {
-            let is_plain = record.is_wrapper || matches!(&record.fields[..], [Field { name: "0", .. }]);
-            let named = |field: &Field| if is_plain { name.to_owned() } else { format!("{name}.{}", field.name) };
+            let is_plain =
+                record.is_wrapper || matches!(&record.fields[..], [Field { name: "0", .. }]);
+            let named = |field: &Field| {
+                if is_plain { name.to_owned() } else { format!("{name}.{}", field.name) }
+            };
             parts
                 .iter()
                 .zip(&record.fields)
@@ -150,7 +187,9 @@ impl Sequence {
         let text = match &action.operation {
             Operation::Make(ty, value) => literal(program, value, *ty)?,
             Operation::Set(earlier, field, value) => {
-                let Type::Record(record) = &program[self.type_of(program, *earlier)] else { return None };
+                let Type::Record(record) = &program[self.type_of(program, *earlier)] else {
+                    return None;
+                };
                 return Some(format!(
                     "value_{earlier}.{} = {};",
                     escaped(record.fields[*field].name),
@@ -158,23 +197,33 @@ impl Sequence {
                 ));
             }
             Operation::Call(function, arguments, written) => {
-                let argument = |(argument, &ty): (&Argument, &TypeId)| match (argument, &program[ty]) {
-                    (Argument::Made(value), _) => literal(program, value, ty),
-                    (Argument::Result(earlier), Type::Reference { mutable, .. }) => {
-                        Some(format!("&{}value_{earlier}", if *mutable { "mut " } else { "" }))
-                    }
-                    (Argument::Result(earlier), _) => Some(format!("value_{earlier}")),
-                };
-                let all: Vec<String> =
-                    arguments.iter().zip(&program[*function].locals[1..]).map(argument).collect::<Option<_>>()?;
+                let argument =
+                    |(argument, &ty): (&Argument, &TypeId)| match (argument, &program[ty]) {
+                        (Argument::Made(value), _) => literal(program, value, ty),
+                        (Argument::Result(earlier), Type::Reference { mutable, .. }) => {
+                            Some(format!("&{}value_{earlier}", if *mutable { "mut " } else { "" }))
+                        }
+                        (Argument::Result(earlier), _) => Some(format!("value_{earlier}")),
+                    };
+                let all: Vec<String> = arguments
+                    .iter()
+                    .zip(&program[*function].locals[1..])
+                    .map(argument)
+                    .collect::<Option<_>>()?;
                 let call = format!("{}({})", path(program[*function].name), all.join(", "));
-                let call = if program[*function].is_unsafe { format!("(unsafe {{ {call} }})") } else { call };
+                let call = if program[*function].is_unsafe {
+                    format!("(unsafe {{ {call} }})")
+                } else {
+                    call
+                };
                 match written {
                     Some(value) => format!(
                         "*{call} = {}",
                         literal(program, value, referent(program, program[*function].locals[0]))?
                     ),
-                    None if is_used && made_by(program, *function).1.is_some() => call + ".into_iter().next().unwrap()",
+                    None if is_used && made_by(program, *function).1.is_some() => {
+                        call + ".into_iter().next().unwrap()"
+                    }
                     None => call,
                 }
             }
@@ -183,10 +232,15 @@ impl Sequence {
         Some(match (is_used, action.times, if is_unit { "" } else { "let _ = " }) {
             (true, 1, _) => format!("let mut value_{index} = {text};"),
             (true, times, _) => {
-                format!("for _ in 1..{times} {{\n        let _ = {text};\n    }}\n    let mut value_{index} = {text};")
+                format!(
+                    "for _ in 1..{times} {{\n        let _ = {text};\n    }}\n    let mut \
+                     value_{index} = {text};"
+                )
             }
             (false, 1, start) => format!("{start}{text};"),
-            (false, times, start) => format!("for _ in 0..{times} {{\n        {start}{text};\n    }}"),
+            (false, times, start) => {
+                format!("for _ in 0..{times} {{\n        {start}{text};\n    }}")
+            }
         })
     }
 
@@ -198,18 +252,25 @@ impl Sequence {
             let (owner, method) = function.rsplit_once("::")?;
             let module = owner
                 .rsplit_once("::")
-                .filter(|&(_, last)| last.starts_with(char::is_uppercase) || self.has_type_named(program, owner))
+                .filter(|&(_, last)| {
+                    last.starts_with(char::is_uppercase) || self.has_type_named(program, owner)
+                })
                 .map(|(module, _)| module);
             scopes.extend(module.filter(|module| module.contains("::")).map(path));
             scopes.extend(
                 module
-                    .filter(|_| OPERATORS.split(' ').any(|operator| Some(operator) == method.split('_').next()))
+                    .filter(|_| {
+                        OPERATORS
+                            .split(' ')
+                            .any(|operator| Some(operator) == method.split('_').next())
+                    })
                     .map(|_| "core::ops".to_owned()),
             );
         }
         let uses = scopes.into_iter().map(|scope| Some(format!("use {scope}::*;")));
-        let lines: Vec<String> =
-            uses.chain((0..self.actions.len()).map(|action| self.statement(program, action))).collect::<Option<_>>()?;
+        let lines: Vec<String> = uses
+            .chain((0..self.actions.len()).map(|action| self.statement(program, action)))
+            .collect::<Option<_>>()?;
         Some(format!("#[test]\nfn {name}() {{\n    {}\n}}\n", lines.join("\n    ")))
     }
 
@@ -226,17 +287,22 @@ impl Sequence {
         })
     }
 
-    /// `None` unless it sets a value up and then calls only one function, with arguments that a table can hold.
+    /// `None` unless it sets a value up and then calls only one function, with arguments that a
+    /// table can hold.
     pub fn vector(&self, program: &Program) -> Option<Rows> {
         let step = self.functions().next_back()?;
         let mut of_start = Vec::new();
         let mut rows: Vec<(u64, Cells)> = Vec::new();
         for (index, action) in self.actions.iter().enumerate() {
-            let (Operation::Call(function, arguments, None), mut row) = (&action.operation, Vec::new()) else {
+            let (Operation::Call(function, arguments, None), mut row) =
+                (&action.operation, Vec::new())
+            else {
                 return None;
             };
-            for ((argument, &ty), name) in
-                arguments.iter().zip(&program[*function].locals[1..]).zip(program[*function].parameter_names)
+            for ((argument, &ty), name) in arguments
+                .iter()
+                .zip(&program[*function].locals[1..])
+                .zip(program[*function].parameter_names)
             {
                 if let Argument::Made(value) = argument {
                     cells(program, name, value, ty, &mut row)?;
@@ -244,9 +310,15 @@ impl Sequence {
             }
             match *function == step {
                 true => rows.push((action.times, row)),
-                false if rows.is_empty() && action.times == 1 && (index < self.fixed || self.is_used(index)) => {
+                false
+                    if rows.is_empty()
+                        && action.times == 1
+                        && (index < self.fixed || self.is_used(index)) =>
+                {
                     let owner = program[*function].name.rsplit("::").next()?;
-                    of_start.extend(row.into_iter().map(|(name, cell)| (format!("{owner}.{name}"), cell)))
+                    of_start.extend(
+                        row.into_iter().map(|(name, cell)| (format!("{owner}.{name}"), cell)),
+                    )
                 }
                 false => return None,
             }
@@ -259,8 +331,8 @@ impl Sequence {
                 .collect::<Vec<String>>()
         };
         let columns = part(&rows.first()?.1, true);
-        rows.iter()
-            .all(|(_, row)| part(row, true) == columns)
-            .then(|| (columns, rows.iter().map(|(times, row)| (*times, part(row, false))).collect()))
+        rows.iter().all(|(_, row)| part(row, true) == columns).then(|| {
+            (columns, rows.iter().map(|(times, row)| (*times, part(row, false))).collect())
+        })
     }
 }

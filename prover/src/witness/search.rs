@@ -1,4 +1,5 @@
-//! Keeps the sequences that reach new code and alters them, as a fuzzer does. What that misses goes to the solver.
+//! Keeps the sequences that reach new code and alters them, as a fuzzer does. What that misses goes
+//! to the solver.
 
 use super::guessing::Guesser;
 use super::{Callers, Sequence, shrinking};
@@ -66,8 +67,11 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn attempt(&mut self, sequence: &mut Sequence, fuel: u64) {
-        if let Some(check) = self.runner.failure(sequence, fuel).filter(|check| self.wanted.remove(check)) {
-            self.found.insert(check, shrinking::shrink(&mut self.runner, sequence.clone(), check, fuel));
+        if let Some(check) =
+            self.runner.failure(sequence, fuel).filter(|check| self.wanted.remove(check))
+        {
+            self.found
+                .insert(check, shrinking::shrink(&mut self.runner, sequence.clone(), check, fuel));
         }
     }
 
@@ -93,55 +97,76 @@ impl Search<'_> {
             let earlier = guesser
                 .random
                 .choice(&kept)
-                .filter(|sequence| guesser.random.u8(..4) > 0 && sequence.actions.len() > sequence.fixed)
+                .filter(|sequence| {
+                    guesser.random.u8(..4) > 0 && sequence.actions.len() > sequence.fixed
+                })
                 .cloned();
-            let Some(mut sequence) =
-                earlier.map(|mut sequence| (guesser.mutate(&mut sequence), sequence).1).or_else(|| fresh(guesser))
+            let Some(mut sequence) = earlier
+                .map(|mut sequence| (guesser.mutate(&mut sequence), sequence).1)
+                .or_else(|| fresh(guesser))
             else {
                 continue;
             };
-            // Long runs would eat the budget, so the short, the middling and the long each get a third of it.
+            // Long runs would eat the budget, so the short, the middling and the long each get a
+            // third of it.
             let turn = (0..RUNS_IN_A_BUDGET.len()).min_by_key(|&engine| spent[engine]).unwrap_or(0);
             let start = self.runner.spent;
             self.attempt(&mut sequence, whole / RUNS_IN_A_BUDGET[turn]);
             spent[turn] += self.runner.spent - start;
             let before = seen.len();
             if let Mode::Guessing(guesses) = &self.runner.machine.mode {
-                seen.extend(guesses.visits.iter().map(|(&block, count)| (block, count.ilog2().min(8))));
+                seen.extend(
+                    guesses.visits.iter().map(|(&block, count)| (block, count.ilog2().min(8))),
+                );
             }
             if seen.len() > before {
                 idle = 0;
-                sequence.actions.iter_mut().for_each(|action| action.times = action.times.min(1100));
+                sequence
+                    .actions
+                    .iter_mut()
+                    .for_each(|action| action.times = action.times.min(1100));
                 kept.push(sequence);
             }
         }
         kept
     }
 
-    /// Bounded model checking: the same calls, the last so many times, with a variable for each number. `left` is its
-    /// budget of conflicts.
-    fn solve(&mut self, shape: &Sequence, calls: u64, checks: &[Check], left: &mut u64) -> Option<()> {
+    /// Bounded model checking: the same calls, the last so many times, with a variable for each
+    /// number. `left` is its budget of conflicts.
+    fn solve(
+        &mut self,
+        shape: &Sequence,
+        calls: u64,
+        checks: &[Check],
+        left: &mut u64,
+    ) -> Option<()> {
         let program = self.runner.machine.program;
         let mut sequence = shape.clone();
         let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
         sequence.actions.iter_mut().for_each(|action| action.times = 1);
         sequence.actions.extend(vec![sequence.actions.last()?.clone(); calls as usize - 1]);
         for (value, ty) in sequence.values_mut(program) {
-            let is_text =
-                program.standard_types.iter().any(|(standard, name)| *name == "str" && program.leads_to(ty, *standard));
-            *value = machine
-                .arbitrary(ty)
-                .ok()
-                .filter(|_| !has_character(program, ty))
-                .unwrap_or_else(|| if is_text { value.clone() } else { loosened(value, &mut machine.terms) });
+            let is_text = program
+                .standard_types
+                .iter()
+                .any(|(standard, name)| *name == "str" && program.leads_to(ty, *standard));
+            *value =
+                machine.arbitrary(ty).ok().filter(|_| !has_character(program, ty)).unwrap_or_else(
+                    || if is_text { value.clone() } else { loosened(value, &mut machine.terms) },
+                );
         }
         machine.fuel = *left * FUEL_OF_A_CONFLICT;
         sequence.confine(&mut machine);
         sequence.run(&mut machine);
-        *left = machine.fuel.saturating_sub(machine.terms.len() as u64 * FUEL_OF_A_TERM) / FUEL_OF_A_CONFLICT;
+        *left = machine.fuel.saturating_sub(machine.terms.len() as u64 * FUEL_OF_A_TERM)
+            / FUEL_OF_A_CONFLICT;
         let mut blaster = Blaster::default();
         let mut solver = Solver::new(Gates::default(), Some(self.deadline));
-        for check in checks.iter().filter(|check| *left > 0 && self.wanted.contains(check)).collect::<Vec<&Check>>() {
+        for check in checks
+            .iter()
+            .filter(|check| *left > 0 && self.wanted.contains(check))
+            .collect::<Vec<&Check>>()
+        {
             let fails = machine.fails(|failure| failure.check == *check);
             let bit = blaster.bit(&machine.terms, &mut solver.gates, fails);
             if solver.bytes() < self.budget.bytes
@@ -157,8 +182,13 @@ impl Search<'_> {
                     .collect();
                 let values = solver.values();
                 let mut words = words.into_iter();
-                let mut value = |term: Term| term.like(words.next().map_or(0, |word| Bit::word_among(&word, &values)));
-                solved.values_mut(program).into_iter().for_each(|(argument, _)| *argument = argument.map(&mut value));
+                let mut value = |term: Term| {
+                    term.like(words.next().map_or(0, |word| Bit::word_among(&word, &values)))
+                };
+                solved
+                    .values_mut(program)
+                    .into_iter()
+                    .for_each(|(argument, _)| *argument = argument.map(&mut value));
                 self.attempt(&mut solved, self.budget.conflicts * FUEL_OF_AN_ENTRY);
             }
         }
@@ -175,11 +205,14 @@ impl Search<'_> {
         let mut shapes = self.guess(guesser, checks, fresh);
         shapes.retain(|sequence| sequence.actions.len() < 8);
         for shape in shapes.iter().rev().step_by(shapes.len().div_ceil(3).max(1)) {
-            let remembers = shape.actions.len() > 1 || shape.actions.iter().any(|action| action.times > 1);
+            let remembers =
+                shape.actions.len() > 1 || shape.actions.iter().any(|action| action.times > 1);
             let depths = DEPTHS.into_iter().take(if remembers { DEPTHS.len() } else { 1 });
             let mut left = self.budget.conflicts / 50;
             depths.into_iter().try_for_each(|calls| {
-                (!self.is_over(checks)).then(|| self.solve(shape, calls, checks, &mut left)).flatten()
+                (!self.is_over(checks))
+                    .then(|| self.solve(shape, calls, checks, &mut left))
+                    .flatten()
             });
         }
     }
@@ -197,15 +230,17 @@ fn loosened(value: &Value, terms: &mut Terms) -> Value {
     match value {
         Value::Int(_, IntType::CHAR) => value.clone(),
         Value::Parts(all) => Value::parts(all.iter().map(|part| loosened(part, terms)).collect()),
-        Value::Enum(tag, all) => {
-            Value::Enum(*tag, all.iter().map(|payload| loosened(payload, terms)).collect::<Vec<Value>>().into())
-        }
+        Value::Enum(tag, all) => Value::Enum(
+            *tag,
+            all.iter().map(|payload| loosened(payload, terms)).collect::<Vec<Value>>().into(),
+        ),
         Value::Lent(lent) => Value::Lent(loosened(lent, terms).into()),
         _ => value.map(&mut |term| terms.variable(term.width)),
     }
 }
 
-/// `checks` gives the functions that hold each. A sequence is only a candidate until compiled code has confirmed it.
+/// `checks` gives the functions that hold each. A sequence is only a candidate until compiled code
+/// has confirmed it.
 pub fn find(
     program: &Program,
     callers: &Callers,
@@ -213,7 +248,8 @@ pub fn find(
     budget: Budget,
 ) -> BTreeMap<Check, Sequence> {
     let references = References::of(program);
-    let runner = Runner { machine: Machine::new(program, Terms::default(), Mode::guessing()), spent: 0 };
+    let runner =
+        Runner { machine: Machine::new(program, Terms::default(), Mode::guessing()), spent: 0 };
     let mut search = Search {
         runner,
         wanted: checks.keys().copied().collect(),
@@ -233,8 +269,9 @@ pub fn find(
     };
     for component in &callers.components {
         let (code, its_checks) = behind(&[&component.inits[..], &component.calls].concat());
-        search
-            .pursue(&mut Guesser::new(program, callers, &code), &its_checks, |guesser| guesser.of_component(component));
+        search.pursue(&mut Guesser::new(program, callers, &code), &its_checks, |guesser| {
+            guesser.of_component(component)
+        });
     }
     let changing = |function: FunctionId| {
         references
@@ -250,7 +287,9 @@ pub fn find(
                 .functions
                 .iter()
                 .copied()
-                .filter(|&other| !statics.is_empty() && changing(other).any(|global| statics.contains(&global)))
+                .filter(|&other| {
+                    !statics.is_empty() && changing(other).any(|global| statics.contains(&global))
+                })
                 .collect();
             search.pursue(&mut Guesser::new(program, callers, &code), &its_checks, |guesser| {
                 guesser.ending_in(function, &others)

@@ -12,14 +12,18 @@ const MOST_ELEMENTS: usize = 24;
 
 /// Plainer values, the boldest first.
 fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
-    let with =
-        |all: &[Value], index: usize, replacement: Value| [&all[..index], &[replacement], &all[index + 1..]].concat();
+    let with = |all: &[Value], index: usize, replacement: Value| {
+        [&all[..index], &[replacement], &all[index + 1..]].concat()
+    };
     match value {
         _ if program.standard_types.get(&ty) == Some(&"str") => Vec::new(),
         &Value::Int(term, int) => {
-            let size =
-                if int.signed { term.signed_value() } else { term.value().and_then(|value| value.try_into().ok()) }
-                    .unwrap_or(i128::MAX);
+            let size = if int.signed {
+                term.signed_value()
+            } else {
+                term.value().and_then(|value| value.try_into().ok())
+            }
+            .unwrap_or(i128::MAX);
             let nearer = (0..int.bits.min(24))
                 .map(|shift| size - (size >> shift).abs().max(1) * size.signum())
                 .chain([size - size.signum()]);
@@ -36,26 +40,35 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
                 .take_while(|&other| other != term);
             plainer.map(Value::Float).collect()
         }
-        Value::Lent(lent) => {
-            simpler(program, lent, referent(program, ty)).into_iter().map(|lent| Value::Lent(Rc::new(lent))).collect()
-        }
+        Value::Lent(lent) => simpler(program, lent, referent(program, ty))
+            .into_iter()
+            .map(|lent| Value::Lent(Rc::new(lent)))
+            .collect(),
         Value::Enum(tag, all) => {
             let index = tag.value().unwrap_or(0) as usize;
-            let inner =
-                all.get(index).map(|payload| simpler(program, payload, program[ty].parts()[index])).unwrap_or_default();
-            inner.into_iter().map(|simplified| Value::Enum(*tag, Rc::new(with(all, index, simplified)))).collect()
+            let inner = all
+                .get(index)
+                .map(|payload| simpler(program, payload, program[ty].parts()[index]))
+                .unwrap_or_default();
+            inner
+                .into_iter()
+                .map(|simplified| Value::Enum(*tag, Rc::new(with(all, index, simplified))))
+                .collect()
         }
         Value::Parts(all) => {
             let types = program[ty].parts();
             let mut found: Vec<Vec<Value>> = Vec::new();
-            if matches!(program[ty], Type::Array { length: Length::Dynamic, .. }) && !all.is_empty() {
+            if matches!(program[ty], Type::Array { length: Length::Dynamic, .. }) && !all.is_empty()
+            {
                 found.extend([
                     all[..all.len() / 2].to_vec(),
                     all[all.len().div_ceil(2)..].to_vec(),
                     all[..all.len() - 1].to_vec(),
                 ]);
-                found
-                    .extend((0..all.len().min(MOST_ELEMENTS)).map(|index| [&all[..index], &all[index + 1..]].concat()));
+                found.extend(
+                    (0..all.len().min(MOST_ELEMENTS))
+                        .map(|index| [&all[..index], &all[index + 1..]].concat()),
+                );
             }
             let zeros: Vec<Value> = all
                 .iter()
@@ -68,8 +81,11 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
                 })
                 .collect();
             found.extend((zeros != **all).then_some(zeros));
-            for (index, part) in all.iter().enumerate().take(if types.len() == 1 { MOST_ELEMENTS } else { usize::MAX })
-            {
+            for (index, part) in all.iter().enumerate().take(if types.len() == 1 {
+                MOST_ELEMENTS
+            } else {
+                usize::MAX
+            }) {
                 found.extend(
                     simpler(program, part, types[index % types.len()])
                         .into_iter()
@@ -101,7 +117,12 @@ fn without(sequence: &Sequence, index: usize) -> Sequence {
 }
 
 /// It may run three times the fuel of one run.
-pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, fuel: u64) -> Sequence {
+pub(super) fn shrink(
+    runner: &mut Runner<'_>,
+    mut best: Sequence,
+    check: Check,
+    fuel: u64,
+) -> Sequence {
     let program = runner.machine.program;
     let end = runner.spent + 3 * fuel.max(1_000_000);
     let mut improves = |mut other: Sequence, best: &mut Sequence| {
@@ -112,13 +133,16 @@ pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, 
         is_better.then(|| *best = other).is_some()
     };
     for index in (best.fixed..best.actions.len()).rev() {
-        if index < best.actions.len() && !best.is_used(index) && best.actions.len() > best.fixed + 1 {
+        if index < best.actions.len() && !best.is_used(index) && best.actions.len() > best.fixed + 1
+        {
             improves(without(&best, index), &mut best);
         }
     }
     for index in 0..best.actions.len().saturating_sub(1) {
         let mut least = 1;
-        while let Some(times) = best.actions.get(index).map(|action| action.times).filter(|&times| least < times) {
+        while let Some(times) =
+            best.actions.get(index).map(|action| action.times).filter(|&times| least < times)
+        {
             let mut other = best.clone();
             other.actions[index].times = (least + times) / 2;
             if !improves(other, &mut best) {
@@ -128,15 +152,22 @@ pub(super) fn shrink(runner: &mut Runner<'_>, mut best: Sequence, check: Check, 
     }
     for position in 0.. {
         let mut attempts = |best: &mut Sequence| {
-            let (value, ty) =
-                best.clone().values_mut(program).into_iter().nth(position).map(|(value, ty)| (value.clone(), ty))?;
+            let (value, ty) = best
+                .clone()
+                .values_mut(program)
+                .into_iter()
+                .nth(position)
+                .map(|(value, ty)| (value.clone(), ty))?;
             Some(simpler(program, &value, ty).into_iter().any(|simplified| {
                 let mut other = best.clone();
                 *other.values_mut(program)[position].0 = simplified;
                 improves(other, best)
             }))
         };
-        if std::iter::repeat_with(|| attempts(&mut best)).take(500).find(|&outcome| outcome != Some(true)) == Some(None)
+        if std::iter::repeat_with(|| attempts(&mut best))
+            .take(500)
+            .find(|&outcome| outcome != Some(true))
+            == Some(None)
         {
             break;
         }

@@ -1,4 +1,5 @@
-//! LCOV and Cobertura. Neither can say "unreachable" or "not measured": the first is a miss, and the second is absent.
+//! LCOV and Cobertura. Neither can say "unreachable" or "not measured": the first is a miss, and
+//! the second is absent.
 
 use askama::Template;
 use gca_base::printable;
@@ -16,11 +17,15 @@ struct Share(usize, usize);
 
 impl Share {
     fn of(counts: impl Iterator<Item = u64>) -> Self {
-        counts.fold(Share(0, 0), |Share(hit, all), count| Share(hit + usize::from(count > 0), all + 1))
+        counts.fold(Share(0, 0), |Share(hit, all), count| {
+            Share(hit + usize::from(count > 0), all + 1)
+        })
     }
 
     fn of_branches<'a>(decisions: impl Iterator<Item = &'a Decision>) -> Self {
-        Share::of(decisions.flat_map(|decision| &decision.outcomes).map(|outcome| outcome.hits.count))
+        Share::of(
+            decisions.flat_map(|decision| &decision.outcomes).map(|outcome| outcome.hits.count),
+        )
     }
 
     fn rate(self) -> String {
@@ -32,23 +37,33 @@ impl Share {
 pub fn lcov(coverage: &Coverage, base: &Path) -> String {
     let mut out = String::new();
     for file in &coverage.files {
-        let path = if file.full_path.as_os_str().is_empty() { base.join(&file.path) } else { file.full_path.clone() };
+        let path = if file.full_path.as_os_str().is_empty() {
+            base.join(&file.path)
+        } else {
+            file.full_path.clone()
+        };
         out += &format!("TN:\nSF:{}\n", on_one_line(&path.to_string_lossy()));
         let mut names: BTreeSet<&str> = BTreeSet::new();
         let mut counts = String::new();
         for Function { name, span, hits } in file.measured_functions() {
             // A name must be unique in its file, and ends at a comma.
-            let suffix = if names.insert(name) { String::new() } else { format!("@{}:{}", span.line, span.column) };
+            let suffix = if names.insert(name) {
+                String::new()
+            } else {
+                format!("@{}:{}", span.line, span.column)
+            };
             let name = on_one_line(name).replace(',', ";") + &suffix;
             out += &format!("FN:{},{name}\n", span.line);
             counts += &format!("FNDA:{},{name}\n", hits.count);
         }
-        let Share(hit, all) = Share::of(file.measured_functions().map(|function| function.hits.count));
+        let Share(hit, all) =
+            Share::of(file.measured_functions().map(|function| function.hits.count));
         out += &format!("{counts}FNF:{all}\nFNH:{hit}\n");
         for (block, decision) in file.measured_branches().enumerate() {
             let is_reached = decision.outcomes.iter().any(|outcome| outcome.hits.count > 0);
             for (branch, outcome) in decision.outcomes.iter().enumerate() {
-                let taken = if is_reached { outcome.hits.count.to_string() } else { "-".to_owned() };
+                let taken =
+                    if is_reached { outcome.hits.count.to_string() } else { "-".to_owned() };
                 out += &format!("BRDA:{},{block},{branch},{taken}\n", decision.span.line);
             }
         }
@@ -100,5 +115,7 @@ pub fn cobertura(coverage: &Coverage, tool: &str, base: &Path) -> std::io::Resul
     let line_share = Share::of(classes.iter().flat_map(|class| &class.lines).map(|line| line.1));
     let source = on_one_line(&base.to_string_lossy());
     let branch_share = Share::of_branches(files.iter().flat_map(File::measured_branches));
-    Cobertura { tool, source, classes, line_share, branch_share }.render().map_err(std::io::Error::other)
+    Cobertura { tool, source, classes, line_share, branch_share }
+        .render()
+        .map_err(std::io::Error::other)
 }

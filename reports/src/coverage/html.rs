@@ -9,7 +9,8 @@ use gca_evidence::coverage::*;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// With more source, each file gets a page of its own. The tables make a page several times as long as its source.
+/// With more source, each file gets a page of its own. The tables make a page several times as long
+/// as its source.
 const MOST_BYTES_ON_ONE_PAGE: usize = 100_000;
 
 struct Page<'a> {
@@ -25,23 +26,27 @@ impl Page<'_> {
     fn lines(&self) -> Vec<Line<'_, &Decision>> {
         let file = self.file;
         let lines = Lines::new(&self.file.text);
-        let bytes = |span: Span| lines.offset(span.line, span.column)..lines.offset(span.end_line, span.end_column);
-        let statuses = (file.functions.iter().map(|function| (function.span, function.hits.status)))
-            .chain(file.statements.iter().map(|statement| (statement.span, statement.status)))
-            .chain(
-                file.decisions
-                    .iter()
-                    .filter(|decision| decision.kind == DecisionKind::Match)
-                    .flat_map(|decision| &decision.outcomes)
-                    .map(|arm| (arm.span, arm.hits.status)),
-            );
+        let bytes = |span: Span| {
+            lines.offset(span.line, span.column)..lines.offset(span.end_line, span.end_column)
+        };
+        let statuses =
+            (file.functions.iter().map(|function| (function.span, function.hits.status)))
+                .chain(file.statements.iter().map(|statement| (statement.span, statement.status)))
+                .chain(
+                    file.decisions
+                        .iter()
+                        .filter(|decision| decision.kind == DecisionKind::Match)
+                        .flat_map(|decision| &decision.outcomes)
+                        .map(|arm| (arm.span, arm.hits.status)),
+                );
         let mut marks: Vec<(Range<usize>, (&'static str, &str))> = statuses
             .filter(|&(_, status)| status != Status::Covered)
             .map(|(span, status)| (bytes(span), (status.name(), status.name())))
             .collect();
-        for (list, class) in
-            [(&self.coverage.not_measured, Status::NotMeasured.name()), (&self.coverage.left_out, "left-out")]
-        {
+        for (list, class) in [
+            (&self.coverage.not_measured, Status::NotMeasured.name()),
+            (&self.coverage.left_out, "left-out"),
+        ] {
             marks.extend(
                 list.iter()
                     .filter(|omission| omission.file == file.path)
@@ -51,7 +56,12 @@ impl Page<'_> {
         let describe = |same: &[(Range<usize>, (&'static str, &str))]| {
             same.last().map_or(("", String::new()), |&(_, (class, text))| (class, text.to_owned()))
         };
-        listing(&file.text, marks, describe, file.decisions.iter().map(|decision| (decision.span.line, decision)))
+        listing(
+            &file.text,
+            marks,
+            describe,
+            file.decisions.iter().map(|decision| (decision.span.line, decision)),
+        )
     }
 
     fn count_on(&self, line: &usize) -> String {
@@ -59,7 +69,13 @@ impl Page<'_> {
     }
 
     fn tests(&self, hits: &Hits) -> String {
-        first_few(&hits.tests.iter().map(|&test| self.coverage.tests[test as usize].clone()).collect::<Vec<_>>())
+        first_few(
+            &hits
+                .tests
+                .iter()
+                .map(|&test| self.coverage.tests[test as usize].clone())
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
@@ -91,13 +107,17 @@ pub fn html(
     evidence: Heading<'_>,
     mut write: impl FnMut(&str, &str) -> std::io::Result<()>,
 ) -> std::io::Result<()> {
-    let is_split = coverage.files.iter().map(|file| file.text.len()).sum::<usize>() > MOST_BYTES_ON_ONE_PAGE;
+    let is_split =
+        coverage.files.iter().map(|file| file.text.len()).sum::<usize>() > MOST_BYTES_ON_ONE_PAGE;
     let page = |(index, file)| {
         let name = if is_split { format!("coverage-{index}.html") } else { String::new() };
         Page { index, file, coverage, counts: File::line_counts(file), name }
     };
     let pages: Vec<Page<'_>> = coverage.files.iter().enumerate().map(page).collect();
-    write("index.html", &IndexPage { evidence, coverage, pages: &pages }.render().map_err(std::io::Error::other)?)?;
+    write(
+        "index.html",
+        &IndexPage { evidence, coverage, pages: &pages }.render().map_err(std::io::Error::other)?,
+    )?;
     for page in pages.iter().filter(|_| is_split) {
         write(&page.name, &FilePage { evidence, page }.render().map_err(std::io::Error::other)?)?;
     }

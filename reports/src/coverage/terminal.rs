@@ -14,11 +14,14 @@ fn gaps_in(file: &File) -> Vec<String> {
 }
 
 pub fn section(title: &str, entries: &[String]) -> String {
-    let listed: String = entries.iter().take(MOST_SNIPPETS).map(|entry| format!("  {entry}\n")).collect();
+    let listed: String =
+        entries.iter().take(MOST_SNIPPETS).map(|entry| format!("  {entry}\n")).collect();
     match entries.len().saturating_sub(MOST_SNIPPETS) {
         _ if entries.is_empty() => String::new(),
         0 => format!("{title}:\n{listed}\n"),
-        hidden => format!("{title}:\n{listed}  {hidden} more are in the HTML and JSON reports.\n\n"),
+        hidden => {
+            format!("{title}:\n{listed}  {hidden} more are in the HTML and JSON reports.\n\n")
+        }
     }
 }
 
@@ -26,7 +29,10 @@ pub fn section(title: &str, entries: &[String]) -> String {
 fn grouped(omissions: &[Omission]) -> Vec<String> {
     let mut places: BTreeMap<&str, Vec<String>> = BTreeMap::new();
     omissions.iter().for_each(|omission| {
-        places.entry(&omission.reason).or_default().push(format!("{}:{}", omission.file, omission.span.line))
+        places
+            .entry(&omission.reason)
+            .or_default()
+            .push(format!("{}:{}", omission.file, omission.span.line))
     });
     places.into_iter().map(|(reason, places)| format!("{reason}: {}", first_few(&places))).collect()
 }
@@ -36,9 +42,16 @@ pub fn not_measured(omissions: &[Omission]) -> String {
 }
 
 pub fn table(summary: &Summary, mcdc: &str) -> String {
-    let mut out = format!("{:<22}{:>9}{:>11}{:>13}{:>14}\n", "", "covered", "uncovered", "unreachable", "not measured");
+    let mut out = format!(
+        "{:<22}{:>9}{:>11}{:>13}{:>14}\n",
+        "", "covered", "uncovered", "unreachable", "not measured"
+    );
     for (metric, tally) in summary {
-        let title = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
+        let title = if *metric == Metric::Mcdc {
+            format!("MC/DC ({mcdc})")
+        } else {
+            metric.title().to_owned()
+        };
         let Tally { covered, uncovered, unreachable, not_measured } = tally;
         out += &format!(
             "{title:<22}{covered:>9}{uncovered:>11}{unreachable:>13}{not_measured:>14}{:>9}\n",
@@ -49,16 +62,24 @@ pub fn table(summary: &Summary, mcdc: &str) -> String {
 }
 
 pub fn terminal(Evidence { coverage, assumptions, .. }: &Evidence) -> String {
-    let runs: Vec<String> = coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
+    let runs: Vec<String> =
+        coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
     let out = section("Gaps", &coverage.files.iter().flat_map(gaps_in).collect::<Vec<_>>())
         + &not_measured(&coverage.not_measured)
         + &section("Left out of the build, and of the figures", &grouped(&coverage.left_out))
         + &section(
             "Not measured, as gca found no library or binary that uses them",
-            &Vec::from_iter(coverage.unused_files.first().map(|_| first_few(&coverage.unused_files))),
+            &Vec::from_iter(
+                coverage.unused_files.first().map(|_| first_few(&coverage.unused_files)),
+            ),
         )
         + &section("What is proven unreachable rests on these assumptions", assumptions)
         + &section("Runs", &runs)
         + &section("Warnings", &coverage.warnings);
-    printable(&(out + &table(&coverage.summary, coverage.mcdc) + "\n" + &section("Failed", &coverage.failures())))
+    printable(
+        &(out
+            + &table(&coverage.summary, coverage.mcdc)
+            + "\n"
+            + &section("Failed", &coverage.failures())),
+    )
 }

@@ -72,7 +72,10 @@ impl Text {
     }
 
     pub fn new(text: impl ToString, face: Face) -> Text {
-        Text(vec![(gca_base::printable(&text.to_string().replace('\t', " ").replace("\r\n", "\n")), face)])
+        Text(vec![(
+            gca_base::printable(&text.to_string().replace('\t', " ").replace("\r\n", "\n")),
+            face,
+        )])
     }
 
     /// Just as it is given, as users' text must be.
@@ -107,13 +110,20 @@ impl Text {
             return Text::plain(text);
         }
         let faces = [Face::Plain, Face::Code].into_iter().cycle();
-        Text(text.split('`').zip(faces).flat_map(|(words, face)| Text::new(words, face).0).collect())
+        Text(
+            text.split('`').zip(faces).flat_map(|(words, face)| Text::new(words, face).0).collect(),
+        )
     }
 
     /// One under the other, without the empty ones.
     pub fn lines(all: impl IntoIterator<Item = Text>) -> Text {
         let filled = all.into_iter().filter(|line| line.0.iter().any(|(text, _)| !text.is_empty()));
-        Text(filled.flat_map(|line| [("\n".to_owned(), Face::Plain)].into_iter().chain(line.0)).skip(1).collect())
+        Text(
+            filled
+                .flat_map(|line| [("\n".to_owned(), Face::Plain)].into_iter().chain(line.0))
+                .skip(1)
+                .collect(),
+        )
     }
 
     fn is_figure(&self) -> bool {
@@ -129,7 +139,8 @@ impl Table {
 
     /// For each column, whether it holds figures, which are set to the right.
     pub fn figures(&self) -> Vec<bool> {
-        let holds_figures = |column: usize| column > 0 && self.rows.iter().all(|row| row[column].is_figure());
+        let holds_figures =
+            |column: usize| column > 0 && self.rows.iter().all(|row| row[column].is_figure());
         (0..self.rows.first().map_or(0, Vec::len))
             .map(|column| !self.titles.is_empty() && holds_figures(column))
             .collect()

@@ -56,7 +56,8 @@ pub struct Picture {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Spot {
     Child(usize),
-    /// Where this transition starts or ends, if that is on no child: a default's dot, or the parent's border.
+    /// Where this transition starts or ends, if that is on no child: a default's dot, or the
+    /// parent's border.
     Loose(usize, bool),
 }
 
@@ -75,11 +76,24 @@ fn index_in(text: Option<&str>) -> Option<usize> {
 }
 
 impl RenderBackend for Places {
-    fn draw_rect(&mut self, corner: Point, _: Point, _: &StyleAttr, properties: Option<String>, _: Option<ClipHandle>) {
+    fn draw_rect(
+        &mut self,
+        corner: Point,
+        _: Point,
+        _: &StyleAttr,
+        properties: Option<String>,
+        _: Option<ClipHandle>,
+    ) {
         self.boxes.extend(index_in(properties.as_deref()).map(|index| (index, corner)));
     }
 
-    fn draw_circle(&mut self, centre: Point, size: Point, look: &StyleAttr, properties: Option<String>) {
+    fn draw_circle(
+        &mut self,
+        centre: Point,
+        size: Point,
+        look: &StyleAttr,
+        properties: Option<String>,
+    ) {
         self.draw_rect(centre.sub(size.scale(0.5)), size, look, properties, None);
     }
 
@@ -96,7 +110,8 @@ impl RenderBackend for Places {
         properties: Option<String>,
         _: &str,
     ) {
-        self.lines.extend(index_in(properties.as_deref()).map(|index| (index, path.to_vec(), heads)));
+        self.lines
+            .extend(index_in(properties.as_deref()).map(|index| (index, path.to_vec(), heads)));
     }
 
     fn draw_line(&mut self, _: Point, _: Point, _: &StyleAttr, _: Option<String>) {}
@@ -112,7 +127,9 @@ fn wrapped(text: &str) -> Vec<String> {
         let first = lines.len();
         for word in line.split_whitespace() {
             match lines[first..].last_mut() {
-                Some(last) if last.len() + word.len() < WIDEST_LABEL => *last += &format!(" {word}"),
+                Some(last) if last.len() + word.len() < WIDEST_LABEL => {
+                    *last += &format!(" {word}")
+                }
                 _ => lines.push(word.chars().take(2 * WIDEST_LABEL).collect()),
             }
         }
@@ -141,7 +158,11 @@ impl Picture {
     }
 
     fn dot(element: usize, radius: f64) -> Self {
-        Picture::of(element, Shape::Dot { x: radius, y: radius, radius }, Point::splat(2.0 * radius))
+        Picture::of(
+            element,
+            Shape::Dot { x: radius, y: radius, radius },
+            Point::splat(2.0 * radius),
+        )
     }
 
     fn add(&mut self, other: Picture, corner: Point) {
@@ -178,8 +199,11 @@ pub fn draw(elements: &[Element], index: usize) -> Picture {
     inside.add(label, Point::new(MARGIN, MARGIN / 2.0));
     inside.add(contents(elements, index), below);
     let size = Point::new(inside.width + MARGIN, inside.height + MARGIN / 2.0);
-    let mut picture =
-        Picture::of(index, Shape::Frame { x: 0.0, y: 0.0, width: size.x.round(), height: size.y.round() }, size);
+    let mut picture = Picture::of(
+        index,
+        Shape::Frame { x: 0.0, y: 0.0, width: size.x.round(), height: size.y.round() },
+        size,
+    );
     picture.add(inside, Point::zero());
     picture
 }
@@ -212,12 +236,17 @@ fn contents(elements: &[Element], parent: usize) -> Picture {
     }
     let arrows: Vec<([Spot; 2], Vec<String>)> =
         transitions.iter().map(|&transition| ends(elements, transition)).collect();
-    let is_joined = |&child: &usize| arrows.iter().any(|(spots, _)| spots.contains(&Spot::Child(child)));
+    let is_joined =
+        |&child: &usize| arrows.iter().any(|(spots, _)| spots.contains(&Spot::Child(child)));
     let (joined, apart): (Vec<usize>, Vec<usize>) = children.into_iter().partition(is_joined);
-    let loose = arrows.iter().flat_map(|(spots, _)| *spots).filter(|spot| matches!(spot, Spot::Loose(..)));
+    let loose =
+        arrows.iter().flat_map(|(spots, _)| *spots).filter(|spot| matches!(spot, Spot::Loose(..)));
     let spots: Vec<Spot> = loose.chain(joined.into_iter().map(Spot::Child)).collect();
-    let mut picture =
-        if spots.is_empty() { Picture::default() } else { laid_out(elements, &spots, &transitions, arrows) };
+    let mut picture = if spots.is_empty() {
+        Picture::default()
+    } else {
+        laid_out(elements, &spots, &transitions, arrows)
+    };
     // What no transition touches stands in rows below.
     let widest = picture.width.max(1000.0);
     let mut corner = Point::new(0.0, picture.height + MARGIN / 2.0);
@@ -276,11 +305,17 @@ fn laid_out(
     let mut places = Places::default();
     let mut parts: Vec<(Picture, Point)> = Vec::new();
     graph.do_it(false, false, false, &mut places);
-    parts.extend(places.boxes.into_iter().map(|(index, corner)| (std::mem::take(&mut pictures[index]), corner)));
+    parts.extend(
+        places
+            .boxes
+            .into_iter()
+            .map(|(index, corner)| (std::mem::take(&mut pictures[index]), corner)),
+    );
     for (index, curve, heads) in places.lines {
         let points = || curve.iter().flat_map(|&(first, second)| [first, second]);
-        let corner = points()
-            .fold(Point::splat(f64::MAX), |least, point| Point::new(least.x.min(point.x), least.y.min(point.y)));
+        let corner = points().fold(Point::splat(f64::MAX), |least, point| {
+            Point::new(least.x.min(point.x), least.y.min(point.y))
+        });
         let size = points().fold(Point::zero(), |most, point| {
             Point::new(most.x.max(point.x - corner.x), most.y.max(point.y - corner.y))
         });
@@ -292,18 +327,23 @@ fn laid_out(
         };
         let path: String = points()
             .enumerate()
-            .map(|(number, point)| format!("{}{:.0},{:.0}", command(number), point.x - corner.x, point.y - corner.y))
+            .map(|(number, point)| {
+                format!("{}{:.0},{:.0}", command(number), point.x - corner.x, point.y - corner.y)
+            })
             .collect();
-        parts.push((Picture::of(transitions[index], Shape::Line { x: 0.0, y: 0.0, path, heads }, size), corner));
+        parts.push((
+            Picture::of(transitions[index], Shape::Line { x: 0.0, y: 0.0, path, heads }, size),
+            corner,
+        ));
     }
     for (index, centre) in places.labels {
         let label = Picture::text(transitions[index], arrows[index].1.clone());
         let corner = centre.sub(Point::new(label.width, label.height).scale(0.5));
         parts.push((label, corner));
     }
-    let least = parts
-        .iter()
-        .fold(Point::splat(f64::MAX), |least, (_, point)| Point::new(least.x.min(point.x), least.y.min(point.y)));
+    let least = parts.iter().fold(Point::splat(f64::MAX), |least, (_, point)| {
+        Point::new(least.x.min(point.x), least.y.min(point.y))
+    });
     let mut picture = Picture::default();
     parts.into_iter().for_each(|(part, corner)| picture.add(part, corner.sub(least)));
     picture

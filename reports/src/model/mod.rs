@@ -10,8 +10,12 @@ use gca_evidence::coverage::Hits;
 use gca_evidence::model::{Coverage, ElementKind};
 
 pub fn terminal(coverage: &Coverage) -> String {
-    let entries = coverage.gaps().into_iter().map(|(element, all)| format!("{element}\n    {}", all.join("\n    ")));
-    let runs: Vec<String> = coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
+    let entries = coverage
+        .gaps()
+        .into_iter()
+        .map(|(element, all)| format!("{element}\n    {}", all.join("\n    ")));
+    let runs: Vec<String> =
+        coverage.runs.iter().map(|run| format!("{}: {}", run.name, run.detail)).collect();
     let parts = [
         section("Gaps", &entries.collect::<Vec<String>>()),
         section("Runs", &runs),
@@ -32,7 +36,11 @@ struct Page<'a> {
 impl Page<'_> {
     fn runs(&self, hits: &Hits) -> String {
         crate::terminal::first_few(
-            &hits.tests.iter().map(|&run| self.coverage.runs[run as usize].name.clone()).collect::<Vec<String>>(),
+            &hits
+                .tests
+                .iter()
+                .map(|&run| self.coverage.runs[run as usize].name.clone())
+                .collect::<Vec<String>>(),
         )
     }
 }

@@ -93,10 +93,9 @@ fn more<'a>(finding: &Finding<'a>) -> Option<More<'a>> {
     };
     match finding.record {
         Record::Check(check) => check.tracking.as_ref().map(|_| {
-            let tests = check
-                .witness
-                .iter()
-                .map(|witness| (format!("This test panics here: {}", witness.panic), witness.test.as_str().into()));
+            let tests = check.witness.iter().map(|witness| {
+                (format!("This test panics here: {}", witness.panic), witness.test.as_str().into())
+            });
             More {
                 listings: tests.collect(),
                 callers: &check.callers,
@@ -116,10 +115,9 @@ fn more<'a>(finding: &Finding<'a>) -> Option<More<'a>> {
         Record::Proof(number, proof) => {
             let scenario = (!proof.clauses.is_empty())
                 .then(|| (format!("Scenario at {}", proof.place), proof.clauses.join("\n").into()));
-            let vector = proof
-                .vector
-                .as_deref()
-                .map(|text| (format!("Counterexample, also in {}", proof.vector_name(number)), text.into()));
+            let vector = proof.vector.as_deref().map(|text| {
+                (format!("Counterexample, also in {}", proof.vector_name(number)), text.into())
+            });
             Some(More {
                 plots: proof.plots.iter().map(curves).collect(),
                 listings: scenario.into_iter().chain(vector).collect(),
@@ -143,8 +141,12 @@ fn item(finding: Finding<'_>) -> Item<'_> {
         Record::Gap => "coverage",
     };
     let detail = match finding.record {
-        Record::Check(check) if let Some(method) = &check.proof => format!("proven by {method}").into(),
-        Record::Rule(record) => format!("The rule is {}. See `gca rules {kind}`.", record.level.name()).into(),
+        Record::Check(check) if let Some(method) = &check.proof => {
+            format!("proven by {method}").into()
+        }
+        Record::Rule(record) => {
+            format!("The rule is {}. See `gca rules {kind}`.", record.level.name()).into()
+        }
         _ => finding.detail,
     };
     let place = (!file.is_empty()).then_some((file, [start.0, start.1, end.0, end.1]));
@@ -159,9 +161,13 @@ pub fn data<'a>(page: &'a Page<'a>) -> Data<'a> {
         .into_iter()
         .flat_map(|analysis| &analysis.sources)
         .map(|file| (file.path.as_str(), file.text));
-    let of_code = page.checks.iter().map(Finding::of_check).chain(page.of_rules.iter().map(Finding::of_rule));
+    let of_code =
+        page.checks.iter().map(Finding::of_check).chain(page.of_rules.iter().map(Finding::of_rule));
     Data {
-        sources: measured().map(|file| (file.path.as_str(), file.text.as_str())).chain(analysed).collect(),
+        sources: measured()
+            .map(|file| (file.path.as_str(), file.text.as_str()))
+            .chain(analysed)
+            .collect(),
         counts: measured().map(|file| (file.path.as_str(), file.line_counts())).collect(),
         items: of_code.chain(page.parts.further_findings()).map(item).collect(),
     }

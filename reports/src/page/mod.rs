@@ -62,7 +62,11 @@ impl<'a> Page<'a> {
             true => Tone::Warning,
             false => Tone::Good,
         };
-        let lacking = if evidence.lacks_checks() { " rustc has assertions or calls that gca has not." } else { "" };
+        let lacking = if evidence.lacks_checks() {
+            " rustc has assertions or calls that gca has not."
+        } else {
+            ""
+        };
         Page {
             tool: &evidence.tool,
             assumptions: &evidence.assumptions,
@@ -101,7 +105,10 @@ impl<'a> Page<'a> {
                 ..Parts::default()
             },
             title: "Gate".to_owned(),
-            result: (if evidence.gate.passed { Tone::Good } else { Tone::Bad }, evidence.gate.verdict()),
+            result: (
+                if evidence.gate.passed { Tone::Good } else { Tone::Bad },
+                evidence.gate.verdict(),
+            ),
             shown: &Part::ALL[3..],
             checks: &evidence.checks,
             of_rules: &evidence.violations,
@@ -116,7 +123,10 @@ impl<'a> Page<'a> {
             read: &evidence.read,
             parts: Parts { proofs: Some(&evidence.proofs), ..Parts::default() },
             title: "Proofs".to_owned(),
-            result: (if evidence.proofs.passed { Tone::Good } else { Tone::Bad }, evidence.proofs.verdict()),
+            result: (
+                if evidence.proofs.passed { Tone::Good } else { Tone::Bad },
+                evidence.proofs.verdict(),
+            ),
             shown: &[Part::Proofs],
             checks: &[],
             of_rules: &[],
@@ -126,7 +136,9 @@ impl<'a> Page<'a> {
 
     fn sections(&self) -> Vec<Section<'a>> {
         let mut all = vec![sections::overview(&self.parts, self.shown)];
-        all.extend(self.shown.iter().map(|&part| sections::of_part(self.parts, part, Reader::Engineer)));
+        all.extend(
+            self.shown.iter().map(|&part| sections::of_part(self.parts, part, Reader::Engineer)),
+        );
         if let Some(analysis) = self.parts.analysis {
             let section = all.push_mut(sections::metrics(analysis));
             sections::each_function(analysis, section, "Each function");
@@ -136,8 +148,15 @@ impl<'a> Page<'a> {
             all.extend([sections::scope(audit), sections::assumptions(audit)]);
         } else {
             let section = all.push_mut(Section::new("Assumptions and limits"));
-            section.table("", ["Assumption"], self.assumptions.iter().map(|assumption| [Text::plain(assumption)]));
-            self.parts.analysis.into_iter().for_each(|evidence| sections::not_analysed(evidence, section));
+            section.table(
+                "",
+                ["Assumption"],
+                self.assumptions.iter().map(|assumption| [Text::plain(assumption)]),
+            );
+            self.parts
+                .analysis
+                .into_iter()
+                .for_each(|evidence| sections::not_analysed(evidence, section));
             sections::tables_read(self.read, section);
         }
         all

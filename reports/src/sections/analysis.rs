@@ -13,7 +13,11 @@ fn origin(element: Option<&str>) -> Text {
 
 fn alarm(check: &Check) -> Option<[Text; 3]> {
     let tracking = check.tracking.as_ref()?;
-    let (tone, colour) = if check.verdict == Verdict::Fails { (Tone::Bad, "red") } else { (Tone::Warning, "orange") };
+    let (tone, colour) = if check.verdict == Verdict::Fails {
+        (Tone::Bad, "red")
+    } else {
+        (Tone::Warning, "orange")
+    };
     Some([
         Text::lines([
             Text::mark(tone, &format!("{colour}: {}", check.kind)),
@@ -47,22 +51,35 @@ fn counts(name: Text, summary: &Summary) -> [Text; 5] {
 
 pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
     section.say(
-        "Each operation that could fail is one check, for all inputs that the assumptions allow. It is proven if no \
-         evaluation fails, unreachable if it is never evaluated, and red if every evaluation fails. It is orange if none \
-         of these could be shown, and stays orange when it is justified.",
+        "Each operation that could fail is one check, for all inputs that the assumptions \
+         allow. It is proven if no evaluation fails, unreachable if it is never evaluated, \
+         and red if every evaluation fails. It is orange if none of these could be shown, \
+         and stays orange when it is justified.",
     );
-    let kinds = evidence.by_kind().into_iter().map(|(kind, summary)| counts(Text::plain(kind), &summary));
+    let kinds =
+        evidence.by_kind().into_iter().map(|(kind, summary)| counts(Text::plain(kind), &summary));
     let titles = |first: &'static str| [first, "Proven", "Unreachable", "Orange", "Red"];
-    section.table("", titles("Kind"), kinds.chain([counts(Text::plain("all kinds"), &evidence.summary)]));
+    section.table(
+        "",
+        titles("Kind"),
+        kinds.chain([counts(Text::plain("all kinds"), &evidence.summary)]),
+    );
     let files = evidence
         .sources
         .iter()
         .map(|source| counts(Text::code(&source.path), &Summary::of(evidence.checks_in(source))));
     section.table("By file", titles("File"), files.filter(|_| evidence.sources.len() > 1));
-    let mut alarms: Vec<&Check> =
-        evidence.checks.iter().filter(|check| reader == Reader::Assessor && check.verdict.is_alarm()).collect();
+    let mut alarms: Vec<&Check> = evidence
+        .checks
+        .iter()
+        .filter(|check| reader == Reader::Assessor && check.verdict.is_alarm())
+        .collect();
     alarms.sort_by_key(|check| std::cmp::Reverse(check.verdict));
-    section.table("Red and orange checks", ["Check", "Finding", "Review"], alarms.into_iter().filter_map(alarm));
+    section.table(
+        "Red and orange checks",
+        ["Check", "Finding", "Review"],
+        alarms.into_iter().filter_map(alarm),
+    );
     let by_solver = |check: &Check| {
         Some([
             Text::code(format!("{}:{}:{}", check.file, check.line, check.column)),
@@ -70,8 +87,13 @@ pub fn checks(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
             Text::plain(check.proof.as_ref()?),
         ])
     };
-    section.table("Proven by the solver", ["Check", "Finding", "Method"], evidence.checks.iter().filter_map(by_solver));
-    let inputs = evidence.inputs.iter().map(|input| [Text::path(input.name), Text::plain(input.unproven)]);
+    section.table(
+        "Proven by the solver",
+        ["Check", "Finding", "Method"],
+        evidence.checks.iter().filter_map(by_solver),
+    );
+    let inputs =
+        evidence.inputs.iter().map(|input| [Text::path(input.name), Text::plain(input.unproven)]);
     section.table("Inputs without a range", ["Input", "Orange checks that depend on it"], inputs);
     if let Some(compared) = &evidence.cross_check {
         section.heading("Cross-check");
@@ -129,29 +151,48 @@ fn deviations<'a>(entries: impl Iterator<Item = Finding<'a>>) -> Vec<[Text; 3]> 
             review(same[0].tracking.status, same[0].tracking.review.as_ref(), None),
         ]
     };
-    all.chunk_by(|first, second| first.kind == second.kind && first.tracking.in_words() == second.tracking.in_words())
-        .map(row)
-        .collect()
+    all.chunk_by(|first, second| {
+        first.kind == second.kind && first.tracking.in_words() == second.tracking.in_words()
+    })
+    .map(row)
+    .collect()
 }
 
 pub fn rules(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
     section.say(
-        "A rule is compliant only if it has no violation and gca can miss none; otherwise the best is \"none found\". \
-         The columns count open violations, findings that gca could not decide, recorded deviations, and places that a \
-         proof makes compliant. The JSON report has each proof, and the manual each rule's rationale.",
+        "A rule is compliant only if it has no violation and gca can miss none; otherwise \
+         the best is \"none found\". The columns count open violations, findings that gca \
+         could not decide, recorded deviations, and places that a proof makes compliant. \
+         The JSON report has each proof, and the manual each rule's rationale.",
     );
-    for (level, heading) in
-        [(Level::Mandatory, "Mandatory rules"), (Level::Advisory, "Advisory rules"), (Level::Off, "Disapplied rules")]
-    {
+    for (level, heading) in [
+        (Level::Mandatory, "Mandatory rules"),
+        (Level::Advisory, "Advisory rules"),
+        (Level::Off, "Disapplied rules"),
+    ] {
         let rows = evidence.rules.summary.iter().filter(|rule| rule.level == level).map(rule);
-        section.table(heading, ["Rule", "Demand", "Result", "Viol.", "Undec.", "Dev.", "Proof"], rows);
+        section.table(
+            heading,
+            ["Rule", "Demand", "Result", "Viol.", "Undec.", "Dev.", "Proof"],
+            rows,
+        );
     }
     if reader == Reader::Assessor {
         let entries = || evidence.findings().filter(|finding| !finding.is_check());
         let titles = ["Rule and places", "Circumstances", "Review"];
-        section.table("Open findings of mandatory rules", titles, deviations(entries().filter(Finding::fails)));
-        section.table("Deviations", titles, deviations(entries().filter(|finding| !finding.tracking.status.fails())));
-        let is_advice = |finding: &Finding<'_>| finding.weight == Weight::Advice && finding.tracking.status.fails();
+        section.table(
+            "Open findings of mandatory rules",
+            titles,
+            deviations(entries().filter(Finding::fails)),
+        );
+        section.table(
+            "Deviations",
+            titles,
+            deviations(entries().filter(|finding| !finding.tracking.status.fails())),
+        );
+        let is_advice = |finding: &Finding<'_>| {
+            finding.weight == Weight::Advice && finding.tracking.status.fails()
+        };
         let advice: Vec<Finding<'_>> = entries().filter(is_advice).collect();
         let of_rule = |rule: &RuleSummary| {
             let locations = places(
@@ -162,13 +203,19 @@ pub fn rules(evidence: &Evidence, reader: Reader, section: &mut Section<'_>) {
             );
             (!locations.0.is_empty()).then(|| [Text::code(&rule.id), locations])
         };
-        section.table("Advisory findings", ["Rule", "Places"], evidence.rules.summary.iter().filter_map(of_rule));
+        section.table(
+            "Advisory findings",
+            ["Rule", "Places"],
+            evidence.rules.summary.iter().filter_map(of_rule),
+        );
     }
 }
 
 pub fn guidelines(compliance: &Guidelines, section: &mut Section<'_>) {
-    section
-        .say("The charts are held to these guidelines. One that is checked in part also needs a review by a person.");
+    section.say(
+        "The charts are held to these guidelines. One that is checked in part also needs \
+            a review by a person.",
+    );
     let guideline = |guideline: &guidelines::Guideline| {
         [
             Text::code(guideline.id),
@@ -177,9 +224,17 @@ pub fn guidelines(compliance: &Guidelines, section: &mut Section<'_>) {
             Text::mark(guideline.status.tone(), guideline.status.name()),
         ]
     };
-    section.table("", ["Guideline", "Demand", "Priority", "Result"], compliance.guidelines.iter().map(guideline));
+    section.table(
+        "",
+        ["Guideline", "Demand", "Priority", "Result"],
+        compliance.guidelines.iter().map(guideline),
+    );
     let finding = |finding: &guidelines::GuidelineRecord| {
-        let status = if finding.deviation.is_some() { guidelines::Standing::Deviated } else { finding.status };
+        let status = if finding.deviation.is_some() {
+            guidelines::Standing::Deviated
+        } else {
+            finding.status
+        };
         [
             Text::lines([
                 Text::code(finding.guideline),

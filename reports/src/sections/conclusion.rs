@@ -12,7 +12,8 @@ const MOST_CHARACTERS: usize = 220;
 fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
     let row = |&part: &Part| {
         let Standing { result, detail, .. } = parts.standing(part);
-        let start: String = detail.lines().next().unwrap_or_default().chars().take(MOST_CHARACTERS).collect();
+        let start: String =
+            detail.lines().next().unwrap_or_default().chars().take(MOST_CHARACTERS).collect();
         [
             Text::plain(part.title()),
             Text::grade(result),
@@ -21,7 +22,11 @@ fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
     };
     section.table("", ["Part", "Result", "Summary"], shown.iter().map(row));
     let objective = |objective: &Objective| {
-        let result = if objective.is_met { Text::mark(Tone::Good, "met") } else { Text::mark(Tone::Bad, "not met") };
+        let result = if objective.is_met {
+            Text::mark(Tone::Good, "met")
+        } else {
+            Text::mark(Tone::Bad, "not met")
+        };
         [
             Text::plain(&objective.name),
             result,
@@ -29,7 +34,11 @@ fn results(parts: &Parts<'_>, shown: &[Part], section: &mut Section<'_>) {
         ]
     };
     let objectives = parts.analysis.into_iter().flat_map(|evidence| &evidence.objectives);
-    section.table("Quality objectives", ["Objective", "Result", "Found"], objectives.map(objective));
+    section.table(
+        "Quality objectives",
+        ["Objective", "Result", "Found"],
+        objectives.map(objective),
+    );
 }
 
 pub fn conclusion(audit: &Audit) -> Section<'static> {
@@ -39,12 +48,14 @@ pub fn conclusion(audit: &Audit) -> Section<'static> {
     results(&audit.parts(), &Part::ALL, &mut section);
     section.heading("How to read this");
     section.say(&format!(
-        "The results hold for the inputs in section 2, and only if the application meets the {} in section 3.",
+        "The results hold for the inputs in section 2, and only if the application meets \
+         the {} in section 3.",
         gca_evidence::standing::counted(audit.audit.conditions.len(), "condition")
     ));
     section.say(
-        "\"Passed with reasons\" rests on reviews or tolerances that people have recorded, and that gca cannot check. \"Not judged\" has \
-         results, and no criterion to hold them to. Neither that nor \"not run\" is evidence that anything passes.",
+        "\"Passed with reasons\" rests on reviews or tolerances that people have \
+         recorded, and that gca cannot check. \"Not judged\" has results, and no criterion \
+         to hold them to. Neither that nor \"not run\" is evidence that anything passes.",
     );
     section
 }

@@ -18,7 +18,10 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
     let lines: usize = evidence.sources.iter().map(|source| source.text.lines().count()).sum();
     let [functions, lines] = [(views.functions.len(), "function"), (lines, "line")]
         .map(|(count, noun)| gca_evidence::standing::counted(count, noun));
-    section.say(&format!("These are the HIS metrics of {functions} in {lines}. A limit is that of a coding rule, under which it is judged."));
+    section.say(&format!(
+        "These are the HIS metrics of {functions} in {lines}. A limit is that \
+        of a coding rule, under which it is judged."
+    ));
     let row = |(index, name): (usize, &str)| {
         let value = |function: &&Function| function.metrics.values()[index];
         let highest = views.functions.iter().rev().max_by_key(value)?;
@@ -28,11 +31,12 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
             .iter()
             .find(|rule| rule.id == name.replace("returns", "function-exits"))
             .and_then(|rule| rule.limit);
-        let above = limit.map(|limit| views.functions.iter().filter(|function| value(function) > limit).count());
-        let [limit, above] =
-            [limit, above.map(|count| count as u64)].map(|number| number.map_or_else(|| Text::plain("-"), Text::plain));
-        let is_alone =
-            views.functions.iter().any(|function| value(&function) < value(&highest)) || views.functions.len() == 1;
+        let above = limit
+            .map(|limit| views.functions.iter().filter(|function| value(function) > limit).count());
+        let [limit, above] = [limit, above.map(|count| count as u64)]
+            .map(|number| number.map_or_else(|| Text::plain("-"), Text::plain));
+        let is_alone = views.functions.iter().any(|function| value(&function) < value(&highest))
+            || views.functions.len() == 1;
         Some([
             Text::plain(name),
             limit,
@@ -58,9 +62,9 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
             .find(|function| function.name == *name)
             .map_or_else(|| Text::plain("-"), |function| Text::plain(function.frame_estimate))
     };
-    let chain = (1..)
-        .zip(&views.stack.deepest_chain)
-        .map(|(depth, function): (usize, _)| [Text::plain(depth), Text::path(function), frame(function)]);
+    let chain = (1..).zip(&views.stack.deepest_chain).map(|(depth, function): (usize, _)| {
+        [Text::plain(depth), Text::path(function), frame(function)]
+    });
     section.table("", ["Depth", "Function", "Estimated bytes"], chain);
     section.table(
         "Statics",
@@ -73,11 +77,12 @@ pub fn metrics(evidence: &Evidence) -> Section<'static> {
 pub fn each_function(evidence: &Evidence, section: &mut Section<'_>, heading: &str) {
     let row = |function: &Function| {
         let values = function.metrics.values();
-        std::array::from_fn(
-            |column| if column == 0 { Text::path(&function.name) } else { Text::plain(values[column - 1]) },
-        )
+        std::array::from_fn(|column| {
+            if column == 0 { Text::path(&function.name) } else { Text::plain(values[column - 1]) }
+        })
     };
-    let titles = ["Function", "Compl.", "Paths", "Stmts", "Nest.", "Par.", "Callers", "Callees", "Exits"];
+    let titles =
+        ["Function", "Compl.", "Paths", "Stmts", "Nest.", "Par.", "Callers", "Callees", "Exits"];
     section.table(heading, titles, evidence.metrics.functions.iter().map(row));
 }
 

@@ -65,14 +65,16 @@ pub(crate) fn of_part<'a>(parts: Parts<'a>, part: Part, reader: Reader) -> Secti
         }
         (Part::Checks, Some(evidence), _) => analysis::checks(evidence, reader, &mut section),
         (Part::Rules, Some(evidence), _) => analysis::rules(evidence, reader, &mut section),
-        (Part::Guidelines, ..) => {
-            parts.guidelines.into_iter().for_each(|compliance| analysis::guidelines(compliance, &mut section))
-        }
+        (Part::Guidelines, ..) => parts
+            .guidelines
+            .into_iter()
+            .for_each(|compliance| analysis::guidelines(compliance, &mut section)),
         (Part::BackToBack, _, Some(gate)) => testing::back_to_back(gate, &mut section),
         (Part::ModelCoverage, ..) => testing::model_coverage(&parts, &mut section),
-        (Part::CodeCoverage, ..) => {
-            parts.coverage.into_iter().for_each(|coverage| testing::code_coverage(coverage, reader, &mut section))
-        }
+        (Part::CodeCoverage, ..) => parts
+            .coverage
+            .into_iter()
+            .for_each(|coverage| testing::code_coverage(coverage, reader, &mut section)),
         (Part::Differences, _, Some(gate)) => testing::differences(gate, reader, &mut section),
         (Part::Proofs, ..) => proofs::proofs(&parts, &mut section),
         (Part::Requirements, _, Some(gate)) => testing::traceability(gate, &mut section),

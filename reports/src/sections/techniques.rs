@@ -22,11 +22,13 @@ const CODING: [(&str, &str); 10] = [
 ];
 
 fn support(grade: Grade) -> Text {
-    let words = ["supported", "with reasons", "not judged", "no evidence", "not met", "no evidence"];
+    let words =
+        ["supported", "with reasons", "not judged", "no evidence", "not met", "no evidence"];
     Text::mark(grade.tone(), words[grade as usize])
 }
 
-/// An advisory rule that is kept is evidence too, and one that is broken leaves its technique unjudged.
+/// An advisory rule that is kept is evidence too, and one that is broken leaves its technique
+/// unjudged.
 fn by_rules<'a>(rules: impl Iterator<Item = &'a RuleSummary>) -> Grade {
     let grade = |rule: &RuleSummary| match rule.compliance {
         Compliance::Compliant | Compliance::NoneFound => Grade::Passed,
@@ -40,7 +42,9 @@ fn by_rules<'a>(rules: impl Iterator<Item = &'a RuleSummary>) -> Grade {
 
 fn coding(audit: &Audit, section: &mut Section<'_>) {
     let row = |(technique, rating): (&str, &str)| {
-        let rules = || audit.analysis.rules.summary.iter().filter(|rule| rule.technique.contains(technique));
+        let rules = || {
+            audit.analysis.rules.summary.iter().filter(|rule| rule.technique.contains(technique))
+        };
         let (evidence, grade) = match rules().map(|rule| rule.id.as_str()).collect::<Vec<&str>>() {
             _ if technique == CODING[0].0 => {
                 (Text::plain("All mandatory rules"), audit.parts().standing(Part::Rules).result)
@@ -50,20 +54,36 @@ fn coding(audit: &Audit, section: &mut Section<'_>) {
         };
         [Text::plain(technique), Text::plain(rating), evidence, support(grade)]
     };
-    section.table("Table A.12, coding standards", ["Technique", "Rating", "Evidence", "Support"], CODING.map(row));
+    section.table(
+        "Table A.12, coding standards",
+        ["Technique", "Rating", "Evidence", "Support"],
+        CODING.map(row),
+    );
 }
 
 /// A technique of coverage is supported only by all of it, whatever the project's objective.
 fn covered(parts: &Parts<'_>, metrics: &[Metric]) -> (String, Grade) {
-    let Some(coverage) = parts.coverage else { return ("Code coverage was not measured.".to_owned(), Grade::NotRun) };
+    let Some(coverage) = parts.coverage else {
+        return ("Code coverage was not measured.".to_owned(), Grade::NotRun);
+    };
     let tallies = || metrics.iter().map(|metric| (metric.title(), coverage.summary.get(metric)));
     let figures: Vec<String> = tallies()
-        .map(|(name, tally)| format!("{name} {}", tally.map_or("not measured".to_owned(), |tally| tally.percentage())))
+        .map(|(name, tally)| {
+            format!(
+                "{name} {}",
+                tally.map_or("not measured".to_owned(), |tally| tally.percentage())
+            )
+        })
         .collect();
-    let is_whole = tallies().all(|(_, tally)| tally.is_some_and(|tally| tally.uncovered + tally.not_measured == 0));
+    let is_whole = tallies()
+        .all(|(_, tally)| tally.is_some_and(|tally| tally.uncovered + tally.not_measured == 0));
     (
         format!("Code coverage: {}", figures.join(", ")),
-        if is_whole && coverage.runs.iter().all(|run| run.passed) { Grade::Passed } else { Grade::Failed },
+        if is_whole && coverage.runs.iter().all(|run| run.passed) {
+            Grade::Passed
+        } else {
+            Grade::Failed
+        },
     )
 }
 
@@ -71,16 +91,22 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
     let mut section = Section::new("EN 50128 techniques");
     let parts = audit.parts();
     section.say(
-        "This mapping is gca's own, made from secondary sources. Whether a technique is fulfilled is for the assessor to \
-         judge, and gca is not certified. Ratings are for SIL 3 and 4: M is mandatory, HR highly recommended and R \
-         recommended. EN 50716:2023 succeeds the standard.",
+        "This mapping is gca's own, made from secondary sources. Whether a technique is \
+         fulfilled is for the assessor to judge, and gca is not certified. Ratings are for \
+         SIL 3 and 4: M is mandatory, HR highly recommended and R recommended. EN \
+         50716:2023 succeeds the standard.",
     );
     coding(audit, &mut section);
     let rules = |ids: &[&str]| {
-        let grade = by_rules(audit.analysis.rules.summary.iter().filter(|rule| ids.contains(&rule.id.as_str())));
+        let grade = by_rules(
+            audit.analysis.rules.summary.iter().filter(|rule| ids.contains(&rule.id.as_str())),
+        );
         (format!("The rules `{}`", ids.join("`, `")), grade)
     };
-    let of_checks = ("Run-time checks, over all values of the inputs".to_owned(), parts.standing(Part::Checks).result);
+    let of_checks = (
+        "Run-time checks, over all values of the inputs".to_owned(),
+        parts.standing(Part::Checks).result,
+    );
     let of_people = ("People do this; the report can be an input.".to_owned(), Grade::NotRun);
     let row = |(technique, (evidence, grade)): (&str, (String, Grade))| {
         [Text::plain(technique), Text::plain("HR"), Text::prose(&evidence), support(grade)]
@@ -91,7 +117,11 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
         ("data flow analysis", rules(&["unused-write", "uninitialised-memory", "ignored-result"])),
         ("reviews", of_people),
     ];
-    section.table("Table A.19, static analysis", ["Technique", "Rating", "Evidence", "Support"], of_analysis.map(row));
+    section.table(
+        "Table A.19, static analysis",
+        ["Technique", "Rating", "Evidence", "Support"],
+        of_analysis.map(row),
+    );
     let of_proofs = parts.standing(Part::Proofs);
     section.table(
         "Table A.5, verification and testing",
@@ -99,7 +129,10 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
         [row(("formal proof", (of_proofs.detail, of_proofs.result)))],
     );
     section.heading("Table A.21, test coverage for code");
-    section.say("Statements must be covered. A component at SIL 3 or 4 also needs branches with compound conditions, or branches with data flow, or paths.");
+    section.say(
+        "Statements must be covered. A component at SIL 3 or 4 also needs branches with \
+        compound conditions, or branches with data flow, or paths.",
+    );
     let of_coverage = [
         ("statement", covered(&parts, &[Metric::Statement])),
         ("branch", covered(&parts, &[Metric::Branch])),
@@ -110,7 +143,11 @@ pub fn techniques(audit: &Audit) -> Section<'static> {
         [
             Text::plain(technique),
             Text::plain(evidence),
-            if grade == Grade::Failed { Text::mark(Tone::Warning, "in part") } else { support(grade) },
+            if grade == Grade::Failed {
+                Text::mark(Tone::Warning, "in part")
+            } else {
+                support(grade)
+            },
         ]
     };
     section.table("", ["Criterion", "Evidence", "Support"], of_coverage.map(row));

@@ -19,10 +19,22 @@ fn runs(all: &[Run], section: &mut Section<'_>) {
 
 fn figures(summary: &Summary, mcdc: &str, section: &mut Section<'_>) {
     let row = |(metric, tally): (&Metric, &Tally)| {
-        let name = if *metric == Metric::Mcdc { format!("MC/DC ({mcdc})") } else { metric.title().to_owned() };
+        let name = if *metric == Metric::Mcdc {
+            format!("MC/DC ({mcdc})")
+        } else {
+            metric.title().to_owned()
+        };
         let [covered, uncovered, unreachable, not_measured] =
-            [tally.covered, tally.uncovered, tally.unreachable, tally.not_measured].map(Text::plain);
-        [Text::plain(name), covered, uncovered, unreachable, not_measured, Text::plain(tally.percentage())]
+            [tally.covered, tally.uncovered, tally.unreachable, tally.not_measured]
+                .map(Text::plain);
+        [
+            Text::plain(name),
+            covered,
+            uncovered,
+            unreachable,
+            not_measured,
+            Text::plain(tally.percentage()),
+        ]
     };
     section.table(
         "",
@@ -39,12 +51,16 @@ fn share(summary: &Summary, metric: Metric) -> Text {
 pub fn findings<'a>(all: impl Iterator<Item = &'a GateRecord> + Clone, section: &mut Section<'a>) {
     let row = |finding: &GateRecord| {
         [
-            Text::lines([Text::new(finding.kind.name(), Face::Bold), Text::faint(format!("id {}", finding.id))]),
+            Text::lines([
+                Text::new(finding.kind.name(), Face::Bold),
+                Text::faint(format!("id {}", finding.id)),
+            ]),
             Text::lines([Text::prose(&finding.subject), Text::prose(&finding.detail)]),
             review(finding.status, finding.review.as_ref(), finding.reason.as_ref()),
         ]
     };
-    let listed = all.filter(|finding| finding.kind != Kind::Requirement || finding.status != Status::Justified);
+    let listed = all
+        .filter(|finding| finding.kind != Kind::Requirement || finding.status != Status::Justified);
     section.table("Findings", ["Kind", "Finding", "Review"], listed.clone().map(row));
     for (finding, plot) in listed.filter_map(|finding| Some((finding, finding.plot.as_ref()?))) {
         section.heading(format!("Signals of finding {}", finding.id));
@@ -53,10 +69,15 @@ pub fn findings<'a>(all: impl Iterator<Item = &'a GateRecord> + Clone, section: 
 }
 
 pub fn back_to_back(gate: &Gate, section: &mut Section<'_>) {
-    let source = if gate.model_results == "simulated" { "gca's simulator" } else { "the modelling tool's export" };
+    let source = if gate.model_results == "simulated" {
+        "gca's simulator"
+    } else {
+        "the modelling tool's export"
+    };
     section.say(&format!(
-        "Each test runs on an instrumented build and on a release build of the code. Their outputs are compared at every \
-         step with the model's, which come from {source}."
+        "Each test runs on an instrumented build and on a release build of the code. \
+         Their outputs are compared at every step with the model's, which come from \
+         {source}."
     ));
     let row = |test: &Test| {
         let name = Text::lines([
@@ -72,17 +93,18 @@ pub fn back_to_back(gate: &Gate, section: &mut Section<'_>) {
 pub fn model_coverage(parts: &Parts<'_>, section: &mut Section<'_>) {
     let Some(model) = parts.model else {
         section.say("The figures come from the modelling tool's export.");
-        return parts
-            .gate
-            .into_iter()
-            .for_each(|gate| figures(&[(Metric::Decision, gate.model_coverage)].into(), "", section));
+        return parts.gate.into_iter().for_each(|gate| {
+            figures(&[(Metric::Decision, gate.model_coverage)].into(), "", section)
+        });
     };
     section.say(
-        "The objectives are counted as Simulink Coverage counts them for Stateflow, over the runs of gca's simulator.",
+        "The objectives are counted as Simulink Coverage counts them for Stateflow, over \
+         the runs of gca's simulator.",
     );
     figures(&model.summary, model.mcdc, section);
     let chart = |chart: &gca_evidence::model::Chart| {
-        let [decision, condition, mcdc] = Metric::OF_MODELS.map(|metric| share(&chart.summary, metric));
+        let [decision, condition, mcdc] =
+            Metric::OF_MODELS.map(|metric| share(&chart.summary, metric));
         [Text::plain(&chart.name), decision, condition, mcdc]
     };
     section.table(
@@ -99,23 +121,35 @@ pub fn model_coverage(parts: &Parts<'_>, section: &mut Section<'_>) {
 }
 
 pub fn code_coverage(coverage: &Coverage, reader: Reader, section: &mut Section<'_>) {
-    section.say("Probes in a copy of the source measure this. What is not measured counts against a percentage, and what is proven unreachable does not count.");
+    section.say(
+        "Probes in a copy of the source measure this. What is not measured counts \
+        against a percentage, and what is proven unreachable does not count.",
+    );
     figures(&coverage.summary, coverage.mcdc, section);
     let file = |file: &coverage::File| {
-        let [function, statement, branch, condition, mcdc] = Metric::ALL.map(|metric| share(&file.summary, metric));
+        let [function, statement, branch, condition, mcdc] =
+            Metric::ALL.map(|metric| share(&file.summary, metric));
         [Text::code(&file.path), function, statement, branch, condition, mcdc]
     };
     let files = coverage.files.iter().filter(|_| coverage.files.len() > 1);
-    section.table("By file", ["File", "Function", "Statement", "Branch", "Condition", "MC/DC"], files.map(file));
+    section.table(
+        "By file",
+        ["File", "Function", "Statement", "Branch", "Condition", "MC/DC"],
+        files.map(file),
+    );
     let gaps = coverage.files.iter().filter(|_| reader == Reader::Assessor).flat_map(|file| {
         file.gaps().into_iter().map(|gap| {
-            let lines = std::iter::once(&gap.headline).chain(&gap.details).map(|line| Text::prose(line));
+            let lines =
+                std::iter::once(&gap.headline).chain(&gap.details).map(|line| Text::prose(line));
             [Text::code(format!("{}:{}", file.path, gap.span.line)), Text::lines(lines)]
         })
     });
     section.table("Gaps, and what is proven unreachable", ["Place", "Finding"], gaps);
     let omission = |omission: &Omission| {
-        [Text::code(format!("{}:{}", omission.file, omission.span.line)), Text::prose(&omission.reason)]
+        [
+            Text::code(format!("{}:{}", omission.file, omission.span.line)),
+            Text::prose(&omission.reason),
+        ]
     };
     section.table("Not measured", ["Place", "Cause"], coverage.not_measured.iter().map(omission));
     section.table(
@@ -124,7 +158,11 @@ pub fn code_coverage(coverage: &Coverage, reader: Reader, section: &mut Section<
         coverage.left_out.iter().map(omission),
     );
     runs(
-        if coverage.runs.iter().all(|run| run.detail == coverage::BACK_TO_BACK) { &[] } else { &coverage.runs },
+        if coverage.runs.iter().all(|run| run.detail == coverage::BACK_TO_BACK) {
+            &[]
+        } else {
+            &coverage.runs
+        },
         section,
     );
     section.warnings(&coverage.warnings);
@@ -132,17 +170,17 @@ pub fn code_coverage(coverage: &Coverage, reader: Reader, section: &mut Section<
 
 pub fn differences(gate: &Gate, reader: Reader, section: &mut Section<'_>) {
     section.say(
-        "Each outcome of a decision in the model is linked to the branches of the code that stand for it. What has no \
-         link, or is covered on one side only, is a difference. An inferred link shows only that the tests cannot tell \
-         its two ends apart.",
+        "Each outcome of a decision in the model is linked to the branches of the code \
+         that stand for it. What has no link, or is covered on one side only, is a \
+         difference. An inferred link shows only that the tests cannot tell its two ends \
+         apart.",
     );
-    let rows = gate
-        .figures()
-        .into_iter()
-        .filter(|&(name, _)| !["Tests", "Model conditions", "Requirements", "Equivalence"].contains(&name));
-    section
-        .blocks
-        .push(Block::Table(crate::document::Table::of_facts(rows.map(|(name, figure)| (name, Text::plain(figure))))));
+    let rows = gate.figures().into_iter().filter(|&(name, _)| {
+        !["Tests", "Model conditions", "Requirements", "Equivalence"].contains(&name)
+    });
+    section.blocks.push(Block::Table(crate::document::Table::of_facts(
+        rows.map(|(name, figure)| (name, Text::plain(figure))),
+    )));
     let row = |link: &Link| {
         [
             Text::prose(&link.model),
@@ -189,11 +227,17 @@ pub fn traceability(gate: &Gate, section: &mut Section<'_>) {
         ["Requirement", "Model elements and code", "Evidence", "Result"],
         gate.requirements.iter().map(row),
     );
-    let confirmed: Vec<&GateRecord> =
-        gate.findings.iter().filter(|finding| finding.kind == Kind::Requirement && !finding.status.fails()).collect();
-    let words = |finding: &GateRecord| finding.review.as_ref().map(|review| review.in_words()).unwrap_or_default();
+    let confirmed: Vec<&GateRecord> = gate
+        .findings
+        .iter()
+        .filter(|finding| finding.kind == Kind::Requirement && !finding.status.fails())
+        .collect();
+    let words = |finding: &GateRecord| {
+        finding.review.as_ref().map(|review| review.in_words()).unwrap_or_default()
+    };
     let row = |same: &[&GateRecord]| {
-        let ids: Vec<&str> = same.iter().map(|finding| finding.subject.trim_start_matches("requirement ")).collect();
+        let ids: Vec<&str> =
+            same.iter().map(|finding| finding.subject.trim_start_matches("requirement ")).collect();
         [Text::plain(ids.join(", ")), Text::plain(words(same[0]))]
     };
     section.table(

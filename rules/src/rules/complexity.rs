@@ -3,10 +3,14 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "complexity",
     title: "A function has a low cyclomatic complexity.",
-    rationale: "It is 1, and 1 more for each `if`, loop test, guard, `?`, `let ... else` and arm beyond the first: \
-        the least number of tests for its independent paths.",
+    rationale: "It is 1, and 1 more for each `if`, loop test, guard, `?`, `let ... else` and \
+        arm beyond the first: the least number of tests for its independent paths.",
     mandatory_from: Some(3),
-    standards: Standards { railway: "limited size and complexity", power_of_ten: "4", ..CODING_STANDARD },
+    standards: Standards {
+        railway: "limited size and complexity",
+        power_of_ten: "4",
+        ..CODING_STANDARD
+    },
     limit: Some(10),
     bad: "pub fn limit(code: u8) -> u8 {
     match code {
@@ -22,5 +26,9 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    report.measured(node, "cyclomatic complexity", code.metrics_of(node).map(|metrics| metrics.complexity));
+    report.measured(
+        node,
+        "cyclomatic complexity",
+        code.metrics_of(node).map(|metrics| metrics.complexity),
+    );
 }

@@ -3,7 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "concurrency",
     title: "The code starts no thread and takes no lock.",
-    rationale: "A step must give the same outputs for the same inputs. Scheduling belongs to the platform.",
+    rationale: "A step must give the same outputs for the same inputs. Scheduling belongs to \
+        the platform.",
     mandatory_from: Some(3),
     standards: Standards { misra: "Dir 5.1, 5.2, 5.3", ..CODING_STANDARD },
     bad: "pub fn pause() {

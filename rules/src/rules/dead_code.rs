@@ -3,8 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "dead-code",
     title: "No statement is proven unreachable.",
-    rationale: "Code that cannot run cannot be tested, and often shows a fault in the model. A branch that only \
-        panics or does nothing is defensive, and is allowed.",
+    rationale: "Code that cannot run cannot be tested, and often shows a fault in the model. A \
+        branch that only panics or does nothing is defensive, and is allowed.",
     mandatory_from: Some(3),
     standards: Standards { misra: "Rule 2.1", ..CODING_STANDARD },
     misses: Some("Code that the analysis cannot rule out may still be dead. Coverage shows that."),
@@ -27,7 +27,10 @@ pub fn is_defensive(node: At<'_>) -> bool {
     match node.kind {
         Kind::Block { .. } | Kind::Statement => node.parts().all(is_defensive),
         Kind::Aggregate => node.sort.class == Class::Nothing,
-        kind => matches!(kind, Kind::Panic { has_condition: false } | Kind::Break { is_written: false, .. }),
+        kind => matches!(
+            kind,
+            Kind::Panic { has_condition: false } | Kind::Break { is_written: false, .. }
+        ),
     }
 }
 
@@ -36,12 +39,15 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     let dead: Vec<At<'a>> = match node.kind {
         Kind::Block { .. } => node.parts().find(is_dead).into_iter().collect(),
         Kind::If => node.parts().skip(1).filter(is_dead).collect(),
-        Kind::Match if node.text == "match" => node.parts().skip(1).map(At::last_part).filter(is_dead).collect(),
+        Kind::Match if node.text == "match" => {
+            node.parts().skip(1).map(At::last_part).filter(is_dead).collect()
+        }
         _ => return,
     };
     // Only the start of a dead stretch is reported.
     if !dead.is_empty()
-        && [node].into_iter().chain(node.ancestors()).find_map(|outer| may_start(outer, code)) == Some(true)
+        && [node].into_iter().chain(node.ancestors()).find_map(|outer| may_start(outer, code))
+            == Some(true)
     {
         dead.into_iter()
             .filter(|&part| !is_defensive(part))

@@ -3,9 +3,13 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "function-exits",
     title: "A function has few exits.",
-    rationale: "Its end counts as one, and so does each early `return` and each `?`. An early exit skips what the \
-        end of the function does.",
-    standards: Standards { railway: "entry and exit strategy", misra: "Rule 15.5", ..CODING_STANDARD },
+    rationale: "Its end counts as one, and so does each early `return` and each `?`. An early \
+        exit skips what the end of the function does.",
+    standards: Standards {
+        railway: "entry and exit strategy",
+        misra: "Rule 15.5",
+        ..CODING_STANDARD
+    },
     limit: Some(1),
     bad: "pub fn limit(speed: u8) -> u8 {
     if speed > 80 { return 80; }

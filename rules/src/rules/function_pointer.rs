@@ -5,7 +5,12 @@ pub const RULE: Rule = Rule {
     title: "There are no function pointers.",
     rationale: "As with `dyn`, the call graph is no longer in the source.",
     mandatory_from: Some(3),
-    standards: Standards { railway: "limited pointers", misra: "Rule 11.1", power_of_ten: "9", ..CODING_STANDARD },
+    standards: Standards {
+        railway: "limited pointers",
+        misra: "Rule 11.1",
+        power_of_ten: "9",
+        ..CODING_STANDARD
+    },
     bad: "pub fn run(action: fn()) {
     action();
 }",
@@ -20,7 +25,9 @@ pub fn run(is_due: bool) {
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Mark(Mark::FunctionType) {
         report.violation(node, "this is a function pointer");
-    } else if node.kind == Kind::Call && node.part(0).sort.referent().class == Class::FunctionPointer {
+    } else if node.kind == Kind::Call
+        && node.part(0).sort.referent().class == Class::FunctionPointer
+    {
         report.violation(node, "this calls through a pointer");
     } else if matches!(node.kind, Kind::If | Kind::Match | Kind::Index)
         && node.sort.class == Class::FunctionPointer

@@ -3,8 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "ignored-result",
     title: "The result of a call is used.",
-    rationale: "A dropped result may be an error, or the only thing that the call was for. `let _ =` marks a \
-        result as unwanted, but not a `Result`.",
+    rationale: "A dropped result may be an error, or the only thing that the call was for. `let \
+        _ =` marks a result as unwanted, but not a `Result`.",
     mandatory_from: Some(1),
     standards: Standards { misra: "Dir 4.7, Rule 17.7", power_of_ten: "7", ..CODING_STANDARD },
     bad: "pub fn check(value: u16) {
@@ -20,12 +20,14 @@ pub const RULE: Rule = Rule {
 const UNNOTICED: &str = "an error would go unnoticed here";
 
 fn holds_result(sort: &Sort) -> bool {
-    sort.class == Class::Result || sort.class != Class::Reference && sort.parts.iter().any(|sort| holds_result(sort))
+    sort.class == Class::Result
+        || sort.class != Class::Reference && sort.parts.iter().any(|sort| holds_result(sort))
 }
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     let is_kept_result = |part: At<'_>| {
-        holds_result(part.sort) && part.ancestors().any(|outer| matches!(outer.kind, Kind::Let | Kind::Assignment))
+        holds_result(part.sort)
+            && part.ancestors().any(|outer| matches!(outer.kind, Kind::Let | Kind::Assignment))
     };
     if matches!(node.kind, Kind::Function { .. })
         && node.all().any(|part| matches!(part.kind, Kind::Binding { .. }) && is_kept_result(part))
@@ -54,13 +56,22 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     };
     let (value, is_on_purpose) = match node.kind {
         Kind::Statement => (node.part(0).unbraced(), false),
-        Kind::Let if node.parts().count() == 2 && is_unnamed(node.part(0)) => (node.part(1).unbraced(), true),
-        Kind::Call if standard_among(node.part(0), &["mem::drop"]).is_some() => (node.part(1), true),
+        Kind::Let if node.parts().count() == 2 && is_unnamed(node.part(0)) => {
+            (node.part(1).unbraced(), true)
+        }
+        Kind::Call if standard_among(node.part(0), &["mem::drop"]).is_some() => {
+            (node.part(1), true)
+        }
         _ => return,
     };
     let is_call = matches!(
         value.kind,
-        Kind::Call | Kind::Method { .. } | Kind::Logic | Kind::If | Kind::Match | Kind::Block { .. }
+        Kind::Call
+            | Kind::Method { .. }
+            | Kind::Logic
+            | Kind::If
+            | Kind::Match
+            | Kind::Block { .. }
     );
     let hides_error = matches!(value.callee(), Some((Named::Standard, path)) if path.ends_with("Result::ok") || path.ends_with("Result::err"));
     match value.sort.class {

@@ -3,7 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "labelled-jump",
     title: "`break` and `continue` have no label.",
-    rationale: "A jump across several levels is Rust's `goto`, and the reader must search for where it lands.",
+    rationale: "A jump across several levels is Rust's `goto`, and the reader must search for \
+        where it lands.",
     mandatory_from: Some(3),
     standards: Standards {
         railway: "no unconditional jumps",

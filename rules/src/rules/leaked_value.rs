@@ -24,9 +24,12 @@ pub fn hold(lock: Lock) -> Lock {
 };
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
-    let leaks = matches!(node.kind, Kind::Name(Named::Unseen) | Kind::Method { named: Named::Unseen, .. })
-        && last_name(node.text) == "leak";
-    if let Some(path) = standard_among(node, &["mem::forget", "mem::ManuallyDrop"]).or(leaks.then_some(node.text)) {
+    let leaks =
+        matches!(node.kind, Kind::Name(Named::Unseen) | Kind::Method { named: Named::Unseen, .. })
+            && last_name(node.text) == "leak";
+    if let Some(path) =
+        standard_among(node, &["mem::forget", "mem::ManuallyDrop"]).or(leaks.then_some(node.text))
+    {
         report.violation(node, format!("this uses `{path}`"));
     }
 }

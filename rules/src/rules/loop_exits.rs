@@ -28,7 +28,9 @@ pub const RULE: Rule = Rule {
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Loop {
-        let exits = node.all().filter(|part| part.kind == Kind::Break { target: node.index, is_written: true });
+        let exits = node
+            .all()
+            .filter(|part| part.kind == Kind::Break { target: node.index, is_written: true });
         report.measured(node, "breaks", Some(exits.count() as u64));
     }
 }

@@ -5,8 +5,8 @@ use gca_ir::FloatType;
 pub const RULE: Rule = Rule {
     id: "lossy-cast",
     title: "A cast is proven to keep its value.",
-    rationale: "`as` truncates, saturates and rounds in silence. A cast is compliant if every value of its type \
-        fits, or every value that the analysis finds there.",
+    rationale: "`as` truncates, saturates and rounds in silence. A cast is compliant if every \
+        value of its type fits, or every value that the analysis finds there.",
     mandatory_from: Some(3),
     standards: Standards { rust: "gui_ADHABsmK9FXz", misra: "Rules 10.3, 10.5", ..CODING_STANDARD },
     bad: "pub fn low(word: u16) -> u8 {
@@ -38,7 +38,10 @@ fn always_fits(from: Class, to: Class) -> bool {
 
 fn is_small_literal(node: At<'_>, to: Class) -> bool {
     node.kind == Kind::Literal
-        && node.text.parse::<u128>().is_ok_and(|value| Some(128 - value.leading_zeros() as u8) <= magnitude(to))
+        && node
+            .text
+            .parse::<u128>()
+            .is_ok_and(|value| Some(128 - value.leading_zeros() as u8) <= magnitude(to))
 }
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
@@ -64,16 +67,30 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         Some(Ranges::FloatWithin { value, .. }) => format!("{value}"),
         _ => "its value".to_owned(),
     };
-    match checks.iter().find(|check| matches!(check.verdict, Verdict::Unproven | Verdict::Fails)).or(checks.first()) {
+    match checks
+        .iter()
+        .find(|check| matches!(check.verdict, Verdict::Unproven | Verdict::Fails))
+        .or(checks.first())
+    {
         Some(check) if matches!(check.verdict, Verdict::Unproven | Verdict::Fails) => {
-            report.add(Outcome::Violation, node, format!("`{}` may not keep {}", to.name, values(check))).check =
-                Some(check)
+            report
+                .add(
+                    Outcome::Violation,
+                    node,
+                    format!("`{}` may not keep {}", to.name, values(check)),
+                )
+                .check = Some(check)
         }
-        Some(check) if !code.calls.at_compile_time.contains(&node.root().index) => match check.verdict {
-            Verdict::Proven => report.compliant(node, format!("`{}` keeps {}", to.name, values(check))),
-            _ => report.compliant(node, "this cast is never reached"),
-        },
+        Some(check) if !code.calls.at_compile_time.contains(&node.root().index) => {
+            match check.verdict {
+                Verdict::Proven => {
+                    report.compliant(node, format!("`{}` keeps {}", to.name, values(check)))
+                }
+                _ => report.compliant(node, "this cast is never reached"),
+            }
+        }
         _ if is_small_literal(node.part(0), to.class) => {}
-        _ => report.undecided(node, format!("the analysis does not follow this cast to `{}`", to.name)),
+        _ => report
+            .undecided(node, format!("the analysis does not follow this cast to `{}`", to.name)),
     }
 }

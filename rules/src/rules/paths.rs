@@ -3,10 +3,14 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "paths",
     title: "A function has few paths.",
-    rationale: "Decisions in a row multiply the paths, and most then go untested. A loop counts as taken once or \
-        not at all.",
+    rationale: "Decisions in a row multiply the paths, and most then go untested. A loop counts \
+        as taken once or not at all.",
     mandatory_from: Some(3),
-    standards: Standards { railway: "limited size and complexity", power_of_ten: "4", ..CODING_STANDARD },
+    standards: Standards {
+        railway: "limited size and complexity",
+        power_of_ten: "4",
+        ..CODING_STANDARD
+    },
     limit: Some(80),
     bad: "pub fn any(flags: &[bool; 7], set: &mut bool) {
     if flags[0] { *set = true; }

@@ -3,8 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "pointer-cast",
     title: "No pointer is cast from or to a number, or to another type.",
-    rationale: "Such a cast makes up an address or a type that nothing checks. `as _` does so without showing the \
-        type.",
+    rationale: "Such a cast makes up an address or a type that nothing checks. `as _` does so \
+        without showing the type.",
     mandatory_from: Some(1),
     standards: Standards {
         railway: "limited pointers",
@@ -37,15 +37,20 @@ fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
     if node.kind == Kind::Cast {
         let from = node.part(0).sort;
         let to = node.sort;
-        let is_pointer = |sort: &Sort| matches!(sort.class, Class::RawPointer | Class::FunctionPointer);
-        let keeps_type = from.pointee.zip(to.pointee).is_some_and(|(sort, other)| sort.name == other.name)
-            || to.class == Class::FunctionPointer;
-        let is_function = node.part(0).kind == Kind::Name(Named::Function) && to.class != Class::FunctionPointer;
-        if (is_pointer(from) || is_pointer(to)) && (!keeps_type || node.text == "_") || is_function {
+        let is_pointer =
+            |sort: &Sort| matches!(sort.class, Class::RawPointer | Class::FunctionPointer);
+        let keeps_type =
+            from.pointee.zip(to.pointee).is_some_and(|(sort, other)| sort.name == other.name)
+                || to.class == Class::FunctionPointer;
+        let is_function =
+            node.part(0).kind == Kind::Name(Named::Function) && to.class != Class::FunctionPointer;
+        if (is_pointer(from) || is_pointer(to)) && (!keeps_type || node.text == "_") || is_function
+        {
             report.violation(node, format!("this casts `{}` to `{}`", from.name, to.name));
         }
     } else if let Some((Named::Unseen | Named::Standard, path)) = node.callee()
-        && (node.kind == Kind::Call || matches!(node.part(0).sort.class, Class::RawPointer | Class::Unknown))
+        && (node.kind == Kind::Call
+            || matches!(node.part(0).sort.class, Class::RawPointer | Class::Unknown))
         && CASTING.contains(&last_name(path))
     {
         report.violation(node, format!("`{path}` casts a pointer"));

@@ -3,8 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "procedural-macro",
     title: "There are no attribute macros, and no derives beside the standard library's.",
-    rationale: "Such a macro is a further generator that nobody has certified, and it can rewrite the item that it \
-        is on.",
+    rationale: "Such a macro is a further generator that nobody has certified, and it can \
+        rewrite the item that it is on.",
     mandatory_from: Some(3),
     standards: Standards {
         rust: "gui_13XWp3mb0g2P, gui_66FSqzD55VRZ",

@@ -22,8 +22,8 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
-    let is_made =
-        node.sort.class == Class::RawPointer && matches!(node.kind, Kind::Cast | Kind::Call | Kind::Method { .. });
+    let is_made = node.sort.class == Class::RawPointer
+        && matches!(node.kind, Kind::Cast | Kind::Call | Kind::Method { .. });
     let is_from_unseen = matches!(node.kind, Kind::Method { named: Named::Unseen, .. })
         && matches!(node.text, "as_ptr" | "as_mut_ptr" | "into_raw");
     let is_named = standard_among(node, &["ptr"]).is_some();

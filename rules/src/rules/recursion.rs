@@ -3,9 +3,10 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "recursion",
     title: "No function calls itself, directly or through others.",
-    rationale: "The depth of the stack then has no static bound. Calls are followed as they are resolved, through \
-        traits, closures, operators and `Drop`. A cycle through a pointer, a `dyn` or code without source \
-        is undecided. Code without source is taken to call back only what it is given.",
+    rationale: "The depth of the stack then has no static bound. Calls are followed as they are \
+        resolved, through traits, closures, operators and `Drop`. A cycle through a \
+        pointer, a `dyn` or code without source is undecided. Code without source is \
+        taken to call back only what it is given.",
     mandatory_from: Some(3),
     standards: Standards {
         railway: "limited recursion",
@@ -34,7 +35,9 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         Some(crate::calls::Certainty::Certain) => {
             report.violation(node, format!("this leads into a recursion from `{}`", node.owner))
         }
-        Some(_) => report.undecided(node, format!("this may lead into a recursion from `{}`", node.owner)),
+        Some(_) => {
+            report.undecided(node, format!("this may lead into a recursion from `{}`", node.owner))
+        }
         None => {}
     }
 }

@@ -4,9 +4,9 @@ use crate::effects::Effect;
 pub const RULE: Rule = Rule {
     id: "side-effect-in-condition",
     title: "A condition changes nothing.",
-    rationale: "This covers conditions, guards, assertions and the right side of `&&` and `||`, whose evaluation \
-        depends on order or on the build. Calls are followed. The value of a plain `if let` or `while let` \
-        is allowed to.",
+    rationale: "This covers conditions, guards, assertions and the right side of `&&` and `||`, \
+        whose evaluation depends on order or on the build. Calls are followed. The value \
+        of a plain `if let` or `while let` is allowed to.",
     mandatory_from: Some(3),
     standards: Standards { misra: "Rule 13.5", ..CODING_STANDARD },
     bad: "fn count(total: &mut u8) -> bool { *total ^= 1; *total == 0 }
@@ -33,7 +33,12 @@ fn is_tested(node: At<'_>) -> bool {
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     let may_act = matches!(
         node.kind,
-        Kind::Assignment | Kind::Call | Kind::Method { .. } | Kind::Arithmetic | Kind::Comparison | Kind::Index
+        Kind::Assignment
+            | Kind::Call
+            | Kind::Method { .. }
+            | Kind::Arithmetic
+            | Kind::Comparison
+            | Kind::Index
     );
     if !may_act
         || matches!(node.kind, Kind::Arithmetic | Kind::Comparison | Kind::Index)
@@ -41,7 +46,9 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     {
         return;
     }
-    let Some(region) = [node].into_iter().chain(node.ancestors()).filter(|&outer| is_tested(outer)).last() else {
+    let Some(region) =
+        [node].into_iter().chain(node.ancestors()).filter(|&outer| is_tested(outer)).last()
+    else {
         return;
     };
     match code.effects.of(node, region, &code.calls) {

@@ -3,7 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "statements",
     title: "A function is short.",
-    rationale: "A reviewer should see all of it at once. The statements are counted after macros are expanded.",
+    rationale: "A reviewer should see all of it at once. The statements are counted after \
+        macros are expanded.",
     mandatory_from: Some(3),
     standards: Standards { railway: "limited size and complexity", power_of_ten: "4", ..CODING_STANDARD },
     limit: Some(50),

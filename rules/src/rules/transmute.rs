@@ -17,7 +17,8 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, _: &'a Code<'a>, report: &mut Report<'a>) {
-    if let Some(path) = standard_path(node).filter(|used| last_name(used).starts_with("transmute")) {
+    if let Some(path) = standard_path(node).filter(|used| last_name(used).starts_with("transmute"))
+    {
         report.violation(node, format!("this uses `{path}`"));
     }
 }

@@ -3,8 +3,9 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "unbounded-loop",
     title: "Every loop has a proven bound.",
-    rationale: "A step that does not end misses its deadline. The analysis looks for a counter that moves towards \
-        a limit, also in the loops of iterators. An endless main loop needs a deviation.",
+    rationale: "A step that does not end misses its deadline. The analysis looks for a counter \
+        that moves towards a limit, also in the loops of iterators. An endless main loop \
+        needs a deviation.",
     mandatory_from: Some(3),
     standards: Standards { misra: "Rule 14.2", power_of_ten: "2", ..CODING_STANDARD },
     bad: "pub fn settle(mut value: u32) -> u32 {
@@ -21,8 +22,9 @@ pub const RULE: Rule = Rule {
 };
 
 /// The methods that run an iterator.
-const ITERATING: &str = "all any collect count extend find find_map fold for_each last max max_by max_by_key min min_by \
-    min_by_key next next_back nth partition peek position product reduce sum try_fold try_for_each unzip";
+const ITERATING: &str = "all any collect count extend find find_map fold for_each last max \
+    max_by max_by_key min min_by min_by_key next next_back nth partition \
+    peek position product reduce sum try_fold try_for_each unzip";
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     if !matches!(node.kind, Kind::Loop | Kind::Method { .. } | Kind::Call | Kind::Comparison) {
@@ -33,7 +35,8 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     } else {
         &[]
     };
-    match checks.iter().all(|check| matches!(check.verdict, Verdict::Proven | Verdict::Unreachable)) {
+    match checks.iter().all(|check| matches!(check.verdict, Verdict::Proven | Verdict::Unreachable))
+    {
         false => report.violation(node, "no bound is proven for this loop"),
         true if node.kind != Kind::Loop => {
             if let Some((Named::Unseen, path)) = node.callee()
@@ -48,7 +51,9 @@ fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
         {
             report.compliant(node, "the compiler runs this loop")
         }
-        true if checks.is_empty() => report.undecided(node, "this loop is not meant to end, or was not analysed"),
+        true if checks.is_empty() => {
+            report.undecided(node, "this loop is not meant to end, or was not analysed")
+        }
         true if checks.iter().all(|check| check.verdict == Verdict::Unreachable) => {
             report.compliant(node, "this loop is never reached at run time")
         }

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 pub const RULE: Rule = Rule {
     id: "unused-write",
     title: "What is written is read.",
-    rationale: "A value that nothing reads is often one that something should have. This covers variables whose \
-        names do not start with `_`, and private fields.",
+    rationale: "A value that nothing reads is often one that something should have. This covers \
+        variables whose names do not start with `_`, and private fields.",
     standards: Standards { misra: "Rules 2.2, 2.7", ..CODING_STANDARD },
     misses: Some(
-        "A variable that is borrowed, or that a closure uses, is not followed. A field counts as read if \
-        any function reads it.",
+        "A variable that is borrowed, or that a closure uses, is not followed. A field \
+         counts as read if any function reads it.",
     ),
     bad: "pub fn demand(on: bool) -> u8 {
     let mut level = 1;
@@ -39,10 +39,16 @@ struct Liveness<'a> {
 fn lent(node: At<'_>) -> Option<u32> {
     let Kind::Variable(binding) = node.kind else { return None };
     let user = node.ancestors().find(|outer| !matches!(outer.kind, Kind::Field | Kind::Index))?;
-    let is_lent =
-        matches!(user.kind, Kind::Borrow { .. } | Kind::Unsupported | Kind::Method { borrows_mutably: Some(true), .. });
-    (is_lent || node.ancestors().take_while(|outer| !outer.contains(binding)).any(|outer| outer.kind == Kind::Closure))
-        .then_some(binding)
+    let is_lent = matches!(
+        user.kind,
+        Kind::Borrow { .. } | Kind::Unsupported | Kind::Method { borrows_mutably: Some(true), .. }
+    );
+    (is_lent
+        || node
+            .ancestors()
+            .take_while(|outer| !outer.contains(binding))
+            .any(|outer| outer.kind == Kind::Closure))
+    .then_some(binding)
 }
 
 impl<'a> Liveness<'a> {
@@ -69,7 +75,10 @@ impl<'a> Liveness<'a> {
         let mut in_order: Vec<At<'a>> = node.parts().collect();
         match node.kind {
             Kind::Variable(binding) => _ = live.insert(binding),
-            Kind::Binding { .. } if node.ancestors().any(|outer| outer.text == "|" && outer.kind == Kind::Pattern) => {}
+            Kind::Binding { .. }
+                if node
+                    .ancestors()
+                    .any(|outer| outer.text == "|" && outer.kind == Kind::Pattern) => {}
             Kind::Binding { .. } => self.write(node, node.index, live),
             Kind::Let if in_order.len() == 1 => return,
             Kind::Let | Kind::Test => {
@@ -81,7 +90,8 @@ impl<'a> Liveness<'a> {
                 in_order.drain(..usize::from(node.text == "="));
             }
             Kind::If | Kind::Match | Kind::Logic | Kind::Closure | Kind::Panic { .. } => {
-                let is_whole = node.kind == Kind::Match || node.kind == Kind::If && in_order.len() == 3;
+                let is_whole =
+                    node.kind == Kind::Match || node.kind == Kind::If && in_order.len() == 3;
                 let after = if is_whole { std::mem::take(live) } else { live.clone() };
                 let first = if node.kind == Kind::Closure { in_order.len() - 1 } else { 1 };
                 self.either(in_order.drain(first..), &after, live);
@@ -117,10 +127,12 @@ pub fn unread(function: At<'_>) -> impl Iterator<Item = At<'_>> {
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
     match node.kind {
-        Kind::Function { .. } => unread(node)
-            .for_each(|write| report.violation(write, format!("this value of `{}` is never read", write.text))),
+        Kind::Function { .. } => unread(node).for_each(|write| {
+            report.violation(write, format!("this value of `{}` is never read", write.text))
+        }),
         Kind::FieldDeclaration { is_public: false }
-            if !last_name(node.text).starts_with(|character: char| character == '_' || character.is_ascii_digit())
+            if !last_name(node.text)
+                .starts_with(|character: char| character == '_' || character.is_ascii_digit())
                 && code.accesses.0[node.text].readers.is_empty() =>
         {
             report.violation(node, format!("no function reads `{}` by its name", node.text))

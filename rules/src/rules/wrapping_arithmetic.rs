@@ -3,8 +3,8 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "wrapping-arithmetic",
     title: "`wrapping_*` is proven not to wrap.",
-    rationale: "It hides an overflow from the run-time checks. A checksum or a sequence number wraps on purpose, \
-        and needs a deviation.",
+    rationale: "It hides an overflow from the run-time checks. A checksum or a sequence number \
+        wraps on purpose, and needs a deviation.",
     standards: Standards { rust: "gui_dCquvqE1csI3", misra: "Rule 12.4", ..CODING_STANDARD },
     bad: "pub fn next(count: u8) -> u8 {
     count.wrapping_add(1)
@@ -17,8 +17,9 @@ pub const RULE: Rule = Rule {
 };
 
 fn check<'a>(node: At<'a>, code: &'a Code<'a>, report: &mut Report<'a>) {
-    if !node.callee().is_some_and(|(named, path)| named != Named::Function && last_name(path).starts_with("wrapping_"))
-    {
+    if !node.callee().is_some_and(|(named, path)| {
+        named != Named::Function && last_name(path).starts_with("wrapping_")
+    }) {
         return;
     }
     let checks = code.checks(node, CheckKind::Wrap);

@@ -41,11 +41,16 @@ pub struct Part {
 fn empty_crates(analysed: &Analysed, base: &Path) -> Vec<String> {
     let Loaded { program, files, crates, left_out, .. } = &analysed.loaded;
     let has_check = |name: &str| {
-        analysed.outcome.checks.iter().any(|check| program[check.id.site].function.split("::").next() == Some(name))
+        analysed
+            .outcome
+            .checks
+            .iter()
+            .any(|check| program[check.id.site].function.split("::").next() == Some(name))
     };
     let empty = crates.iter().zip(left_out).filter(|(krate, _)| !has_check(&krate.name));
-    let places =
-        empty.filter_map(|(krate, span)| Some((krate, span.filter(|span| files[span.file.index()].reported)?)));
+    let places = empty.filter_map(|(krate, span)| {
+        Some((krate, span.filter(|span| files[span.file.index()].reported)?))
+    });
     let describe = |(krate, span): (&CrateSource, gca_ir::Span)| {
         let file = name_of(&files[span.file.index()], base);
         format!(
@@ -57,10 +62,17 @@ fn empty_crates(analysed: &Analysed, base: &Path) -> Vec<String> {
 }
 
 impl Job<'_> {
-    fn cross_check(&self, analysed: &Analysed, options: &Options, evidence: &mut Evidence) -> Result<(), Error> {
+    fn cross_check(
+        &self,
+        analysed: &Analysed,
+        options: &Options,
+        evidence: &mut Evidence,
+    ) -> Result<(), Error> {
         // rustc can speak only for the build that Cargo makes.
         let is_real = options.reading.follows_cargo
-            || readings::after(options.reading, &analysed.loaded).iter().all(|next| !next.follows_cargo);
+            || readings::after(options.reading, &analysed.loaded)
+                .iter()
+                .all(|next| !next.follows_cargo);
         if !is_real || !options.wants_calls {
             return Ok(());
         }
@@ -68,7 +80,9 @@ impl Job<'_> {
         match crate::cross_check::run(&self.source.path, analysed, options) {
             Ok(compared) => evidence.cross_check = Some(compared),
             Err(cause) if self.settings.cross_check => return Err(cause),
-            Err(cause) => evidence.warnings.push(format!("rustc has not confirmed the checks: {cause}")),
+            Err(cause) => {
+                evidence.warnings.push(format!("rustc has not confirmed the checks: {cause}"))
+            }
         }
         Ok(())
     }
@@ -77,11 +91,17 @@ impl Job<'_> {
         let Job { source, config, settings, activity, profile, .. } = self;
         let wants_calls = settings.cross_check || settings.tries_cross_check;
         let options = Options { reading, wants_calls, ..source.options(config) };
-        let precision = settings.precision.and_then(config::precision_of).unwrap_or(config.precision());
+        let precision =
+            settings.precision.and_then(config::precision_of).unwrap_or(config.precision());
         let budget = config.budget(&settings.limits)?;
-        let work =
-            Work { precision, threads: Some(threads::count()), cache: self.cache, skips_unreported: !settings.witness };
-        let mut analysed = analysis::analyse(source, config, options.clone(), work, Some(profile), activity)?;
+        let work = Work {
+            precision,
+            threads: Some(threads::count()),
+            cache: self.cache,
+            skips_unreported: !settings.witness,
+        };
+        let mut analysed =
+            analysis::analyse(source, config, options.clone(), work, Some(profile), activity)?;
         activity.set_message("looking for witnesses");
         let search = settings.witness.then(|| Search::run(&mut analysed, budget));
         let Analysed { loaded, tree, outcome, assumptions, .. } = &analysed;
@@ -89,7 +109,15 @@ impl Job<'_> {
         let base = base_of(&source.path);
         let config_path = config.path();
         let (mut evidence, code) = threads::both(
-            || crate::gathering::gather(&source.path, config_path, loaded, outcome, assumptions.clone()),
+            || {
+                crate::gathering::gather(
+                    &source.path,
+                    config_path,
+                    loaded,
+                    outcome,
+                    assumptions.clone(),
+                )
+            },
             || Code::new(tree, &loaded.program, loaded.files, outcome),
         );
         search.iter().for_each(|search| search.record(source, &options, &analysed, &mut evidence));
@@ -98,24 +126,36 @@ impl Job<'_> {
         let (findings, rules) = crate::rules::check(&code, profile, file_of);
         evidence.rules = rules;
         evidence.metrics = code.views(|node| file_of(node).to_owned());
-        let assumed: String =
-            gca_project::assumptions::configured(&evidence.assumptions).map(|(text, _)| text).collect();
-        review::track(&mut evidence, &Basis { loaded, tree, outcome, findings: &findings, assumed }, self.reviews);
+        let assumed: String = gca_project::assumptions::configured(&evidence.assumptions)
+            .map(|(text, _)| text)
+            .collect();
+        review::track(
+            &mut evidence,
+            &Basis { loaded, tree, outcome, findings: &findings, assumed },
+            self.reviews,
+        );
         evidence.warnings.extend(loaded.departures.iter().map(readings::describe));
         let broken = loaded.broken_packages.iter();
-        evidence.warnings.extend(broken.map(|(manifest, cause)| format!("{}: {cause}", relative(manifest, &base))));
+        evidence.warnings.extend(
+            broken.map(|(manifest, cause)| format!("{}: {cause}", relative(manifest, &base))),
+        );
         self.cross_check(&analysed, &options, &mut evidence)?;
-        let unreported =
-            loaded.files.iter().filter(|file| !file.reported && file.shown_as.is_none() && file.path.is_absolute());
-        let local =
-            [&self.reviews.path].into_iter().chain(&loaded.settings_files).chain(unreported.map(|file| &file.path));
+        let unreported = loaded
+            .files
+            .iter()
+            .filter(|file| !file.reported && file.shown_as.is_none() && file.path.is_absolute());
+        let local = [&self.reviews.path]
+            .into_iter()
+            .chain(&loaded.settings_files)
+            .chain(unreported.map(|file| &file.path));
         let input = |path: PathBuf| {
             Some(Input {
                 sha256: gca_base::digest::sha256(std::fs::read(&path).ok()?),
                 path: gca_base::paths::shown(&path, &base),
             })
         };
-        evidence.rests_on = config.files().into_iter().chain(local.cloned()).filter_map(input).collect();
+        evidence.rests_on =
+            config.files().into_iter().chain(local.cloned()).filter_map(input).collect();
         let part = Part {
             evidence,
             files: loaded.files.iter().map(|file| file.path.clone()).collect(),
@@ -130,7 +170,8 @@ impl Job<'_> {
         Ok(part)
     }
 
-    /// `gca.toml` may name what only one of the programs has. Another is then analysed with nothing assumed.
+    /// `gca.toml` may name what only one of the programs has. Another is then analysed with nothing
+    /// assumed.
     pub fn read_all(&self) -> Result<Part, Error> {
         let mut all: Option<Part> = None;
         let mut refusals = Vec::new();
@@ -140,9 +181,11 @@ impl Job<'_> {
             count += 1;
             let mut part = match self.read(reading) {
                 Err(cause) if self.config.path().is_some() && self.has_several_readings() => {
-                    let mut part = Job { config: &self.config.build_only()?, ..*self }.read(reading)?;
+                    let mut part =
+                        Job { config: &self.config.build_only()?, ..*self }.read(reading)?;
                     part.evidence.warnings.push(format!(
-                        "one of the builds is analysed without gca.toml, which does not fit it: {cause}"
+                        "one of the builds is analysed without gca.toml, which does not \
+                         fit it: {cause}"
                     ));
                     refusals.push(cause);
                     part
@@ -165,7 +208,11 @@ impl Job<'_> {
                 }
             });
         }
-        if refusals.len() == count { Err(refusals.swap_remove(0)) } else { Ok(all.expect("there is a first reading")) }
+        if refusals.len() == count {
+            Err(refusals.swap_remove(0))
+        } else {
+            Ok(all.expect("there is a first reading"))
+        }
     }
 
     fn has_several_readings(&self) -> bool {

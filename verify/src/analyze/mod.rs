@@ -47,7 +47,9 @@ pub fn conclude(
     fail_on: FailOn,
 ) -> Result<(), Error> {
     evidence.objectives = crate::objectives::judge(config.objectives(), evidence, coverage);
-    let is_news = |finding: &Finding<'_>| finding.is_new_or_changed() || finding.tracking.status == Status::ToFix;
+    let is_news = |finding: &Finding<'_>| {
+        finding.is_new_or_changed() || finding.tracking.status == Status::ToFix
+    };
     let findings_pass = match fail_on {
         FailOn::Open => evidence.passed,
         FailOn::New => !evidence.findings().any(|finding| finding.fails() && is_news(&finding)),
@@ -56,8 +58,9 @@ pub fn conclude(
         }
         FailOn::Objectives => true,
     };
-    evidence.passed =
-        findings_pass && !evidence.lacks_checks() && evidence.objectives.iter().all(|objective| objective.is_met);
+    evidence.passed = findings_pass
+        && !evidence.lacks_checks()
+        && evidence.objectives.iter().all(|objective| objective.is_met);
     Ok(())
 }
 
@@ -69,7 +72,9 @@ pub fn evidence(
     cache: Option<&dyn Cache>,
 ) -> Result<(Evidence, Vec<PathBuf>), Error> {
     if source.options(config).no_build && (settings.witness || settings.cross_check) {
-        return Err(Error::input("`--witness` and `--cross-check` compile the code, which `--no-build` forbids"));
+        return Err(Error::input(
+            "`--witness` and `--cross-check` compile the code, which `--no-build` forbids",
+        ));
     }
     settings.threads.into_iter().for_each(threads::limit);
     let reviews = ReviewFile::read(config, &source.path)?;
@@ -85,17 +90,22 @@ pub fn evidence(
     let Part { mut evidence, files, empty_crates, .. } = job.read_all()?;
     if let Some(first) = empty_crates.first().filter(|_| evidence.checks.is_empty()) {
         return Err(Error::input(format!(
-            "{first}, so there is nothing to analyse\nhelp: name the build that ships with `--features` or `--target`, or under `[build]` in gca.toml"
+            "{first}, so there is nothing to analyse\nhelp: name the build that ships \
+             with `--features` or `--target`, or under `[build]` in gca.toml"
         )));
     }
     evidence.warnings.extend(empty_crates);
     evidence.read = gca_project::reports::files_read(&base_of(&source.path));
     review::settle(&mut evidence, job.reviews);
     let is_excused = |check: &&gca_evidence::Check| {
-        check.witness.is_some() && check.tracking.as_ref().is_some_and(|tracking| !tracking.status.fails())
+        check.witness.is_some()
+            && check.tracking.as_ref().is_some_and(|tracking| !tracking.status.fails())
     };
     let doubt = |check: &gca_evidence::Check| {
-        format!("{}:{}: {} is justified, and yet a test fails there", check.file, check.line, check.id)
+        format!(
+            "{}:{}: {} is justified, and yet a test fails there",
+            check.file, check.line, check.id
+        )
     };
     evidence.warnings.extend(evidence.checks.iter().filter(is_excused).map(doubt));
     evidence.rules.summary = crate::rules::summary(job.profile, &evidence.rules.findings);

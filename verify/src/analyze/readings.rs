@@ -1,4 +1,5 @@
-//! One program has one width of pointers and one set of options, so some inputs are analysed as several programs.
+//! One program has one width of pointers and one set of options, so some inputs are analysed as
+//! several programs.
 
 use gca_frontend::{Departure, Loaded, Reading};
 
@@ -10,7 +11,9 @@ pub fn after(reading: Reading, loaded: &Loaded) -> Vec<Reading> {
     let changes_code = |departure: &Departure| !matches!(departure, Departure::Overflow { .. });
     let mut more = Vec::new();
     if reading.width_index == Some(0) {
-        more.extend((1..loaded.width_count).map(|index| Reading { width_index: Some(index), ..reading }));
+        more.extend(
+            (1..loaded.width_count).map(|index| Reading { width_index: Some(index), ..reading }),
+        );
         more.extend(
             (!reading.follows_cargo && loaded.departures.iter().any(changes_code))
                 .then_some(Reading { follows_cargo: true, ..FIRST }),
@@ -24,7 +27,9 @@ pub fn describe(departure: &Departure) -> String {
         Departure::PointerWidth { stated, real } => {
             format!("states pointers of {stated} bits, and Cargo builds for {real}")
         }
-        Departure::Option(name) => format!("states `{name}` in `cfg` otherwise than Cargo's build has it"),
+        Departure::Option(name) => {
+            format!("states `{name}` in `cfg` otherwise than Cargo's build has it")
+        }
         Departure::Overflow { really_wraps: true } => {
             "states that overflow panics, and in Cargo's build it wraps".to_owned()
         }

@@ -61,17 +61,29 @@ pub struct Measured {
 impl Request {
     /// Whether the vectors run, and whether the tests do.
     fn choose_runs(&self, config: &Config) -> Result<(bool, bool), Error> {
-        let is_open = self.command.is_empty() && self.counts.is_empty() && !self.tests && !self.vectors.are_asked_for();
+        let is_open = self.command.is_empty()
+            && self.counts.is_empty()
+            && !self.tests
+            && !self.vectors.are_asked_for();
         let has_vectors = is_open && config.has_vectors()?;
-        Ok((has_vectors || self.adds_vectors || self.vectors.are_asked_for(), self.tests || is_open && !has_vectors))
+        Ok((
+            has_vectors || self.adds_vectors || self.vectors.are_asked_for(),
+            self.tests || is_open && !has_vectors,
+        ))
     }
 
-    fn measure(&self, config: &Config, options: &Options) -> Result<(Copy, Measured, Option<WorkFolder>), Error> {
+    fn measure(
+        &self,
+        config: &Config,
+        options: &Options,
+    ) -> Result<(Copy, Measured, Option<WorkFolder>), Error> {
         let source = &self.source;
         let (runs_vectors, runs_tests) = self.choose_runs(config)?;
-        let saved: Vec<Saved> = self.counts.iter().map(|path| Saved::read(path)).collect::<Result<_, _>>()?;
+        let saved: Vec<Saved> =
+            self.counts.iter().map(|path| Saved::read(path)).collect::<Result<_, _>>()?;
         let runs_anything = runs_vectors || runs_tests || !self.command.is_empty();
-        let of_saved = saved.iter().map(|saved| saved.const_functions).max().filter(|_| !runs_anything);
+        let of_saved =
+            saved.iter().map(|saved| saved.const_functions).max().filter(|_| !runs_anything);
         let settings = self.probes.settings(Settings {
             level: saved.first().map_or(Level::Mcdc, |first| first.level),
             const_functions: of_saved.unwrap_or(ConstFunctions::All),
@@ -79,9 +91,11 @@ impl Request {
         });
         thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
 
-        let subject = Subject::read(&source.path, options, self.command.is_empty() && saved.is_empty())?;
-        let work_folder =
-            runs_anything.then(|| WorkFolder::new(self.work.as_deref(), &subject.path, options)).transpose()?;
+        let subject =
+            Subject::read(&source.path, options, self.command.is_empty() && saved.is_empty())?;
+        let work_folder = runs_anything
+            .then(|| WorkFolder::new(self.work.as_deref(), &subject.path, options))
+            .transpose()?;
 
         let mut copy = subject.instrument(&settings)?;
         let mut measured = Measured::default();
@@ -97,19 +111,32 @@ impl Request {
         }
         if let Some(work_folder) = &work_folder {
             if runs_vectors || runs_tests {
-                measured.warnings.extend(copy::host_notes(&copy.instrumented.sources.crates, runs_vectors));
+                measured
+                    .warnings
+                    .extend(copy::host_notes(&copy.instrumented.sources.crates, runs_vectors));
             }
             // Bad vectors are refused before anything is built.
             let prepared = runs_vectors
                 .then(|| vectors::prepare(&self.vectors, source, config, options, &mut measured))
                 .transpose()?;
             if runs_tests {
-                measured.runs.extend(tests::run_tests(work_folder, &mut copy, &mut measured.counts)?);
+                measured.runs.extend(tests::run_tests(
+                    work_folder,
+                    &mut copy,
+                    &mut measured.counts,
+                )?);
             }
             if !self.command.is_empty() {
-                measured.runs.push(tests::run_command(work_folder, &mut copy, &self.command, &mut measured.counts)?);
+                measured.runs.push(tests::run_command(
+                    work_folder,
+                    &mut copy,
+                    &self.command,
+                    &mut measured.counts,
+                )?);
             }
-            prepared.map_or(Ok(()), |prepared| prepared.run(config, work_folder, &mut copy, &mut measured))?;
+            prepared.map_or(Ok(()), |prepared| {
+                prepared.run(config, work_folder, &mut copy, &mut measured)
+            })?;
         }
         Ok((copy, measured, work_folder))
     }
@@ -123,7 +150,13 @@ pub fn coverage_of(
 ) -> Coverage {
     Coverage {
         fingerprint: copy.instrumented.fingerprint(),
-        sources: copy.instrumented.sources.files.iter().map(|file| gca_base::digest::sha256(&file.text)).collect(),
+        sources: copy
+            .instrumented
+            .sources
+            .files
+            .iter()
+            .map(|file| gca_base::digest::sha256(&file.text))
+            .collect(),
         mcdc: criterion.name(),
         summary: coverage::sum(copy.instrumented.level.metrics(), &files),
         thresholds: BTreeMap::new(),
@@ -144,7 +177,10 @@ pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, Error> {
         request.measure(config, &options)?;
     if let Some(last) = runs.last_mut().filter(|_| counts.is_empty()) {
         if !last.passed && !request.command.is_empty() {
-            return Err(Error::input(format!("`{}` {} before any measured code ran", last.name, last.detail)));
+            return Err(Error::input(format!(
+                "`{}` {} before any measured code ran",
+                last.name, last.detail
+            )));
         }
         last.passed = false;
         last.detail = format!("{}, but no measured code ran", last.detail);
@@ -176,7 +212,10 @@ pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, Error> {
         ..coverage_of(&copy, judge.finish(request.criterion), request.criterion)
     };
     if coverage.files.is_empty() {
-        return Err(Error::input(format!("{}: there is no function to measure in this build", source.path.display())));
+        return Err(Error::input(format!(
+            "{}: there is no function to measure in this build",
+            source.path.display()
+        )));
     }
     gca_project::assumptions::add(
         &mut assumptions,
@@ -184,8 +223,26 @@ pub fn evidence(request: &Request, config: &Config) -> Result<Outcome, Error> {
     );
     let configuration = config.path().map(|path| shown(path, &base_of(&copy.path)));
     let read = gca_project::reports::files_read(&base_of(&copy.path));
-    let evidence =
-        Evidence { format: REPORT_FORMAT, tool: TOOL, configuration, assumptions, read, checks: [], coverage };
-    let inputs = copy.instrumented.sources.files.iter().map(|file| file.path.clone()).chain(inputs).collect();
-    Ok(Outcome { evidence, inputs, saved_counts: request.saves_counts.then(|| copy.instrumented.save(&counts)) })
+    let evidence = Evidence {
+        format: REPORT_FORMAT,
+        tool: TOOL,
+        configuration,
+        assumptions,
+        read,
+        checks: [],
+        coverage,
+    };
+    let inputs = copy
+        .instrumented
+        .sources
+        .files
+        .iter()
+        .map(|file| file.path.clone())
+        .chain(inputs)
+        .collect();
+    Ok(Outcome {
+        evidence,
+        inputs,
+        saved_counts: request.saves_counts.then(|| copy.instrumented.save(&counts)),
+    })
 }

@@ -12,7 +12,8 @@ use std::path::Path;
 use std::process::Command;
 
 fn install(work_folder: &WorkFolder, copy: &mut Copy) -> Result<Store, Error> {
-    let store = if copy.instrumented.survey.has_panic_handler { Store::Files } else { Store::Threads };
+    let store =
+        if copy.instrumented.survey.has_panic_handler { Store::Files } else { Store::Threads };
     work_folder.install(copy, store).map(|()| store)
 }
 
@@ -23,7 +24,8 @@ fn measure(
     command: &mut Command,
     counts: &mut Counts,
 ) -> Result<Run, Error> {
-    // With one thread, the test harness runs every test on the main thread, where counts have no test's name.
+    // With one thread, the test harness runs every test on the main thread, where counts have no
+    // test's name.
     if std::env::var_os("RUST_TEST_THREADS").is_none()
         && std::thread::available_parallelism().is_ok_and(|cores| cores.get() == 1)
     {
@@ -43,7 +45,11 @@ fn measure(
     })
 }
 
-pub fn run_tests(work_folder: &WorkFolder, copy: &mut Copy, counts: &mut Counts) -> Result<Vec<Run>, Error> {
+pub fn run_tests(
+    work_folder: &WorkFolder,
+    copy: &mut Copy,
+    counts: &mut Counts,
+) -> Result<Vec<Run>, Error> {
     let store = install(work_folder, copy)?;
     let mut runs = Vec::new();
     let crates = &copy.instrumented.sources.crates;
@@ -63,7 +69,8 @@ pub fn run_tests(work_folder: &WorkFolder, copy: &mut Copy, counts: &mut Counts)
         }
         let program = work_folder.folder.join("bin/tests");
         let name = relative(&krate.root, &base_of(&copy.path));
-        let mut compile = work_folder.rustc(&krate.root, krate.edition, &krate.features(), &program);
+        let mut compile =
+            work_folder.rustc(&krate.root, krate.edition, &krate.features(), &program);
         built(compile.args(["--test", "--crate-name=tests"]), "the instrumented copy")?;
         runs.push(measure(
             work_folder,
@@ -90,13 +97,18 @@ pub fn run_command(
         [only] => only.folder.clone(),
         _ => top.clone(),
     };
-    let is_copied = |here: &Path| crates.iter().any(|krate| here.starts_with(krate.workspace().unwrap_or(&top)));
+    let is_copied = |here: &Path| {
+        crates.iter().any(|krate| here.starts_with(krate.workspace().unwrap_or(&top)))
+    };
     let here = std::env::current_dir()
         .and_then(|here| here.canonicalize())
         .ok()
         .filter(|here| is_copied(here) && work_folder.tree.map(here).is_dir());
     let mut command = work_folder.command(&words[0], &here.unwrap_or(usual));
-    work_folder.wrap_rustc(command.args(&words[1..]), crates.iter().any(|krate| krate.package.is_none()))?;
+    work_folder.wrap_rustc(
+        command.args(&words[1..]),
+        crates.iter().any(|krate| krate.package.is_none()),
+    )?;
     measure(
         work_folder,
         copy,

@@ -33,15 +33,19 @@ pub struct Prepared {
     overflow_wraps: bool,
 }
 
-fn choose(selection: &Selection, loaded: &Loaded, harnesses: Vec<Harness>) -> Result<Vec<Harness>, Error> {
+fn choose(
+    selection: &Selection,
+    loaded: &Loaded,
+    harnesses: Vec<Harness>,
+) -> Result<Vec<Harness>, Error> {
     let mut harnesses = named(selection, loaded, harnesses, !selection.vectors.is_empty())?;
     match (&mut harnesses[..], &selection.vectors[..]) {
         ([only], [_, ..]) => only.vectors = selection.vectors.clone(),
         _ => harnesses.retain(|harness| !harness.vectors.is_empty()),
     }
-    Some(harnesses)
-        .filter(|chosen| !chosen.is_empty())
-        .ok_or_else(|| Error::input("the component has no `vectors` in gca.toml; name some with `--vectors`"))
+    Some(harnesses).filter(|chosen| !chosen.is_empty()).ok_or_else(|| {
+        Error::input("the component has no `vectors` in gca.toml; name some with `--vectors`")
+    })
 }
 
 /// Also gives the vectors, if one of them has more than inputs.
@@ -54,15 +58,23 @@ fn read(
     let interface = Interface::of(&loaded.program, harness)?;
     let files = files_at(&harness.vectors)?;
     measured.inputs.extend(files.iter().flat_map(|file| file.canonicalize()));
-    let inputs =
-        shape::Inputs::new(&loaded.program, &interface, &[]).map_err(|message| harness.place.error(message))?;
-    let vectors =
-        columns::read(&files, &inputs.names, harness.period, &|path| shown(path, base), &mut measured.warnings)?;
-    let scripts =
-        vectors.iter().map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
+    let inputs = shape::Inputs::new(&loaded.program, &interface, &[])
+        .map_err(|message| harness.place.error(message))?;
+    let vectors = columns::read(
+        &files,
+        &inputs.names,
+        harness.period,
+        &|path| shown(path, base),
+        &mut measured.warnings,
+    )?;
+    let scripts = vectors
+        .iter()
+        .map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
     let scripts = scripts.collect::<Result<_, _>>()?;
-    let expects =
-        vectors.iter().flat_map(|vector| &vector.columns).any(|column| may_hold_expectations(column, &inputs.names));
+    let expects = vectors
+        .iter()
+        .flat_map(|vector| &vector.columns)
+        .any(|column| may_hold_expectations(column, &inputs.names));
     Ok((Component { interface, scripts, expecting: None }, expects.then_some(vectors)))
 }
 
@@ -79,11 +91,20 @@ pub fn prepare(
     let mut components = Vec::new();
     for harness in &harnesses {
         let (component, vectors) = read(&loaded, harness, &base_of(&source.path), measured)?;
-        let only_this = Selection::of_component(Some(loaded.program[harness.schedule.step].name.to_owned()));
-        let code = vectors.as_ref().map(|_| Code::load(&only_this, source, config, options)).transpose()?;
+        let only_this =
+            Selection::of_component(Some(loaded.program[harness.schedule.step].name.to_owned()));
+        let code = vectors
+            .as_ref()
+            .map(|_| Code::load(&only_this, source, config, options))
+            .transpose()?;
         components.push(Component { expecting: code.zip(vectors), ..component });
     }
-    Ok(Prepared { loaded, components, timeout: selection.timeout, overflow_wraps: config.states_wrapping() })
+    Ok(Prepared {
+        loaded,
+        components,
+        timeout: selection.timeout,
+        overflow_wraps: config.states_wrapping(),
+    })
 }
 
 impl Prepared {
@@ -94,7 +115,11 @@ impl Prepared {
         copy: &mut Copy,
         measured: &mut Measured,
     ) -> Result<(), Error> {
-        let drivers = driver::add(&self.loaded, self.components.iter().map(|component| &component.interface), copy)?;
+        let drivers = driver::add(
+            &self.loaded,
+            self.components.iter().map(|component| &component.interface),
+            copy,
+        )?;
         work_folder.install(copy, Store::Driver)?;
         let mut first_run = measured.runs.len();
         for (driver, Component { scripts, .. }) in drivers.iter().zip(&self.components) {
@@ -106,7 +131,9 @@ impl Prepared {
         }
         for Component { scripts, expecting, .. } in self.components {
             let objections = match expecting {
-                Some((code, vectors)) => objections_to_code(config, code, vectors, work_folder, copy, self.timeout)?,
+                Some((code, vectors)) => {
+                    objections_to_code(config, code, vectors, work_folder, copy, self.timeout)?
+                }
                 None => Vec::new(),
             };
             for (run, objection) in measured.runs[first_run..].iter_mut().zip(objections) {

@@ -16,7 +16,8 @@ pub struct Span {
 pub struct Assertion {
     pub span: Span,
     pub kind: CheckKind,
-    /// The type of the operand that decides it: the left one, or the amount of a shift. Empty if the text does not tell.
+    /// The type of the operand that decides it: the left one, or the amount of a shift. Empty if
+    /// the text does not tell.
     pub operand: String,
     /// Where its function declares its result, which lies between the function's name and its body.
     pub function: Option<Span>,
@@ -55,7 +56,11 @@ fn span(line: &str) -> Option<Span> {
     let (rest, column) = start.rsplit_once(':')?;
     let (file, line) = rest.rsplit_once(':')?;
     let (end_line, end_column) = end.split_once(':')?;
-    Some(Span { file: file.to_owned(), start: position(line, column)?, end: position(end_line, end_column)? })
+    Some(Span {
+        file: file.to_owned(),
+        start: position(line, column)?,
+        end: position(end_line, end_column)?,
+    })
 }
 
 /// Splits at each separator that is in no brackets.
@@ -91,42 +96,56 @@ fn kind(message: &str) -> Option<CheckKind> {
 }
 
 pub fn is_integer(ty: &str) -> bool {
-    ty.strip_prefix(['i', 'u']).is_some_and(|width| ["8", "16", "32", "64", "128", "size"].contains(&width))
+    ty.strip_prefix(['i', 'u'])
+        .is_some_and(|width| ["8", "16", "32", "64", "128", "size"].contains(&width))
 }
 
 impl<'a> Body<'a> {
     fn starting_at(header: &'a str) -> Self {
         let list = header.find("(_1: ").map_or("", |start| &header[start + 1..]);
         let list = split_outside_brackets(list, ")")[0];
-        let parameters = split_outside_brackets(list, ", ").into_iter().filter_map(|text| text.split_once(": "));
-        Body { locals: parameters.collect(), result_span: None, at_compile_time: !header.starts_with("fn ") }
+        let parameters =
+            split_outside_brackets(list, ", ").into_iter().filter_map(|text| text.split_once(": "));
+        Body {
+            locals: parameters.collect(),
+            result_span: None,
+            at_compile_time: !header.starts_with("fn "),
+        }
     }
 
-    /// An operand is a local, a projection with its type, or a constant such as `3_u8` or `u8::MAX`.
+    /// An operand is a local, a projection with its type, or a constant such as `3_u8` or
+    /// `u8::MAX`.
     fn operand_type(&self, operand: &'a str) -> Option<&'a str> {
         let (_, value) = operand.split_once(' ')?;
-        let literal =
-            value.trim_start_matches('-').split_once('_').filter(|(digits, _)| digits.parse::<u128>().is_ok());
+        let literal = value
+            .trim_start_matches('-')
+            .split_once('_')
+            .filter(|(digits, _)| digits.parse::<u128>().is_ok());
         let spelt = [
             value.strip_suffix(')').and_then(|place| place.rsplit(": ").next()),
             literal.map(|(_, suffix)| suffix),
             value.strip_suffix("::MAX").or(value.strip_suffix("::MIN")),
         ];
         let float = || {
-            ["f32", "f64"]
-                .into_iter()
-                .find(|ty| value.strip_suffix(ty).is_some_and(|digits| digits.parse::<f64>().is_ok()))
+            ["f32", "f64"].into_iter().find(|ty| {
+                value.strip_suffix(ty).is_some_and(|digits| digits.parse::<f64>().is_ok())
+            })
         };
-        self.locals.get(value).copied().or(spelt.into_iter().flatten().find(|ty| is_integer(ty))).or_else(float)
+        self.locals
+            .get(value)
+            .copied()
+            .or(spelt.into_iter().flatten().find(|ty| is_integer(ty)))
+            .or_else(float)
     }
 
     fn assertion(&self, line: &'a str) -> Option<Assertion> {
         let (message, rest) = line.strip_prefix("assert(")?.split_once('"')?.1.split_once('"')?;
         let operands = rest.rsplit_once(") -> ").map_or("", |(list, _)| list).split(", ");
         // The cast of a variant adds its offset to the last discriminant that is written out.
-        let is_discriminant =
-            operands.clone().skip(1).all(|operand| operand.starts_with("const ")) && line.contains("{constant#");
-        let operand = operands.filter_map(|operand| self.operand_type(operand)).find(|ty| is_integer(ty));
+        let is_discriminant = operands.clone().skip(1).all(|operand| operand.starts_with("const "))
+            && line.contains("{constant#");
+        let operand =
+            operands.filter_map(|operand| self.operand_type(operand)).find(|ty| is_integer(ty));
         Some(Assertion {
             span: span(line)?,
             kind: kind(message)?,
@@ -140,11 +159,13 @@ impl<'a> Body<'a> {
         let (destination, rest) = line.rsplit_once(") -> ")?.0.split_once(" = ")?;
         let callee = split_outside_brackets(rest, "(")[0];
         let list = rest.get(callee.len() + 1..)?;
-        let arguments = split_outside_brackets(list, ", ").into_iter().filter(|argument| !argument.is_empty());
+        let arguments =
+            split_outside_brackets(list, ", ").into_iter().filter(|argument| !argument.is_empty());
         // A text may hold anything, commas and brackets too.
         let is_readable = !list.contains(['"', '\'']);
-        let types =
-            arguments.map(|argument| self.operand_type(argument)).chain([self.locals.get(destination).copied()]);
+        let types = arguments
+            .map(|argument| self.operand_type(argument))
+            .chain([self.locals.get(destination).copied()]);
         Some(Call {
             span: span(line)?,
             callee: callee.to_owned(),

@@ -22,13 +22,20 @@ const NO_LINTS: &str = "--cap-lints=allow";
 const MOST_LINES: usize = 30;
 
 fn run(command: &mut Command) -> Result<String, Error> {
-    let output =
-        command.output().map_err(|error| Error::system(format!("the cross-check cannot run rustc: {error}")))?;
+    let output = command
+        .output()
+        .map_err(|error| Error::system(format!("the cross-check cannot run rustc: {error}")))?;
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned());
     }
-    let complaint = String::from_utf8_lossy(&output.stderr).lines().take(MOST_LINES).collect::<Vec<_>>().join("\n");
-    Err(Error::input(format!("the cross-check needs the code to compile, and rustc says:\n{complaint}")))
+    let complaint = String::from_utf8_lossy(&output.stderr)
+        .lines()
+        .take(MOST_LINES)
+        .collect::<Vec<_>>()
+        .join("\n");
+    Err(Error::input(format!(
+        "the cross-check needs the code to compile, and rustc says:\n{complaint}"
+    )))
 }
 
 fn without_lints(mut command: Command) -> Command {
@@ -55,7 +62,11 @@ impl Compiler {
 
     fn for_loose_file(&self, source: &CrateSource, options: &Options) -> Command {
         let mut command = Command::new("rustc");
-        command.arg(&source.root).args(["--crate-type=lib", "--crate-name=checked", "--emit=metadata"]);
+        command.arg(&source.root).args([
+            "--crate-type=lib",
+            "--crate-name=checked",
+            "--emit=metadata",
+        ]);
         command.arg(format!("--edition={}", source.edition));
         command.args(options.target.iter().map(|target| format!("--target={target}")));
         command.arg(format!("-Cdebug-assertions={}", source.cfg.has("debug_assertions")));
@@ -64,7 +75,12 @@ impl Compiler {
             Some(value) => format!("--cfg={name}={value:?}"),
             None => format!("--cfg={name}"),
         }));
-        command.envs(options.out_dir.iter().filter_map(|folder| Some(("OUT_DIR", folder.canonicalize().ok()?))));
+        command.envs(
+            options
+                .out_dir
+                .iter()
+                .filter_map(|folder| Some(("OUT_DIR", folder.canonicalize().ok()?))),
+        );
         command.current_dir(self.scratch.path());
         command
     }

@@ -14,7 +14,8 @@ use std::path::Path;
 pub fn compliance(subject: &Subject) -> Evidence<Compliance> {
     let assumptions = [
         "Parameters have the values that the model and its data files give them.",
-        "Two guards overlap if they hold together for any values of the data, whether or not the chart can reach those.",
+        "Two guards overlap if they hold together for any values of the data, whether or \
+         not the chart can reach those.",
     ];
     subject.evidence(
         assumptions.map(str::to_owned).into(),

@@ -42,17 +42,35 @@ impl Request {
         subject @ Subject { system, stated, .. }: &Subject,
         warnings: &mut Vec<String>,
     ) -> Result<Read, Error> {
-        let steps = self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
-        let paths: &[PathBuf] =
-            if self.vectors.is_empty() && steps.is_none() { &stated.vectors } else { &self.vectors };
+        let steps =
+            self.steps.map(|steps| u64::from(steps) + u64::from(system.enters_in_first_step()));
+        let paths: &[PathBuf] = if self.vectors.is_empty() && steps.is_none() {
+            &stated.vectors
+        } else {
+            &self.vectors
+        };
         if paths.is_empty() {
             let steps = steps.ok_or("say what to run, with `--steps` or `--vectors`")?;
             let names = quoted(system.inputs.iter().map(|port| &port.name), ", ");
-            warnings.extend((!names.is_empty()).then(|| format!("with no vector, these inputs are zero: {names}")));
-            return Ok(Read { vectors: Vec::new(), stimuli: vec![Stimulus::idle(system, steps)], files: Vec::new() });
+            warnings.extend(
+                (!names.is_empty())
+                    .then(|| format!("with no vector, these inputs are zero: {names}")),
+            );
+            return Ok(Read {
+                vectors: Vec::new(),
+                stimuli: vec![Stimulus::idle(system, steps)],
+                files: Vec::new(),
+            });
         }
-        let mut read = gca_harness::vectors::model::read(system, paths, &|path| subject.shown(path), warnings)?;
-        read.stimuli.iter_mut().for_each(|stimulus| stimulus.steps = steps.unwrap_or(stimulus.steps));
+        let mut read = gca_harness::vectors::model::read(
+            system,
+            paths,
+            &|path| subject.shown(path),
+            warnings,
+        )?;
+        read.stimuli
+            .iter_mut()
+            .for_each(|stimulus| stimulus.steps = steps.unwrap_or(stimulus.steps));
         Ok(read)
     }
 }
@@ -64,7 +82,8 @@ fn simulate(
     mut recorder: Option<&mut Recorder>,
     print: Printer<'_>,
 ) -> Result<Run, Error> {
-    let run = |passed: bool, detail: String| Ok(Run { name: stimulus.name.clone(), passed, detail });
+    let run =
+        |passed: bool, detail: String| Ok(Run { name: stimulus.name.clone(), passed, detail });
     let mut trace = Trace::new();
     for step in 0..stimulus.steps {
         let outputs = simulation.step(stimulus.inputs(step));
@@ -90,7 +109,11 @@ fn simulate(
     let states = quoted(simulation.active_states().iter().take(8), ", ");
     run(
         true,
-        format!("steps: {}{}", stimulus.steps, if states.is_empty() { states } else { format!("; ends in {states}") }),
+        format!(
+            "steps: {}{}",
+            stimulus.steps,
+            if states.is_empty() { states } else { format!("; ends in {states}") }
+        ),
     )
 }
 
@@ -103,14 +126,19 @@ fn assumptions(system: &System) -> Vec<String> {
     always.map(str::to_owned).into_iter().chain(timing).collect()
 }
 
-pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Result<Outcome, Error> {
+pub fn evidence(
+    request: &Request,
+    subject: &Subject,
+    print: Printer<'_>,
+) -> Result<Outcome, Error> {
     let system = &subject.system;
     let mut warnings = subject.system.warnings.clone();
     system.check_period()?;
     let Read { vectors, stimuli, files } = request.stimuli(subject, &mut warnings)?;
     let signals = Signals::of_model(&subject.config()?, system)?;
     let inputs = gca_harness::vectors::model::names("inputs", &system.inputs);
-    let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &inputs, signals.all.len()));
+    let checkers =
+        vectors.iter().map(|vector| Checker::new(&signals, vector, &inputs, signals.all.len()));
     let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>()?;
     let mut runs = Vec::new();
     let mut counts = Vec::new();
@@ -118,13 +146,16 @@ pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Res
     for (index, stimulus) in stimuli.iter().enumerate() {
         let mut simulation = Simulation::new(system, request.seed);
         let mut recorder = request.records.then(|| Recorder::new(system));
-        runs.push(simulate(&mut simulation, stimulus, checkers.get(index), recorder.as_mut(), print)?);
-        warnings.extend(
-            simulation
-                .wraps()
-                .into_iter()
-                .map(|(fault, step)| format!("{fault}, first in {} of {}", stimulus.place(step), stimulus.name)),
-        );
+        runs.push(simulate(
+            &mut simulation,
+            stimulus,
+            checkers.get(index),
+            recorder.as_mut(),
+            print,
+        )?);
+        warnings.extend(simulation.wraps().into_iter().map(|(fault, step)| {
+            format!("{fault}, first in {} of {}", stimulus.place(step), stimulus.name)
+        }));
         counts.push(simulation.into_counts());
         recordings.extend(recorder.map(Recorder::finish));
     }
@@ -133,7 +164,9 @@ pub fn evidence(request: &Request, subject: &Subject, print: Printer<'_>) -> Res
     let charts = gca_charts::coverage::judge(system, &counts, criterion);
     let summary = report::sum(charts.iter().flat_map(|chart| &chart.elements));
     let thresholds = thresholds::by_metric(&request.fail_under, &Metric::OF_MODELS)?;
-    let evidence =
-        subject.evidence(assumptions(system), Coverage { mcdc, summary, thresholds, runs, warnings, charts });
+    let evidence = subject.evidence(
+        assumptions(system),
+        Coverage { mcdc, summary, thresholds, runs, warnings, charts },
+    );
     Ok(Outcome { evidence, inputs: files, recordings })
 }

@@ -28,10 +28,12 @@ pub struct Subject {
 }
 
 impl Choice {
-    /// The configuration counts only for the model that it names, and its vectors only for the chart that it names.
+    /// The configuration counts only for the model that it names, and its vectors only for the
+    /// chart that it names.
     fn stated(&self) -> Result<StatedModel, InputError> {
-        let is_it =
-            |model: &StatedModel| self.path.is_dir() || model.file.canonicalize().ok() == self.path.canonicalize().ok();
+        let is_it = |model: &StatedModel| {
+            self.path.is_dir() || model.file.canonicalize().ok() == self.path.canonicalize().ok()
+        };
         let mut stated = match Config::find(&self.path)?.model()?.filter(is_it) {
             Some(stated) => stated,
             None if self.path.is_dir() => {
@@ -51,15 +53,21 @@ impl Choice {
     }
 
     pub fn model(&self) -> Result<Model, Error> {
-        self.stated().and_then(|stated| Model::open(&stated.file, &stated.data)).map_err(Error::from)
+        self.stated()
+            .and_then(|stated| Model::open(&stated.file, &stated.data))
+            .map_err(Error::from)
     }
 
     pub fn open(&self) -> Result<Subject, Error> {
         let (system, stated) = self.stated().and_then(|stated| Ok((stated.open()?, stated)))?;
         let config = Config::find(&self.path)?;
-        let is_it = |configured: StatedModel| configured.file == stated.file && configured.chart == stated.chart;
-        let configuration =
-            config.path().filter(|_| config.model().ok().flatten().is_some_and(is_it)).map(Path::to_owned);
+        let is_it = |configured: StatedModel| {
+            configured.file == stated.file && configured.chart == stated.chart
+        };
+        let configuration = config
+            .path()
+            .filter(|_| config.model().ok().flatten().is_some_and(is_it))
+            .map(Path::to_owned);
         Ok(Subject { system, stated, base: gca_base::paths::base_of(&self.path), configuration })
     }
 }
@@ -76,7 +84,10 @@ impl Subject {
     }
 
     pub fn config(&self) -> Result<Config, Error> {
-        self.configuration.as_deref().map_or_else(|| Ok(Config::default()), Config::read).map_err(Error::from)
+        self.configuration
+            .as_deref()
+            .map_or_else(|| Ok(Config::default()), Config::read)
+            .map_err(Error::from)
     }
 
     pub fn shown(&self, path: &Path) -> String {

@@ -19,8 +19,10 @@ use gca_prover::witness::made_by;
 use std::collections::{BTreeMap, BTreeSet};
 
 const OF_A_PROOF: [&str; 2] = [
-    "For a proof by the solver, the state must be made as for test vectors: by `init`, or else as its default or as zeros.",
-    "For a proof by the solver, the caller must write nothing but the component's inputs, however public the rest is.",
+    "For a proof by the solver, the state must be made as for test vectors: by `init`, or \
+     else as its default or as zeros.",
+    "For a proof by the solver, the caller must write nothing but the component's inputs, \
+     however public the rest is.",
 ];
 
 pub struct EncodedStep {
@@ -71,7 +73,8 @@ fn refusal(what: &str) -> impl Fn(Halt) -> Error {
 }
 
 pub fn assumptions(code: &Code) -> Vec<String> {
-    let of_a_proof = OF_A_PROOF.map(str::to_owned).into_iter().chain(code.interface.assumptions.clone());
+    let of_a_proof =
+        OF_A_PROOF.map(str::to_owned).into_iter().chain(code.interface.assumptions.clone());
     code.assumptions.iter().cloned().chain(of_a_proof).collect()
 }
 
@@ -91,7 +94,9 @@ impl Builder<'_> {
     fn make(&mut self, arguments: &[Argument], is_step: bool) -> Result<(), Error> {
         let program = self.machine.program;
         for argument in arguments {
-            let &Argument::Kept { slot, ty, ref made, ref assignments } = argument else { continue };
+            let &Argument::Kept { slot, ty, ref made, ref assignments } = argument else {
+                continue;
+            };
             let is_input = assignments.iter().any(|assignment| assignment.way.is_empty());
             let value = match made {
                 Made::Already => continue,
@@ -99,7 +104,8 @@ impl Builder<'_> {
                 // No caller could make it so.
                 Made::OfZeros(stated) if is_step && !is_input && is_guarded(program, ty) => {
                     return Err(Error::input(format!(
-                        "a proof must make `{}`, which has private fields; give it a `Default`, or have an `init` set it up",
+                        "a proof must make `{}`, which has private fields; give it a \
+                         `Default`, or have an `init` set it up",
                         stated.name
                     )));
                 }
@@ -114,14 +120,25 @@ impl Builder<'_> {
         Ok(())
     }
 
-    fn assign(&mut self, place: Outer, assignments: &[Assignment], shape: &Shape) -> Result<(), Error> {
+    fn assign(
+        &mut self,
+        place: Outer,
+        assignments: &[Assignment],
+        shape: &Shape,
+    ) -> Result<(), Error> {
         for (assignment, shape) in assignments.iter().zip(parts_of(shape)) {
             let value = self.feeder.value(&mut self.machine, shape, assignment.value.ty)?;
             let target = self.state.outer.get_mut(&place).and_then(|whole| {
-                assignment.way.iter().try_fold(whole, |outer, &index| outer.part_mut(index as usize))
+                assignment
+                    .way
+                    .iter()
+                    .try_fold(whole, |outer, &index| outer.part_mut(index as usize))
             });
             *target.ok_or_else(|| {
-                Error::input(format!("the prover cannot follow the input `{}`", assignment.value.name))
+                Error::input(format!(
+                    "the prover cannot follow the input `{}`",
+                    assignment.value.name
+                ))
             })? = value;
         }
         Ok(())
@@ -145,15 +162,17 @@ impl Builder<'_> {
         for argument in arguments {
             values.push(match argument {
                 Argument::Read(stated) => {
-                    let value =
-                        self.feeder.value(&mut self.machine, read.next().expect("each has a shape"), stated.ty)?;
+                    let value = self.feeder.value(
+                        &mut self.machine,
+                        read.next().expect("each has a shape"),
+                        stated.ty,
+                    )?;
                     self.state.place(&value)
                 }
                 Argument::Kept { slot, assignments, .. } => {
-                    let place = *self
-                        .kept
-                        .get(slot)
-                        .ok_or("the component's `init` must come before a call that takes its state")?;
+                    let place = *self.kept.get(slot).ok_or(
+                        "the component's `init` must come before a call that takes its state",
+                    )?;
                     self.assign(place, assignments, assigned.next().expect("each has a shape"))?;
                     Value::pointer(Root::Outer(place))
                 }
@@ -162,10 +181,17 @@ impl Builder<'_> {
         self.state.path.extend(self.feeder.kept_ranges.iter().filter(|&&kept| kept != Term::TRUE));
         let result = self.run(function, values);
         if let Action::Call(.., Some(wrapping)) = action {
-            let value = match (result.clone(), made_by(program, function).1.filter(|_| *wrapping != "Some")) {
+            let value = match (
+                result.clone(),
+                made_by(program, function).1.filter(|_| *wrapping != "Some"),
+            ) {
                 (Some(Value::Enum(tag, payloads)), Some(variant)) => {
                     self.state.path.push(self.machine.terms.equal(tag, tag.like(variant as u128)));
-                    payloads.get(variant).and_then(|payload| payload.part(0)).cloned().unwrap_or_default()
+                    payloads
+                        .get(variant)
+                        .and_then(|payload| payload.part(0))
+                        .cloned()
+                        .unwrap_or_default()
                 }
                 (returned, _) => returned.unwrap_or_default(),
             };
@@ -176,27 +202,46 @@ impl Builder<'_> {
 
     /// A latch for what `init` gives, and the term of its value in each step.
     fn latched(&mut self, latch: Term, first: Term) -> Term {
-        if first.value().is_some() { latch } else { self.machine.terms.choose(self.started, latch, first) }
+        if first.value().is_some() {
+            latch
+        } else {
+            self.machine.terms.choose(self.started, latch, first)
+        }
     }
 
     fn lemmas(&mut self, facts: &Facts, latches: &Value, now: &Value) -> Vec<Term> {
         let lemma = |(way, values): (&Vec<u32>, &gca_analyzer::Interval)| {
-            let [latch, now] =
-                [latches, now].map(|whole| way.iter().try_fold(whole, |outer, &index| outer.part(index as usize)));
+            let [latch, now] = [latches, now].map(|whole| {
+                way.iter().try_fold(whole, |outer, &index| outer.part(index as usize))
+            });
             let term = latch?.term()?;
             let terms = &mut self.machine.terms;
             let is_signed = matches!(latch?, Value::Int(_, int) if int.signed);
             let all = gca_analyzer::Interval::of_type(term.width.into(), is_signed);
-            let bounds = [values.lo().max(all.lo()), values.hi().min(all.hi())].map(|bound| term.like(bound.as_u128()));
+            let bounds = [values.lo().max(all.lo()), values.hi().min(all.hi())]
+                .map(|bound| term.like(bound.as_u128()));
             let holds = terms.within(term, bounds, is_signed);
-            Some(if now?.term()? == term { holds } else { terms.choose(self.started, holds, Term::TRUE) })
+            Some(if now?.term()? == term {
+                holds
+            } else {
+                terms.choose(self.started, holds, Term::TRUE)
+            })
         };
         facts.state.iter().filter_map(lemma).filter(|&holds| holds != Term::TRUE).collect()
     }
 
-    fn output(&mut self, place: &Place, arguments: &[Argument], result: Option<&Value>) -> Option<Wire> {
+    fn output(
+        &mut self,
+        place: &Place,
+        arguments: &[Argument],
+        result: Option<&Value>,
+    ) -> Option<Wire> {
         let Some(result) = result else {
-            return Some(Wire::new(&place.name, Term::constant(0, width_of(&place.model_type)), &place.model_type));
+            return Some(Wire::new(
+                &place.name,
+                Term::constant(0, width_of(&place.model_type)),
+                &place.model_type,
+            ));
         };
         let root = match place.root {
             Holder::Result => result.clone(),
@@ -210,11 +255,19 @@ impl Builder<'_> {
             (Value::Pointer(targets), None) => self.machine.read(&self.state, &targets).ok(),
             (outer, index) => outer.part((*index)?).cloned(),
         };
-        Some(Wire::new(&place.name, place.way.iter().try_fold(root, follow)?.term()?, &place.model_type))
+        Some(Wire::new(
+            &place.name,
+            place.way.iter().try_fold(root, follow)?.term()?,
+            &place.model_type,
+        ))
     }
 
     /// Runs `init`, and gives all that outlives a step, with its type.
-    fn start(&mut self, code: &Code, references: &References) -> Result<Vec<(Outer, TypeId)>, Error> {
+    fn start(
+        &mut self,
+        code: &Code,
+        references: &References,
+    ) -> Result<Vec<(Outer, TypeId)>, Error> {
         let program = self.machine.program;
         let interface = &code.interface;
         let inputs = self.feeder.inputs;
@@ -233,12 +286,14 @@ impl Builder<'_> {
         let mut lasting: Vec<(Outer, TypeId)> = Vec::new();
         self.state.path.push(self.machine.terms.not(self.started));
         for global in used.into_iter().filter(is_followed) {
-            self.state
-                .outer
-                .insert(Outer::Global(global), self.machine.first_value(global).map_err(refusal("a static"))?);
+            self.state.outer.insert(
+                Outer::Global(global),
+                self.machine.first_value(global).map_err(refusal("a static"))?,
+            );
             lasting.push((Outer::Global(global), program[global].ty));
         }
-        let mut types: BTreeMap<usize, TypeId> = code.schedule.state.map(|given| (STATE, given)).into_iter().collect();
+        let mut types: BTreeMap<usize, TypeId> =
+            code.schedule.state.map(|given| (STATE, given)).into_iter().collect();
         for (position, action) in interface.actions().enumerate() {
             if let Action::Call(_, arguments, _) = action {
                 self.make(arguments, position >= interface.start.len())?;
@@ -252,11 +307,17 @@ impl Builder<'_> {
                 self.act(action, shape)?;
             }
         }
-        lasting.extend(types.iter().rev().filter_map(|(slot, &ty)| Some((*self.kept.get(slot)?, ty))));
+        lasting
+            .extend(types.iter().rev().filter_map(|(slot, &ty)| Some((*self.kept.get(slot)?, ty))));
         Ok(lasting)
     }
 
-    fn build(&mut self, code: &Code, facts: Facts, memory: &mut Memory) -> Result<EncodedStep, Error> {
+    fn build(
+        &mut self,
+        code: &Code,
+        facts: Facts,
+        memory: &mut Memory,
+    ) -> Result<EncodedStep, Error> {
         let program = self.machine.program;
         let interface = &code.interface;
         let inputs = self.feeder.inputs;
@@ -283,18 +344,25 @@ impl Builder<'_> {
         let mut latches: Vec<(Outer, Value, Vec<Term>)> = Vec::new();
         for &(place, ty) in &lasting {
             let variables = self.machine.variables(ty).map_err(refusal("the component's state"))?;
-            let first =
-                self.state.outer[&place].terms_like(&variables).ok_or("the prover cannot follow what `init` makes")?;
+            let first = self.state.outer[&place]
+                .terms_like(&variables)
+                .ok_or("the prover cannot follow what `init` makes")?;
             let mut each = first.iter();
-            let now = variables.map(&mut |term| self.latched(term, *each.next().expect("they are alike")));
+            let now = variables
+                .map(&mut |term| self.latched(term, *each.next().expect("they are alike")));
             if Some(&place) == self.kept.get(&STATE) {
                 memory.lemmas.extend(self.lemmas(&facts, &variables, &now));
             }
             self.state.outer.insert(place, now);
             latches.push((place, variables, first));
         }
-        Pause { machine: &mut self.machine, state: &self.state, lasting: &lasting, references: &references }
-            .refuse_disturbers(code, &facts)?;
+        Pause {
+            machine: &mut self.machine,
+            state: &self.state,
+            lasting: &lasting,
+            references: &references,
+        }
+        .refuse_disturbers(code, &facts)?;
 
         let mut result: Option<Value> = None;
         let mut last: &[Argument] = &[];
@@ -306,7 +374,8 @@ impl Builder<'_> {
             }
         }
         let returns = self.machine.reached(&self.state);
-        // A step that does not return leaves the state alone, so that the lemmas hold whatever happens.
+        // A step that does not return leaves the state alone, so that the lemmas hold whatever
+        // happens.
         for (place, variables, first) in latches {
             let next = self.state.outer[&place]
                 .terms_like(&variables)
@@ -320,20 +389,30 @@ impl Builder<'_> {
             }
         }
         memory.add(self.started, Term::FALSE, self.machine.terms.or(self.started, returns));
-        let waypoints: BTreeSet<SiteId> = program.waypoints.iter().map(|&(_, waypoint_site)| waypoint_site).collect();
+        let waypoints: BTreeSet<SiteId> =
+            program.waypoints.iter().map(|&(_, waypoint_site)| waypoint_site).collect();
         let of_start = self.machine.terms.or(self.started, of_start);
         Ok(EncodedStep {
-            outputs: code.places.iter().map(|place| self.output(place, last, result.as_ref())).collect(),
+            outputs: code
+                .places
+                .iter()
+                .map(|place| self.output(place, last, result.as_ref()))
+                .collect(),
             inputs: std::mem::take(&mut self.feeder.wires).into_values().collect(),
             variables: std::mem::take(&mut self.feeder.variables),
             // A proof is of the release build.
-            panics: self.machine.fails(|failure| failure.stops && !program[failure.check.0].is_debug_assertion),
+            panics: self
+                .machine
+                .fails(|failure| failure.stops && !program[failure.check.0].is_debug_assertion),
             fails_late: self.machine.terms.any(std::mem::take(&mut self.machine.late_failures)),
             narrowed: std::mem::take(&mut self.feeder.narrowed),
             confined: std::mem::take(&mut self.feeder.confined),
             gaps: std::mem::take(&mut self.machine.gaps),
             is_real: memory.always(&mut self.machine.terms, returns),
-            keeps_ranges: self.machine.terms.all(self.feeder.kept_ranges.iter().copied().chain([of_start])),
+            keeps_ranges: self
+                .machine
+                .terms
+                .all(self.feeder.kept_ranges.iter().copied().chain([of_start])),
             passes: self
                 .machine
                 .failures
@@ -356,7 +435,11 @@ impl EncodedStep {
     ) -> Result<Self, Error> {
         let program = &code.loaded.program;
         // A waypoint looks like an alarm, and thorough runs for it are in vain.
-        let precision = if program.waypoints.is_empty() { config.precision() } else { gca_analyzer::Precision::Quick };
+        let precision = if program.waypoints.is_empty() {
+            config.precision()
+        } else {
+            gca_analyzer::Precision::Quick
+        };
         let facts = Facts::of(code, precision);
         let inputs = Inputs::new(program, &code.interface, &[])?;
         let names = gca_harness::signals::inputs_of(config, code);
@@ -374,16 +457,22 @@ impl EncodedStep {
             narrowed: Default::default(),
             confined: Default::default(),
         };
-        let mut builder = Builder { machine, feeder, state: Default::default(), kept: Default::default(), started };
+        let mut builder = Builder {
+            machine,
+            feeder,
+            state: Default::default(),
+            kept: Default::default(),
+            started,
+        };
         let encoded_step = builder.build(code, facts, memory);
         *terms = builder.machine.terms;
         encoded_step
     }
 
     pub fn output(&self, code: &Code, place: usize) -> Result<&Wire, Error> {
-        self.outputs[place]
-            .as_ref()
-            .ok_or_else(|| Error::input(format!("the prover cannot follow `{}`", code.places[place].name)))
+        self.outputs[place].as_ref().ok_or_else(|| {
+            Error::input(format!("the prover cannot follow `{}`", code.places[place].name))
+        })
     }
 
     /// These, and then the inputs that nothing is wired to.
@@ -405,9 +494,13 @@ impl EncodedStep {
 pub fn supply(config: &Config, code: &Code, wires: &[Wire]) -> Result<Supplied, Error> {
     let mut supplied = Supplied::new();
     for wire in wires {
-        let signals = code.inputs.named_by(&gca_harness::signals::name_in_code(config, &wire.name))?;
+        let signals =
+            code.inputs.named_by(&gca_harness::signals::name_in_code(config, &wire.name))?;
         if signals.into_iter().any(|signal| supplied.insert(signal, wire.clone()).is_some()) {
-            return Err(Error::input(format!("`{}` names the same input of the code as another signal", wire.name)));
+            return Err(Error::input(format!(
+                "`{}` names the same input of the code as another signal",
+                wire.name
+            )));
         }
     }
     Ok(supplied)

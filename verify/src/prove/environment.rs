@@ -13,8 +13,9 @@ use gca_prover::Memory;
 use gca_prover::logic::Terms;
 use std::path::Path;
 
-/// Each input of the environment has the component's output of its name, from the step before, or else is free. Each of
-/// its outputs must be an input of the component, whose other inputs are free. Also says which inputs are not free.
+/// Each input of the environment has the component's output of its name, from the step before, or
+/// else is free. Each of its outputs must be an input of the component, whose other inputs are
+/// free. Also says which inputs are not free.
 pub fn close_loop(
     config: &Config,
     code: &Code,
@@ -27,9 +28,12 @@ pub fn close_loop(
     let its_code: Code = translation.load()?;
     let mut fed_back: Vec<(usize, Wire)> = Vec::new();
     for Leaf { name, ty, .. } in leaves(&environment.inputs) {
-        let place: Option<usize> =
-            code.place_of(&name_in_code(config, &name))?.filter(|&place| !code.places[place].is_private);
-        fed_back.extend(place.map(|place| (place, Wire::new(&name, terms.variable(width_of(&ty)), &ty))));
+        let place: Option<usize> = code
+            .place_of(&name_in_code(config, &name))?
+            .filter(|&place| !code.places[place].is_private);
+        fed_back.extend(
+            place.map(|place| (place, Wire::new(&name, terms.variable(width_of(&ty)), &ty))),
+        );
     }
     let earlier: Vec<Wire> = fed_back.iter().map(|(_, wire)| wire.clone()).collect();
     let outer: EncodedStep = EncodedStep::new(
@@ -39,16 +43,24 @@ pub fn close_loop(
         terms,
         memory,
     )?;
-    let output = |Leaf { name, .. }: Leaf| match code.inputs.may_name_signal(&name_in_code(config, &name)) {
-        true => Ok(Wire { name: name.clone(), ..outer.output(&its_code, output_place(&its_code, &name)?)?.clone() }),
-        false => Err(Error::input(format!("the environment's output `{name}` is no input of the component"))),
-    };
-    let made: Vec<Wire> = leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, Error>>()?;
+    let output =
+        |Leaf { name, .. }: Leaf| match code.inputs.may_name_signal(&name_in_code(config, &name)) {
+            true => Ok(Wire {
+                name: name.clone(),
+                ..outer.output(&its_code, output_place(&its_code, &name)?)?.clone()
+            }),
+            false => Err(Error::input(format!(
+                "the environment's output `{name}` is no input of the component"
+            ))),
+        };
+    let made: Vec<Wire> =
+        leaves(&environment.outputs).into_iter().map(output).collect::<Result<_, Error>>()?;
     let supplied = supply(config, code, &made)?;
     let mut encoded_step = EncodedStep::new(config, code, &supplied, terms, memory)?;
     let wiring = |(place, wire): &(usize, Wire)| {
         format!(
-            "The input `{}` of the chart `{}` is not free: it is `{}` from the step before, and zero in the first.",
+            "The input `{}` of the chart `{}` is not free: it is `{}` from the step \
+             before, and zero in the first.",
             wire.name, environment.name, code.places[*place].name
         )
     };

@@ -1,4 +1,5 @@
-//! Proves that the code gives the reference translation's outputs, or finds the inputs on which they part.
+//! Proves that the code gives the reference translation's outputs, or finds the inputs on which
+//! they part.
 
 use super::encoded_step::{EncodedStep, supply};
 use super::translation::{Translation, free_inputs, output_place, scratch_in};
@@ -29,14 +30,20 @@ impl Comparison<'_> {
     /// Which sequences of inputs a proof leaves out.
     fn reservations(&self, actual: &EncodedStep) -> String {
         let list = |what: &str, names: &[String]| {
-            (!names.is_empty())
-                .then(|| format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", ")))
+            (!names.is_empty()).then(|| {
+                format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", "))
+            })
         };
-        let mission = self.code.schedule.steps.map(|steps| format!(", for only the mission's {steps} steps"));
-        [list("the model's values", &actual.narrowed), list("the configured ranges", &actual.confined), mission]
-            .into_iter()
-            .flatten()
-            .collect()
+        let mission =
+            self.code.schedule.steps.map(|steps| format!(", for only the mission's {steps} steps"));
+        [
+            list("the model's values", &actual.narrowed),
+            list("the configured ranges", &actual.confined),
+            mission,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     fn search(&self, effort: &mut Effort) -> Result<Result<String, Table>, Error> {
@@ -48,12 +55,18 @@ impl Comparison<'_> {
         let (ports, variables) = free_inputs(&mut terms, self.model);
         let to_reference = supply(&translation.config, &reference, &ports)?;
         let to_code = supply(self.config, self.code, &ports)?;
-        let expected = EncodedStep::new(&translation.config, &reference, &to_reference, &mut terms, &mut memory)?;
+        let expected = EncodedStep::new(
+            &translation.config,
+            &reference,
+            &to_reference,
+            &mut terms,
+            &mut memory,
+        )?;
         let actual = EncodedStep::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
         let agrees = |signal: &&Signal| {
-            let place = signal
-                .place
-                .ok_or_else(|| Error::input(format!("the code does not show the output `{}`", signal.name)))?;
+            let place = signal.place.ok_or_else(|| {
+                Error::input(format!("the code does not show the output `{}`", signal.name))
+            })?;
             let first = expected.output(&reference, output_place(&reference, &signal.name)?)?;
             let second: &Wire = actual.output(self.code, place)?;
             first.agrees(&mut terms, second).ok_or_else(|| {
@@ -70,30 +83,46 @@ impl Comparison<'_> {
         let has_failed = terms.unless(expected.panics, actual.panics);
         gaps.push((has_failed, "an overflow or another failure in the reference translation"));
         let stops = terms.any(gaps.iter().map(|&(when, _)| when).chain([actual.panics]));
-        let [stops, differs] = [terms.and(stops, actual.keeps_ranges), terms.unless(is_real, is_same)];
+        let [stops, differs] =
+            [terms.and(stops, actual.keeps_ranges), terms.unless(is_real, is_same)];
         let either = terms.or(stops, differs);
         let was_unreal = memory.has_failed_before(&mut terms, is_real);
         let bad = terms.unless(either, was_unreal);
         let columns = actual.columns(ports, &to_code);
-        let watched = [bad, is_real].into_iter().chain(gaps.iter().map(|&(when, _)| when)).chain(recorded(&columns));
+        let watched = [bad, is_real]
+            .into_iter()
+            .chain(gaps.iter().map(|&(when, _)| when))
+            .chain(recorded(&columns));
         let (system, answer): (System, Answer);
         system = System::new(&terms, &memory, watched);
         (answer, *effort) = system.check_twins(bad, self.budget);
         let trace = match answer {
             // With an `init` that never gives a state, there would be nothing to compare.
-            Answer::Never(method) if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) => {
+            Answer::Never(method)
+                if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) =>
+            {
                 return Ok(Ok(method + &self.reservations(&actual)));
             }
             Answer::Never(_) => return Err(Error::input("no step of the code is known to return")),
-            Answer::Unknown(limit) => return Err(Error::input(format!("the search has reached {limit}"))),
-            Answer::Reached(trace) => system.tidy(trace, bad, &[variables, actual.variables].concat()),
+            Answer::Unknown(limit) => {
+                return Err(Error::input(format!("the search has reached {limit}")));
+            }
+            Answer::Reached(trace) => {
+                system.tidy(trace, bad, &[variables, actual.variables].concat())
+            }
         };
         match system.gap_in(&trace, &gaps) {
             Some(cause) => Err(Error::input(format!("the prover cannot follow {cause}"))),
-            None if self.code.schedule.steps.is_some_and(|most| trace.0.len() as u64 > most) => Err(Error::input(
-                format!("the solver has parted them only in step {}, after the mission's end", trace.0.len()),
-            )),
-            None => Ok(Err(super::wires::table_of(&columns, &system.values(&trace, &recorded(&columns))))),
+            None if self.code.schedule.steps.is_some_and(|most| trace.0.len() as u64 > most) => {
+                Err(Error::input(format!(
+                    "the solver has parted them only in step {}, after the mission's end",
+                    trace.0.len()
+                )))
+            }
+            None => Ok(Err(super::wires::table_of(
+                &columns,
+                &system.values(&trace, &recorded(&columns)),
+            ))),
         }
     }
 
@@ -103,13 +132,20 @@ impl Comparison<'_> {
         let mut effort = Effort::default();
         let (result, detail, table) = match self.search(&mut effort) {
             Ok(Ok(method)) => (Verdict::Proven, format!("by {method}"), None),
-            Ok(Err(table)) => (Verdict::Undecided, "the solver's vector shows no difference beyond the tolerances on the compiled code; it may rest on floats, a calibration or a result from outside".to_owned(), Some(table)),
+            Ok(Err(table)) => (
+                Verdict::Undecided,
+                "the solver's vector shows no difference beyond the tolerances on the \
+                compiled code; it may rest on floats, a calibration or a result from outside"
+                    .to_owned(),
+                Some(table),
+            ),
             Err(cause) => (Verdict::Undecided, cause.to_string(), None),
         };
-        let text =
-            "The code gives the same outputs as the reference translation of the model, for every sequence of its inputs."
-                .to_owned();
-        let mut proof = Proof { id: "equivalence".to_owned(), text, result, detail, ..Proof::default() };
+        let text = "The code gives the same outputs as the reference translation of the model, \
+             for every sequence of its inputs."
+            .to_owned();
+        let mut proof =
+            Proof { id: "equivalence".to_owned(), text, result, detail, ..Proof::default() };
         proof.note_effort(effort.depth, effort.conflicts, effort.bytes, start.elapsed());
         (proof, table, super::encoded_step::assumptions(self.code))
     }

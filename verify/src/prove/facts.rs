@@ -24,7 +24,10 @@ fn is_analysed(code: &Code) -> bool {
     let schedule = &code.schedule;
     let is_open = |root: Option<GlobalId>, all: &[Assignment]| {
         let is_exchanged = |assignment: &Assignment| {
-            schedule.exchanged.iter().any(|part| part.0 == root && assignment.way.starts_with(&part.1))
+            schedule
+                .exchanged
+                .iter()
+                .any(|part| part.0 == root && assignment.way.starts_with(&part.1))
         };
         all.iter().all(is_exchanged)
     };
@@ -36,16 +39,19 @@ fn is_analysed(code: &Code) -> bool {
         Action::Set(global, all) => program[*global].exposed || is_open(Some(*global), all),
         Action::Show(_) => true,
     };
-    code.interface.actions().all(is_covered) && (schedule.state.is_none() || !matches!(schedule.start, Start::Existing))
+    code.interface.actions().all(is_covered)
+        && (schedule.state.is_none() || !matches!(schedule.start, Start::Existing))
 }
 
 impl Facts {
     pub fn of(code: &Code, precision: Precision) -> Self {
         let program = &code.loaded.program;
         let outcome = gca_analyzer::analyze(program, precision, &|_, _, _| {});
-        let is_own = |id: &FunctionId| *id == code.schedule.step || code.schedule.inits.contains(id);
+        let is_own =
+            |id: &FunctionId| *id == code.schedule.step || code.schedule.inits.contains(id);
         let of_other_components = program.entries.iter().filter(|&&id| {
-            program[id].origin == Origin::Driver && program[id].name != program[code.schedule.step].name
+            program[id].origin == Origin::Driver
+                && program[id].name != program[code.schedule.step].name
         });
         let started = outcome
             .started
@@ -53,15 +59,17 @@ impl Facts {
             .chain(&outcome.uncalled)
             .chain(&program.entries)
             .chain(&program.environment.interface);
-        let others = started
-            .filter(|id| program[**id].origin != Origin::Driver && (!is_own(id) || program.entries.contains(id)));
+        let others = started.filter(|id| {
+            program[**id].origin != Origin::Driver && (!is_own(id) || program.entries.contains(id))
+        });
         let is_called = |id: &&FunctionId| {
             outcome.started.contains(id)
                 || outcome.uncalled.contains(id)
                 || program.entries.contains(id)
                 || !outcome.lost_in.is_empty()
         };
-        let others: BTreeSet<FunctionId> = others.filter(is_called).chain(of_other_components).copied().collect();
+        let others: BTreeSet<FunctionId> =
+            others.filter(is_called).chain(of_other_components).copied().collect();
         if !outcome.lost_in.is_empty() || may_leave_a_range(&outcome) || !is_analysed(code) {
             return Facts { others, ..Facts::default() };
         }

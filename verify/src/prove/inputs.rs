@@ -34,7 +34,9 @@ pub struct Feeder<'a> {
 fn column_of(names: &Names, signal: usize) -> &str {
     let whole: &str = &names.signals[signal].0;
     let shorter = whole.match_indices('.').take(2).map(|(dot, _)| &whole[dot + 1..]);
-    let is_clear = |name: &&str| name.starts_with(char::is_alphabetic) && names.named_by(name) == Ok(vec![signal]);
+    let is_clear = |name: &&str| {
+        name.starts_with(char::is_alphabetic) && names.named_by(name) == Ok(vec![signal])
+    };
     shorter.filter(is_clear).last().unwrap_or(whole)
 }
 
@@ -42,15 +44,25 @@ impl Feeder<'_> {
     fn scalar(&mut self, machine: &mut Machine<'_>, signal: usize) -> Result<Value, Error> {
         let program = self.inputs.program;
         let stated = &self.inputs.signals[signal].value;
-        let of_enum =
-            || if let Type::Enum(all) = &program[stated.ty] { Some(enum_type(WITH_FIELDS, all)) } else { None };
+        let of_enum = || {
+            if let Type::Enum(all) = &program[stated.ty] {
+                Some(enum_type(WITH_FIELDS, all))
+            } else {
+                None
+            }
+        };
         let name = column_of(self.names, signal);
         let ty = model_type(program, stated.ty).or_else(of_enum).ok_or_else(|| {
-            Error::input(format!("a proof cannot take the input `{name}`, which is a `char` or has 128 bits"))
+            Error::input(format!(
+                "a proof cannot take the input `{name}`, which is a `char` or has 128 bits"
+            ))
         })?;
         let term = match self.supplied.get(&signal) {
             Some(wire) => wire.converted(&mut machine.terms, &ty).ok_or_else(|| {
-                Error::input(format!("the code takes `{name}` as `{ty}`, which cannot hold every `{}`", wire.ty))
+                Error::input(format!(
+                    "the code takes `{name}` as `{ty}`, which cannot hold every `{}`",
+                    wire.ty
+                ))
             })?,
             None => {
                 let (wire, variable) = Wire::free(&mut machine.terms, name, &ty);
@@ -59,9 +71,14 @@ impl Feeder<'_> {
             }
         };
         // An input of `init` that shares its wire with a later one cannot differ from that.
-        let is_shared = |wire: &Wire| self.supplied.range(signal + 1..).any(|(_, later)| later.name == wire.name);
+        let is_shared = |wire: &Wire| {
+            self.supplied.range(signal + 1..).any(|(_, later)| later.name == wire.name)
+        };
         self.narrowed.extend(
-            self.supplied.get(&signal).filter(|wire| !wire.fills(&ty) || is_shared(wire)).map(|_| name.to_owned()),
+            self.supplied
+                .get(&signal)
+                .filter(|wire| !wire.fills(&ty) || is_shared(wire))
+                .map(|_| name.to_owned()),
         );
         let value = match program[stated.ty] {
             Type::Int(int) => Value::Int(term, int),
@@ -77,21 +94,41 @@ impl Feeder<'_> {
             .filter(|range| !range.is_private)
             .fold(value, |so_far, range| machine.clamped(&so_far, range.bounds));
         let confined = value.term().unwrap_or(term);
-        self.kept_ranges.extend(self.supplied.contains_key(&signal).then(|| machine.terms.equal(confined, term)));
-        self.confined.extend((self.supplied.contains_key(&signal) && confined != term).then(|| name.to_owned()));
+        self.kept_ranges.extend(
+            self.supplied.contains_key(&signal).then(|| machine.terms.equal(confined, term)),
+        );
+        self.confined.extend(
+            (self.supplied.contains_key(&signal) && confined != term).then(|| name.to_owned()),
+        );
         self.wires.insert(signal, Wire::new(name, confined, &ty));
         Ok(value)
     }
 
-    fn all(&mut self, machine: &mut Machine<'_>, shapes: &[Shape], ty: TypeId) -> Result<Vec<Value>, Error> {
+    fn all(
+        &mut self,
+        machine: &mut Machine<'_>,
+        shapes: &[Shape],
+        ty: TypeId,
+    ) -> Result<Vec<Value>, Error> {
         let types = self.inputs.program[ty].parts();
-        shapes.iter().zip(types.into_iter().cycle()).map(|(shape, ty)| self.value(machine, shape, ty)).collect()
+        shapes
+            .iter()
+            .zip(types.into_iter().cycle())
+            .map(|(shape, ty)| self.value(machine, shape, ty))
+            .collect()
     }
 
-    pub fn value(&mut self, machine: &mut Machine<'_>, shape: &Shape, ty: TypeId) -> Result<Value, Error> {
+    pub fn value(
+        &mut self,
+        machine: &mut Machine<'_>,
+        shape: &Shape,
+        ty: TypeId,
+    ) -> Result<Value, Error> {
         let program = self.inputs.program;
         Ok(match (shape, &program[ty]) {
-            (_, &Type::Reference { pointee, .. }) => Value::Lent(Rc::new(self.value(machine, shape, pointee)?)),
+            (_, &Type::Reference { pointee, .. }) => {
+                Value::Lent(Rc::new(self.value(machine, shape, pointee)?))
+            }
             (&Shape::Number(signal), _) => self.scalar(machine, signal)?,
             (Shape::Group(parts), _) => Value::parts(self.all(machine, parts, ty)?),
             (Shape::Choice(signal, cases), _) => {

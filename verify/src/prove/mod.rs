@@ -29,8 +29,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use translation::{Translation, scratch_in};
 
-const OF_A_CHART: &str =
-    "The chart must behave as gca's translation of it does. An overflow in that counts as a failure.";
+const OF_A_CHART: &str = "The chart must behave as gca's translation of it does. An overflow in \
+    that counts as a failure.";
 
 #[derive(Default)]
 pub struct Request {
@@ -52,10 +52,9 @@ pub struct Request {
 
 impl Request {
     fn names_a_model(&self) -> bool {
-        self.source
-            .path
-            .extension()
-            .is_some_and(|extension| ["slx", "mdl", "chart"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
+        self.source.path.extension().is_some_and(|extension| {
+            ["slx", "mdl", "chart"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        })
     }
 
     fn scenarios(&self, config: &Config) -> Result<Vec<Scenario>, Error> {
@@ -70,7 +69,9 @@ impl Request {
             );
         }
         let path = self.requirements.clone().or(config.feature_file());
-        let path = path.unwrap_or_else(|| base_of(config.path().unwrap_or(&self.source.path)).join(FEATURE_FILE));
+        let path = path.unwrap_or_else(|| {
+            base_of(config.path().unwrap_or(&self.source.path)).join(FEATURE_FILE)
+        });
         let mut all = gca_prover::requirements::read(&path)?;
         let has = |scenario: &Scenario, id: &String| {
             scenario
@@ -79,7 +80,8 @@ impl Request {
                 .chain(&scenario.inherited_tags)
                 .any(|tag| tag.eq_ignore_ascii_case(id.trim_start_matches('@')))
         };
-        if let Some(id) = self.only.iter().find(|id| !all.iter().any(|scenario| has(scenario, id))) {
+        if let Some(id) = self.only.iter().find(|id| !all.iter().any(|scenario| has(scenario, id)))
+        {
             return Err(Error::input(format!("{}: no scenario has the id `{id}`", path.display())));
         }
         all.retain(|scenario| self.only.is_empty() || self.only.iter().any(|id| has(scenario, id)));
@@ -96,7 +98,9 @@ impl Request {
                 .or(Some(StatedModel { file: path.to_owned(), ..StatedModel::default() })),
             false => stated,
         };
-        if let Some(model) = stated.as_mut().filter(|model| self.chart.is_some() && model.chart != self.chart) {
+        if let Some(model) =
+            stated.as_mut().filter(|model| self.chart.is_some() && model.chart != self.chart)
+        {
             model.chart = self.chart.clone();
             model.vectors = Vec::new();
         }
@@ -109,18 +113,23 @@ impl Request {
         model: Option<&StatedModel>,
         period: Option<f64>,
     ) -> Result<Option<System>, InputError> {
-        let stated = config
-            .prove()
-            .environment
-            .as_ref()
-            .map(|environment| (config.beside(environment.file.get_ref()), environment.chart.clone()));
+        let stated = config.prove().environment.as_ref().map(|environment| {
+            (config.beside(environment.file.get_ref()), environment.chart.clone())
+        });
         let data = model.map(|model| model.data.clone()).unwrap_or_default();
         let open = |(file, chart): (PathBuf, Option<String>)| {
-            let mut system = StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
-            match system.period.zip(period).filter(|(stated, period)| (stated - period).abs() > 1e-9 * period) {
+            let mut system =
+                StatedModel { file: file.clone(), chart, data, ..StatedModel::default() }.open()?;
+            match system
+                .period
+                .zip(period)
+                .filter(|(stated, period)| (stated - period).abs() > 1e-9 * period)
+            {
                 Some((stated, period)) => Err(InputError::in_file(
                     &file,
-                    format!("the environment's period is {stated} s, and the component's is {period} s"),
+                    format!(
+                        "the environment's period is {stated} s, and the component's is {period} s"
+                    ),
                 )),
                 None => {
                     system.period = system.period.or(period);
@@ -143,7 +152,10 @@ fn assumed_in(scenarios: &[Scenario], base: &Path) -> Vec<String> {
     let sentence = |((line, text), mut ids): ((u32, &str), Vec<&str>)| {
         ids.dedup();
         let file = shown(&scenarios[0].path, base);
-        format!("For {}, the inputs must keep `{text}` in every step ({file}:{line}).", ids.join(", "))
+        format!(
+            "For {}, the inputs must keep `{text}` in every step ({file}:{line}).",
+            ids.join(", ")
+        )
     };
     users.into_iter().map(sentence).collect()
 }
@@ -158,7 +170,9 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
         || stated.is_some() && !config.has_component();
     // Code can be proven even where gca cannot read its model.
     let model = match stated.as_ref().map(StatedModel::open) {
-        None if is_of_model => return Err(Error::input("there is no `[model]` in gca.toml; name a model's file")),
+        None if is_of_model => {
+            return Err(Error::input("there is no `[model]` in gca.toml; name a model's file"));
+        }
         Some(opened) if is_of_model => Some(opened?),
         opened => opened.and_then(Result::ok).filter(|_| config.gate().model_coverage.is_none()),
     };
@@ -170,13 +184,16 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
         .filter(|_| is_of_model)
         .map(|system| Translation::new(system, &scratch.path().join("model")))
         .transpose()?;
-    let (source, of_subject) = translation
-        .as_ref()
-        .map_or((&request.source, config), |translation| (&translation.source, &translation.config));
+    let (source, of_subject) =
+        translation.as_ref().map_or((&request.source, config), |translation| {
+            (&translation.source, &translation.config)
+        });
     let base = base_of(config.path().unwrap_or(&request.source.path));
     let vectors = |code: &Code| match &request.vectors.vectors[..] {
-        [] => any_files_at(&[stated.as_ref().map_or(&[][..], |model| &model.vectors), &code.vectors].concat())
-            .map_err(Error::from),
+        [] => any_files_at(
+            &[stated.as_ref().map_or(&[][..], |model| &model.vectors), &code.vectors].concat(),
+        )
+        .map_err(Error::from),
         given => vectors::files_at(given).map_err(Error::from),
     };
     let job = Job {
@@ -190,19 +207,28 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
         scratch: scratch.path(),
         budget: config.budget(&request.limits)?,
     };
-    let Results { proofs: requirements, assumptions, wiring, warnings, files } = job.run(&scenarios)?;
+    let Results { proofs: requirements, assumptions, wiring, warnings, files } =
+        job.run(&scenarios)?;
     let of_environment = environment
         .iter()
         .map(|system| format!("The inputs must be such as the chart `{}` can make.", system.name))
         .chain(wiring)
         .chain(assumed_in(&scenarios, &base));
     let assumptions: Vec<String> =
-        if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }.into_iter().chain(of_environment).collect();
+        if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }
+            .into_iter()
+            .chain(of_environment)
+            .collect();
     let subject = model
         .as_ref()
         .filter(|_| is_of_model)
         .map_or("the code".to_owned(), |system| format!("the chart `{}`", system.name));
-    let proofs = Proofs { passed: requirements.iter().all(proofs::Proof::holds), subject, requirements, warnings };
+    let proofs = Proofs {
+        passed: requirements.iter().all(proofs::Proof::holds),
+        subject,
+        requirements,
+        warnings,
+    };
     let read = files
         .into_iter()
         .chain(model.iter().chain(&environment).flat_map(|system| system.files.clone()))

@@ -22,9 +22,10 @@ use std::time::Instant;
 
 /// A livelock's loop is replayed so many times.
 const ROUNDS: usize = 3;
-const NOT_REPLAYED: &str = "the solver's counterexample does not fail on the compiled code: it rests on floats, a calibration or a result from outside";
-const NOT_TRIGGERED: &str =
-    "nothing breaks it, but no run of the compiled code is known to meet its condition; add a vector that does";
+const NOT_REPLAYED: &str = "the solver's counterexample does not fail on the compiled code: it \
+    rests on floats, a calibration or a result from outside";
+const NOT_TRIGGERED: &str = "nothing breaks it, but no run of the compiled code is known to \
+    meet its condition; add a vector that does";
 
 pub struct Job<'a> {
     pub source: &'a Source,
@@ -73,12 +74,22 @@ impl Prover<'_> {
         self.vocabulary.watch(claim.scenario, &claim.reads, vector, run, &self.positions)
     }
 
-    /// The solver makes up the results of floats, so with those its run must meet the condition on the compiled code.
+    /// The solver makes up the results of floats, so with those its run must meet the condition on
+    /// the compiled code.
     fn is_triggered_by(&self, claim: &Claim<'_>, rows: &[Vec<Term>]) -> Result<bool, Error> {
-        if !self.vocabulary.code.loaded.program.types.iter().any(|given| matches!(given, gca_ir::Type::Float(_))) {
+        if !self
+            .vocabulary
+            .code
+            .loaded
+            .program
+            .types
+            .iter()
+            .any(|given| matches!(given, gca_ir::Type::Float(_)))
+        {
             return Ok(true);
         }
-        let mut vector = super::wires::table_of(&self.encoded_step.inputs, rows).vector("the example");
+        let mut vector =
+            super::wires::table_of(&self.encoded_step.inputs, rows).vector("the example");
         let run = self.player.run(&mut vector, &mut Vec::new())?;
         Ok(self.watch(claim, &vector, &run)?.is_triggered)
     }
@@ -94,28 +105,36 @@ impl Prover<'_> {
         let steps = table.rows.len();
         let mut whole = table.clone();
         let mut warnings: Vec<String> = Vec::new();
-        (1..ROUNDS).for_each(|_| whole.rows.extend_from_slice(&table.rows[loop_start.unwrap_or(steps)..]));
+        (1..ROUNDS)
+            .for_each(|_| whole.rows.extend_from_slice(&table.rows[loop_start.unwrap_or(steps)..]));
         let mut vector = whole.vector("the counterexample");
         let run = self.player.run(&mut vector, &mut warnings)?;
         let watched = self.watch(claim, &vector, &run)?;
-        let is_too_long = self.vocabulary.code.schedule.steps.is_some_and(|most| steps as u64 > most);
+        let is_too_long =
+            self.vocabulary.code.schedule.steps.is_some_and(|most| steps as u64 > most);
         let seen = match (watched.violated_at, &run.1, loop_start) {
-            _ if is_too_long => {
-                Err(Error::input(format!("it is broken only in step {steps}, after the mission's end")))
-            }
-            _ if !warnings.is_empty() => {
-                Err(Error::input(format!("the solver's counterexample leaves a range: {}", warnings[0])))
-            }
+            _ if is_too_long => Err(Error::input(format!(
+                "it is broken only in step {steps}, after the mission's end"
+            ))),
+            _ if !warnings.is_empty() => Err(Error::input(format!(
+                "the solver's counterexample leaves a range: {}",
+                warnings[0]
+            ))),
             (Some(step), ..) => Ok((format!("it is broken in step {}", step + 1), step, step)),
             (_, Some(failure), _) => Ok((failure.clone(), steps - 1, steps - 1)),
             (.., Some(start)) if watched.waiting_since.iter().any(|&since| since <= start) => {
-                let detail =
-                    format!("a livelock: steps {} to {steps} can repeat for ever, and it never comes", start + 1);
+                let detail = format!(
+                    "a livelock: steps {} to {steps} can repeat for ever, and it never comes",
+                    start + 1
+                );
                 Ok((detail, whole.rows.len() - 1, start))
             }
             _ => Err(Error::input(NOT_REPLAYED)),
         };
-        let Ok((detail, last, marked)) = seen.map_err(|cause| proof.detail = cause.to_string()) else { return Ok(()) };
+        let Ok((detail, last, marked)) = seen.map_err(|cause| proof.detail = cause.to_string())
+        else {
+            return Ok(());
+        };
         proof.result = Verdict::Falsified;
         proof.detail = detail;
         proof.vector = Some(whole.csv());
@@ -123,7 +142,12 @@ impl Prover<'_> {
         Ok(())
     }
 
-    fn prove(&self, terms: &mut Terms, claim: Claim<'_>, warnings: &mut Vec<String>) -> Result<Proof, Error> {
+    fn prove(
+        &self,
+        terms: &mut Terms,
+        claim: Claim<'_>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Proof, Error> {
         let scenario = claim.scenario;
         let encoded_step = self.encoded_step;
         let start = Instant::now();
@@ -139,7 +163,10 @@ impl Prover<'_> {
         let mut broken: Option<(&Vector, usize, Watched)> = None;
         for (vector, run) in &self.tests {
             let watched = self.watch(&claim, vector, run)?;
-            proof.tests.extend((watched.is_triggered && watched.violated_at.is_none()).then(|| vector.name.clone()));
+            proof.tests.extend(
+                (watched.is_triggered && watched.violated_at.is_none())
+                    .then(|| vector.name.clone()),
+            );
             broken = broken.or(watched.violated_at.map(|step| (vector, step, watched)));
         }
         let recorded = super::wires::recorded(&encoded_step.inputs);
@@ -152,7 +179,8 @@ impl Prover<'_> {
             variables: &encoded_step.variables,
             recorded: &recorded,
         };
-        // A test need not keep to the environment, and so shows nothing about what happens under it.
+        // A test need not keep to the environment, and so shows nothing about what happens under
+        // it.
         let is_open = self.job.environment.is_none();
         let (decision, effort) = decide(
             terms,
@@ -166,17 +194,26 @@ impl Prover<'_> {
             Decision::Proven(_, Some(rows)) if !self.is_triggered_by(&claim, &rows)? => {
                 proof.detail = NOT_TRIGGERED.to_owned()
             }
-            Decision::Proven(method, _) => (proof.result, proof.detail) = (Verdict::Proven, format!("by {method}")),
-            Decision::Vacuous(cause) => (proof.result, proof.detail) = (Verdict::Vacuous, cause.to_owned()),
-            Decision::Undecided(cause) => proof.detail = cause,
-            Decision::Falsified { rows, loop_start } => {
-                self.confirm(&claim, super::wires::table_of(&encoded_step.inputs, &rows), loop_start, &mut proof)?
+            Decision::Proven(method, _) => {
+                (proof.result, proof.detail) = (Verdict::Proven, format!("by {method}"))
             }
+            Decision::Vacuous(cause) => {
+                (proof.result, proof.detail) = (Verdict::Vacuous, cause.to_owned())
+            }
+            Decision::Undecided(cause) => proof.detail = cause,
+            Decision::Falsified { rows, loop_start } => self.confirm(
+                &claim,
+                super::wires::table_of(&encoded_step.inputs, &rows),
+                loop_start,
+                &mut proof,
+            )?,
         }
         if let Some((vector, step, watched)) = broken {
-            let detail = format!("{} breaks it in {}", vector.name, vector.clock.place(step as u64));
+            let detail =
+                format!("{} breaks it in {}", vector.name, vector.clock.place(step as u64));
             match proof.result {
-                _ if !is_open => warnings.push(format!("{}: {detail}, perhaps outside the environment", proof.id)),
+                _ if !is_open => warnings
+                    .push(format!("{}: {detail}, perhaps outside the environment", proof.id)),
                 Verdict::Falsified => proof.detail += &format!("; {detail} too"),
                 _ => {
                     (proof.result, proof.detail, proof.plots) =
@@ -225,7 +262,8 @@ impl Job<'_> {
         let config = self.config;
         let options = self.source.options(config);
         let mut results = Results::default();
-        let (work_folder, mut copy) = replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
+        let (work_folder, mut copy) =
+            replay::prepare(self.source, &options, Some(&self.scratch.join("build")))?;
         let mut code = Code::load(self.selection, self.source, config, &options)?;
         let mut terms = Terms::default();
         let mut memory = Memory::default();
@@ -239,31 +277,56 @@ impl Job<'_> {
                 &mut terms,
                 &mut memory,
             )?,
-            None => (EncodedStep::new(config, &code, &Default::default(), &mut terms, &mut memory)?, Vec::new()),
+            None => (
+                EncodedStep::new(config, &code, &Default::default(), &mut terms, &mut memory)?,
+                Vec::new(),
+            ),
         };
-        let claims =
-            self.claims(Vocabulary { config, code: &code, period }, &encoded_step, &mut terms, &memory, scenarios)?;
+        let claims = self.claims(
+            Vocabulary { config, code: &code, period },
+            &encoded_step,
+            &mut terms,
+            &memory,
+            scenarios,
+        )?;
         let places: Vec<usize> = claims
             .iter()
             .flat_map(|claim| &claim.reads)
-            .filter_map(|(read, _)| if let SignalSource::Place(place) = *read { Some(place) } else { None })
+            .filter_map(
+                |(read, _)| if let SignalSource::Place(place) = *read { Some(place) } else { None },
+            )
             .collect();
-        let positions: BTreeMap<usize, usize> = places.iter().copied().zip(code.observe(&places)).collect();
+        let positions: BTreeMap<usize, usize> =
+            places.iter().copied().zip(code.observe(&places)).collect();
         let in_vectors = inputs_in_vectors(config, self.model, &code);
         let own_names = inputs_of(config, &code);
         results.files = (self.vectors)(&code)?;
-        let vectors = columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
+        let vectors =
+            columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
         results.files.extend(code.loaded.files.iter().map(|file| file.path.clone()));
 
         let program = code.build(&work_folder, &mut copy, true, self.selection.timeout)?;
-        let of_tests = Player { config, code: &code, program: &program, system: self.model, inputs: &in_vectors };
+        let of_tests = Player {
+            config,
+            code: &code,
+            program: &program,
+            system: self.model,
+            inputs: &in_vectors,
+        };
         let mut tests = Vec::<(Vector, Run)>::new();
         for mut vector in vectors {
             let mut warnings: Vec<String> = Vec::new();
             let run = of_tests.run(&mut vector, &mut warnings)?;
-            results.warnings.extend(run.1.as_ref().map(|failure| format!("{}: {failure}", vector.name)));
-            match warnings.iter().find(|warning| warning.contains(gca_harness::vectors::script::OUT_OF_RANGE)) {
-                Some(warning) => results.warnings.push(format!("{warning}, so no requirement is held to this vector")),
+            results
+                .warnings
+                .extend(run.1.as_ref().map(|failure| format!("{}: {failure}", vector.name)));
+            match warnings
+                .iter()
+                .find(|warning| warning.contains(gca_harness::vectors::script::OUT_OF_RANGE))
+            {
+                Some(warning) => results
+                    .warnings
+                    .push(format!("{warning}, so no requirement is held to this vector")),
                 None => tests.push((vector, run)),
             }
         }

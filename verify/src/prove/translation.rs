@@ -22,30 +22,46 @@ pub fn scratch_in(work: Option<&Path>) -> Result<gca_base::scratch::Scratch, Err
 
 /// A free wire for each of a model's inputs, and their variables.
 pub fn free_inputs(terms: &mut Terms, system: &System) -> (Vec<Wire>, Vec<Term>) {
-    leaves(&system.inputs).into_iter().map(|Leaf { name, ty, .. }| Wire::free(terms, &name, &ty)).unzip()
+    leaves(&system.inputs)
+        .into_iter()
+        .map(|Leaf { name, ty, .. }| Wire::free(terms, &name, &ty))
+        .unzip()
 }
 
 impl Translation {
     pub fn new(system: &System, folder: &Path) -> Result<Self, Error> {
         let code = gca_charts::translate(system)?;
         let name = gca_charts::translated_name(system);
-        let period = system.period.map(|seconds| format!("period = \"{:.0} ns\"\n", seconds * 1e9)).unwrap_or_default();
-        let settings = format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
+        let period = system
+            .period
+            .map(|seconds| format!("period = \"{:.0} ns\"\n", seconds * 1e9))
+            .unwrap_or_default();
+        let settings =
+            format!("[[component]]\ninit = \"{name}::new\"\nstep = \"{name}::step\"\n{period}");
         let write = |(name, text): (&str, String)| std::fs::write(folder.join(name), text);
-        (std::fs::create_dir_all(folder)
-            .and_then(|()| [("translation.rs", code), (FILE_NAME, settings)].into_iter().try_for_each(write)))
-        .map_err(|error| Error::system(format!("{}: cannot be written: {error}", folder.display())))?;
+        (std::fs::create_dir_all(folder).and_then(|()| {
+            [("translation.rs", code), (FILE_NAME, settings)].into_iter().try_for_each(write)
+        }))
+        .map_err(|error| {
+            Error::system(format!("{}: cannot be written: {error}", folder.display()))
+        })?;
         let config = Config::read(&folder.join(FILE_NAME))?;
         Ok(Translation { source: Source::at(folder.join("translation.rs")), config })
     }
 
     pub fn load(&self) -> Result<Code, Error> {
-        Code::load(&Default::default(), &self.source, &self.config, &self.source.options(&self.config))
+        Code::load(
+            &Default::default(),
+            &self.source,
+            &self.config,
+            &self.source.options(&self.config),
+        )
     }
 }
 
 /// The place in which a translation gives this output of its model.
 pub fn output_place(code: &Code, name: &str) -> Result<usize, Error> {
-    code.place_of(name)?
-        .ok_or_else(|| Error::input(format!("the translation gives no number, `bool` or enum called `{name}`")))
+    code.place_of(name)?.ok_or_else(|| {
+        Error::input(format!("the translation gives no number, `bool` or enum called `{name}`"))
+    })
 }

@@ -54,7 +54,8 @@ impl Vocabulary<'_> {
     pub fn locate(&self, name: &str) -> Result<SignalSource, Error> {
         let code: &Code = self.code;
         let in_code: String = name_in_code(self.config, name);
-        let input = if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
+        let input =
+            if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
         let output = code
             .place_of(&in_code)
             .ok()
@@ -70,17 +71,21 @@ impl Vocabulary<'_> {
         }
         let (source_of_signal, found): (Option<SignalSource>, &str) = match input {
             Some(signal) => (Some(SignalSource::Input(signal)), &code.inputs.signals[signal].0),
-            None => code
-                .place_of(&in_code)?
-                .map_or((None, ""), |place| (Some(SignalSource::Place(place)), &code.places[place].name)),
+            None => code.place_of(&in_code)?.map_or((None, ""), |place| {
+                (Some(SignalSource::Place(place)), &code.places[place].name)
+            }),
         };
         // A variant may be spelt as a signal is, but for its capital.
         let last = in_code.rsplit('.').next().unwrap_or_default();
         source_of_signal
             .filter(|_| !last.starts_with(char::is_uppercase) || found.ends_with(last))
             .ok_or_else(|| {
-                let all =
-                    code.inputs.signals.iter().map(|(name, _)| name).chain(code.places.iter().map(|place| &place.name));
+                let all = code
+                    .inputs
+                    .signals
+                    .iter()
+                    .map(|(name, _)| name)
+                    .chain(code.places.iter().map(|place| &place.name));
                 format!(
                     "there is no input, output or field of the state called `{name}`{}",
                     suggestion(last, all.filter_map(|name| name.rsplit('.').next()))
@@ -100,7 +105,8 @@ impl Vocabulary<'_> {
                 .parse::<u32>()
                 .map(f64::from)
                 .map_err(|_| Error::input(format!("`{count}` is no number of steps"))),
-            None => Ok(seconds(time)? / self.period.ok_or("a time needs a `period`; or count steps, as in `3 steps`")?),
+            None => Ok(seconds(time)?
+                / self.period.ok_or("a time needs a `period`; or count steps, as in `3 steps`")?),
         }
     }
 
@@ -113,14 +119,22 @@ impl Vocabulary<'_> {
     ) -> Result<Monitor, Error> {
         let signal = |name: &str| -> Result<Signal, Error> {
             let source_of_signal = self.locate(name)?;
-            let wire = Some(wire_at(source_of_signal)?).filter(|wire| wire.is_present == Term::TRUE);
+            let wire =
+                Some(wire_at(source_of_signal)?).filter(|wire| wire.is_present == Term::TRUE);
             wire.map(|wire| wire.signal(matches!(source_of_signal, SignalSource::Input(_))))
-                .ok_or_else(|| Error::input(format!("`{name}` is an `Option`, which a requirement cannot read")))
+                .ok_or_else(|| {
+                    Error::input(format!(
+                        "`{name}` is an `Option`, which a requirement cannot read"
+                    ))
+                })
         };
-        Context::new(terms, memory, &signal, &|time| self.steps_in(time)).monitor(scenario).map_err(Error::from)
+        Context::new(terms, memory, &signal, &|time| self.steps_in(time))
+            .monitor(scenario)
+            .map_err(Error::from)
     }
 
-    /// `positions` gives where each place is among the values that the run shows. The vector is as the code takes it.
+    /// `positions` gives where each place is among the values that the run shows. The vector is as
+    /// the code takes it.
     pub fn watch(
         &self,
         scenario: &Scenario,
@@ -131,7 +145,8 @@ impl Vocabulary<'_> {
     ) -> Result<Watched, Error> {
         let mut terms = Terms::default();
         let mut memory = Memory::default();
-        let variables: Vec<Term> = reads.iter().map(|(_, wire)| terms.variable(wire.term.width)).collect();
+        let variables: Vec<Term> =
+            reads.iter().map(|(_, wire)| terms.variable(wire.term.width)).collect();
         let wire_at = |source_of_signal: SignalSource| {
             let found = reads.iter().zip(&variables).find(|&(read, _)| read.0 == source_of_signal);
             found
@@ -151,10 +166,13 @@ impl Vocabulary<'_> {
         let values: Vec<Vec<Value>> = (0..shown.len())
             .map(|step| reads.iter().map(|read| value(read, step)).collect())
             .collect::<Result<_, Error>>()?;
-        let rows: Vec<Vec<Term>> = values.iter().map(|row| row.iter().map(constant_of).collect()).collect();
+        let rows: Vec<Vec<Term>> =
+            values.iter().map(|row| row.iter().map(constant_of).collect()).collect();
         let watched = [&[monitor.triggered, monitor.violated][..], &monitor.waiting].concat();
         let seen = System::run(&terms, &memory, &variables, &rows, &watched);
-        let since = |index: usize| seen.iter().rposition(|row| row[index] != Term::TRUE).map_or(0, |last| last + 1);
+        let since = |index: usize| {
+            seen.iter().rposition(|row| row[index] != Term::TRUE).map_or(0, |last| last + 1)
+        };
         Ok(Watched {
             is_triggered: seen.iter().any(|row| row[0] == Term::TRUE),
             violated_at: seen.iter().position(|row| row[1] == Term::TRUE),
@@ -194,6 +212,13 @@ impl Watched {
                 values: [values.collect(), Vec::new()],
             }
         };
-        reads.iter().enumerate().rev().take(if first < end { MOST_PLOTS } else { 0 }).rev().map(plot).collect()
+        reads
+            .iter()
+            .enumerate()
+            .rev()
+            .take(if first < end { MOST_PLOTS } else { 0 })
+            .rev()
+            .map(plot)
+            .collect()
     }
 }

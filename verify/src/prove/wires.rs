@@ -10,7 +10,8 @@ use gca_prover::logic::{FloatOp, Term, Terms};
 use gca_prover::machine::tag_width;
 use gca_prover::requirements::{Signal, Sort, Variants};
 
-/// Holds every signed and unsigned number of 64 bits, and the one for a member that has none of those.
+/// Holds every signed and unsigned number of 64 bits, and the one for a member that has none of
+/// those.
 const WIDE: u8 = 66;
 /// The name of the type of a wire that has only the tag of its enum.
 pub const WITH_FIELDS: &str = "enum with fields";
@@ -79,8 +80,12 @@ impl Wire {
         let is_signed = matches!(self.ty, Type::Int(int) if int.is_signed);
         value_of(
             &self.ty,
-            if is_signed { constant.signed_value().map(|number| number as u128) } else { constant.value() }
-                .unwrap_or(0),
+            if is_signed {
+                constant.signed_value().map(|number| number as u128)
+            } else {
+                constant.value()
+            }
+            .unwrap_or(0),
         )
     }
 
@@ -116,8 +121,13 @@ impl Wire {
     /// `None` for a float.
     fn number(&self, terms: &mut Terms, width: u8) -> Option<Term> {
         match &self.ty {
-            Type::Enum(enumeration) => self
-                .by_member(terms, enumeration.members.iter().map(|&(_, number)| Term::constant(number as u128, width))),
+            Type::Enum(enumeration) => self.by_member(
+                terms,
+                enumeration
+                    .members
+                    .iter()
+                    .map(|&(_, number)| Term::constant(number as u128, width)),
+            ),
             ty => extent(ty).map(|(least, _)| terms.resize(self.term, least < 0, width)),
         }
     }
@@ -125,9 +135,13 @@ impl Wire {
     /// Whether it gives every value of a type that it can be converted to.
     pub fn fills(&self, ty: &Type) -> bool {
         match (&self.ty, ty) {
-            (Type::Enum(enumeration), Type::Enum(wanted)) => enumeration.members.len() == wanted.members.len(),
+            (Type::Enum(enumeration), Type::Enum(wanted)) => {
+                enumeration.members.len() == wanted.members.len()
+            }
             (given, _) => {
-                !matches!(given, Type::Enum(_)) && extent(given) == extent(ty) && width_of(given) == width_of(ty)
+                !matches!(given, Type::Enum(_))
+                    && extent(given) == extent(ty)
+                    && width_of(given) == width_of(ty)
             }
         }
     }
@@ -144,19 +158,27 @@ impl Wire {
                 if is_same {
                     Some(self.term)
                 } else {
-                    self.by_member(terms, all.iter().map(|&member| Term::constant(member as u128, width)))
+                    self.by_member(
+                        terms,
+                        all.iter().map(|&member| Term::constant(member as u128, width)),
+                    )
                 }
             }
             (_, Type::Enum(_), _) => None,
             (Type::Single, Type::Single | Type::Double, _) | (Type::Double, Type::Double, _) => {
                 Some(terms.float(FloatOp::Convert, width, self.term, Term::FALSE))
             }
-            (Type::Bool, Type::Single | Type::Double, _) => {
-                Some(terms.choose(self.term, Term::of_float(1.0, width), Term::of_float(0.0, width)))
-            }
-            (&Type::Int(int), Type::Double, _) if int.bits <= 32 => {
-                Some(terms.float(FloatOp::FromInt { is_signed: int.is_signed }, width, self.term, Term::FALSE))
-            }
+            (Type::Bool, Type::Single | Type::Double, _) => Some(terms.choose(
+                self.term,
+                Term::of_float(1.0, width),
+                Term::of_float(0.0, width),
+            )),
+            (&Type::Int(int), Type::Double, _) if int.bits <= 32 => Some(terms.float(
+                FloatOp::FromInt { is_signed: int.is_signed },
+                width,
+                self.term,
+                Term::FALSE,
+            )),
             (.., limits) => {
                 let ((least, most), (lowest, highest)) = limits.zip(extent(ty))?;
                 self.number(terms, width).filter(|_| lowest <= least && most <= highest)
@@ -164,12 +186,14 @@ impl Wire {
         }
     }
 
-    /// Whether both have the same value, as the gate compares them. `None` if they cannot be compared.
+    /// Whether both have the same value, as the gate compares them. `None` if they cannot be
+    /// compared.
     pub fn agrees(&self, terms: &mut Terms, other: &Wire) -> Option<Term> {
         if let (Type::Enum(enumeration), Type::Enum(its)) = (&self.ty, &other.ty) {
             let is_matched = |index: usize| {
-                counterpart(enumeration, index, its)
-                    .map_or(Term::FALSE, |member| terms.equal(other.term, other.term.like(member as u128)))
+                counterpart(enumeration, index, its).map_or(Term::FALSE, |member| {
+                    terms.equal(other.term, other.term.like(member as u128))
+                })
             };
             let each: Vec<Term> = (0..enumeration.members.len()).map(is_matched).collect();
             return self.by_member(terms, each.into_iter());
@@ -180,8 +204,9 @@ impl Wire {
         }
         let ty = if self.ty == other.ty { &self.ty } else { &Type::Double };
         let (first, second) = self.converted(terms, ty).zip(other.converted(terms, ty))?;
-        let [is_same, first_is_number, second_is_number] = [(first, second), (first, first), (second, second)]
-            .map(|(a, b)| terms.compare_floats(gca_ir::Comparison::Eq, a, b));
+        let [is_same, first_is_number, second_is_number] =
+            [(first, second), (first, first), (second, second)]
+                .map(|(a, b)| terms.compare_floats(gca_ir::Comparison::Eq, a, b));
         let has_number = terms.or(first_is_number, second_is_number);
         Some(terms.choose(has_number, is_same, Term::TRUE))
     }
@@ -194,7 +219,11 @@ pub fn recorded(wires: &[Wire]) -> Vec<Term> {
 
 /// From what `recorded` gives in each step.
 pub fn table_of(wires: &[Wire], rows: &[Vec<Term>]) -> Table {
-    let cells =
-        |row: &Vec<Term>| wires.iter().zip(row.as_chunks::<2>().0).map(|(wire, terms)| wire.cell(*terms)).collect();
-    Table { columns: wires.iter().map(|wire| wire.name.clone()).collect(), rows: rows.iter().map(cells).collect() }
+    let cells = |row: &Vec<Term>| {
+        wires.iter().zip(row.as_chunks::<2>().0).map(|(wire, terms)| wire.cell(*terms)).collect()
+    };
+    Table {
+        columns: wires.iter().map(|wire| wire.name.clone()).collect(),
+        rows: rows.iter().map(cells).collect(),
+    }
 }

@@ -20,8 +20,13 @@ const MOST_BUILDS: usize = 5;
 const LONGEST_TEST: Duration = Duration::from_secs(20);
 const MODULE: &str = "gca_witnesses";
 /// As `cargo test` builds, but with each macro's code placed at its call, as checks are.
-const FLAGS: [&str; 5] =
-    ["-Copt-level=0", "-Cdebuginfo=1", "-Cstrip=none", "-Coverflow-checks=on", "-Ccollapse-macro-debuginfo=yes"];
+const FLAGS: [&str; 5] = [
+    "-Copt-level=0",
+    "-Cdebuginfo=1",
+    "-Cstrip=none",
+    "-Coverflow-checks=on",
+    "-Ccollapse-macro-debuginfo=yes",
+];
 
 pub struct Candidate {
     /// Among the evidence's checks.
@@ -39,7 +44,8 @@ pub struct Candidate {
 /// By candidate, the file in the copy and the lines that it takes there.
 type Layout = Vec<(PathBuf, Range<u64>)>;
 
-/// Whether a panic with this message is one of that kind, and not that of an operand in the same place.
+/// Whether a panic with this message is one of that kind, and not that of an operand in the same
+/// place.
 fn is_of_kind(message: &str, kind: CheckKind) -> bool {
     let of_operators = [
         ("attempt to shift", CheckKind::Shift),
@@ -65,7 +71,9 @@ struct Builder<'a> {
 impl Builder<'_> {
     /// Where the compiler runs, and names files from.
     fn folder(&self) -> PathBuf {
-        self.work_folder.tree.map(&self.krate.workspace().cloned().unwrap_or_else(|| base_of(&self.krate.root)))
+        self.work_folder
+            .tree
+            .map(&self.krate.workspace().cloned().unwrap_or_else(|| base_of(&self.krate.root)))
     }
 
     fn resolved(&self, named: &str) -> Option<PathBuf> {
@@ -75,11 +83,19 @@ impl Builder<'_> {
     fn write(&self, homes: &BTreeSet<PathBuf>, all: &[Candidate]) -> Result<Layout, Error> {
         let instrumented = &self.copy.instrumented;
         let mut layout = vec![Default::default(); all.len()];
-        for (home, file) in homes.iter().filter_map(|path| Some((path, instrumented.sources.find(path)?))) {
-            let mut text = instrumented.text(file) + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
+        for (home, file) in
+            homes.iter().filter_map(|path| Some((path, instrumented.sources.find(path)?)))
+        {
+            let mut text = instrumented.text(file)
+                + &format!("\n#[cfg(test)]\nmod {MODULE} {{\nuse super::*;\n");
             let mut line = text.lines().count() as u64 + 1;
-            for (candidate, place) in all.iter().zip(&mut layout).filter(|&(candidate, _)| candidate.home == *home) {
-                *place = (self.work_folder.tree.map(home), line..line + candidate.test.lines().count() as u64);
+            for (candidate, place) in
+                all.iter().zip(&mut layout).filter(|&(candidate, _)| candidate.home == *home)
+            {
+                *place = (
+                    self.work_folder.tree.map(home),
+                    line..line + candidate.test.lines().count() as u64,
+                );
                 text = text + &candidate.test;
                 line = place.1.end;
             }
@@ -106,7 +122,9 @@ impl Builder<'_> {
             .args(FLAGS)
             .arg(format!("-Cdebug-assertions={}", self.has_debug_assertions))
             .output()
-            .map_err(|error| Error::system(format!("cannot run `{}`: {error}", command.get_program().display())))?;
+            .map_err(|error| {
+                Error::system(format!("cannot run `{}`: {error}", command.get_program().display()))
+            })?;
         let said = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         let messages = said.lines().filter_map(|line| line.parse::<Value>().ok());
         Ok(match output.status.success() {
@@ -115,13 +133,20 @@ impl Builder<'_> {
                 .next_back()
                 .unwrap_or(program)),
             false => Err(messages
-                .map(|message| if message["message"].is_object() { message["message"].clone() } else { message })
+                .map(|message| {
+                    if message["message"].is_object() {
+                        message["message"].clone()
+                    } else {
+                        message
+                    }
+                })
                 .filter(|message| message["level"] == "error")
                 .collect()),
         })
     }
 
-    /// A candidate may name what is private, or leave a type open. Those that do not compile are dropped.
+    /// A candidate may name what is private, or leave a type open. Those that do not compile are
+    /// dropped.
     fn build(&self, all: &mut Vec<Candidate>) -> Result<Option<PathBuf>, Error> {
         let homes: BTreeSet<PathBuf> = all.iter().map(|candidate| candidate.home.clone()).collect();
         for _ in 0..MOST_BUILDS {
@@ -129,19 +154,27 @@ impl Builder<'_> {
                 (_, Ok(program)) => return Ok(Some(program)),
                 (layout, Err(errors)) => (layout, errors),
             };
-            let place =
-                |span: &Value| Some((self.resolved(span["file_name"].as_str()?)?, span["line_start"].as_u64()?));
-            let blamed: Vec<(PathBuf, u64)> =
-                errors.iter().flat_map(|error| error["spans"].as_array()).flatten().filter_map(place).collect();
-            let before = all.len();
-            let mut is_kept = layout
+            let place = |span: &Value| {
+                Some((self.resolved(span["file_name"].as_str()?)?, span["line_start"].as_u64()?))
+            };
+            let blamed: Vec<(PathBuf, u64)> = errors
                 .iter()
-                .map(|(path, lines)| !blamed.iter().any(|(file, line)| *file == *path && lines.contains(line)));
+                .flat_map(|error| error["spans"].as_array())
+                .flatten()
+                .filter_map(place)
+                .collect();
+            let before = all.len();
+            let mut is_kept = layout.iter().map(|(path, lines)| {
+                !blamed.iter().any(|(file, line)| *file == *path && lines.contains(line))
+            });
             all.retain(|_| is_kept.next() == Some(true));
             if all.len() == before {
                 return Err(Error::input(format!(
                     "the code does not compile with its tests: {}",
-                    errors.first().and_then(|error| error["message"].as_str()).unwrap_or("see `cargo test`")
+                    errors
+                        .first()
+                        .and_then(|error| error["message"].as_str())
+                        .unwrap_or("see `cargo test`")
                 )));
             }
         }
@@ -153,9 +186,15 @@ impl Builder<'_> {
         let errors = self.work_folder.folder.join("errors");
         let start = Instant::now();
         let mut command = Command::new(program);
-        command.current_dir(self.folder()).args([name, "--exact", "--nocapture"]).env("RUST_BACKTRACE", "1");
-        let mut child =
-            command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(std::fs::File::create(&errors)?).spawn()?;
+        command
+            .current_dir(self.folder())
+            .args([name, "--exact", "--nocapture"])
+            .env("RUST_BACKTRACE", "1");
+        let mut child = command
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(std::fs::File::create(&errors)?)
+            .spawn()?;
         while child.try_wait()?.is_none() {
             if start.elapsed() > LONGEST_TEST {
                 return child.kill().and_then(|()| child.wait()).map(|_| None);
@@ -165,7 +204,8 @@ impl Builder<'_> {
         Ok(Some(String::from_utf8_lossy(&std::fs::read(errors)?).into_owned()))
     }
 
-    /// The message of the first panic, if its innermost frame in the user's code is the candidate's place.
+    /// The message of the first panic, if its innermost frame in the user's code is the candidate's
+    /// place.
     fn panic_at(&self, candidate: &Candidate, errors: &str) -> Option<String> {
         let mut lines = errors.split_once("panicked at ")?.1.lines().skip(1);
         let message = lines.next()?;
@@ -174,22 +214,27 @@ impl Builder<'_> {
             let column: u32 = parts.next()?.parse().ok()?;
             let line: u32 = parts.next()?.parse().ok()?;
             let path = self.resolved(parts.next()?).filter(|path| {
-                path.starts_with(&self.work_folder.tree.root) || self.copy.instrumented.sources.find(path).is_some()
+                path.starts_with(&self.work_folder.tree.root)
+                    || self.copy.instrumented.sources.find(path).is_some()
             })?;
             Some((path, (line, column)))
         };
         let (path, position) = lines.find_map(frame)?;
-        let is_there = (path == candidate.file || path == self.work_folder.tree.map(&candidate.file))
+        let is_there = (path == candidate.file
+            || path == self.work_folder.tree.map(&candidate.file))
             && (candidate.span.start..=candidate.span.end).contains(&position);
         (is_there && is_of_kind(message, candidate.kind)).then(|| message.to_owned())
     }
 
     /// Leaves those that compile and panic nowhere, or elsewhere.
     fn confirm(&self, all: &mut Vec<Candidate>) -> Result<Vec<(Candidate, String)>, Error> {
-        let failed = |error: std::io::Error| Error::system(format!("cannot run the tests: {error}"));
+        let failed =
+            |error: std::io::Error| Error::system(format!("cannot run the tests: {error}"));
         let Some(program) = self.build(all)? else { return Ok(Vec::new()) };
-        let listed = String::from_utf8_lossy(&Command::new(&program).arg("--list").output().map_err(failed)?.stdout)
-            .into_owned();
+        let listed = String::from_utf8_lossy(
+            &Command::new(&program).arg("--list").output().map_err(failed)?.stdout,
+        )
+        .into_owned();
         let mut confirmed: Vec<(Candidate, String)> = Vec::new();
         for candidate in std::mem::take(all) {
             let Some(name) = listed
@@ -199,7 +244,10 @@ impl Builder<'_> {
             else {
                 continue;
             };
-            let panic = self.run(&program, name).map_err(failed)?.and_then(|errors| self.panic_at(&candidate, &errors));
+            let panic = self
+                .run(&program, name)
+                .map_err(failed)?
+                .and_then(|errors| self.panic_at(&candidate, &errors));
             match panic {
                 Some(message) => confirmed.push((candidate, message)),
                 None => all.push(candidate),
@@ -223,9 +271,14 @@ pub fn confirm(
     let mut confirmed = Vec::<(Candidate, String)>::new();
     for mut candidate in candidates {
         let sources = &copy.instrumented.sources;
-        let Some(file) = sources.find(&candidate.home).map(|index| &sources.files[index]) else { continue };
-        candidate.home =
-            if file.generated_as.is_some() { sources.crates[file.krate].root.clone() } else { candidate.home };
+        let Some(file) = sources.find(&candidate.home).map(|index| &sources.files[index]) else {
+            continue;
+        };
+        candidate.home = if file.generated_as.is_some() {
+            sources.crates[file.krate].root.clone()
+        } else {
+            candidate.home
+        };
         by_crate.entry(file.krate).or_default().push(candidate);
     }
     copy.instrumented.remove_edits();
@@ -240,7 +293,11 @@ pub fn confirm(
                 krate: &copy.instrumented.sources.crates[krate],
                 has_debug_assertions,
             };
-            confirmed.extend(if all.is_empty() { Vec::new() } else { builder.confirm(&mut all)? });
+            confirmed.extend(if all.is_empty() {
+                Vec::new()
+            } else {
+                builder.confirm(&mut all)?
+            });
         }
     }
     Ok(confirmed)

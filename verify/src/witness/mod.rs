@@ -1,4 +1,5 @@
-//! `gca analyze --witness`: a failing test for each alarm, or the solver's proof that there is none.
+//! `gca analyze --witness`: a failing test for each alarm, or the solver's proof that there is
+//! none.
 
 mod confirming;
 
@@ -18,8 +19,13 @@ use gca_prover::witness::{self, Callers, Component, Sequence};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// Only these are panics.
-const KINDS: [CheckKind; 5] =
-    [CheckKind::Overflow, CheckKind::DivisionByZero, CheckKind::OutOfBounds, CheckKind::Shift, CheckKind::Panic];
+const KINDS: [CheckKind; 5] = [
+    CheckKind::Overflow,
+    CheckKind::DivisionByZero,
+    CheckKind::OutOfBounds,
+    CheckKind::Shift,
+    CheckKind::Panic,
+];
 /// A longer sequence gets a test, and no vector.
 const MOST_ROWS: u64 = 100_000;
 
@@ -60,13 +66,20 @@ fn callers(program: &Program, entries: &[FunctionId], schedules: &[Schedule]) ->
     let components: Vec<Component> = schedules.iter().map(component).collect();
     let is_free = |id: &FunctionId| {
         program.entries.contains(id)
-            || components.iter().all(|component| !component.inits.contains(id) && !component.calls.contains(id))
+            || components
+                .iter()
+                .all(|component| !component.inits.contains(id) && !component.calls.contains(id))
     };
     let is_named = |id: &FunctionId| {
-        !program[*id].name.contains('{') && (program[*id].origin == Origin::Source || program[*id].is_derived)
+        !program[*id].name.contains('{')
+            && (program[*id].origin == Origin::Source || program[*id].is_derived)
     };
     Callers {
-        functions: entries.iter().copied().filter(|function| is_free(function) && is_named(function)).collect(),
+        functions: entries
+            .iter()
+            .copied()
+            .filter(|function| is_free(function) && is_named(function))
+            .collect(),
         components,
     }
 }
@@ -75,7 +88,11 @@ fn callers(program: &Program, entries: &[FunctionId], schedules: &[Schedule]) ->
 fn bare_panics(program: &Program) -> BTreeSet<SiteId> {
     let sites = |wanted: bool| -> BTreeSet<SiteId> {
         let site = |statement: &Statement| {
-            if let &Statement::Assertion { holds, site } = statement { site.filter(|_| holds == wanted) } else { None }
+            if let &Statement::Assertion { holds, site } = statement {
+                site.filter(|_| holds == wanted)
+            } else {
+                None
+            }
         };
         program.functions.iter().flat_map(gca_ir::Function::statements).filter_map(site).collect()
     };
@@ -84,7 +101,13 @@ fn bare_panics(program: &Program) -> BTreeSet<SiteId> {
 
 fn vector(program: &Program, sequence: &Sequence) -> Option<String> {
     let (columns, rows) = sequence.vector(program).filter(|_| sequence.calls() <= MOST_ROWS)?;
-    Some(Table { columns, rows: rows.into_iter().flat_map(|(times, row)| vec![row; times as usize]).collect() }.csv())
+    Some(
+        Table {
+            columns,
+            rows: rows.into_iter().flat_map(|(times, row)| vec![row; times as usize]).collect(),
+        }
+        .csv(),
+    )
 }
 
 impl Search {
@@ -100,15 +123,19 @@ impl Search {
             .chain(&program.entries)
             .copied()
             .filter(|&id| program[id].origin != Origin::Driver);
-        let entries: Vec<FunctionId> = started.collect::<BTreeSet<FunctionId>>().into_iter().collect();
-        let sequences = witness::find(program, &callers(program, &entries, &analysed.schedules), &open, budget);
+        let entries: Vec<FunctionId> =
+            started.collect::<BTreeSet<FunctionId>>().into_iter().collect();
+        let sequences =
+            witness::find(program, &callers(program, &entries, &analysed.schedules), &open, budget);
         let red: BTreeSet<Check> = outcome
             .checks
             .iter()
             .filter(|check| check.verdict == Verdict::Fails)
             .map(|check| (check.id.site, check.id.kind))
             .collect();
-        open.retain(|check, _| !sequences.contains_key(check) && !red.contains(check) && !may_leave_a_range(outcome));
+        open.retain(|check, _| {
+            !sequences.contains_key(check) && !red.contains(check) && !may_leave_a_range(outcome)
+        });
         let proven = safety::prove(
             program,
             &Facts {
@@ -121,7 +148,11 @@ impl Search {
             budget,
         );
         let bare = bare_panics(program);
-        for check in outcome.checks.iter_mut().filter(|check| proven.contains_key(&(check.id.site, check.id.kind))) {
+        for check in outcome
+            .checks
+            .iter_mut()
+            .filter(|check| proven.contains_key(&(check.id.site, check.id.kind)))
+        {
             check.verdict = if check.id.kind == CheckKind::Panic && bare.contains(&check.id.site) {
                 Verdict::Unreachable
             } else {
@@ -133,7 +164,13 @@ impl Search {
     }
 
     /// A sequence becomes a witness only once it has panicked there in compiled code.
-    pub fn record(&self, source: &Source, options: &Options, analysed: &Analysed, evidence: &mut Evidence) {
+    pub fn record(
+        &self,
+        source: &Source,
+        options: &Options,
+        analysed: &Analysed,
+        evidence: &mut Evidence,
+    ) {
         let program = &analysed.loaded.program;
         let mut candidates: Vec<Candidate> = Vec::new();
         let key = |check: &gca_evidence::Check| {
@@ -154,8 +191,13 @@ impl Search {
             let candidate = |sequence: &Sequence| {
                 let name = format!("witness_{}", check.id.replace('-', "_"));
                 let span = program[key(check).0].span;
-                let home =
-                    path_of(sequence.functions().rev().find_map(|function| program[function].span).unwrap_or(span));
+                let home = path_of(
+                    sequence
+                        .functions()
+                        .rev()
+                        .find_map(|function| program[function].span)
+                        .unwrap_or(span),
+                );
                 Some(Candidate {
                     index,
                     test: sequence.test(program, &name)?,
@@ -172,8 +214,11 @@ impl Search {
             Err(cause) => evidence.warnings.push(format!("no witness could be run: {cause}")),
             Ok(confirmed) => confirmed.into_iter().for_each(|(candidate, panic)| {
                 let sequence = &self.sequences[&key(&evidence.checks[candidate.index])];
-                evidence.checks[candidate.index].witness =
-                    Some(Box::new(Witness { test: candidate.test, vector: vector(program, sequence), panic }));
+                evidence.checks[candidate.index].witness = Some(Box::new(Witness {
+                    test: candidate.test,
+                    vector: vector(program, sequence),
+                    panic,
+                }));
             }),
         }
     }

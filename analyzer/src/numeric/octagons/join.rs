@@ -26,19 +26,25 @@ struct View<'a> {
 impl<'a> View<'a> {
     fn new(facts: &'a Facts, merged: &Merged, side: usize) -> Self {
         let symbol = &merged.sides[side];
-        // A symbol that only the other side has computed is free here, and its definition says nothing.
+        // A symbol that only the other side has computed is free here, and its definition says
+        // nothing.
         let (range, base, offset) = if merged.result.id == symbol.id {
             (*facts.int(symbol).range(), Some((symbol.clone(), true)), Int::ZERO)
         } else {
             let form = facts.offset_form(symbol);
             let range = facts.refreshed(symbol, 2);
             let range = *if range.is_bottom() { facts.int(symbol) } else { &range }.range();
-            (range, form.terms.first().map(|(base, factor)| (base.clone(), *factor > 0)), form.constant)
+            (
+                range,
+                form.terms.first().map(|(base, factor)| (base.clone(), *factor > 0)),
+                form.constant,
+            )
         };
         let pack = base.as_ref().and_then(|(base, _)| {
             facts.relations.packs.get(base.id).and_then(|pack| Some((pack, pack.position(base)?)))
         });
-        let is_defined = merged.result.id != symbol.id || matches!(symbol.definition, Definition::Opaque);
+        let is_defined =
+            merged.result.id != symbol.id || matches!(symbol.definition, Definition::Opaque);
         View { range, base, offset, pack, facts, defined: is_defined.then(|| symbol.clone()) }
     }
 
@@ -48,26 +54,37 @@ impl<'a> View<'a> {
 
     /// Whether it is more than one symbol and an offset.
     fn is_compound(&self) -> bool {
-        self.base.as_ref().is_some_and(|(base, _)| matches!(base.definition, Definition::Arithmetic(..)))
+        self.base
+            .as_ref()
+            .is_some_and(|(base, _)| matches!(base.definition, Definition::Arithmetic(..)))
     }
 
     /// Upper bounds of `±self ± other`, in the order of `SIGNS`.
     fn with(&self, other: &View<'_>) -> [Int; 4] {
-        let defined =
-            self.defined.as_ref().zip(other.defined.as_ref()).filter(|_| self.is_compound() || other.is_compound());
+        let defined = self
+            .defined
+            .as_ref()
+            .zip(other.defined.as_ref())
+            .filter(|_| self.is_compound() || other.is_compound());
         let [sum, difference] = [Arithmetic::Add, Arithmetic::Sub].map(|op| {
-            defined.map(|(a, b)| self.facts.linear_bounds(op, a, b)).filter(|interval| !interval.is_bottom())
+            defined
+                .map(|(a, b)| self.facts.linear_bounds(op, a, b))
+                .filter(|interval| !interval.is_bottom())
         });
         SIGNS.map(|(positive, other_positive)| {
             let packed = self.packed_with(positive, other, other_positive);
             let linear = if positive == other_positive { sum } else { difference };
-            linear.map_or(packed, |interval| packed.min(if positive { interval.hi() } else { -interval.lo() }))
+            linear.map_or(packed, |interval| {
+                packed.min(if positive { interval.hi() } else { -interval.lo() })
+            })
         })
     }
 
     fn packed_with(&self, positive: bool, other: &View<'_>, other_positive: bool) -> Int {
         let by_ranges = self.alone(positive) + other.alone(other_positive);
-        let (Some((a, a_sign)), Some((b, b_sign))) = (&self.base, &other.base) else { return by_ranges };
+        let (Some((a, a_sign)), Some((b, b_sign))) = (&self.base, &other.base) else {
+            return by_ranges;
+        };
         let a_sign = *a_sign == positive;
         let b_sign = *b_sign == other_positive;
         let of_bases = match (self.pack, other.pack) {
@@ -81,19 +98,27 @@ impl<'a> View<'a> {
         if of_bases == UNBOUNDED {
             by_ranges
         } else {
-            by_ranges.min(Int::from(of_bases) + signed(self.offset, positive) + signed(other.offset, other_positive))
+            by_ranges.min(
+                Int::from(of_bases)
+                    + signed(self.offset, positive)
+                    + signed(other.offset, other_positive),
+            )
         }
     }
 }
 
-/// Whether the first side says something of a symbol that it replaces, which its replacement does not keep.
-/// This decides that a fixpoint is reached, so it reads the first side's packs whole, apart from how new ones are chosen.
+/// Whether the first side says something of a symbol that it replaces, which its replacement does
+/// not keep. This decides that a fixpoint is reached, so it reads the first side's packs whole,
+/// apart from how new ones are chosen.
 fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
     let replaced: FxHashMap<u64, &Merged> =
         merged.iter().filter(|one| one.retires).map(|one| (one.sides[0].id, one)).collect();
     merged.iter().filter(|one| one.retires).any(|one| {
-        let Some((pack, position)) =
-            sides[0].relations.packs.get(one.sides[0].id).and_then(|pack| Some((pack, pack.position(&one.sides[0])?)))
+        let Some((pack, position)) = sides[0]
+            .relations
+            .packs
+            .get(one.sides[0].id)
+            .and_then(|pack| Some((pack, pack.position(&one.sides[0])?)))
         else {
             return false;
         };
@@ -105,26 +130,33 @@ fn breaks_a_relation(sides: &[Facts; 2], merged: &[Merged]) -> bool {
                 (None, None) => return true,
             };
             SIGNS.into_iter().zip(view.with(&other_view)).any(|((sign, other_sign), now)| {
-                let bound = pack.octagon.bound(Term::new(position, sign), Term::new(other, other_sign));
+                let bound =
+                    pack.octagon.bound(Term::new(position, sign), Term::new(other, other_sign));
                 bound != UNBOUNDED && now > bound
             })
         })
     })
 }
 
-/// Whether the first side relates two symbols that stay as they are, in a way that the second does not.
+/// Whether the first side relates two symbols that stay as they are, in a way that the second does
+/// not.
 fn loses_a_relation(sides: &[Facts; 2], pack: &Pack, replaced: &FxHashSet<u64>) -> bool {
     let staying = pack.members.iter().enumerate().filter(|(_, (id, _))| !replaced.contains(id));
     let views: Vec<(usize, View<'_>)> = staying
-        .filter_map(|(index, (_, symbol))| Some((index, View::new(&sides[1], &shared(symbol.upgrade()?, None), 1))))
+        .filter_map(|(index, (_, symbol))| {
+            Some((index, View::new(&sides[1], &shared(symbol.upgrade()?, None), 1)))
+        })
         .collect();
-    views.iter().flat_map(|first| views.iter().map(move |second| (first, second))).any(|((first, a), (second, b))| {
-        first < second
-            && SIGNS.into_iter().zip(a.with(b)).any(|((a_sign, b_sign), now)| {
-                let bound = pack.octagon.bound(Term::new(*first, a_sign), Term::new(*second, b_sign));
-                bound != UNBOUNDED && now > bound
-            })
-    })
+    views.iter().flat_map(|first| views.iter().map(move |second| (first, second))).any(
+        |((first, a), (second, b))| {
+            first < second
+                && SIGNS.into_iter().zip(a.with(b)).any(|((a_sign, b_sign), now)| {
+                    let bound =
+                        pack.octagon.bound(Term::new(*first, a_sign), Term::new(*second, b_sign));
+                    bound != UNBOUNDED && now > bound
+                })
+        },
+    )
 }
 
 pub fn weakens(join: &Join<'_>) -> bool {
@@ -150,8 +182,9 @@ impl Facts {
         let Join { sides, mut merged, in_memory, first_new_id, relating, .. } = join;
         for (id, first, second) in sides[0].relations.packs.differences(&sides[1].relations.packs) {
             self.relations.packs.remove(id);
-            let member =
-                first.or(second).and_then(|pack| pack.members.iter().find(|(member, _)| *member == id)?.1.upgrade());
+            let member = first.or(second).and_then(|pack| {
+                pack.members.iter().find(|(member, _)| *member == id)?.1.upgrade()
+            });
             merged.extend(member.filter(|_| id < first_new_id).map(|symbol| shared(symbol, None)));
         }
         self.relate_merged(sides, merged, in_memory, first_new_id, relating);
@@ -166,7 +199,9 @@ impl Facts {
         first_new_id: u64,
         relating: Relating,
     ) {
-        if merged.is_empty() || merged.len() == 1 && sides.iter().all(|facts| facts.relations.packs.is_empty()) {
+        if merged.is_empty()
+            || merged.len() == 1 && sides.iter().all(|facts| facts.relations.packs.is_empty())
+        {
             return;
         }
         let views_of = |one: &Merged| [0, 1].map(|side| View::new(&sides[side], one, side));
@@ -175,7 +210,8 @@ impl Facts {
             views[..count].iter().flatten().filter_map(|view| Some(view.pack?.0)).collect();
         touched.sort_by_key(|pack| pack.members[0].0);
         touched.dedup_by(|a, b| Rc::ptr_eq(a, b));
-        let neighbours = touched.into_iter().flat_map(|pack| &pack.members).filter(|(id, _)| *id < first_new_id);
+        let neighbours =
+            touched.into_iter().flat_map(|pack| &pack.members).filter(|(id, _)| *id < first_new_id);
         for symbol in neighbours.filter_map(|(_, symbol)| symbol.upgrade()) {
             merged.push(shared(symbol, None));
             views.push(views_of(&merged[merged.len() - 1]));
@@ -185,25 +221,37 @@ impl Facts {
         let mut first_with: FxHashMap<(usize, u64), usize> = FxHashMap::default();
         for (index, (one, views)) in merged.iter().zip(&views).enumerate() {
             let anchors = views.iter().enumerate().filter_map(|(side, view)| {
-                Some((side, view.pack.map_or(view.base.as_ref()?.0.id, |(pack, _)| pack.members[0].0)))
+                Some((
+                    side,
+                    view.pack.map_or(view.base.as_ref()?.0.id, |(pack, _)| pack.members[0].0),
+                ))
             });
-            for key in anchors.chain(one.group.map(|group| (2, group as u64))).chain([(3, one.result.id)]) {
+            for key in
+                anchors.chain(one.group.map(|group| (2, group as u64))).chain([(3, one.result.id)])
+            {
                 sets.union(index, *first_with.entry(key).or_insert(index));
             }
         }
-        let retired: FxHashSet<u64> = merged.iter().filter(|one| one.retires).map(|one| one.sides[0].id).collect();
+        let retired: FxHashSet<u64> =
+            merged.iter().filter(|one| one.retires).map(|one| one.sides[0].id).collect();
         retired.iter().for_each(|&id| self.relations.packs.remove(id));
         let is_kept = |&index: &usize| {
-            first_with[&(3, merged[index].result.id)] == index && !retired.contains(&merged[index].result.id)
+            first_with[&(3, merged[index].result.id)] == index
+                && !retired.contains(&merged[index].result.id)
         };
         let mut order: Vec<usize> = (0..merged.len()).filter(is_kept).collect();
-        order.sort_by_key(|&index| (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id)));
+        order.sort_by_key(|&index| {
+            (sets.find(index), index >= count, std::cmp::Reverse(merged[index].result.id))
+        });
         for members in order.chunk_by(|&a, &b| sets.equiv(a, b)) {
             members.iter().for_each(|&index| self.relations.packs.remove(merged[index].result.id));
             let mut members = members.to_vec();
             favour_the_oldest(&mut members, Octagons::capacity(self));
-            let members: Vec<_> =
-                members.iter().take(Octagons::capacity(self)).map(|&index| (&merged[index], &views[index])).collect();
+            let members: Vec<_> = members
+                .iter()
+                .take(Octagons::capacity(self))
+                .map(|&index| (&merged[index], &views[index]))
+                .collect();
             self.build_pack(&members, relating);
         }
     }
@@ -218,7 +266,9 @@ impl Facts {
             for (second, &(b, b_views)) in members.iter().enumerate().skip(first + 1) {
                 let is_renamed = a.result.id != a.sides[0].id || b.result.id != b.sides[0].id;
                 let [old, new] = [0, 1].map(|side| a_views[side].with(&b_views[side]));
-                for ((a_sign, b_sign), (old, new)) in SIGNS.into_iter().zip(old.into_iter().zip(new)) {
+                for ((a_sign, b_sign), (old, new)) in
+                    SIGNS.into_iter().zip(old.into_iter().zip(new))
+                {
                     let mut bound = old.max(new);
                     if is_renamed && relating.is_widening() {
                         // A difference may settle just above zero, as for an index and a length.
@@ -231,8 +281,13 @@ impl Facts {
                         continue;
                     }
                     if bound < alone(a, a_sign) + alone(b, b_sign) {
-                        let octagon = octagon.get_or_insert_with(|| Octagon::unconstrained(members.len()));
-                        octagon.record(Term::new(first, a_sign), Term::new(second, b_sign), as_bound(bound));
+                        let octagon =
+                            octagon.get_or_insert_with(|| Octagon::unconstrained(members.len()));
+                        octagon.record(
+                            Term::new(first, a_sign),
+                            Term::new(second, b_sign),
+                            as_bound(bound),
+                        );
                         is_related[first] = true;
                         is_related[second] = true;
                     }
@@ -252,7 +307,8 @@ impl Facts {
             pack.octagon.close();
             self.publish(pack);
         } else {
-            // Closing would take back what widening has added, so the widened state itself stays open.
+            // Closing would take back what widening has added, so the widened state itself stays
+            // open.
             if relating != Relating::Join {
                 Rc::make_mut(&mut self.relations.unclosed).push(pack.members[0].0);
             }

@@ -1,5 +1,5 @@
-//! Octagons over the few symbols that comparisons have tied together, formed as the analysis goes: Singh, Püschel and
-//! Vechev, "Making Numerical Program Analysis Fast" (2015).
+//! Octagons over the few symbols that comparisons have tied together, formed as the analysis goes:
+//! Singh, Püschel and Vechev, "Making Numerical Program Analysis Fast" (2015).
 
 mod join;
 
@@ -25,7 +25,8 @@ fn as_bound(value: Int) -> i128 {
     value.clamp(Int::from(i128::MIN), Int::from(UNBOUNDED)).as_i128()
 }
 
-/// Moves the last of a list that runs from new to old into its first `size`. They tend to be lengths and parameters.
+/// Moves the last of a list that runs from new to old into its first `size`. They tend to be
+/// lengths and parameters.
 fn favour_the_oldest(members: &mut [usize], size: usize) {
     if members.len() > size {
         members[size - OLDEST_KEPT..].rotate_right(OLDEST_KEPT);
@@ -55,8 +56,9 @@ impl Pack {
     /// Drops dead members, then those of middle age but `kept`, down to `size`.
     fn shrink(&mut self, size: usize, kept: [&Symbol; 2]) {
         let is_kept = |index: &usize| kept.iter().any(|symbol| symbol.id == self.members[*index].0);
-        let mut staying: Vec<usize> =
-            (0..self.members.len()).filter(|&index| self.members[index].1.upgrade().is_some()).collect();
+        let mut staying: Vec<usize> = (0..self.members.len())
+            .filter(|&index| self.members[index].1.upgrade().is_some())
+            .collect();
         staying.sort_by_key(|index| (!is_kept(index), std::cmp::Reverse(self.members[*index].0)));
         favour_the_oldest(&mut staying, size);
         staying.truncate(size);
@@ -71,7 +73,10 @@ impl Facts {
     /// Takes the symbol's pack out of the state, or makes one for it alone.
     fn take_pack(&mut self, symbol: &Symbol) -> Pack {
         let Some(pack) = self.relations.packs.get(symbol.id).cloned() else {
-            let mut pack = Pack { members: vec![(symbol.id, symbol.downgrade())], octagon: Octagon::unconstrained(1) };
+            let mut pack = Pack {
+                members: vec![(symbol.id, symbol.downgrade())],
+                octagon: Octagon::unconstrained(1),
+            };
             pack.confine(0, self.int(symbol).range());
             return pack;
         };
@@ -84,16 +89,19 @@ impl Facts {
         pack.members.iter().for_each(|(id, _)| self.relations.packs.insert(*id, pack.clone()));
     }
 
-    /// Stores a pack that has learnt something, and passes its bounds on to the ranges of its members.
+    /// Stores a pack that has learnt something, and passes its bounds on to the ranges of its
+    /// members.
     fn publish(&mut self, pack: Pack) -> Option<()> {
         if pack.octagon.is_bottom() {
             return None;
         }
         for (index, (_, member)) in pack.members.iter().enumerate() {
             let Some(symbol) = member.upgrade() else { continue };
-            let [hi, lo] = [true, false].map(|positive| match pack.octagon.bound_of(Term::new(index, positive)) {
-                UNBOUNDED => Interval::ALL.hi(),
-                bound => bound.into(),
+            let [hi, lo] = [true, false].map(|positive| {
+                match pack.octagon.bound_of(Term::new(index, positive)) {
+                    UNBOUNDED => Interval::ALL.hi(),
+                    bound => bound.into(),
+                }
             });
             let narrowed = self.int(&symbol).within(&Interval::new(-lo, hi));
             if narrowed.is_bottom() {
@@ -115,7 +123,9 @@ impl RelationalDomain for Octagons {
 
     fn upper_bound(&self, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>) -> Option<Int> {
         let pack = self.packs.get(a.id)?;
-        let bound = pack.octagon.bound(Term::new(pack.position(a)?, a_sign), Term::new(pack.position(b)?, b_sign));
+        let bound = pack
+            .octagon
+            .bound(Term::new(pack.position(a)?, a_sign), Term::new(pack.position(b)?, b_sign));
         (bound != UNBOUNDED).then(|| bound.into())
     }
 
@@ -135,8 +145,14 @@ impl RelationalDomain for Octagons {
         facts.publish(pack)
     }
 
-    fn assume(facts: &mut Facts, (a, a_sign): Signed<'_>, (b, b_sign): Signed<'_>, bound: Int) -> Option<()> {
-        if facts.relations.upper_bound((a, a_sign), (b, b_sign)).is_some_and(|known| known <= bound) {
+    fn assume(
+        facts: &mut Facts,
+        (a, a_sign): Signed<'_>,
+        (b, b_sign): Signed<'_>,
+        bound: Int,
+    ) -> Option<()> {
+        if facts.relations.upper_bound((a, a_sign), (b, b_sign)).is_some_and(|known| known <= bound)
+        {
             return Some(());
         }
         let mut pack = facts.take_pack(a);
@@ -147,7 +163,11 @@ impl RelationalDomain for Octagons {
         }
         pack.shrink(Self::capacity(facts), [a, b]);
         let [first, second] = [a, b].map(|symbol| pack.position(symbol).expect("both are kept"));
-        pack.octagon.constrain(Term::new(first, a_sign), Term::new(second, b_sign), as_bound(bound));
+        pack.octagon.constrain(
+            Term::new(first, a_sign),
+            Term::new(second, b_sign),
+            as_bound(bound),
+        );
         facts.publish(pack)
     }
 
@@ -161,7 +181,13 @@ impl RelationalDomain for Octagons {
 
     fn adopt(facts: &mut Facts, source: &Facts, copies: Vec<Merged>) {
         let count = copies.len();
-        facts.relate_merged(&[source.clone(), source.clone()], copies, count, 0, Relating::Discover);
+        facts.relate_merged(
+            &[source.clone(), source.clone()],
+            copies,
+            count,
+            0,
+            Relating::Discover,
+        );
     }
 
     fn close(facts: &mut Facts) -> Option<()> {

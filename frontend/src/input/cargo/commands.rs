@@ -3,8 +3,8 @@
 use super::folder::BuildFolder;
 use super::inert::InertFolder;
 use super::wrapper::{
-    BUILD_SCRIPT_VARIABLE, COMPILER_VARIABLE, Invocation, NO_BUILD_VARIABLE, RECORDS_VARIABLE, WRAPPER_VARIABLE,
-    read_records,
+    BUILD_SCRIPT_VARIABLE, COMPILER_VARIABLE, Invocation, NO_BUILD_VARIABLE, RECORDS_VARIABLE,
+    WRAPPER_VARIABLE, read_records,
 };
 use super::{MANIFEST, Request};
 use gca_base::{Error, InputError};
@@ -18,7 +18,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 /// The words with which Cargo starts a line that tells what it is waiting for.
 const PROGRESS_WORDS: [&str; 4] = ["Blocking ", "Compiling ", "Downloading ", "Updating "];
 /// The same for lines that tell nothing of an error.
-const IDLE_WORDS: [&str; 5] = ["Adding ", "Checking ", "Downloaded ", "Locking ", "warning: build failed"];
+const IDLE_WORDS: [&str; 5] =
+    ["Adding ", "Checking ", "Downloaded ", "Locking ", "warning: build failed"];
 
 #[derive(Deserialize)]
 pub struct Metadata {
@@ -42,7 +43,9 @@ pub struct Target {
 impl Target {
     /// Whether it is a library or a binary, which is what ships.
     pub fn is_product(&self) -> bool {
-        !self.kind.iter().any(|kind| ["bench", "custom-build", "example", "proc-macro", "test"].contains(&&**kind))
+        !self.kind.iter().any(|kind| {
+            ["bench", "custom-build", "example", "proc-macro", "test"].contains(&&**kind)
+        })
     }
 }
 
@@ -84,7 +87,11 @@ pub fn real(path: &Path) -> PathBuf {
 
 fn cargo(subcommand: &str, package: &Path, start_in: Option<&InertFolder>) -> Command {
     let mut command = Command::new("cargo");
-    command.arg(subcommand).arg("--manifest-path").arg(package.join(MANIFEST)).args(["--color", "never"]);
+    command
+        .arg(subcommand)
+        .arg("--manifest-path")
+        .arg(package.join(MANIFEST))
+        .args(["--color", "never"]);
     // Fetching could start a program that the project names, to supply a password.
     command.args(start_in.map(|_| "--offline"));
     command.current_dir(start_in.map_or(package, |folder| &folder.path));
@@ -93,9 +100,11 @@ fn cargo(subcommand: &str, package: &Path, start_in: Option<&InertFolder>) -> Co
 
 /// Returns the standard output, or else Cargo's own words.
 fn output_of(command: &mut Command, progress: fn(&str)) -> Result<String, Error> {
-    let started = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
-    let mut child =
-        started.map_err(|error| Error::system(format!("a package needs Cargo, which cannot be run: {error}")))?;
+    let started =
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn();
+    let mut child = started.map_err(|error| {
+        Error::system(format!("a package needs Cargo, which cannot be run: {error}"))
+    })?;
     let mut stdout = child.stdout.take().expect("it is piped");
     let stderr = BufReader::new(child.stderr.take().expect("it is piped"));
     let mut output = Vec::new();
@@ -104,7 +113,8 @@ fn output_of(command: &mut Command, progress: fn(&str)) -> Result<String, Error>
         scope.spawn(|| stdout.read_to_end(&mut output));
         for line in stderr.split(b'\n').map_while(Result::ok) {
             let line = String::from_utf8_lossy(&line).into_owned();
-            let starts_with_one_of = |words: &[&str]| words.iter().any(|word| line.trim_start().starts_with(word));
+            let starts_with_one_of =
+                |words: &[&str]| words.iter().any(|word| line.trim_start().starts_with(word));
             if starts_with_one_of(&PROGRESS_WORDS) {
                 progress(&line);
             } else if !starts_with_one_of(&IDLE_WORDS) {
@@ -123,7 +133,8 @@ pub fn metadata(package: &Path, start_in: Option<&InertFolder>) -> Result<Metada
     let mut command = cargo("metadata", package, start_in);
     output_of(command.args(["--no-deps", "--format-version", "1"]), |_| {})
         .and_then(|text| {
-            serde_json::from_str(&text).map_err(|error| Error::system(format!("cannot read Cargo's answer: {error}")))
+            serde_json::from_str(&text)
+                .map_err(|error| Error::system(format!("cannot read Cargo's answer: {error}")))
         })
         .map_err(|message| InputError::in_file(&package.join(MANIFEST), message))
 }
@@ -139,7 +150,11 @@ fn build_folder(workspace: &Path) -> Result<Arc<BuildFolder>, Error> {
 }
 
 /// Has Cargo work on a copy of the lock file, which it may then bring up to date.
-fn use_copy_of_lock_file(command: &mut Command, workspace: &Path, scratch: &Path) -> std::io::Result<()> {
+fn use_copy_of_lock_file(
+    command: &mut Command,
+    workspace: &Path,
+    scratch: &Path,
+) -> std::io::Result<()> {
     let copy = scratch.join("Cargo.lock");
     if workspace.join("Cargo.lock").is_file() {
         std::fs::write(&copy, std::fs::read(workspace.join("Cargo.lock"))?)?;
@@ -150,7 +165,10 @@ fn use_copy_of_lock_file(command: &mut Command, workspace: &Path, scratch: &Path
     Ok(())
 }
 
-fn used_packages(messages: &str, folder: &BuildFolder) -> std::io::Result<BTreeMap<PathBuf, UsedPackage>> {
+fn used_packages(
+    messages: &str,
+    folder: &BuildFolder,
+) -> std::io::Result<BTreeMap<PathBuf, UsedPackage>> {
     let mut by_id: BTreeMap<String, (PathBuf, UsedPackage)> = BTreeMap::new();
     for message in messages.lines().filter_map(|line| serde_json::from_str(line).ok()) {
         match message {
@@ -199,7 +217,10 @@ fn check(
             .env("RUSTC_WRAPPER", std::env::current_exe().map_err(failed)?)
             .env_remove(WRAPPER_VARIABLE)
             .env_remove(COMPILER_VARIABLE);
-        command.env(RECORDS_VARIABLE, &records).env_remove(BUILD_SCRIPT_VARIABLE).env_remove(NO_BUILD_VARIABLE);
+        command
+            .env(RECORDS_VARIABLE, &records)
+            .env_remove(BUILD_SCRIPT_VARIABLE)
+            .env_remove(NO_BUILD_VARIABLE);
         match request.no_build {
             true => command.env(NO_BUILD_VARIABLE, "1").env("RUSTC_WORKSPACE_WRAPPER", ""),
             false => command.envs(users_wrapper.iter().map(|wrapper| (WRAPPER_VARIABLE, wrapper))),
@@ -212,13 +233,15 @@ fn check(
         let messages = output_of(&mut command, progress)?;
         let packages = used_packages(&messages, &folder).map_err(failed)?;
         let mut invocations = read_records(&records).map_err(failed)?;
-        invocations.iter_mut().for_each(|invocation| invocation.may_be_rewritten |= request.no_build && has_wrapper);
+        invocations
+            .iter_mut()
+            .for_each(|invocation| invocation.may_be_rewritten |= request.no_build && has_wrapper);
         Ok(Build { workspace: workspace.to_owned(), invocations, packages })
     };
     // The user's lock file is out of date, or cannot be written.
-    attempt(false).or_else(
-        |complaint: Error| if complaint.to_string().contains("Cargo.lock") { attempt(true) } else { Err(complaint) },
-    )
+    attempt(false).or_else(|complaint: Error| {
+        if complaint.to_string().contains("Cargo.lock") { attempt(true) } else { Err(complaint) }
+    })
 }
 
 /// One command may load the same code several times, and must then see the same build.

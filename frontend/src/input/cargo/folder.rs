@@ -1,4 +1,5 @@
-//! The folder in which Cargo builds for gca. Each workspace has one in the user's cache, apart from its `target/`.
+//! The folder in which Cargo builds for gca. Each workspace has one in the user's cache, apart from
+//! its `target/`.
 
 use gca_base::Error;
 use gca_base::scratch::{CACHE_VARIABLE, cache_folder};
@@ -19,7 +20,8 @@ pub struct BuildFolder {
 
 /// Without this, the cache would keep a build for each checkout that there ever was.
 fn remove_orphans(root: &Path) {
-    for folder in std::fs::read_dir(root).into_iter().flatten().flatten().map(|entry| entry.path()) {
+    for folder in std::fs::read_dir(root).into_iter().flatten().flatten().map(|entry| entry.path())
+    {
         let workspace = std::fs::read_to_string(folder.join(OWNER_FILE)).unwrap_or_default();
         let is_ours = folder.file_name().is_some_and(|name| *name == *name_for(&workspace));
         if is_ours && Path::new(&workspace).try_exists().is_ok_and(|exists| !exists) {
@@ -48,12 +50,14 @@ impl BuildFolder {
         let path = root.join(name_for(workspace));
         std::fs::create_dir_all(&path)?;
         let path = path.canonicalize()?;
-        let mut lock = File::options().create(true).append(true).read(true).open(path.join(OWNER_FILE))?;
+        let mut lock =
+            File::options().create(true).append(true).read(true).open(path.join(OWNER_FILE))?;
         if lock.try_lock().is_ok() {
             if lock.metadata()?.len() == 0 {
                 io::Write::write_all(&mut lock, workspace.as_bytes())?;
             }
-            // A script may read more than it tells Cargo, and may leave files that it no longer writes.
+            // A script may read more than it tells Cargo, and may leave files that it no longer
+            // writes.
             let outputs = std::fs::read_to_string(path.join(OUTPUTS_FILE)).unwrap_or_default();
             for output in outputs.lines().filter(|output| Path::new(output).starts_with(&path)) {
                 _ = std::fs::remove_dir_all(output);
@@ -67,7 +71,8 @@ impl BuildFolder {
 
     /// Has the next run start the script afresh that wrote to `out_dir`.
     pub fn expire(&self, out_dir: &Path) -> io::Result<()> {
-        let mut list = File::options().create(true).append(true).open(self.path.join(OUTPUTS_FILE))?;
+        let mut list =
+            File::options().create(true).append(true).open(self.path.join(OUTPUTS_FILE))?;
         let line = format!("{}\n", out_dir.parent().unwrap_or(out_dir).display());
         io::Write::write_all(&mut list, line.as_bytes())
     }

@@ -1,7 +1,8 @@
 //! A place from which Cargo can plan a project's build and run nothing of it.
 //!
-//! In the project's folder, a configuration or a toolchain file could name any program as the compiler, or put a
-//! library into its environment. So Cargo starts elsewhere, below copies that keep only what describes the build.
+//! In the project's folder, a configuration or a toolchain file could name any program as the
+//! compiler, or put a library into its environment. So Cargo starts elsewhere, below copies that
+//! keep only what describes the build.
 
 use super::wrapper::{codegen_options, flag_values};
 use crate::input::rustc::decides_cfg;
@@ -21,11 +22,18 @@ pub struct InertFolder {
 fn anchored(value: &Value, is_path: bool, base: &Path) -> Value {
     match value {
         Value::String(path) if is_path => base.join(path).to_string_lossy().as_ref().into(),
-        Value::Array(items) => items.iter().map(|item| anchored(item, is_path, base)).collect::<Vec<_>>().into(),
+        Value::Array(items) => {
+            items.iter().map(|item| anchored(item, is_path, base)).collect::<Vec<_>>().into()
+        }
         Value::Table(table) => {
-            let entries = table.iter().filter(|(key, _)| *key != "rustflags" && *key != "codegen-backend");
+            let entries =
+                table.iter().filter(|(key, _)| *key != "rustflags" && *key != "codegen-backend");
             Value::Table(
-                entries.map(|(key, item)| (key.clone(), anchored(item, PATH_KEYS.contains(&&**key), base))).collect(),
+                entries
+                    .map(|(key, item)| {
+                        (key.clone(), anchored(item, PATH_KEYS.contains(&&**key), base))
+                    })
+                    .collect(),
             )
         }
         other => other.clone(),
@@ -45,27 +53,41 @@ fn descriptive_flags(flags: &Value) -> Value {
 
 fn descriptive_part(configuration: &Table, base: &Path) -> Table {
     let flags_of = |table: &Value| {
-        Table::from_iter(table.get("rustflags").map(|flags| ("rustflags".to_owned(), descriptive_flags(flags))))
+        Table::from_iter(
+            table.get("rustflags").map(|flags| ("rustflags".to_owned(), descriptive_flags(flags))),
+        )
     };
     let mut kept = Table::new();
     for (key, value) in configuration {
         let entries = value.as_table().into_iter().flatten();
         let part = match key.as_str() {
             "build" => {
-                let is_file = |target: &Value| target.as_str().is_some_and(|name| name.ends_with(".json"));
+                let is_file =
+                    |target: &Value| target.as_str().is_some_and(|name| name.ends_with(".json"));
                 let mut build = flags_of(value);
-                build
-                    .extend(value.get("target").map(|name| ("target".to_owned(), anchored(name, is_file(name), base))));
+                build.extend(
+                    value
+                        .get("target")
+                        .map(|name| ("target".to_owned(), anchored(name, is_file(name), base))),
+                );
                 build.into()
             }
-            "target" => Value::Table(entries.map(|(name, table)| (name.clone(), flags_of(table).into())).collect()),
+            "target" => Value::Table(
+                entries.map(|(name, table)| (name.clone(), flags_of(table).into())).collect(),
+            ),
             "registries" => {
                 let index_of = |table: &Value| {
-                    Table::from_iter(table.get("index").map(|index| ("index".to_owned(), index.clone())))
+                    Table::from_iter(
+                        table.get("index").map(|index| ("index".to_owned(), index.clone())),
+                    )
                 };
-                Value::Table(entries.map(|(name, table)| (name.clone(), index_of(table).into())).collect())
+                Value::Table(
+                    entries.map(|(name, table)| (name.clone(), index_of(table).into())).collect(),
+                )
             }
-            key if DESCRIPTIVE_TABLES.contains(&key) => anchored(value, PATH_KEYS.contains(&key), base),
+            key if DESCRIPTIVE_TABLES.contains(&key) => {
+                anchored(value, PATH_KEYS.contains(&key), base)
+            }
             _ => continue,
         };
         kept.insert(key.clone(), part);
@@ -73,19 +95,30 @@ fn descriptive_part(configuration: &Table, base: &Path) -> Table {
     kept
 }
 
-/// The files that configure Cargo in a folder, the nearest first. That of Cargo's home applies everywhere.
+/// The files that configure Cargo in a folder, the nearest first. That of Cargo's home applies
+/// everywhere.
 pub fn configuration_files(folder: &Path) -> Vec<PathBuf> {
-    let home = std::env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(dirs::home_dir()?.join(".cargo")));
-    let folders = folder.ancestors().map(|above| above.join(".cargo")).filter(|cargo| Some(cargo) != home.as_ref());
-    let file_in =
-        |cargo: PathBuf| ["config", "config.toml"].map(|name| cargo.join(name)).into_iter().find(|file| file.is_file());
+    let home = std::env::var_os("CARGO_HOME")
+        .map(PathBuf::from)
+        .or_else(|| Some(dirs::home_dir()?.join(".cargo")));
+    let folders = folder
+        .ancestors()
+        .map(|above| above.join(".cargo"))
+        .filter(|cargo| Some(cargo) != home.as_ref());
+    let file_in = |cargo: PathBuf| {
+        ["config", "config.toml"]
+            .map(|name| cargo.join(name))
+            .into_iter()
+            .find(|file| file.is_file())
+    };
     folders.filter_map(file_in).collect()
 }
 
 impl InertFolder {
     /// One with none of the project's configuration.
     pub fn empty(package: &Path) -> Result<Self, InputError> {
-        let scratch = gca_base::scratch::Scratch::new().map_err(|message| InputError::in_file(package, message))?;
+        let scratch = gca_base::scratch::Scratch::new()
+            .map_err(|message| InputError::in_file(package, message))?;
         Ok(InertFolder { path: scratch.path().to_owned(), _scratch: scratch })
     }
 
@@ -97,12 +130,17 @@ impl InertFolder {
                 .parse()
                 .map_err(|error| InputError::in_file(file, format!("invalid TOML: {error}")))?;
             if configuration.contains_key("include") {
-                return Err(InputError::in_file(file, "`--no-build` cannot follow `include` in Cargo's configuration"));
+                return Err(InputError::in_file(
+                    file,
+                    "`--no-build` cannot follow `include` in Cargo's configuration",
+                ));
             }
             let kept = descriptive_part(&configuration, file.ancestors().nth(2).unwrap_or(package));
             folder.path.push("below");
             std::fs::create_dir_all(folder.path.join(".cargo"))
-                .and_then(|()| std::fs::write(folder.path.join(".cargo/config.toml"), kept.to_string()))
+                .and_then(|()| {
+                    std::fs::write(folder.path.join(".cargo/config.toml"), kept.to_string())
+                })
                 .map_err(|error| InputError::in_file(file, format!("cannot be copied: {error}")))?;
         }
         Ok(folder)

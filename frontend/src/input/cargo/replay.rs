@@ -1,4 +1,5 @@
-//! Repeats Cargo's calls of rustc with their output in another folder, so that rustc sees the very same build.
+//! Repeats Cargo's calls of rustc with their output in another folder, so that rustc sees the very
+//! same build.
 
 use super::wrapper::{COMPILER_VARIABLE, Invocation, RECORDS_VARIABLE};
 use std::path::{Path, PathBuf};
@@ -15,7 +16,8 @@ pub struct Compilation {
 /// These say where the output goes, and in what form.
 const OUTPUT_FLAGS: [&str; 4] = ["--emit", "--error-format", "--json", "--out-dir"];
 /// These lead to a run of Cargo that has ended.
-const STALE_VARIABLES: [&str; 4] = ["CARGO_MAKEFLAGS", "RUSTC_WRAPPER", COMPILER_VARIABLE, RECORDS_VARIABLE];
+const STALE_VARIABLES: [&str; 4] =
+    ["CARGO_MAKEFLAGS", "RUSTC_WRAPPER", COMPILER_VARIABLE, RECORDS_VARIABLE];
 
 impl Compilation {
     /// Tells it from all others of its build.
@@ -28,22 +30,30 @@ impl Compilation {
         let Invocation { rustc, arguments, environment, .. } = &self.invocation;
         let mut command = Command::new(rustc);
         command.current_dir(&self.invocation.folder).env_clear();
-        command.envs(environment.iter().filter(|(name, _)| !STALE_VARIABLES.contains(&name.as_str())));
+        command
+            .envs(environment.iter().filter(|(name, _)| !STALE_VARIABLES.contains(&name.as_str())));
         let mut remaining = arguments.iter().peekable();
         while let Some(argument) = remaining.next() {
             let flag = argument.split('=').next().unwrap_or_default();
             if OUTPUT_FLAGS.contains(&flag) {
                 remaining.next_if(|_| flag == argument);
-            } else if argument == "-C" && remaining.next_if(|value| value.starts_with("incremental=")).is_some() {
+            } else if argument == "-C"
+                && remaining.next_if(|value| value.starts_with("incremental=")).is_some()
+            {
                 continue;
-            } else if let Some((name, file)) = argument.split_once('=').filter(|(_, file)| self.has_checked(file)) {
+            } else if let Some((name, file)) =
+                argument.split_once('=').filter(|(_, file)| self.has_checked(file))
+            {
                 let moved = folder.join(Path::new(file).file_name().unwrap_or_default());
                 command.arg(format!("{name}={}", moved.display()));
             } else {
                 command.arg(argument);
             }
         }
-        command.args(["--emit=metadata", "--out-dir"]).arg(folder).arg(format!("-Ldependency={}", folder.display()));
+        command
+            .args(["--emit=metadata", "--out-dir"])
+            .arg(folder)
+            .arg(format!("-Ldependency={}", folder.display()));
         command
     }
 

@@ -1,6 +1,7 @@
 //! gca as Cargo's `RUSTC_WRAPPER`, which is how it learns the exact command line of each crate.
 //!
-//! A crate that would only be checked is recorded and not compiled, so the target's standard library is not needed.
+//! A crate that would only be checked is recorded and not compiled, so the target's standard
+//! library is not needed.
 
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -37,7 +38,9 @@ impl Invocation {
         for argument in arguments.iter().map(|argument| argument.to_string_lossy()) {
             // Cargo puts a long command line into a file.
             match argument.strip_prefix('@') {
-                Some(file) => expanded.extend(std::fs::read_to_string(file)?.lines().map(str::to_owned)),
+                Some(file) => {
+                    expanded.extend(std::fs::read_to_string(file)?.lines().map(str::to_owned))
+                }
                 None => expanded.push(argument.into_owned()),
             }
         }
@@ -45,10 +48,17 @@ impl Invocation {
             .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
             .collect();
         let folder = std::env::current_dir()?;
-        Ok(Invocation { rustc: rustc.into(), arguments: expanded, folder, environment, may_be_rewritten: false })
+        Ok(Invocation {
+            rustc: rustc.into(),
+            arguments: expanded,
+            folder,
+            environment,
+            may_be_rewritten: false,
+        })
     }
 
-    /// Each value of a flag, whether it is written as `--flag value`, as `--flag=value` or as `-Fvalue`.
+    /// Each value of a flag, whether it is written as `--flag value`, as `--flag=value` or as
+    /// `-Fvalue`.
     pub fn values<'a>(&'a self, flag: &'a str) -> impl Iterator<Item = &'a str> {
         flag_values(&self.arguments, flag)
     }
@@ -61,7 +71,8 @@ impl Invocation {
         settings.rfind(is_meant).map(|(_, value)| value)
     }
 
-    /// The path of what it writes, without a prefix or an extension. It tells the crates of a build apart.
+    /// The path of what it writes, without a prefix or an extension. It tells the crates of a build
+    /// apart.
     pub fn output_stem(&self) -> Option<PathBuf> {
         let name = self.values("--crate-name").next()?;
         let suffix = self.codegen_option("extra-filename").unwrap_or_default();
@@ -78,10 +89,12 @@ impl Invocation {
 }
 
 pub fn flag_values<'a>(arguments: &'a [String], flag: &'a str) -> impl Iterator<Item = &'a str> {
-    arguments.iter().enumerate().filter_map(move |(position, argument)| match argument.strip_prefix(flag)? {
-        "" => arguments.get(position + 1).map(String::as_str),
-        attached if flag.starts_with("--") => attached.strip_prefix('='),
-        attached => Some(attached),
+    arguments.iter().enumerate().filter_map(move |(position, argument)| {
+        match argument.strip_prefix(flag)? {
+            "" => arguments.get(position + 1).map(String::as_str),
+            attached if flag.starts_with("--") => attached.strip_prefix('='),
+            attached => Some(attached),
+        }
     })
 }
 
@@ -113,7 +126,9 @@ fn stand_in_for_build_script(invocation: &Invocation) -> io::Result<()> {
 }
 
 pub fn read_records(folder: &Path) -> io::Result<Vec<Invocation>> {
-    std::fs::read_dir(folder)?.map(|entry| Ok(serde_json::from_slice(&std::fs::read(entry?.path())?)?)).collect()
+    std::fs::read_dir(folder)?
+        .map(|entry| Ok(serde_json::from_slice(&std::fs::read(entry?.path())?)?))
+        .collect()
 }
 
 /// The call as the user's wrappers pass it on, to gca in the compiler's place.
@@ -124,7 +139,10 @@ fn rewritten(invocation: Invocation, wrappers: &[OsString]) -> io::Result<Invoca
     command.args(inner).arg(std::env::current_exe()?).args(&invocation.arguments);
     // A cache of compilations passes an incremental one straight on.
     command.args(["-C", "incremental=unused"]);
-    command.env(RECORDS_VARIABLE, records.path()).env(COMPILER_VARIABLE, &invocation.rustc).output()?;
+    command
+        .env(RECORDS_VARIABLE, records.path())
+        .env(COMPILER_VARIABLE, &invocation.rustc)
+        .output()?;
     let passed_on = read_records(records.path())?.pop();
     Ok(passed_on.unwrap_or(Invocation { may_be_rewritten: true, ..invocation }))
 }
@@ -137,7 +155,8 @@ fn run(command_line: &[OsString]) -> io::Result<ExitCode> {
 fn wrap(records: &Path) -> io::Result<ExitCode> {
     let behind_wrapper = std::env::var_os(COMPILER_VARIABLE);
     let first = behind_wrapper.clone().or(std::env::var_os(WRAPPER_VARIABLE));
-    let command_line: Vec<OsString> = first.into_iter().chain(std::env::args_os().skip(1)).collect();
+    let command_line: Vec<OsString> =
+        first.into_iter().chain(std::env::args_os().skip(1)).collect();
     // With no arguments, it has been started in place of a build script.
     if command_line.is_empty() {
         return Ok(ExitCode::SUCCESS);
@@ -145,8 +164,10 @@ fn wrap(records: &Path) -> io::Result<ExitCode> {
     // A build script that probes the compiler needs the true answer.
     if std::env::var_os(BUILD_SCRIPT_VARIABLE).is_none() {
         let is_program = |word: &&OsString| !word.to_string_lossy().starts_with(['-', '@']);
-        let (programs, arguments) = command_line.split_at(command_line.iter().take_while(is_program).count());
-        let (rustc, wrappers) = programs.split_last().ok_or_else(|| io::Error::other("no compiler is named"))?;
+        let (programs, arguments) =
+            command_line.split_at(command_line.iter().take_while(is_program).count());
+        let (rustc, wrappers) =
+            programs.split_last().ok_or_else(|| io::Error::other("no compiler is named"))?;
         let invocation = Invocation::current(rustc, arguments)?;
         if invocation.only_checks() {
             return record(&rewritten(invocation, wrappers)?, records).map(|()| ExitCode::SUCCESS);
@@ -162,7 +183,8 @@ fn wrap(records: &Path) -> io::Result<ExitCode> {
     run(&command_line)
 }
 
-/// Does the wrapper's job if that is what this process was started for. A program that loads packages calls it first.
+/// Does the wrapper's job if that is what this process was started for. A program that loads
+/// packages calls it first.
 pub fn serve_cargo() -> Option<ExitCode> {
     let records = std::env::var_os(RECORDS_VARIABLE)?;
     Some(wrap(Path::new(&records)).unwrap_or_else(|error| {

@@ -1,7 +1,7 @@
 //! Where a fragment of each kind may begin, and where it ends.
 //!
-//! rustc decides by the first token alone. A fragment that may begin there and then does not parse is an error, and no
-//! later rule is tried.
+//! rustc decides by the first token alone. A fragment that may begin there and then does not parse
+//! is an error, and no later rule is tried.
 
 use super::plain::plain;
 use super::tokens::{first_text, is_keyword, is_punct, open_fragment};
@@ -10,7 +10,8 @@ use proc_macro2::{Delimiter, TokenTree};
 use syn::Token;
 use syn::parse::ParseStream;
 
-const RESERVED: &str = "abstract become box do final macro override priv try typeof unsized virtual yield";
+const RESERVED: &str =
+    "abstract become box do final macro override priv try typeof unsized virtual yield";
 const PATH_WORDS: &str = "crate self Self super";
 const EXPRESSION_STARTS: &str = "async box break continue do false for if loop match move return static true try unsafe \
     while yield ! - * | || & && .. ... ..= < << :: #";
@@ -55,14 +56,20 @@ pub fn may_begin(kind: Name, tokens: &[TokenTree]) -> bool {
     let is_word = matches!(first, TokenTree::Ident(_));
     let is_value = matches!(first, TokenTree::Literal(_));
     let is_lifetime = !is_value && text.starts_with('\'');
-    let is_name = is_word && (!is_keyword(text) && !is_among(text, RESERVED) || is_among(text, PATH_WORDS));
-    let delimiter = if let TokenTree::Group(group) = first { Some(group.delimiter()) } else { None };
+    let is_name =
+        is_word && (!is_keyword(text) && !is_among(text, RESERVED) || is_among(text, PATH_WORDS));
+    let delimiter =
+        if let TokenTree::Group(group) = first { Some(group.delimiter()) } else { None };
     let is_list = matches!(delimiter, Some(Delimiter::Parenthesis | Delimiter::Bracket));
     let begins_type = is_name || is_list || is_lifetime || is_among(text, TYPE_STARTS);
     match kind {
         "expr" if is_among(text, "_ const") => true,
         "expr" | "expr_2021" => {
-            is_name || is_value || is_lifetime || delimiter.is_some() || is_among(text, EXPRESSION_STARTS)
+            is_name
+                || is_value
+                || is_lifetime
+                || delimiter.is_some()
+                || is_among(text, EXPRESSION_STARTS)
         }
         "pat" if text == "|" => true,
         "pat" | "pat_param" => is_word || is_value || is_list || is_among(text, PATTERN_STARTS),
@@ -87,13 +94,17 @@ fn is_literal(tokens: Vec<TokenTree>) -> bool {
             other => matches!(other, syn::Expr::Lit(_)),
         }
     }
-    syn::parse2(plain(tokens.into_iter().collect())).is_ok_and(|expr: syn::Expr| holds_literal(&expr, true))
+    syn::parse2(plain(tokens.into_iter().collect()))
+        .is_ok_and(|expr: syn::Expr| holds_literal(&expr, true))
 }
 
-/// The number of tokens in a fragment that starts with one of the kind `held`, if nothing can prolong it.
+/// The number of tokens in a fragment that starts with one of the kind `held`, if nothing can
+/// prolong it.
 pub fn width_over(kind: Name, held: Name, next: Option<&TokenTree>) -> Option<usize> {
     match kind {
-        "pat" | "pat_param" if held == "expr" && !is_punct(next, '|') && !is_punct(next, '.') => Some(1),
+        "pat" | "pat_param" if held == "expr" && !is_punct(next, '|') && !is_punct(next, '.') => {
+            Some(1)
+        }
         "vis" => Some(usize::from(held == "vis")),
         "block" | "literal" | "path" => Some(1),
         "item" | "meta" | "stmt" | "ty" if kind == held => Some(1),
@@ -118,7 +129,9 @@ pub fn skip(kind: Name, input: ParseStream<'_>) -> syn::Result<()> {
         "item" => input.parse::<syn::Item>().map(drop),
         "meta" => input.parse::<syn::Meta>().map(drop),
         "vis" => input.parse::<syn::Visibility>().map(drop),
-        "literal" => input.parse::<Option<Token![-]>>().and_then(|_| input.parse::<syn::Lit>()).map(drop),
+        "literal" => {
+            input.parse::<Option<Token![-]>>().and_then(|_| input.parse::<syn::Lit>()).map(drop)
+        }
         _ => skip_statement(input),
     }
 }

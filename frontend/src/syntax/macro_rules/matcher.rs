@@ -1,10 +1,12 @@
 //! Matches a call against a rule.
 //!
-//! rustc follows all ways through a matcher at once, and refuses a call that has two. So in code that compiles, a search
-//! that backtracks finds the same one.
+//! rustc follows all ways through a matcher at once, and refuses a call that has two. So in code
+//! that compiles, a search that backtracks finds the same one.
 
 use super::plain::push_plain;
-use super::tokens::{detached, first_text, first_width, fragment, is_doc_comment, is_punct, open_fragment};
+use super::tokens::{
+    detached, first_text, first_width, fragment, is_doc_comment, is_punct, open_fragment,
+};
 use super::{Binding, Part, fragments, variables};
 use crate::name::Name;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
@@ -48,23 +50,30 @@ impl Matcher {
             let mut width = 1;
             match part {
                 Part::Token(token) if is_doc_comment(token) => {
-                    width = if matches!(parts.get(1), Some(Part::Token(token)) if is_punct(Some(token), '!')) {
+                    width = if matches!(parts.get(1), Some(Part::Token(token)) if is_punct(Some(token), '!'))
+                    {
                         3
                     } else {
                         2
                     };
                 }
                 Part::Token(_) => {
-                    let token = |part: &Part| if let Part::Token(token) = part { Some(token.clone()) } else { None };
+                    let token = |part: &Part| {
+                        if let Part::Token(token) = part { Some(token.clone()) } else { None }
+                    };
                     let tokens: Vec<TokenTree> = parts.iter().take(3).map_while(token).collect();
                     width = first_width(&tokens);
                     self.0.push(Step::Token(first_text(&tokens)));
                 }
-                Part::Group(delimiter, inner) => self.0.push(Step::Group(*delimiter, Matcher::new(inner, depth))),
+                Part::Group(delimiter, inner) => {
+                    self.0.push(Step::Group(*delimiter, Matcher::new(inner, depth)))
+                }
                 Part::Variable(name, kind) => {
                     self.0.push(Step::Fragment { name, kind, depth });
                 }
-                Part::Repeat { parts, separator, operator } => self.repeat(parts, separator, *operator, depth),
+                Part::Repeat { parts, separator, operator } => {
+                    self.repeat(parts, separator, *operator, depth)
+                }
             }
             parts = parts.get(width..).unwrap_or_default();
         }
@@ -90,7 +99,10 @@ impl Matcher {
         exits.into_iter().for_each(|exit: usize| self.0[exit] = Step::NextOr(self.0.len()));
     }
 
-    pub fn bindings(&self, input: &mut Input<'_>) -> Result<Option<FxHashMap<Name, Binding>>, Unreadable> {
+    pub fn bindings(
+        &self,
+        input: &mut Input<'_>,
+    ) -> Result<Option<FxHashMap<Name, Binding>>, Unreadable> {
         let mut trail = Vec::new();
         if !self.matches(input, &mut trail)? {
             return Ok(None);
@@ -119,11 +131,15 @@ impl Matcher {
                         if let Some(TokenTree::Group(group)) = rest.first()
                             && group.delimiter() == *delimiter
                             && *delimiter != Delimiter::None
-                            && Input::with(group.stream(), |input| inner.matches(input, trail))? =>
+                            && Input::with(group.stream(), |input| {
+                                inner.matches(input, trail)
+                            })? =>
                     {
                         at += 1;
                     }
-                    Some(&Step::Fragment { name, kind, depth }) if fragments::may_begin(kind, rest) => {
+                    Some(&Step::Fragment { name, kind, depth })
+                        if fragments::may_begin(kind, rest) =>
+                    {
                         let taken = &rest[..input.fragment_width(kind, at).ok_or(Unreadable)?];
                         let tokens = match kind {
                             "ident" | "lifetime" | "tt" => detached(taken),
@@ -132,8 +148,12 @@ impl Matcher {
                         trail.push((name, depth, Binding::One(tokens)));
                         at += taken.len();
                     }
-                    Some(&Step::StartList { name, depth }) => trail.push((name, depth, Binding::Many(Vec::new()))),
-                    Some(&Step::NextOr(exit)) if tried.insert((step, at)) => open.push((exit, at, trail.len())),
+                    Some(&Step::StartList { name, depth }) => {
+                        trail.push((name, depth, Binding::Many(Vec::new())))
+                    }
+                    Some(&Step::NextOr(exit)) if tried.insert((step, at)) => {
+                        open.push((exit, at, trail.len()))
+                    }
                     Some(&Step::Jump(target)) => {
                         step = target;
                         continue;
@@ -171,7 +191,12 @@ impl Input<'_> {
         }
         let mut result = Err(Unreadable);
         let parser = |whole: ParseStream<'_>| {
-            result = read(&mut Input { tokens: &tokens, starts: &starts, whole, scout: (0, whole.fork()) });
+            result = read(&mut Input {
+                tokens: &tokens,
+                starts: &starts,
+                whole,
+                scout: (0, whole.fork()),
+            });
             Err::<(), syn::Error>(whole.error(""))
         };
         // Only forks are read, so `syn` has nothing to say of the whole.
@@ -203,6 +228,7 @@ impl Input<'_> {
             *position += 1;
         }
         let width = self.starts[at..].partition_point(|start: &usize| start < position);
-        (stream.cursor() == attempt.cursor() && self.starts[at + width] == *position).then_some(width)
+        (stream.cursor() == attempt.cursor() && self.starts[at + width] == *position)
+            .then_some(width)
     }
 }

@@ -8,8 +8,8 @@ mod transcriber;
 
 pub use plain::plain;
 pub use tokens::{
-    CRATE_PREFIX, group_of, is_keyword, is_punct, open_fragment, split_mark, split_suffix, untagged, with_mark,
-    with_suffix,
+    CRATE_PREFIX, group_of, is_keyword, is_punct, open_fragment, split_mark, split_suffix,
+    untagged, with_mark, with_suffix,
 };
 
 use crate::ast::{Ident, Mark, NodeId};
@@ -69,8 +69,12 @@ fn parse_parts(tokens: TokenStream, editions: Option<Editions<'_>>) -> Option<Ve
     while !rest.is_empty() {
         let is_dollar: bool = is_punct(rest.first(), '$');
         match rest {
-            [_, TokenTree::Ident(name), after @ ..] if is_dollar && let Some(edition_of) = editions => {
-                let [TokenTree::Punct(_), TokenTree::Ident(kind), after @ ..] = after else { return None };
+            [_, TokenTree::Ident(name), after @ ..]
+                if is_dollar && let Some(edition_of) = editions =>
+            {
+                let [TokenTree::Punct(_), TokenTree::Ident(kind), after @ ..] = after else {
+                    return None;
+                };
                 let Ident { name: kind, mark } = split_mark(kind);
                 parts.push(Part::Variable(
                     intern(&name.unraw().to_string()),
@@ -83,10 +87,14 @@ fn parse_parts(tokens: TokenStream, editions: Option<Editions<'_>>) -> Option<Ve
                 rest = after;
             }
             [_, TokenTree::Group(group), after @ ..] if is_dollar => {
-                let operator_of =
-                    |tokens: &[TokenTree]| first_text(tokens).parse().ok().filter(|symbol| "*+?".contains(*symbol));
-                let (separator, after) =
-                    after.split_at(if operator_of(after).is_some() { 0 } else { first_width(after) });
+                let operator_of = |tokens: &[TokenTree]| {
+                    first_text(tokens).parse().ok().filter(|symbol| "*+?".contains(*symbol))
+                };
+                let (separator, after) = after.split_at(if operator_of(after).is_some() {
+                    0
+                } else {
+                    first_width(after)
+                });
                 parts.push(Part::Repeat {
                     parts: parse_parts(group.stream(), editions)?,
                     separator: detached(separator).into_iter().map(Part::Token).collect(),
@@ -119,7 +127,12 @@ fn variables(parts: &[Part], found: &mut Vec<Name>) {
 }
 
 impl Macro {
-    pub fn parse(tokens: TokenStream, krate: CrateId, defined_at: NodeId, editions: Editions<'_>) -> Option<Self> {
+    pub fn parse(
+        tokens: TokenStream,
+        krate: CrateId,
+        defined_at: NodeId,
+        editions: Editions<'_>,
+    ) -> Option<Self> {
         let groups = tokens.into_iter().filter_map(|token| match token {
             TokenTree::Group(group) => Some(group.stream()),
             _ => None,
@@ -137,8 +150,14 @@ impl Macro {
         })
     }
 
-    /// The expansion by the first rule that matches. Tokens from the macro's body take the span of the call.
-    pub fn expand(&self, input: &TokenStream, call: Span, marks: &mut Table<MarkOrigin>) -> Option<TokenStream> {
+    /// The expansion by the first rule that matches. Tokens from the macro's body take the span of
+    /// the call.
+    pub fn expand(
+        &self,
+        input: &TokenStream,
+        call: Span,
+        marks: &mut Table<MarkOrigin>,
+    ) -> Option<TokenStream> {
         let first_match = |input: &mut Input<'_>| {
             for (matcher, body) in &self.rules {
                 if let Some(bindings) = matcher.bindings(input)? {
@@ -148,7 +167,8 @@ impl Macro {
             Ok(None)
         };
         let (bindings, body) = Input::with(input.clone(), first_match).ok()??;
-        let mut transcriber = Transcriber { definition: self, call, marks, renamed: FxHashMap::default() };
+        let mut transcriber =
+            Transcriber { definition: self, call, marks, renamed: FxHashMap::default() };
         let mut output: Vec<TokenTree> = Vec::new();
         transcriber.transcribe(
             body,

@@ -23,16 +23,20 @@ pub fn push_plain(tokens: &[TokenTree], index: usize, out: &mut Vec<TokenTree>) 
             let content = plain_list(&content);
             match kind {
                 "expr" if ends_statement(&tokens[..index], &content, next) => out.extend(content),
-                // At the start of a statement, `syn` would look into the group and take the call for all of it.
+                // At the start of a statement, `syn` would look into the group and take the call
+                // for all of it.
                 "expr" if content.len() > 3 && content.windows(2).any(is_braced_call) => {
                     out.push(group_of(Delimiter::Parenthesis, content, token.span()));
                 }
                 "path" => push_with_turbofish(content, out),
-                "expr" | "literal" | "ty" => out.push(group_of(Delimiter::None, content, token.span())),
+                "expr" | "literal" | "ty" => {
+                    out.push(group_of(Delimiter::None, content, token.span()))
+                }
                 "pat" if content.iter().any(|token| is_punct(Some(token), '|')) => {
                     out.push(group_of(Delimiter::Parenthesis, content, token.span()));
                 }
-                // A statement is complete without its semicolon, and only a last expression gives a value.
+                // A statement is complete without its semicolon, and only a last expression gives a
+                // value.
                 "stmt" if !is_punct(next, ';') && (next.is_some() || is_let(&content)) => {
                     let mut end = Punct::new(';', Spacing::Alone);
                     end.set_span(token.span());
@@ -59,8 +63,13 @@ fn is_braced_call(pair: &[TokenTree]) -> bool {
     is_punct(pair.first(), '!') && is_braces(&pair[1])
 }
 
-/// Whether this is a block or its like that makes a whole statement or arm, which `syn` cannot see in a group.
-fn ends_statement(before: &[TokenTree], expression: &[TokenTree], next: Option<&TokenTree>) -> bool {
+/// Whether this is a block or its like that makes a whole statement or arm, which `syn` cannot see
+/// in a group.
+fn ends_statement(
+    before: &[TokenTree],
+    expression: &[TokenTree],
+    next: Option<&TokenTree>,
+) -> bool {
     use syn::Expr as E;
     let is_at_start = match before {
         [.., first, second] if is_punct(Some(first), '=') && is_punct(Some(second), '>') => true,
@@ -114,7 +123,9 @@ fn opens_macro(before: &[TokenTree]) -> bool {
         [earlier @ .., TokenTree::Ident(name), bang] if is_punct(Some(bang), '!') => {
             !is_keyword(&name.to_string()) && !is_punct(earlier.last(), '\'')
         }
-        [.., path, bang] if is_punct(Some(bang), '!') => open_fragment(path).is_some_and(|(kind, _)| kind == "path"),
+        [.., path, bang] if is_punct(Some(bang), '!') => {
+            open_fragment(path).is_some_and(|(kind, _)| kind == "path")
+        }
         [.., TokenTree::Ident(word), bang, TokenTree::Ident(_)] => {
             is_punct(Some(bang), '!') && split_mark(word).name == "macro_rules"
         }
@@ -122,7 +133,8 @@ fn opens_macro(before: &[TokenTree]) -> bool {
     }
 }
 
-/// The word, if it is a keyword only where it stands. Elsewhere it names a variable, and needs its mark.
+/// The word, if it is a keyword only where it stands. Elsewhere it names a variable, and needs its
+/// mark.
 fn weak_keyword(ident: &proc_macro2::Ident, next: Option<&TokenTree>) -> Option<Name> {
     let follows = match next? {
         TokenTree::Ident(ident) => ident.to_string(),

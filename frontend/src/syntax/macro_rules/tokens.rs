@@ -1,7 +1,8 @@
 //! Tokens as rustc's macros see them, kept in those of `proc_macro2`.
 //!
-//! These have no hygiene, so an identifier or a format string from a macro's body carries its mark as a suffix. A
-//! fragment that a macro has parsed is an invisible group that starts with its kind, in quotes.
+//! These have no hygiene, so an identifier or a format string from a macro's body carries its mark
+//! as a suffix. A fragment that a macro has parsed is an invisible group that starts with its kind,
+//! in quotes.
 
 use crate::ast::{Ident, Mark, NO_MARK};
 use crate::name::{Name, intern, is_among};
@@ -13,13 +14,14 @@ const MARK_SUFFIX: &str = "__gca_mark_";
 pub const CRATE_PREFIX: &str = "__gca_crate_";
 
 const OPERATORS: [&str; 25] = [
-    "<<=", ">>=", "...", "..=", "::", "->", "<-", "=>", "==", "!=", "<=", ">=", "&&", "||", "+=", "-=", "*=", "/=",
-    "%=", "^=", "&=", "|=", "<<", ">>", "..",
+    "<<=", ">>=", "...", "..=", "::", "->", "<-", "=>", "==", "!=", "<=", ">=", "&&", "||", "+=",
+    "-=", "*=", "/=", "%=", "^=", "&=", "|=", "<<", ">>", "..",
 ];
 
 /// The text of a token without its mark, and the mark.
 pub fn split_suffix(text: &str) -> (&str, Mark) {
-    let may_be_marked = text.len() > MARK_SUFFIX.len() && text.ends_with(|character: char| character.is_ascii_digit());
+    let may_be_marked = text.len() > MARK_SUFFIX.len()
+        && text.ends_with(|character: char| character.is_ascii_digit());
     let marked = may_be_marked
         .then(|| text.rsplit_once(MARK_SUFFIX))
         .flatten()
@@ -52,8 +54,9 @@ pub fn is_raw(ident: &proc_macro2::Ident) -> bool {
 
 /// Words that `syn` must see unchanged.
 pub fn is_keyword(word: &str) -> bool {
-    const KEYWORDS: &str = "_ as async await break const continue crate dyn else enum extern false fn for if impl in \
-        let loop match mod move mut pub ref return self Self static struct super trait true type unsafe use where while";
+    const KEYWORDS: &str = "_ as async await break const continue crate dyn else enum extern \
+        false fn for if impl in let loop match mod move mut pub ref return \
+        self Self static struct super trait true type unsafe use where while";
     is_among(word, KEYWORDS)
 }
 
@@ -63,10 +66,12 @@ pub fn is_punct(token: Option<&TokenTree>, character: char) -> bool {
 
 /// Whether this is the `#` of an attribute that was written as a comment.
 pub fn is_doc_comment(token: &TokenTree) -> bool {
-    is_punct(Some(token), '#') && token.span().source_text().is_some_and(|text: String| text.starts_with('/'))
+    is_punct(Some(token), '#')
+        && token.span().source_text().is_some_and(|text: String| text.starts_with('/'))
 }
 
-/// How many of these rustc counts as the first token tree: `proc_macro2` splits operators and lifetimes.
+/// How many of these rustc counts as the first token tree: `proc_macro2` splits operators and
+/// lifetimes.
 pub fn first_width(tokens: &[TokenTree]) -> usize {
     let mut joined = String::new();
     for token in tokens.iter().take(3) {
@@ -77,7 +82,8 @@ pub fn first_width(tokens: &[TokenTree]) -> usize {
         }
     }
     let operator = OPERATORS.iter().find(|operator| joined.starts_with(**operator));
-    let width = if joined.starts_with('\'') { 2 } else { operator.map_or(1, |operator| operator.len()) };
+    let width =
+        if joined.starts_with('\'') { 2 } else { operator.map_or(1, |operator| operator.len()) };
     width.min(tokens.len())
 }
 

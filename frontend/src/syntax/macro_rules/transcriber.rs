@@ -1,7 +1,8 @@
 //! Writes a rule's body with what its matcher has bound.
 
 use super::tokens::{
-    CRATE_PREFIX, is_doc_comment, is_keyword, is_raw, split_mark, split_suffix, with_mark, with_suffix,
+    CRATE_PREFIX, is_doc_comment, is_keyword, is_raw, split_mark, split_suffix, with_mark,
+    with_suffix,
 };
 use super::{Binding, Macro, Part, variables};
 use crate::ast::{Ident, Mark};
@@ -55,7 +56,9 @@ impl Transcriber<'_> {
         for part in parts {
             let mut token = match part {
                 Part::Token(TokenTree::Ident(ident)) => self.marked(ident).into(),
-                Part::Token(TokenTree::Literal(literal)) if let Some(marked) = self.marked_literal(literal) => {
+                Part::Token(TokenTree::Literal(literal))
+                    if let Some(marked) = self.marked_literal(literal) =>
+                {
                     marked.into()
                 }
                 Part::Token(token) if is_doc_comment(token) => {
@@ -68,9 +71,11 @@ impl Transcriber<'_> {
                     self.transcribe(inner, bindings, &mut tokens)?;
                     Group::new(*delimiter, tokens.into_iter().collect()).into()
                 }
-                Part::Variable("crate", _) => {
-                    proc_macro2::Ident::new(&format!("{CRATE_PREFIX}{}", self.definition.krate), self.call).into()
-                }
+                Part::Variable("crate", _) => proc_macro2::Ident::new(
+                    &format!("{CRATE_PREFIX}{}", self.definition.krate),
+                    self.call,
+                )
+                .into(),
                 Part::Variable(name, _) => match bindings.get(name) {
                     Some(Binding::One(tokens)) => {
                         out.extend_from_slice(tokens);

@@ -21,14 +21,17 @@ use std::rc::Rc;
 use std::time::Duration;
 use wire::{CALL_SITE, Decoder, FlatTree, MIXED_SITE, Sites};
 
-/// The ends of the symbols by which a macro asks where a token stands. The server's answers are not rustc's.
+/// The ends of the symbols by which a macro asks where a token stands. The server's answers are not
+/// rustc's.
 const QUESTIONS_OF_PLACE: [&str; 5] =
     ["4Span4file", "4Span4line", "4Span6column", "4Span10local_file", "4Span11source_text"];
 
 /// The linker keeps only the functions that a macro may call.
 fn asks_for_places(library: &Path) -> std::io::Result<bool> {
     let code = std::fs::read(library)?;
-    Ok(QUESTIONS_OF_PLACE.iter().any(|symbol| memchr::memmem::find(&code, symbol.as_bytes()).is_some()))
+    Ok(QUESTIONS_OF_PLACE
+        .iter()
+        .any(|symbol| memchr::memmem::find(&code, symbol.as_bytes()).is_some()))
 }
 
 #[derive(Deserialize)]
@@ -60,7 +63,13 @@ pub struct Use {
 }
 
 impl Use {
-    pub fn of(library: CrateId, name: Name, path: &syn::Path, span: Span, input: TokenStream) -> Self {
+    pub fn of(
+        library: CrateId,
+        name: Name,
+        path: &syn::Path,
+        span: Span,
+        input: TokenStream,
+    ) -> Self {
         let mark = path.segments.last().map_or(NO_MARK, |segment| split_mark(&segment.ident).mark);
         Use { library, name, input, arguments: None, span, mark }
     }
@@ -85,7 +94,11 @@ impl Expander {
         call["env"] = json!(Vec::from_iter(&caller.environment));
         call["current_dir"] = json!(caller.working_folder);
         let timeout = self.timeout;
-        let answer = self.server(&rustc)?.ask(&json!({ "ExpandMacro": call }), "ExpandMacroExtended", timeout);
+        let answer = self.server(&rustc)?.ask(
+            &json!({ "ExpandMacro": call }),
+            "ExpandMacroExtended",
+            timeout,
+        );
         let answer = answer.inspect_err(|_| drop(self.servers.remove(&rustc)))?;
         match serde_json::from_value::<Result<Expansion, String>>(answer) {
             Ok(Ok(expansion)) => Ok(Rc::new(expansion)),
@@ -100,10 +113,17 @@ impl Reader<'_> {
     pub(super) fn list_macros(&mut self) -> Result<(), InputError> {
         let source = self.source;
         let refusal = |message: Error| {
-            InputError::in_file(&source.root, format!("cannot load the macros of `{}`: {message}", source.name))
+            InputError::in_file(
+                &source.root,
+                format!("cannot load the macros of `{}`: {message}", source.name),
+            )
         };
         let rustc = &source.build.as_ref().expect("only Cargo builds macros").rustc;
-        let answer = self.expander.server(rustc).and_then(|server| server.list(&source.root)).map_err(refusal)?;
+        let answer = self
+            .expander
+            .server(rustc)
+            .and_then(|server| server.list(&source.root))
+            .map_err(refusal)?;
         let listed: Result<Vec<(String, String)>, String> =
             serde_json::from_value(answer).map_err(|error| refusal(Error::input(error)))?;
         for (name, kind) in listed.map_err(|message| refusal(Error::input(message)))? {
@@ -142,8 +162,11 @@ impl Reader<'_> {
             self.expander.answers.insert(key.clone(), answer);
         }
         let answer = self.expander.answers[&key].clone();
-        let expansion =
-            answer.map_err(|cause| self.fail(used.span, format!("the macro `{}` fails: {cause}", used.name))).ok()?;
+        let expansion = answer
+            .map_err(|cause| {
+                self.fail(used.span, format!("the macro `{}` fails: {cause}", used.name))
+            })
+            .ok()?;
         self.definitions.marks.push(MarkOrigin {
             outer: NO_MARK,
             defined_at: 0,
@@ -151,6 +174,12 @@ impl Reader<'_> {
             has_local_inner_macros: false,
         });
         let mixed_mark = self.definitions.marks.len() as Mark;
-        Decoder { tree: &expansion.tree, table: &expansion.span_data_table, sites: &sites, mixed_mark }.tokens()
+        Decoder {
+            tree: &expansion.tree,
+            table: &expansion.span_data_table,
+            sites: &sites,
+            mixed_mark,
+        }
+        .tokens()
     }
 }

@@ -1,4 +1,5 @@
-//! Talks to the toolchain's `rust-analyzer-proc-macro-srv`, which loads libraries of macros and runs them.
+//! Talks to the toolchain's `rust-analyzer-proc-macro-srv`, which loads libraries of macros and
+//! runs them.
 
 use gca_base::Error;
 use serde_json::{Value, json};
@@ -22,11 +23,14 @@ pub struct Server {
 fn program(rustc: &Path) -> Result<PathBuf, Error> {
     let sysroot = crate::input::rustc::sysroot(rustc)?;
     let file = format!("{PROGRAM}{}", std::env::consts::EXE_SUFFIX);
-    let found =
-        ["libexec", "lib"].map(|folder| sysroot.join(folder).join(&file)).into_iter().find(|path| path.is_file());
+    let found = ["libexec", "lib"]
+        .map(|folder| sysroot.join(folder).join(&file))
+        .into_iter()
+        .find(|path| path.is_file());
     found.ok_or_else(|| {
         Error::system(format!(
-            "the toolchain in `{}` lacks {PROGRAM}, which runs procedural macros; `--no-build` does without them",
+            "the toolchain in `{}` lacks {PROGRAM}, which runs procedural macros; \
+             `--no-build` does without them",
             sysroot.display()
         ))
     })
@@ -36,8 +40,10 @@ impl Server {
     pub fn start(rustc: &Path) -> Result<Self, Error> {
         let mut command = Command::new(program(rustc)?);
         command.env("RUST_ANALYZER_INTERNALS_DO_NOT_USE", "this is unstable");
-        let started = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-        let mut child = started.map_err(|error| Error::system(format!("cannot run {PROGRAM}: {error}")))?;
+        let started =
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+        let mut child =
+            started.map_err(|error| Error::system(format!("cannot run {PROGRAM}: {error}")))?;
         let requests = child.stdin.take().expect("it is piped");
         let output = BufReader::new(child.stdout.take().expect("it is piped"));
         let (sender, lines) = mpsc::sync_channel(1);
@@ -49,10 +55,15 @@ impl Server {
         let version = server.ask(&json!({ "ApiVersionCheck": {} }), "ApiVersionCheck", PATIENCE)?;
         if version != PROTOCOL_VERSION {
             return Err(Error::system(format!(
-                "this toolchain's {PROGRAM} speaks version {version} of its protocol, and gca knows only version {PROTOCOL_VERSION}; use Rust 1.95, or `--no-build`"
+                "this toolchain's {PROGRAM} speaks version {version} of its protocol, and \
+                 gca knows only version {PROTOCOL_VERSION}; use Rust 1.95, or `--no-build`"
             )));
         }
-        server.ask(&json!({ "SetConfig": { "span_mode": "RustAnalyzer" } }), "SetConfig", PATIENCE)?;
+        server.ask(
+            &json!({ "SetConfig": { "span_mode": "RustAnalyzer" } }),
+            "SetConfig",
+            PATIENCE,
+        )?;
         Ok(server)
     }
 
@@ -62,15 +73,20 @@ impl Server {
         self.requests.write_all(format!("{request}\n").as_bytes()).map_err(|_| ended())?;
         let start = format!("{{\"{key}\":");
         let begun = std::time::Instant::now();
-        let late =
-            || Error::input(format!("it has not ended in {} s; `--macro-timeout` allows more", timeout.as_secs()));
+        let late = || {
+            Error::input(format!(
+                "it has not ended in {} s; `--macro-timeout` allows more",
+                timeout.as_secs()
+            ))
+        };
         while let Some(left) = timeout.checked_sub(begun.elapsed()) {
             let line = self.lines.recv_timeout(left).map_err(|error| match error {
                 RecvTimeoutError::Timeout => late(),
                 RecvTimeoutError::Disconnected => ended(),
             })?;
             // What a macro prints comes the same way.
-            let answer = line.rfind(&start).and_then(|at| serde_json::from_str::<Value>(&line[at..]).ok());
+            let answer =
+                line.rfind(&start).and_then(|at| serde_json::from_str::<Value>(&line[at..]).ok());
             if let Some(mut answer) = answer {
                 return Ok(answer[key].take());
             }

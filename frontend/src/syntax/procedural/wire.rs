@@ -1,7 +1,7 @@
 //! Tokens as the macro server takes and gives them: flat tables of numbers.
 //!
-//! The server never sees a real place. It gets each token's number in a list of spans as its range, and the token's
-//! mark as its context, and gives them back.
+//! The server never sees a real place. It gets each token's number in a list of spans as its range,
+//! and the token's mark as its context, and gives them back.
 
 use crate::ast::{Mark, NO_MARK};
 use crate::syntax::macro_rules::{
@@ -11,7 +11,8 @@ use proc_macro2::{Delimiter, Ident, Literal, Punct, Spacing, Span, TokenStream, 
 use quote::ToTokens;
 use serde::{Deserialize, Serialize};
 
-const DELIMITERS: [Delimiter; 4] = [Delimiter::None, Delimiter::Parenthesis, Delimiter::Brace, Delimiter::Bracket];
+const DELIMITERS: [Delimiter; 4] =
+    [Delimiter::None, Delimiter::Parenthesis, Delimiter::Brace, Delimiter::Bracket];
 /// By kind, from 1: the prefix, the quote, and whether it is raw.
 const LITERALS: [(&str, &str, bool); 10] = [
     ("b", "'", false),
@@ -79,7 +80,13 @@ impl Sites {
         tree
     }
 
-    fn add_group(&mut self, tree: &mut FlatTree, delimiter: Delimiter, site: u32, tokens: Vec<TokenTree>) -> u32 {
+    fn add_group(
+        &mut self,
+        tree: &mut FlatTree,
+        delimiter: Delimiter,
+        site: u32,
+        tokens: Vec<TokenTree>,
+    ) -> u32 {
         let row = tree.subtree.len() as u32 / 5;
         let first = tree.token_tree.len();
         let kind = DELIMITERS.iter().position(|&known| known == delimiter).unwrap_or_default();
@@ -118,13 +125,20 @@ impl Sites {
             }
             TokenTree::Punct(punct) => {
                 let is_joint = punct.spacing() == Spacing::Joint;
-                tree.punct.extend([self.add(punct.span(), usual_mark), punct.as_char().into(), is_joint.into()]);
+                tree.punct.extend([
+                    self.add(punct.span(), usual_mark),
+                    punct.as_char().into(),
+                    is_joint.into(),
+                ]);
                 (tree.punct.len() as u32 / 3 - 1) << 2 | 2
             }
             TokenTree::Ident(ident) => {
                 let word = split_mark(ident);
-                let row =
-                    [self.add(ident.span(), word.mark), text(word.name), ident.to_string().starts_with("r#").into()];
+                let row = [
+                    self.add(ident.span(), word.mark),
+                    text(word.name),
+                    ident.to_string().starts_with("r#").into(),
+                ];
                 tree.ident.extend(row);
                 (tree.ident.len() as u32 / 3 - 1) << 2 | 3
             }
@@ -149,8 +163,13 @@ fn split_literal(written: &str) -> (u32, &str, &str) {
     let close = written.rfind(quote).unwrap_or(open);
     let prefix = written[..open].trim_end_matches('#');
     let hashes = open - prefix.len();
-    let position = LITERALS.iter().position(|kind| (kind.0, kind.1) == (prefix, quote)).unwrap_or_default();
-    ((position + 1 + (hashes << 8)) as u32, &written[open + 1..close], &written[close + 1 + hashes..])
+    let position =
+        LITERALS.iter().position(|kind| (kind.0, kind.1) == (prefix, quote)).unwrap_or_default();
+    (
+        (position + 1 + (hashes << 8)) as u32,
+        &written[open + 1..close],
+        &written[close + 1 + hashes..],
+    )
 }
 
 /// Reads what a macro has returned.
@@ -163,8 +182,13 @@ pub struct Decoder<'a> {
 }
 
 /// Whether the tokens of an invisible group would bind otherwise without it.
-fn needs_brackets(before: Option<&TokenTree>, content: &[TokenTree], after: Option<&TokenTree>) -> bool {
-    let is_operator = |token: Option<&TokenTree>| "+-*/%^&|<>!".chars().any(|symbol| is_punct(token, symbol));
+fn needs_brackets(
+    before: Option<&TokenTree>,
+    content: &[TokenTree],
+    after: Option<&TokenTree>,
+) -> bool {
+    let is_operator =
+        |token: Option<&TokenTree>| "+-*/%^&|<>!".chars().any(|symbol| is_punct(token, symbol));
     let continues = is_punct(after, '.')
         || is_punct(after, '?')
         || matches!(after, Some(TokenTree::Group(group)) if group.delimiter() != Delimiter::Brace);
@@ -190,10 +214,13 @@ impl Decoder<'_> {
 
     fn site(&self, row: u32) -> Option<(Span, Mark)> {
         let &[_, _, start, end, context] = self.table.as_chunks().0.get(row as usize)?;
-        let span_at = |number: u32| *self.sites.spans.get(number as usize).unwrap_or(&self.sites.spans[0]);
+        let span_at =
+            |number: u32| *self.sites.spans.get(number as usize).unwrap_or(&self.sites.spans[0]);
         let span = span_at(start).join(span_at(end)).unwrap_or(span_at(start));
         let mark = match context.checked_sub(MIXED_CONTEXT + 1) {
-            Some(position) => *self.sites.marks.get(position as usize).unwrap_or(&self.sites.marks[0]),
+            Some(position) => {
+                *self.sites.marks.get(position as usize).unwrap_or(&self.sites.marks[0])
+            }
             None => self.mixed_mark,
         };
         Some((span, mark))
@@ -211,7 +238,8 @@ impl Decoder<'_> {
             match token {
                 TokenTree::Group(group) if group.delimiter() == Delimiter::None => {
                     let content: Vec<TokenTree> = group.stream().into_iter().collect();
-                    (!needs_brackets(flat.last(), &content, tokens.get(position + 1))).then(|| flat.extend(content))?
+                    (!needs_brackets(flat.last(), &content, tokens.get(position + 1)))
+                        .then(|| flat.extend(content))?
                 }
                 other => flat.push(other.clone()),
             }
@@ -226,19 +254,28 @@ impl Decoder<'_> {
         match entry & 3 {
             0 => {
                 let &[open, _, kind, ..] = tree.subtree.as_chunks::<5>().0.get(row)?;
-                tokens.push(group_of(*DELIMITERS.get(kind as usize)?, self.content(row)?, self.site(open)?.0));
+                tokens.push(group_of(
+                    *DELIMITERS.get(kind as usize)?,
+                    self.content(row)?,
+                    self.site(open)?.0,
+                ));
             }
             1 => {
                 let &[site, content, kind, suffix] = tree.literal.as_chunks().0.get(row)?;
                 let (span, mark) = self.site(site)?;
-                let (prefix, quote, is_raw) = *LITERALS.get((kind as usize & 0xFF).checked_sub(1)?)?;
+                let (prefix, quote, is_raw) =
+                    *LITERALS.get((kind as usize & 0xFF).checked_sub(1)?)?;
                 let hashes = "#".repeat(if is_raw { kind as usize >> 8 } else { 0 });
                 let mut written = format!(
                     "{prefix}{hashes}{quote}{}{quote}{hashes}{}",
                     text(content)?,
                     text(suffix).unwrap_or_default()
                 );
-                if mark != NO_MARK && written.starts_with(['"', 'r']) && written.contains('{') && suffix == NO_SUFFIX {
+                if mark != NO_MARK
+                    && written.starts_with(['"', 'r'])
+                    && written.contains('{')
+                    && suffix == NO_SUFFIX
+                {
                     written = with_suffix(&written, mark);
                 }
                 // A negative number is two tokens.
@@ -258,7 +295,8 @@ impl Decoder<'_> {
                 let &[site, name, is_raw] = tree.ident.as_chunks().0.get(row)?;
                 let (span, mark) = self.site(site)?;
                 let name = text(name)?;
-                let ident = if is_raw == 1 { Ident::new_raw(name, span) } else { Ident::new(name, span) };
+                let ident =
+                    if is_raw == 1 { Ident::new_raw(name, span) } else { Ident::new(name, span) };
                 let is_plain = mark == NO_MARK || is_raw == 0 && is_keyword(name);
                 tokens.push(if is_plain { ident } else { with_mark(&ident, mark) }.into());
             }

@@ -9,7 +9,8 @@ use oxidd::util::{AllocResult, OptBool};
 use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, FunctionSubst, Subst};
 use std::collections::HashMap;
 
-/// The bits of a counter, and how many of them are followed going forwards. Past those it is any higher number.
+/// The bits of a counter, and how many of them are followed going forwards. Past those it is any
+/// higher number.
 pub type Followed = (Vec<Bit>, usize);
 
 pub struct Searcher<'a> {
@@ -32,10 +33,13 @@ impl Searcher<'_> {
         let clusters = self.space.clusters(true)?;
         let space = &mut self.space;
         let widening = |(bits, followed): &Followed| {
-            let is_high = space.cube(bits.iter().skip(*followed).map(|bit| (space.variables[bit], false)))?.not()?;
+            let is_high = space
+                .cube(bits.iter().skip(*followed).map(|bit| (space.variables[bit], false)))?
+                .not()?;
             Ok((is_high, space.naming(bits.iter().copied())?))
         };
-        let widenings: Vec<(Set, Set)> = counters.iter().map(widening).collect::<AllocResult<_>>()?;
+        let widenings: Vec<(Set, Set)> =
+            counters.iter().map(widening).collect::<AllocResult<_>>()?;
         let renaming = space.renaming(false)?;
         let widen = |diagram: Set, (is_high, bits): &(Set, Set)| {
             diagram.apply_exists(BooleanOperator::And, is_high, bits)?.and(is_high)?.or(&diagram)
@@ -44,8 +48,9 @@ impl Searcher<'_> {
         let mut new = known.clone();
         while new.satisfiable() && !new.and(bad)?.satisfiable() {
             space.step()?;
-            new =
-                known.imp_strict(&widenings.iter().try_fold(image(new, &clusters)?.substitute(&renaming)?, widen)?)?;
+            new = known.imp_strict(
+                &widenings.iter().try_fold(image(new, &clusters)?.substitute(&renaming)?, widen)?,
+            )?;
             known = known.or(&new)?;
         }
         Ok(known)
@@ -56,25 +61,42 @@ impl Searcher<'_> {
     }
 
     /// Takes one of these steps from the state in `values`.
-    fn follow(&self, steps: &Set, past: &Past, values: &mut [u64], trace: &mut Trace) -> AllocResult<()> {
+    fn follow(
+        &self,
+        steps: &Set,
+        past: &Past,
+        values: &mut [u64],
+        trace: &mut Trace,
+    ) -> AllocResult<()> {
         let space = &self.space;
         let inputs = self.space.circuit.inputs();
         let ways = past
             .clusters
             .iter()
-            .try_fold(steps.and(&space.state(values)?)?, |diagram, cluster| diagram.and(&cluster.0))?;
+            .try_fold(steps.and(&space.state(values)?)?, |diagram, cluster| {
+                diagram.and(&cluster.0)
+            })?;
         let chosen = ways.pick_cube(|_, _, _| false).expect("the state has such a step");
         inputs.iter().for_each(|input| {
-            values[input.gate()] = if chosen[space.variables[input] as usize] == OptBool::True { u64::MAX } else { 0 }
+            values[input.gate()] =
+                if chosen[space.variables[input] as usize] == OptBool::True { u64::MAX } else { 0 }
         });
-        trace.0.push(inputs.iter().map(|input| input.gate()).filter(|&gate| values[gate] != 0).collect());
+        trace.0.push(
+            inputs.iter().map(|input| input.gate()).filter(|&gate| values[gate] != 0).collect(),
+        );
         space.circuit.gates.evaluate(values);
         space.circuit.tick(values);
         Ok(())
     }
 
-    /// A shortest trace that stays within these states and ends in one of these steps, and the gates' values after it.
-    fn backwards(&mut self, last: &Set, within: &Set, past: &Past) -> AllocResult<Option<(Trace, Vec<u64>)>> {
+    /// A shortest trace that stays within these states and ends in one of these steps, and the
+    /// gates' values after it.
+    fn backwards(
+        &mut self,
+        last: &Set,
+        within: &Set,
+        past: &Past,
+    ) -> AllocResult<Option<(Trace, Vec<u64>)>> {
         let mut values = self.space.circuit.start();
         let mut unseen = within.clone();
         let mut layers = vec![last.clone()];
@@ -86,7 +108,10 @@ impl Searcher<'_> {
                 return Ok(None);
             } else if new.and(&first)?.satisfiable() {
                 let mut trace = Trace::default();
-                layers.iter().rev().try_for_each(|diagram| self.follow(diagram, past, &mut values, &mut trace))?;
+                layers
+                    .iter()
+                    .rev()
+                    .try_for_each(|diagram| self.follow(diagram, past, &mut values, &mut trace))?;
                 return Ok(Some((trace, values)));
             }
             self.depth = if within.valid() { layers.len() } else { 0 };
@@ -95,7 +120,8 @@ impl Searcher<'_> {
         }
     }
 
-    /// Keeps the states from which the wait can go on for ever, and then walks among them until one recurs.
+    /// Keeps the states from which the wait can go on for ever, and then walks among them until one
+    /// recurs.
     fn endless_wait(&mut self, waiting: &Set, counters: &[Followed]) -> AllocResult<Option<Trace>> {
         let nowhere = self.space.set(Bit::FALSE)?;
         let reached = self.forwards(&nowhere, counters)?;
@@ -109,26 +135,39 @@ impl Searcher<'_> {
                 break steps;
             }
         };
-        let Some((mut trace, mut values)) = self.backwards(&steps, &reached, &past)? else { return Ok(None) };
+        let Some((mut trace, mut values)) = self.backwards(&steps, &reached, &past)? else {
+            return Ok(None);
+        };
         let latches = &self.space.circuit.latches;
         let mut seen = HashMap::<Vec<u64>, usize>::new();
         while self.loop_start.is_none() {
             self.space.step()?;
-            self.loop_start =
-                seen.insert(latches.iter().map(|latch| latch.now.among(&values)).collect(), trace.0.len());
-            self.loop_start.is_none().then(|| self.follow(&steps, &past, &mut values, &mut trace)).transpose()?;
+            self.loop_start = seen.insert(
+                latches.iter().map(|latch| latch.now.among(&values)).collect(),
+                trace.0.len(),
+            );
+            self.loop_start
+                .is_none()
+                .then(|| self.follow(&steps, &past, &mut values, &mut trace))
+                .transpose()?;
         }
         Ok(Some(trace))
     }
 
-    pub fn run(&mut self, aim: Aim, signal: Bit, counters: &[Followed]) -> AllocResult<Option<Answer>> {
+    pub fn run(
+        &mut self,
+        aim: Aim,
+        signal: Bit,
+        counters: &[Followed],
+    ) -> AllocResult<Option<Answer>> {
         let signal = self.space.set(signal)?;
         let within = match aim {
             Aim::EndlessWait => {
                 let found = self.endless_wait(&signal, counters)?;
-                return Ok(Some(
-                    found.map_or_else(|| Answer::Never("decision diagrams of all states".to_owned()), Answer::Reached),
-                ));
+                return Ok(Some(found.map_or_else(
+                    || Answer::Never("decision diagrams of all states".to_owned()),
+                    Answer::Reached,
+                )));
             }
             Aim::Forwards => self.forwards(&signal, counters)?,
             Aim::Backwards => self.space.set(Bit::TRUE)?,
@@ -142,8 +181,12 @@ impl Searcher<'_> {
         let past = self.past()?;
         Ok(match self.backwards(&signal, &within, &past)? {
             Some((trace, _)) => Some(Answer::Reached(trace)),
-            None => (aim == Aim::Backwards)
-                .then(|| Answer::Never(format!("decision diagrams, {} steps back from a failure", self.space.steps))),
+            None => (aim == Aim::Backwards).then(|| {
+                Answer::Never(format!(
+                    "decision diagrams, {} steps back from a failure",
+                    self.space.steps
+                ))
+            }),
         })
     }
 }

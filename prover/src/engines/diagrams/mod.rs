@@ -1,5 +1,6 @@
-//! Sets of states as binary decision diagrams, after Burch, Clarke and Long, "Symbolic Model Checking with Partitioned
-//! Transition Relations" (1991). They settle long waits and protocols, in which a SAT solver must go too deep.
+//! Sets of states as binary decision diagrams, after Burch, Clarke and Long, "Symbolic Model
+//! Checking with Partitioned Transition Relations" (1991). They settle long waits and protocols, in
+//! which a SAT solver must go too deep.
 
 mod fixpoints;
 mod space;
@@ -30,8 +31,8 @@ pub(super) enum Aim {
     EndlessWait,
 }
 
-/// With a loop comes the step at which it starts. One operation on diagrams cannot be stopped, so they get a thread, which
-/// is left behind at the deadline.
+/// With a loop comes the step at which it starts. One operation on diagrams cannot be stopped, so
+/// they get a thread, which is left behind at the deadline.
 pub(super) fn search(
     whole: &Circuit,
     cone: &Cone,
@@ -39,8 +40,11 @@ pub(super) fn search(
     budget: Budget,
     deadline: Instant,
 ) -> (Option<Answer>, Effort, Option<usize>) {
-    let most_nodes =
-        budget.conflicts.saturating_mul(NODES_OF_A_CONFLICT).min(budget.bytes / BYTES_OF_A_NODE / 2).min(MOST_NODES);
+    let most_nodes = budget
+        .conflicts
+        .saturating_mul(NODES_OF_A_CONFLICT)
+        .min(budget.bytes / BYTES_OF_A_NODE / 2)
+        .min(MOST_NODES);
     let variables: BTreeMap<Bit, VarNo> =
         cone.inner(whole.ranking.iter().copied()).into_iter().zip((0..).step_by(2)).collect();
     let followed = |counter: &Counter| {
@@ -48,8 +52,12 @@ pub(super) fn search(
         // The last bit of a narrowed counter says only that it is past its limit.
         (cone.inner(counter.latches.iter().map(|latch| latch.now)), highest.ilog2() as usize + 1)
     };
-    let counters: Vec<Followed> =
-        whole.counters.iter().map(followed).filter(|(bits, low_bits)| bits.len() > *low_bits + 1).collect();
+    let counters: Vec<Followed> = whole
+        .counters
+        .iter()
+        .map(followed)
+        .filter(|(bits, low_bits)| bits.len() > *low_bits + 1)
+        .collect();
     let circuit = cone.circuit.clone();
     let signal = cone.signal;
     let (sender, receiver) = std::sync::mpsc::channel();
@@ -61,18 +69,28 @@ pub(super) fn search(
         };
         let answer = searcher.run(aim, signal, &counters);
         let nodes = most_nodes.min(searcher.space.nodes() as u64);
-        let effort =
-            Effort { depth: searcher.depth, conflicts: nodes / NODES_OF_A_CONFLICT, bytes: nodes * BYTES_OF_A_NODE };
-        _ = sender.send((answer.ok().flatten().filter(|_| nodes < most_nodes), effort, searcher.loop_start));
+        let effort = Effort {
+            depth: searcher.depth,
+            conflicts: nodes / NODES_OF_A_CONFLICT,
+            bytes: nodes * BYTES_OF_A_NODE,
+        };
+        _ = sender.send((
+            answer.ok().flatten().filter(|_| nodes < most_nodes),
+            effort,
+            searcher.loop_start,
+        ));
     };
     let started = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
     started
         .ok()
-        .and_then(|_| receiver.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok())
+        .and_then(|_| {
+            receiver.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
+        })
         .unwrap_or_default()
 }
 
-/// Keeps the last counter and one other in turn, and lets the rest be anything. Only a proof carries over.
+/// Keeps the last counter and one other in turn, and lets the rest be anything. Only a proof
+/// carries over.
 pub(super) fn search_by_pairs(
     circuit: &Circuit,
     bad: Bit,
@@ -83,9 +101,14 @@ pub(super) fn search_by_pairs(
     let mut total = Effort::default();
     for kept in (1..counters.len()).filter(|_| counters.len() > 2) {
         let rest = circuit.without(
-            counters.iter().enumerate().filter(|&(index, _)| ![0, kept].contains(&index)).map(|(_, counter)| *counter),
+            counters
+                .iter()
+                .enumerate()
+                .filter(|&(index, _)| ![0, kept].contains(&index))
+                .map(|(_, counter)| *counter),
         );
-        let (answer, effort, _) = search(&rest, &rest.cone(bad, &[]), Aim::Backwards, budget, deadline);
+        let (answer, effort, _) =
+            search(&rest, &rest.cone(bad, &[]), Aim::Backwards, budget, deadline);
         total.add(effort);
         if let Some(Answer::Never(_)) = answer {
             return (answer, total);

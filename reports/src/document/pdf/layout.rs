@@ -1,7 +1,9 @@
-//! Puts a document on pages: the cover, the contents, the sections, and then the headers and page numbers.
+//! Puts a document on pages: the cover, the contents, the sections, and then the headers and page
+//! numbers.
 
 use super::sheets::{
-    BLUE, BOTTOM, INK, LEADING, LEFT, Mark, PANEL, Page, RULE, Sheets, TOP, WIDTH, colour_of, tint_of,
+    BLUE, BOTTOM, INK, LEADING, LEFT, Mark, PANEL, Page, RULE, Sheets, TOP, WIDTH, colour_of,
+    tint_of,
 };
 use super::tables::Grid;
 use super::text::Fonts;
@@ -26,9 +28,17 @@ impl Sheets<'_> {
         let height = lines.len() as f32 * size * LEADING + 1.5 * GAP;
         self.need(height);
         self.band(self.y, height, tint_of(tone));
-        self.add(Mark::Area { at: (LEFT, self.y), size: (3.0, height), colour: colour_of(Face::Mark(tone)) });
+        self.add(Mark::Area {
+            at: (LEFT, self.y),
+            size: (3.0, height),
+            colour: colour_of(Face::Mark(tone)),
+        });
         for (index, line) in lines.into_iter().enumerate() {
-            self.put(line, (LEFT + 1.5 * GAP, self.y + 0.75 * GAP + index as f32 * size * LEADING), size);
+            self.put(
+                line,
+                (LEFT + 1.5 * GAP, self.y + 0.75 * GAP + index as f32 * size * LEADING),
+                size,
+            );
         }
         self.y += height;
     }
@@ -41,9 +51,14 @@ impl Sheets<'_> {
         let (right, bottom) = at(Graph::SIZE);
         let [from, to] = [0, 1].map(|side| at((plot.x(plot.mismatch + side), 0.0)).0);
         self.add(Mark::Area { at: (from, top), size: (to - from, bottom - top), colour: RULE });
-        for (signal, colour) in [BLUE, colour_of(Face::Mark(Tone::Warning))].into_iter().enumerate() {
+        for (signal, colour) in [BLUE, colour_of(Face::Mark(Tone::Warning))].into_iter().enumerate()
+        {
             for points in plot.curves(signal) {
-                self.add(Mark::Curve { points: points.into_iter().map(at).collect(), colour, is_dashed: signal == 1 });
+                self.add(Mark::Curve {
+                    points: points.into_iter().map(at).collect(),
+                    colour,
+                    is_dashed: signal == 1,
+                });
             }
         }
         let [least, most] = plot.bounds().map(|bound| bound as f32);
@@ -62,7 +77,9 @@ impl Sheets<'_> {
     /// What must follow a heading on its page.
     fn opening(&self, block: Option<&Block<'_>>) -> f32 {
         match block {
-            Some(Block::Table(table)) => Grid::new(table, self.fonts, SMALL).opening(table, self.fonts),
+            Some(Block::Table(table)) => {
+                Grid::new(table, self.fonts, SMALL).opening(table, self.fonts)
+            }
             Some(Block::Plot(_)) => PLOT_HEIGHT,
             _ => 90.0,
         }
@@ -88,7 +105,10 @@ impl Sheets<'_> {
                     headings += 1;
                     self.skip(GAP);
                     self.need(20.0 + GAP + self.opening(section.blocks.get(index + 1)));
-                    self.paragraph(&Text::new(format!("{number}.{headings}  {title}"), Face::Bold), 10.5);
+                    self.paragraph(
+                        &Text::new(format!("{number}.{headings}  {title}"), Face::Bold),
+                        10.5,
+                    );
                     self.y -= GAP / 2.0;
                 }
                 Block::Paragraph(text) => self.paragraph(text, BODY),
@@ -128,7 +148,11 @@ impl Sheets<'_> {
             self.need(height);
             self.y += height;
             for (index, line) in lines.into_iter().rev().enumerate() {
-                self.put(line, (columns[0], self.y - 3.0 - (index + 1) as f32 * BODY * LEADING), BODY);
+                self.put(
+                    line,
+                    (columns[0], self.y - 3.0 - (index + 1) as f32 * BODY * LEADING),
+                    BODY,
+                );
             }
             self.band(self.y, 0.4, INK);
         }
@@ -164,7 +188,13 @@ impl Sheets<'_> {
                 self.label(&title, (right, 38.0), SMALL, 0.36 * WIDTH, true);
                 self.band(52.0, 0.4, RULE);
             }
-            self.label(&Text::faint(&document.stamp), (LEFT, BOTTOM + 22.0), SMALL, 0.8 * WIDTH, false);
+            self.label(
+                &Text::faint(&document.stamp),
+                (LEFT, BOTTOM + 22.0),
+                SMALL,
+                0.8 * WIDTH,
+                false,
+            );
             self.label(
                 &Text::faint(format!("Page {} of {count}", page + 1)),
                 (right, BOTTOM + 22.0),
@@ -177,13 +207,16 @@ impl Sheets<'_> {
 }
 
 pub fn lay_out(document: &Document<'_>, fonts: &Fonts) -> (Vec<Page>, Vec<Start>) {
-    let mut sheets = Sheets { fonts, pages: Vec::new(), current: 0, y: TOP, section: String::new() };
+    let mut sheets =
+        Sheets { fonts, pages: Vec::new(), current: 0, y: TOP, section: String::new() };
     sheets.cover(document);
     sheets.section = "Contents".to_owned();
     sheets.turn();
     let contents = sheets.current;
-    let starts: Vec<Start> =
-        (1..).zip(&document.sections).map(|(number, section)| sheets.section(number, section)).collect();
+    let starts: Vec<Start> = (1..)
+        .zip(&document.sections)
+        .map(|(number, section)| sheets.section(number, section))
+        .collect();
     sheets.contents(contents, &starts);
     sheets.margins(document);
     (sheets.pages, starts)

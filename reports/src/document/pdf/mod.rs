@@ -1,4 +1,5 @@
-//! A document as a PDF with embedded fonts. It holds no time and no chance, so equal documents give equal bytes.
+//! A document as a PDF with embedded fonts. It holds no time and no chance, so equal documents give
+//! equal bytes.
 
 mod layout;
 mod sheets;
@@ -54,7 +55,14 @@ fn draw(mark: &Mark, surface: &mut Surface<'_>, fonts: &Fonts) {
             let glyphs: Vec<KrillaGlyph> = run.text.char_indices().filter_map(glyph).collect();
             fill(surface, colour_of(run.face));
             let start = Point::from_xy(at.0 + run.offset, at.1);
-            surface.draw_glyphs(start, &glyphs, typeface.font.clone(), &run.text, size * scale, false);
+            surface.draw_glyphs(
+                start,
+                &glyphs,
+                typeface.font.clone(),
+                &run.text,
+                size * scale,
+                false,
+            );
         }
         &Mark::Area { at: (x, y), size: (width, height), colour } => {
             fill(surface, colour);
@@ -65,7 +73,12 @@ fn draw(mark: &Mark, surface: &mut Surface<'_>, fonts: &Fonts) {
         Mark::Curve { points, colour, is_dashed } => {
             let dash = is_dashed.then(|| StrokeDash { array: vec![4.0, 3.0], offset: 0.0 });
             surface.set_fill(None);
-            surface.set_stroke(Some(Stroke { paint: paint(*colour), width: 1.2, dash, ..Stroke::default() }));
+            surface.set_stroke(Some(Stroke {
+                paint: paint(*colour),
+                width: 1.2,
+                dash,
+                ..Stroke::default()
+            }));
             path(points).iter().for_each(|outline| surface.draw_path(outline));
         }
         Mark::Link { .. } => {}
@@ -79,7 +92,10 @@ fn destination(page: usize, height: f32) -> XyzDestination {
 fn link(mark: &Mark) -> Option<Annotation> {
     let &Mark::Link { top, height, to } = mark else { return None };
     let target = Target::Destination(destination(to.0, to.1).into());
-    Some(Annotation::new_link(LinkAnnotation::new(Rect::from_xywh(LEFT, top, WIDTH, height)?, target), None))
+    Some(Annotation::new_link(
+        LinkAnnotation::new(Rect::from_xywh(LEFT, top, WIDTH, height)?, target),
+        None,
+    ))
 }
 
 pub fn pdf(document: &Document<'_>) -> std::io::Result<Vec<u8>> {
@@ -88,18 +104,21 @@ pub fn pdf(document: &Document<'_>) -> std::io::Result<Vec<u8>> {
     let mut outline = Outline::new();
     let (pages, starts) = layout::lay_out(document, &fonts);
     for layout in &pages {
-        let mut page = file.start_page_with(PageSettings::from_wh(PAPER.0, PAPER.1).expect("A4 has a size"));
+        let mut page =
+            file.start_page_with(PageSettings::from_wh(PAPER.0, PAPER.1).expect("A4 has a size"));
         let mut surface = page.surface();
         layout.marks.iter().for_each(|mark| draw(mark, &mut surface, &fonts));
         surface.finish();
         layout.marks.iter().filter_map(link).for_each(|annotation| page.add_annotation(annotation));
         page.finish();
     }
-    starts
-        .into_iter()
-        .for_each(|(title, page, height)| outline.push_child(OutlineNode::new(title, destination(page, height))));
+    starts.into_iter().for_each(|(title, page, height)| {
+        outline.push_child(OutlineNode::new(title, destination(page, height)))
+    });
     file.set_outline(outline);
     let title = gca_base::printable(&format!("{}: {}", document.title, document.subject));
-    file.set_metadata(Metadata::new().title(title).language("en".to_owned()).creator("gca".to_owned()));
+    file.set_metadata(
+        Metadata::new().title(title).language("en".to_owned()).creator("gca".to_owned()),
+    );
     file.finish().map_err(|error| std::io::Error::other(format!("{error:?}")))
 }

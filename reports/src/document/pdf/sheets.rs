@@ -101,11 +101,20 @@ impl Sheets<'_> {
     }
 
     pub fn put(&mut self, line: Line, (x, top): (f32, f32), size: f32) {
-        line.runs.into_iter().for_each(|run| self.add(Mark::Run { at: (x, top + size), run, size }));
+        line.runs
+            .into_iter()
+            .for_each(|run| self.add(Mark::Run { at: (x, top + size), run, size }));
     }
 
     /// On one line, cut to `room`. It starts at `x`, or with `is_from_right` ends there.
-    pub fn label(&mut self, text: &Text, (x, top): (f32, f32), size: f32, room: f32, is_from_right: bool) {
+    pub fn label(
+        &mut self,
+        text: &Text,
+        (x, top): (f32, f32),
+        size: f32,
+        room: f32,
+        is_from_right: bool,
+    ) {
         let mut lines = self.fonts.wrap(text, size, room);
         let is_cut = lines.len() > 1;
         let mut line = lines.swap_remove(0);
@@ -119,8 +128,11 @@ impl Sheets<'_> {
         let lines = self.fonts.wrap(text, size, WIDTH);
         let count = lines.len();
         for (index, line) in lines.into_iter().enumerate() {
-            let together =
-                if index == 0 && count <= 3 { count } else { 1 + usize::from(index == 0 || index + 2 == count) };
+            let together = if index == 0 && count <= 3 {
+                count
+            } else {
+                1 + usize::from(index == 0 || index + 2 == count)
+            };
             self.need(together as f32 * size * LEADING);
             self.put(line, (LEFT, self.y), size);
             self.y += size * LEADING;

@@ -29,7 +29,8 @@ fn lines_in(row: &Row) -> usize {
 fn capped(wanted: &[f32], room: f32) -> Vec<f32> {
     let mut sorted = wanted.to_vec();
     sorted.sort_by(f32::total_cmp);
-    let share = |index: usize| (room - sorted[..index].iter().sum::<f32>()) / (sorted.len() - index) as f32;
+    let share =
+        |index: usize| (room - sorted[..index].iter().sum::<f32>()) / (sorted.len() - index) as f32;
     let cap = (0..sorted.len()).find(|&index| sorted[index] > share(index)).map_or(room, share);
     wanted.iter().map(|width| width.min(cap)).collect()
 }
@@ -37,10 +38,12 @@ fn capped(wanted: &[f32], room: f32) -> Vec<f32> {
 impl Grid {
     pub fn new(table: &Table, fonts: &Fonts, size: f32) -> Self {
         let figures = table.figures();
-        let titles: Vec<Text> = table.titles.iter().map(|title| Text::new(title, Face::Bold)).collect();
+        let titles: Vec<Text> =
+            table.titles.iter().map(|title| Text::new(title, Face::Bold)).collect();
         let measure = |column: usize| {
             let all = table.rows.iter().map(|row| fonts.widths(&row[column], size));
-            let (word, line) = all.fold((0.0, 0.0), |most, (word, line)| (word.max(most.0), line.max(most.1)));
+            let (word, line) =
+                all.fold((0.0, 0.0), |most, (word, line)| (word.max(most.0), line.max(most.1)));
             let title = titles.get(column).map_or((0.0, 0.0), |title| fonts.widths(title, size));
             (word.max(title.0).max(line.min(READABLE)), line.max(title.1))
         };
@@ -48,7 +51,8 @@ impl Grid {
         let room = WIDTH - 2.0 * PADDING.0 * figures.len() as f32;
         let mut widths = capped(&least, room);
         // What is left goes to the columns that still wrap, and then to all.
-        let lacks: Vec<f32> = whole.iter().zip(&widths).map(|(whole, width)| whole - width).collect();
+        let lacks: Vec<f32> =
+            whole.iter().zip(&widths).map(|(whole, width)| whole - width).collect();
         let more = capped(&lacks, (room - widths.iter().sum::<f32>()).max(0.0));
         widths.iter_mut().zip(more).for_each(|(width, more)| *width += more);
         let spare = room - widths.iter().sum::<f32>();
@@ -60,7 +64,11 @@ impl Grid {
     }
 
     fn wrap(&self, cells: &[Text], fonts: &Fonts) -> Row {
-        cells.iter().zip(&self.widths).map(|(cell, &width)| fonts.wrap(cell, self.size, width)).collect()
+        cells
+            .iter()
+            .zip(&self.widths)
+            .map(|(cell, &width)| fonts.wrap(cell, self.size, width))
+            .collect()
     }
 
     fn height(&self, lines: usize) -> f32 {
@@ -84,7 +92,11 @@ impl Grid {
         for ((lines, width), &is_figure) in row.iter_mut().zip(&self.widths).zip(&self.figures) {
             for (index, line) in lines.drain(..count.min(lines.len())).enumerate() {
                 let left = if is_figure { x + width - line.width } else { x };
-                sheets.put(line, (left, sheets.y + PADDING.1 + index as f32 * self.size * LEADING), self.size);
+                sheets.put(
+                    line,
+                    (left, sheets.y + PADDING.1 + index as f32 * self.size * LEADING),
+                    self.size,
+                );
             }
             x += width + 2.0 * PADDING.0;
         }
@@ -105,13 +117,16 @@ impl Grid {
             let mut row = self.wrap(cells, sheets.fonts);
             // The last row does not stand alone on a page.
             let last = table.rows.last().filter(|_| index > 1 && index + 2 == table.rows.len());
-            let mut beside = last.map_or(0.0, |row| self.least_height(&self.wrap(row, sheets.fonts)));
+            let mut beside =
+                last.map_or(0.0, |row| self.least_height(&self.wrap(row, sheets.fonts)));
             while lines_in(&row) > 0 {
-                if sheets.y + self.least_height(&row) + std::mem::take(&mut beside) > BOTTOM + 0.01 {
+                if sheets.y + self.least_height(&row) + std::mem::take(&mut beside) > BOTTOM + 0.01
+                {
                     sheets.turn();
                     self.draw_titles(sheets);
                 }
-                let room = ((BOTTOM + 0.1 - sheets.y - 2.0 * PADDING.1) / (self.size * LEADING)) as usize;
+                let room =
+                    ((BOTTOM + 0.1 - sheets.y - 2.0 * PADDING.1) / (self.size * LEADING)) as usize;
                 let count = room.min(lines_in(&row));
                 self.draw(&mut row, count, sheets);
             }

@@ -43,8 +43,9 @@ struct Letter {
 
 impl Typeface {
     fn new(bytes: &'static [u8]) -> Self {
-        let (font, tables) =
-            krilla::text::Font::new(bytes.into(), 0).zip(FontRef::new(bytes).ok()).expect("an embedded font");
+        let (font, tables) = krilla::text::Font::new(bytes.into(), 0)
+            .zip(FontRef::new(bytes).ok())
+            .expect("an embedded font");
         Typeface {
             font,
             characters: tables.charmap(),
@@ -82,8 +83,12 @@ fn width_of(letters: &[Letter]) -> f32 {
 impl Fonts {
     pub fn new() -> Self {
         Fonts(
-            [dejavu::sans_condensed::regular(), dejavu::sans_condensed::bold(), dejavu::sans_mono::regular()]
-                .map(Typeface::new),
+            [
+                dejavu::sans_condensed::regular(),
+                dejavu::sans_condensed::bold(),
+                dejavu::sans_mono::regular(),
+            ]
+            .map(Typeface::new),
         )
     }
 
@@ -99,12 +104,18 @@ impl Fonts {
     /// What the fonts cannot show is spelt out by its number, so that nothing is lost.
     fn letters(&self, text: &Text, size: f32) -> Vec<Letter> {
         let mut all: Vec<Letter> = Vec::new();
-        for (character, face) in
-            text.0.iter().flat_map(|(words, face)| words.chars().map(|character| (character, *face)))
+        for (character, face) in text
+            .0
+            .iter()
+            .flat_map(|(words, face)| words.chars().map(|character| (character, *face)))
         {
             let letter = |character: char, face: Face| {
                 let (typeface, scale) = self.of(face);
-                typeface.glyph(character).map(|(_, width)| Letter { character, face, width: width * scale * size })
+                typeface.glyph(character).map(|(_, width)| Letter {
+                    character,
+                    face,
+                    width: width * scale * size,
+                })
             };
             match letter(character, face)
                 .or_else(|| letter(character, Face::Plain))
@@ -113,7 +124,9 @@ impl Fonts {
                 _ if character == '\n' => all.push(Letter { character, face, width: 0.0 }),
                 Some(known) => all.push(known),
                 None => all.extend(
-                    format!("[U+{:04X}]", u32::from(character)).chars().filter_map(|character| letter(character, face)),
+                    format!("[U+{:04X}]", u32::from(character))
+                        .chars()
+                        .filter_map(|character| letter(character, face)),
                 ),
             }
         }
@@ -123,10 +136,14 @@ impl Fonts {
     /// That of its longest word, and that of its longest line.
     pub fn widths(&self, text: &Text, size: f32) -> (f32, f32) {
         let letters = self.letters(text, size);
-        let lines =
-            letters.split(|letter| letter.character == '\n').map(|line| line.iter().map(|letter| letter.width).sum());
+        let lines = letters
+            .split(|letter| letter.character == '\n')
+            .map(|line| line.iter().map(|letter| letter.width).sum());
         (
-            letters.split(|letter| matches!(letter.character, ' ' | '\n')).map(width_of).fold(0.0, f32::max),
+            letters
+                .split(|letter| matches!(letter.character, ' ' | '\n'))
+                .map(width_of)
+                .fold(0.0, f32::max),
             lines.fold(0.0, f32::max),
         )
     }
@@ -142,11 +159,17 @@ impl Fonts {
             let parts = words.flat_map(|word| {
                 let is_whole = fits(word);
                 word.chunk_by(move |last, next| {
-                    is_whole || !"/:_.,-(".contains(last.character) || matches!(next.character, ':' | '.' | ' ')
+                    is_whole
+                        || !"/:_.,-(".contains(last.character)
+                        || matches!(next.character, ':' | '.' | ' ')
                 })
             });
-            for part in parts.flat_map(|part| part.chunks(if fits(part) { part.len() } else { 1 })) {
-                if line.end > 0.0 && width_of(part) > 0.0 && line.end + width_of(part) > width + SLACK {
+            for part in parts.flat_map(|part| part.chunks(if fits(part) { part.len() } else { 1 }))
+            {
+                if line.end > 0.0
+                    && width_of(part) > 0.0
+                    && line.end + width_of(part) > width + SLACK
+                {
                     lines.push(std::mem::take(&mut line));
                 }
                 part.iter().for_each(|known| line.push(known));
