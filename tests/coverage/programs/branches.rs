@@ -7,8 +7,7 @@ fn sign(x: i32) -> i32 {
 }
 
 fn loops(n: u32) -> u32 {
-    let mut sum = 0;
-let mut left = n;
+    let (mut sum, mut left) = (0, n);
     'outer: while left > 0 { //~ 5 1
         left -= 1;
         for i in 0..3 { //~ 12 2

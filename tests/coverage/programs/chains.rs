@@ -22,6 +22,6 @@ fn moves(on: bool, text: Option<String>) -> Option<String> {
 
 fn main() {
     println!("{:?}", [(true, Some("a")), (true, None), (false, None)].map(|(on, text)| moves(on, text.map(String::from))));
-    let cases = [(None, &[3, 4]), (Some(1), &[9]), (Some(2), &[]), (Some(2), &[1]), (Some(3), &[])];
+    let cases: [(Option<u8>, &[u8]); 5] = [(None, &[3, 4]), (Some(1), &[9]), (Some(2), &[]), (Some(2), &[1]), (Some(3), &[])];
     println!("{:?}", cases.map(|(a, b)| chain(a, b)));
 }
