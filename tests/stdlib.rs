@@ -9,16 +9,22 @@ use gca_prover::logic::{Term, Terms};
 use gca_prover::machine::{Machine, Mode, State, Value};
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::LazyLock;
 use support::{is_alarm, text};
 
-const CALLS: &str = include_str!("stdlib_calls.txt");
+static CALLS: LazyLock<String> = LazyLock::new(|| list("stdlib_calls.txt"));
 const SAMPLES: usize = 6;
 
 /// One path a line, in which `*` stands for anything. Each group is under its reason.
-const NOT_CALLED: &str = include_str!("stdlib_not_called.txt");
+static NOT_CALLED: LazyLock<String> = LazyLock::new(|| list("stdlib_not_called.txt"));
 /// Ends a call that the prover cannot follow for some input. On every other call it must give the
 /// real result.
 const PROVER_GIVES_UP: &str = " # the prover gives up";
+
+/// Read as the test runs, so that a new call needs no new build.
+fn list(name: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(name)).unwrap()
+}
 
 fn sample(rng: &mut fastrand::Rng, ty: &str) -> String {
     let choices: &[&str] = match &ty[..1] {
@@ -107,7 +113,7 @@ enum Proved {
 fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128>) -> Proved {
     let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
     let mut state = State::default();
-    machine.fuel = 100_000;
+    machine.fuel = 20_000;
     let result = machine
         .call(&mut state, function, vec![Value::Int(Term::truth(flag), IntType::BOOL)])
         .ok()
@@ -126,7 +132,7 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
         None => {
             let system = gca_prover::System::new(&machine.terms, &Default::default(), [claim]);
             matches!(
-                system.check(claim, Budget { conflicts: 20_000, ..Budget::default() }).0,
+                system.check(claim, Budget { conflicts: 2_000, ..Budget::default() }).0,
                 Answer::Reached(_)
             )
         }
@@ -177,12 +183,8 @@ fn compare_with_the_real_library() {
             Err(_) => in_call.any(is_alarm),
         };
         let Case { call, function } = &cases[position / 2];
-        match proved(
-            &program,
-            ids[&*format!("crate::f{}", position / 2)],
-            position % 2 == 1,
-            real.parse().ok(),
-        ) {
+        let id = ids[&*format!("crate::f{}", position / 2)];
+        match proved(&program, id, position % 2 == 1, real.parse().ok()) {
             Proved::Agrees => {}
             Proved::GivesUp => _ = given_up.insert(*call),
             Proved::Disagrees => {

@@ -19,7 +19,7 @@ impl Iterator for Chars {
     type Item = char;
     fn next(&mut self) -> Option<char> {
         if self.0 == 0 { return None; }
-        self.0 = exact_sub(self.0, between(1usize, 4));
+        self.0 = exact_sub(self.0, between(1usize, self.0.min(4)));
         Some(any())
     }
 }

@@ -133,7 +133,7 @@ impl Verifier<'_> {
             (Type::Enum(given), Type::Enum(wanted)) => given.len() == wanted.len(),
             (Type::Array { length: given, .. }, Type::Array { length: wanted, .. }) => {
                 // The stand-in builds an array in the storage of a `Vec`.
-given == wanted || [given, wanted].contains(&&Length::Dynamic)
+                given == wanted || [given, wanted].contains(&&Length::Dynamic)
             }
             (given, wanted) => std::mem::discriminant(given) == std::mem::discriminant(wanted),
         };

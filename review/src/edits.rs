@@ -189,6 +189,13 @@ impl ReviewFile {
                 "`{id}` has no review of the code and the values that the report shows"
             ))
         })?;
+        // Otherwise the approval would also cover values that the approver has not seen.
+        if review.identity().values != finding.tracking.identity.values {
+            return Err(Error::input(format!(
+                "the review of `{id}` is for more than the values that the report shows; \
+                 have its author run `gca review` with that id and `--reconfirm` first"
+            )));
+        }
         let is_as_shown = |shown: &report::Review| {
             shown.judgement == review.status.name()
                 && shown.reason == *review.reason.get_ref()

@@ -1,4 +1,4 @@
-//! A run that cannot finish its files leaves the old ones whole.
+//! A run that cannot finish its files loses no review, and leaves no report in part.
 
 use crate::support::{gca, project};
 use std::path::Path;
@@ -17,19 +17,18 @@ fn shell(folder: &Path, line: &str) -> Command {
 }
 
 fn review(line: usize) -> String {
-    format!("review . lib.rs:{line} --status justified --reason 'An example.' --author example")
+    format!("review . lib.rs:{line} --report kept.json --reason 'An example.' --author example")
 }
 
 #[test]
-fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
+fn a_full_disk_or_a_killed_run_keeps_the_reviews_and_leaves_no_part_of_a_report() {
     let folder = project(&[("lib.rs", &code())]);
+    gca(folder.path(), &["analyze", ".", "--json", "kept.json"]);
     gca(folder.path(), &["analyze", "."]);
     assert!(shell(folder.path(), &format!("\"$0\" {}", review(1))).status().unwrap().success());
-    let contents = || {
-        ["gca-report/report.json", "gca-report/index.html", "gca-review.toml"]
-            .map(|file| std::fs::read(folder.path().join(file)).unwrap())
-    };
-    let before = contents();
+    let content = |file: &str| std::fs::read(folder.path().join(file)).unwrap_or_default();
+    let reviews = content("gca-review.toml");
+    assert!(!reviews.is_empty());
     // Past the limit on a file's size, a write fails if the signal is ignored, and otherwise kills
     // the process.
     for (trap, status) in [("trap '' XFSZ;", Some(2)), ("", None)] {
@@ -46,7 +45,12 @@ fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
                 "{command}: {}",
                 String::from_utf8_lossy(&output.stderr)
             );
-            assert!(contents() == before, "{command}");
+            assert!(content("gca-review.toml") == reviews, "{command}");
+            assert!(
+                content("gca-report/report.json").is_empty()
+                    && content("gca-report/index.html").is_empty(),
+                "{command}"
+            );
         }
     }
 }
@@ -54,7 +58,7 @@ fn a_full_disk_or_a_killed_run_leaves_the_old_files() {
 #[test]
 fn runs_at_once_lose_no_review_and_mix_no_reports() {
     let folder = project(&[("lib.rs", &code())]);
-    gca(folder.path(), &["analyze", "."]);
+    gca(folder.path(), &["analyze", ".", "--json", "kept.json"]);
     let lines =
         (1..=FUNCTIONS).flat_map(|number| [review(number), "analyze . --cache cache".to_owned()]);
     let runs: Vec<_> = lines

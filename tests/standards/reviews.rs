@@ -132,7 +132,7 @@ fn to_fix_does_not_pass_and_a_second_approver_can_be_demanded() {
         "high",
     ]);
     assert_says(&folder.analyze(&[]), 1, "to fix: Why. (severity high, by first");
-    folder.review(&[&id, "--reason", "Why.", "--author", "first"]);
+    folder.review(&[&id, "--reason", "Why.", "--author", "first", "--replace"]);
     assert_says(&folder.analyze(&[]), 1, "unapproved");
     assert_says(&folder.review(&["--approve", " First"]), 2, "other than its author");
     folder.review(&["--approve", "second"]);
@@ -173,7 +173,7 @@ fn recording_keeps_the_users_comments_and_text() {
     folder.write("gca-review.toml", &file.replace("example.\"", "example.\" # Beside."));
     folder.statuses(&ADD.replace("200", "201"));
     let reason = "\"Quoted\" \\ é\n[[review]] '''";
-    assert_eq!(folder.review(&["--kind", "overflow", "--reason", reason]).status, 0);
+    assert_eq!(folder.review(&["--kind", "overflow", "--reason", reason, "--replace"]).status, 0);
     let file = folder.read("gca-review.toml");
     assert!(file.contains("# Above.") && file.contains("# Beside."), "{file}");
     assert_eq!(folder.analyze(&[]).checks()[0]["tracking"]["review"]["reason"], reason);
