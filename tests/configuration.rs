@@ -346,3 +346,15 @@ pub fn step(&mut self) -> u8 { 9 / self.0 } }";
     let run = analyze(project(&[("lib.rs", code), ("gca.toml", config)]).path());
     assert!(run.status == 2 && run.stderr.contains("in more than one variant"), "{}", run.stderr);
 }
+
+#[test]
+fn a_joined_name_reaches_the_variant_that_it_spells() {
+    let code = "pub struct Data { pub err: u8 }
+        pub fn step(read: Result<Data, u8>) -> u8 {
+            match read { Ok(data) => data.err + 200, Err(code) => code + 200 }
+        }";
+    let config = input("step.read_Err", "max = 5");
+    let run = analyze(project(&[("lib.rs", code), ("gca.toml", &config)]).path());
+    let verdicts: Vec<&str> = run.checks().iter().map(|check| support::text(check, "verdict")).collect();
+    assert_eq!(verdicts, ["unproven", "proven"]);
+}

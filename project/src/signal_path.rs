@@ -83,13 +83,17 @@ impl<'a> SignalPath<'a> {
         let mut position = 0;
         while position < text.len() {
             let rest = &text[position..];
-            if rest.starts_with(['[', '(']) {
+            let undotted = rest.strip_prefix('.').unwrap_or(rest);
+            // What qualifies a name may hold brackets, as in `(u8, u8)::swap`.
+            let segment = undotted.split('.').next().unwrap_or_default();
+            let qualifier = segment.rfind("::").map_or(0, |colons| colons + 2);
+            if rest.starts_with(['[', '(']) && (position > 0 || qualifier == 0) {
                 let brackets = leading_brackets(rest);
                 position += brackets.len();
                 path.add(parts_in(brackets), position);
             } else {
-                let undotted = rest.strip_prefix('.').unwrap_or(rest);
-                let name = &undotted[..undotted.find(['.', '[', '(']).unwrap_or(undotted.len())];
+                let end = segment[qualifier..].find(['[', '(']);
+                let name = end.map_or(segment, |end| &segment[..qualifier + end]);
                 position += rest.len() - undotted.len() + name.len();
                 if !name.trim().is_empty() || undotted.len() < rest.len() {
                     path.add(vec![Part::Name(name.trim())], position);
@@ -126,8 +130,35 @@ impl<'a> SignalPath<'a> {
             (Part::Name(first), Part::Name(second)) => is_same_word(first, second),
             (first, second) => first == second,
         };
-        self.text_after(start.parts.len())
-            .filter(|_| self.parts.iter().zip(&start.parts).all(agree))
+        let by_parts = self
+            .text_after(start.parts.len())
+            .filter(|_| self.parts.iter().zip(&start.parts).all(agree));
+        by_parts.or_else(|| (self.key() == start.key() && self.may_end(start)).then_some(""))
+    }
+
+    /// Whether it is the end of `whole`, part for part and in the same case.
+    pub fn is_exact_end_of(&self, whole: &SignalPath<'_>) -> bool {
+        whole.exact_parts().ends_with(&self.exact_parts())
+    }
+
+    fn exact_parts(&self) -> Vec<Part<'a>> {
+        let split = |part: &Part<'a>| match *part {
+            Part::Name(name) => name.split("::").map(Part::Name).collect(),
+            other => vec![other],
+        };
+        self.parts.iter().flat_map(split).collect()
+    }
+
+    /// Given that their keys end alike. An index counts from 1 there and a tuple's field from 0, so
+    /// neither may stand for the other.
+    pub fn may_end(&self, whole: &SignalPath<'_>) -> bool {
+        let is_field_number = |part: Part<'_>| matches!(part, Part::Name(name) if name.parse::<u64>().is_ok());
+        let clashes = |(written, meant): (Part<'_>, Part<'_>)| matches!(written, Part::Elements(..)) && is_field_number(meant);
+        !self.part_of_each_word().rev().zip(whole.part_of_each_word().rev()).any(clashes)
+    }
+
+    fn part_of_each_word(&self) -> impl DoubleEndedIterator<Item = Part<'a>> {
+        self.parts.iter().flat_map(|&part| std::iter::repeat_n(part, words(&key_of(&[part])).count()))
     }
 
     /// The one spelling of all paths that may mean the same: in lower case, joined, and without
@@ -211,13 +242,22 @@ mod tests {
     }
 
     #[test]
+    fn an_item_may_hold_brackets() {
+        for item in ["(u8, u8)::swap", "()::new", "<[u8; 2] as Sum>::sum"] {
+            let name = format!("{item}.x[0]");
+            let path = SignalPath::parse(&name);
+            assert_eq!(path.split_item(), (item, &[Part::Name("x"), Part::Elements(0, 0)][..]));
+        }
+    }
+
+    #[test]
     fn a_path_starts_with_whole_parts_only() {
         let after = |path: &'static str, start: &str| {
             SignalPath::parse(path).after(&SignalPath::parse(start))
         };
         assert_eq!(after("Bus.raw(1).x", "bus.raw[0]"), Some(".x"));
         assert_eq!(after("bus.raw(1)", "bus"), Some(".raw(1)"));
-        assert_eq!(after("bus.raw", "bus.raw"), Some(""));
+        assert_eq!([after("bus.raw", "bus.raw"), after("raw_1", "raw(1)")], [Some(""); 2]);
         assert_eq!(
             [after("bus_raw", "bus"), after("gain(1,2)", "gain(1)"), after("bus", "bus.raw")],
             [None; 3]

@@ -5,6 +5,7 @@ mod corpus;
 mod equivalence;
 mod language;
 mod machines;
+mod names;
 #[path = "../support/mod.rs"]
 mod support;
 mod testgen;

@@ -52,8 +52,13 @@ impl Names {
             paths.any(|full| full.ends_with(&path))
         };
         let paths = || column.split('.').filter(|part| part.contains("::"));
-        let all = self.endings.get(&SignalPath::parse(column).key()).into_iter().flatten().copied();
-        all.filter(|&(signal, _)| paths().all(|path| has_path(signal, path))).collect()
+        let written = SignalPath::parse(column);
+        let fits = |signal: usize| {
+            written.may_end(&SignalPath::parse(&self.signals[signal].0))
+                && paths().all(|path| has_path(signal, path))
+        };
+        let all = self.endings.get(&written.key()).into_iter().flatten().copied();
+        all.filter(|&(signal, _)| fits(signal)).collect()
     }
 
     /// The signals that a column names. Parameters of one name in `init` and `step` share it.
@@ -69,7 +74,7 @@ impl Names {
         let mut found = spellings
             .into_iter()
             .flatten()
-            .map(|spelling| (self.candidates(&spelling), format!(".{spelling}")));
+            .map(|spelling| (self.candidates(&spelling), spelling));
         let Some((all, ending)) = found.find(|(candidates, _)| !candidates.is_empty()) else {
             return Ok(Vec::new());
         };
@@ -80,9 +85,8 @@ impl Names {
             .filter(|&&(_, left_out)| Some(left_out) == fewest)
             .map(|&(signal, _)| signal)
             .collect();
-        let is_exact = |&signal: &usize| {
-            format!(".{}", name(signal).replace("::", ".")).ends_with(&ending.replace("::", "."))
-        };
+        let ending = SignalPath::parse(&ending);
+        let is_exact = |&signal: &usize| ending.is_exact_end_of(&SignalPath::parse(name(signal)));
         match signals.iter().any(is_exact) {
             true => signals.retain(is_exact),
             // One is nearer, and the other is spelt so.

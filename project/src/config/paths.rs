@@ -72,7 +72,11 @@ pub fn local<'a>(
 /// What a name need not spell out: references, `Option`, `Result`, and wrappers such as `Vec` and
 /// `Cell`.
 fn implied(program: &Program, ty: TypeId, next: Option<&Part<'_>>) -> Option<(Access, TypeId)> {
-    let is_named = |name: &str| next == Some(&Part::Name(name));
+    let is_named = |name: &str| match next {
+        Some(Part::Name(written)) => *written == name,
+        Some(Part::Joined(written)) => written.split('_').next() == Some(name),
+        _ => false,
+    };
     match &program[ty] {
         Type::Reference { pointee, .. } => Some((Access::Deref, *pointee)),
         Type::Record(record) if record.role == Role::Recursive => None,
@@ -148,10 +152,10 @@ pub fn resolve(program: &Program, mut ty: TypeId, parts: &[Part<'_>]) -> Result<
                 if let Some(((first, last), rest)) = after_elements(&parts) =>
             {
                 if let Length::Known(length) = length
-                    && (length..u64::MAX).contains(&last)
+                    && (first, last) != (0, u64::MAX) && last >= length
                 {
                     return Err(Error::input(format!(
-                        "there is no element {last} in an array of {length}"
+                        "there is no element {last} in an array of {length}, counted from 0"
                     )));
                 }
                 path.push(Access::Elements(first, last));

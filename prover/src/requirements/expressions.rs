@@ -76,7 +76,7 @@ fn name_of(expr: &Expr) -> Option<String> {
         Expr::Index(indexing)
             if let Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) = &*indexing.index =>
         {
-            Some(format!("{}[{index}]", name_of(&indexing.expr)?))
+            Some(format!("{}[{}]", name_of(&indexing.expr)?, index.base10_digits()))
         }
         Expr::Call(call) => {
             let name = name_of(&call.func).filter(|name| !FUNCTIONS.contains(&name.as_str()))?;
@@ -95,7 +95,7 @@ fn name_of(expr: &Expr) -> Option<String> {
 /// MATLAB's indices, as in `raw(1)` or `gains(2, 3)`.
 fn subscripts<'a>(arguments: impl Iterator<Item = &'a Expr>) -> Option<String> {
     let index = |argument: &Expr| match argument {
-        Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) => Some(index.to_string()),
+        Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) => Some(index.base10_digits().to_owned()),
         _ => None,
     };
     let indices: Vec<String> = arguments.map(index).collect::<Option<_>>()?;

@@ -13,6 +13,7 @@ use gca_harness::vectors::columns::Vector;
 use gca_harness::vectors::model::value_in;
 use gca_harness::vectors::names::Names;
 use gca_project::config::{Config, seconds};
+use gca_project::signal_path::SignalPath;
 use gca_prover::logic::{Term, Terms};
 use gca_prover::requirements::{Context, Monitor, Scenario, Signal};
 use gca_prover::{Memory, System};
@@ -56,18 +57,17 @@ impl Vocabulary<'_> {
         let in_code: String = name_in_code(self.config, name);
         let input =
             if name.starts_with("self.") { None } else { code.inputs.named_by(&in_code)?.pop() };
-        let output = code
-            .place_of(&in_code)
-            .ok()
-            .flatten()
-            .map(|place| &code.places[place])
-            .filter(|place| !place.is_state)
-            .map(|place| place.name.as_str());
-        if let Some((input, output)) = input.zip(output) {
-            return Err(Error::input(format!(
-                "`{name}` may mean the input `{}` or the output `{output}`",
-                code.inputs.signals[input].0
-            )));
+        let place = code.place_of(&in_code).ok().flatten().map(|place| &code.places[place]);
+        if let Some((input, place)) = input.zip(place) {
+            let input = &code.inputs.signals[input].0;
+            let is_spelt_so = |signal: &str| SignalPath::parse(&in_code).is_exact_end_of(&SignalPath::parse(signal));
+            if !place.is_state || is_spelt_so(&place.name) && !is_spelt_so(input) {
+                let kind = if place.is_state { "field" } else { "output" };
+                return Err(Error::input(format!(
+                    "`{name}` may mean the input `{input}` or the {kind} `{}`",
+                    place.name
+                )));
+            }
         }
         let (source_of_signal, found): (Option<SignalSource>, &str) = match input {
             Some(signal) => (Some(SignalSource::Input(signal)), &code.inputs.signals[signal].0),
