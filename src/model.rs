@@ -22,6 +22,14 @@ pub struct Choice {
     /// The time of one step, as in `12ms` [default: the chart's sample time]
     #[arg(long, value_name = "TIME", value_parser = gca_project::config::seconds)]
     period: Option<f64>,
+    /// The type that an input or an output inherits, as in `speed=uint16` or `raw=uint8[4]`
+    #[arg(long = "type", value_name = "NAME=TYPE", value_parser = name_and_type)]
+    types: Vec<(String, String)>,
+}
+
+fn name_and_type(text: &str) -> Result<(String, String), Error> {
+    let (name, ty) = text.split_once('=').ok_or("expected a name and a type, as in `speed=uint16`")?;
+    Ok((name.trim().to_owned(), ty.trim().to_owned()))
 }
 
 impl Choice {
@@ -31,6 +39,7 @@ impl Choice {
             chart: self.chart.clone(),
             data: self.data.clone(),
             period: self.period,
+            types: self.types.clone(),
         }
     }
 }

@@ -33,7 +33,11 @@ pub struct Chart {
     pub initializes_outputs: bool,
     /// In seconds.
     pub period: Option<f64>,
-    /// Each comes after its parent. Parallel states are in execution order.
+    /// Where the period comes from, or why there is none.
+    pub period_source: String,
+    /// A sentence for each input and output that inherits its type or its size.
+    pub inherited: Vec<String>,
+    /// Each comes after its parent.
     pub nodes: Vec<Node>,
     pub junctions: Vec<Junction>,
     /// Those of one source are in execution order.
@@ -68,6 +72,9 @@ pub struct Node {
     pub is_parallel: bool,
     /// The nearest container that is no box.
     pub parent: Option<NodeId>,
+    /// Its stated place among parallel states, from 1.
+    pub execution_order: Option<u32>,
+    /// Parallel ones are in execution order.
     pub substates: Vec<NodeId>,
     pub has_history: bool,
     pub defaults: Vec<TransitionId>,
@@ -142,6 +149,8 @@ pub struct Data {
     pub ty: Option<Type>,
     /// The type of its elements, if it takes only its size from what is assigned to it.
     pub element: Option<Type>,
+    /// Whether its declaration says so, and does not inherit the size.
+    pub is_declared_scalar: bool,
     pub initial: Option<Value>,
     pub first_index: i128,
     pub supply: Supply,
@@ -226,6 +235,7 @@ impl Node {
             container,
             is_parallel: false,
             parent: None,
+            execution_order: None,
             substates: Vec::new(),
             has_history: false,
             defaults: Vec::new(),
@@ -278,6 +288,7 @@ impl Data {
             is_machine_level: false,
             ty: Default::default(),
             element: Default::default(),
+            is_declared_scalar: false,
             initial: Default::default(),
             first_index: 0,
             supply: Default::default(),
@@ -301,6 +312,8 @@ impl Chart {
             executes_at_initialization: false,
             initializes_outputs: false,
             period: None,
+            period_source: String::new(),
+            inherited: Vec::new(),
             nodes: vec![Node::new(
                 NodeKind::State,
                 name,
@@ -356,6 +369,11 @@ impl Chart {
 
     pub fn ports(&self, scope: Scope) -> impl Iterator<Item = DataId> {
         (0..self.data.len()).filter(move |&data| self.data[data].scope == scope)
+    }
+
+    /// The input or output event that this data carries.
+    pub fn event_of_signal(&self, data: DataId) -> Option<EventId> {
+        self.events.iter().position(|event| matches!(event.kind, EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data))
     }
 
     /// Such as `On.Fan1`.

@@ -7,8 +7,7 @@ use crate::types::Type;
 use crate::value::Value;
 use std::path::PathBuf;
 
-pub(crate) const NO_PERIOD: &str =
-    "this counts time, and the chart has no sample time; state one, or give `--period`";
+pub(crate) const NO_PERIOD: &str = "this counts time, and the chart's period is not known";
 
 pub struct System {
     pub name: String,
@@ -16,6 +15,8 @@ pub struct System {
     pub outputs: Vec<Port>,
     /// In seconds.
     pub period: Option<f64>,
+    /// Where the period comes from, or why there is none.
+    pub(crate) period_source: String,
     pub warnings: Vec<String>,
     /// All that was read for it.
     pub files: Vec<PathBuf>,
@@ -64,6 +65,7 @@ impl System {
             inputs: Default::default(),
             outputs: Default::default(),
             period,
+            period_source: "the system's `period`".to_owned(),
             warnings: Default::default(),
             files: Default::default(),
             charts: Default::default(),
@@ -75,6 +77,7 @@ impl System {
 
     pub(crate) fn of_chart(chart: Chart) -> Self {
         let mut system = System::new(chart.name(), chart.period, false);
+        system.period_source.clone_from(&chart.period_source);
         let port = |data: DataId| Port {
             name: chart.data[data].name.clone(),
             ty: chart.data[data].start_value().ty(),
@@ -120,9 +123,24 @@ impl System {
             .find(counts_time)
             .filter(|_| self.period.is_none())
         {
-            Some((_, expr)) => Err(expr.snippet.fault(NO_PERIOD)),
+            Some((_, expr)) => Err(expr.snippet.fault(format!(
+                "{NO_PERIOD}: {}; state `period` under `[model]` in gca.toml, or give `--period`",
+                self.period_source
+            ))),
             None => Ok(()),
         }
+    }
+
+    /// `source` follows "from" in reports.
+    pub fn state_period(&mut self, seconds: f64, source: &str) {
+        self.period = Some(seconds);
+        source.clone_into(&mut self.period_source);
+    }
+
+    /// The period and each type that no chart declares, with their sources, in sentences.
+    pub fn assumptions(&self) -> Vec<String> {
+        let period = self.period.map(|period| format!("One step of `{}` takes {period} s, from {}.", self.name, self.period_source));
+        period.into_iter().chain(self.charts.iter().flat_map(|chart| chart.inherited.clone())).collect()
     }
 
     /// Whether its first execution only enters a chart.

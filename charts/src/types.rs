@@ -116,6 +116,11 @@ impl Type {
         if let Type::Array(element, _) = self { element } else { self }
     }
 
+    /// A scalar has none.
+    pub(crate) fn dimensions(&self) -> &[usize] {
+        if let Type::Array(_, dimensions) = self { dimensions } else { &[] }
+    }
+
     pub fn is_float(&self) -> bool {
         matches!(self, Type::Single | Type::Double)
     }

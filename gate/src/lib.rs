@@ -399,6 +399,7 @@ pub fn evidence(
     analysis.into_iter().for_each(|analysis| name_origins(analysis, &map));
     let has_proof = coverage.summary.values().any(|tally| tally.unreachable > 0);
     let mut assumptions = assumptions(&project, system.is_none());
+    assumptions.extend(system.iter().flat_map(|system| system.assumptions()));
     for assumption in
         [if has_proof { of_proofs } else { Vec::new() }, outcome.assumptions, of_scenarios.0]
             .concat()

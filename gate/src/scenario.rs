@@ -155,7 +155,7 @@ pub fn expand(
                 Err(wrong(Error::input(format!("`{name}` has another period than the model"))))
             }
             mut system => {
-                system.period = Some(period);
+                system.state_period(period, "the model");
                 Ok(system)
             }
         };

@@ -3,7 +3,7 @@
 use super::Parser;
 use super::cursor::{Context, Parse, Token};
 use super::names::Meaning;
-use super::operators::{self, RANGE, UNARY};
+use super::operators::{self, RANGE, UNARY, UNARY_IN_C};
 use crate::ast::{BUILT_IN, Base, Binary, Expr, Kind, Unary};
 use crate::chart::{Language, NodeId};
 use crate::place::{Fault, Snippet};
@@ -84,7 +84,7 @@ impl Parser<'_> {
             _ => return self.postfix(),
         };
         self.cursor.advance();
-        let operand = self.binding(UNARY)?;
+        let operand = self.binding(if self.language == Language::Matlab { UNARY } else { UNARY_IN_C })?;
         Ok(match operator {
             Some(operator) => self.made(Kind::Unary(operator, operand.into()), &start),
             None => operand,

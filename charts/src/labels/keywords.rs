@@ -57,7 +57,8 @@ impl Parser<'_> {
         Ok(base)
     }
 
-    /// `after(3, E)` holds only while `E` is being handled, so it is two conditions.
+    /// As a trigger, `after(3, E)` holds only while `E` is being handled, so it is two conditions.
+    /// Anywhere else it only counts.
     fn temporal(&mut self, operator: Temporal, start: &Snippet) -> Result<Kind, Fault> {
         let (count, base, of_base) = self.between(["(", ")"], |parser| {
             let count = parser.expression()?;
@@ -67,6 +68,9 @@ impl Parser<'_> {
         })?;
         if operator == Temporal::At && matches!(base, Base::Time(_)) {
             return Err(start.fault("`at` cannot count time; use `after`"));
+        }
+        if !self.is_at_trigger {
+            return Ok(Kind::Temporal(operator, count.into(), base));
         }
         let event = if let Base::Event(_) = base { base } else { Base::Tick };
         let temporal = self.made(Kind::Temporal(operator, count.into(), base), start);

@@ -30,6 +30,8 @@ struct Parser<'a> {
     language: Language,
     /// How many are open.
     loops: usize,
+    /// Whether what comes next stands where an event does, and not inside an expression.
+    is_at_trigger: bool,
 }
 
 impl Parse for Parser<'_> {
@@ -96,7 +98,7 @@ impl<'a> Parser<'a> {
         };
         let language = chart.language_of(owner);
         let cursor = Cursor::new(&chart.label_of(owner).label, language)?;
-        Ok(Parser { cursor, chart, names, workspace, owner, scope, language, loops: 0 })
+        Ok(Parser { cursor, chart, names, workspace, owner, scope, language, loops: 0, is_at_trigger: false })
     }
 
     fn finish(&self) -> Result<(), Fault> {
@@ -252,7 +254,9 @@ impl<'a> Parser<'a> {
         let start = self.cursor.here();
         let path = self.cursor.dotted();
         let is_data = matches!(self.meaning(&path), Some((Meaning::Data(_), _)));
+        self.is_at_trigger = true;
         let first = (!is_data).then(|| self.postfix()).transpose()?;
+        self.is_at_trigger = false;
         let is_event = |expr: &Expr| {
             expr.conditions()
                 .iter()

@@ -22,11 +22,7 @@ pub struct Names {
 impl Names {
     pub fn of(chart: &Chart) -> Result<Self, Fault> {
         let mut names = Names::default();
-        let is_signal = |data: DataId| {
-            (chart.events.iter()).any(
-                |event| matches!(event.kind, EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data),
-            )
-        };
+        let is_signal = |data: DataId| chart.event_of_signal(data).is_some();
         for (index, data) in chart.data.iter().enumerate().filter(|&(index, _)| !is_signal(index)) {
             names.declare(data.owner, &data.name, Meaning::Data(index), &data.place)?;
         }

@@ -8,6 +8,8 @@ use crate::value::Value;
 /// Precedences. A higher one binds more tightly.
 pub const RANGE: u8 = 8;
 pub const UNARY: u8 = 12;
+/// In C, `-a ^ 2` squares `-a`.
+pub const UNARY_IN_C: u8 = 14;
 
 pub fn binary(symbol: &str, language: Language) -> Option<(Binary, u8)> {
     let is_matlab = language == Language::Matlab;

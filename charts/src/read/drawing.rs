@@ -1,6 +1,9 @@
 //! A chart as a file gives it, and the steps from there to one that can run.
 
 use super::Workspace;
+use super::diagram::Sourced;
+use super::inheritance::{GivenTypes, Inheritance, Surroundings};
+use std::borrow::Cow;
 use crate::arithmetic::Arithmetic;
 use crate::chart::*;
 use crate::place::{Fault, Place};
@@ -13,7 +16,9 @@ pub struct Drawing {
     pub chart: Chart,
     /// One for each of the chart's data.
     declarations: Vec<Declaration>,
-    pub period: Option<String>,
+    /// In seconds, if the chart's text states it.
+    pub period: Option<f64>,
+    pub surroundings: Surroundings,
     /// It keeps only this chart from being used.
     pub refusal: Option<Fault>,
 }
@@ -25,8 +30,7 @@ pub struct Declaration {
     pub size: Option<String>,
     pub initial: Option<String>,
     pub first_index: Option<String>,
-    /// The type of the signal that feeds an input.
-    pub signal: Option<String>,
+    
 }
 
 /// Makes a stated value one of this type. A scalar fills an array.
@@ -53,7 +57,7 @@ impl Declaration {
         &self,
         data: &mut Data,
         workspace: &Workspace,
-        warnings: &mut Vec<String>,
+        inheritance: &Inheritance,
     ) -> Result<(), Error> {
         let stated = || self.initial.as_ref().map(|text| workspace.evaluate(text)).transpose();
         let initial = match data.scope {
@@ -71,27 +75,18 @@ impl Declaration {
             Scope::Input => None,
             _ => stated()?,
         };
-        if let Some(name) = &self.signal {
-            data.supply = workspace.type_named(name).map_or(Supply::Unknown, Supply::Typed);
-        }
-        let mut element = self.ty.as_ref().map(|name| workspace.type_named(name)).transpose()?;
-        if data.scope == Scope::Input && element.is_none() {
-            warnings.push(
-                data.place
-                    .fault("the type that this input inherits is not known, so it is `double`")
-                    .to_string(),
-            );
-            element = Some(Type::Double);
-        }
-        let of_initial = initial.as_ref().map(|value| match value.ty() {
-            Type::Array(_, dimensions) => dimensions,
-            _ => Vec::new(),
-        });
-        let dimensions = match &self.size {
-            Some(size) => Some(workspace.dimensions(size)?),
-            None => of_initial.or((data.scope == Scope::Input).then(Vec::new)),
+        // What is not known stands as a `double` scalar, until the labels show whether it matters.
+        let element = match &inheritance.element {
+            Some(inherited) => Some(inherited.as_ref().map_or(Type::Double, |ty| ty.value.clone())),
+            None => self.ty.as_ref().map(|name| workspace.type_named(name)).transpose()?,
+        };
+        let dimensions = match (&self.size, &inheritance.size) {
+            (Some(size), _) => Some(workspace.dimensions(size)?),
+            (_, Some(inherited)) => Some(inherited.as_ref().map_or(Vec::new(), |size| size.value.0.clone())),
+            _ => initial.as_ref().map(|value| value.ty().dimensions().to_vec()),
         };
         let is_array = dimensions.as_ref().is_some_and(|sizes| sizes.iter().any(|&size| size > 1));
+        data.is_declared_scalar = self.size.is_some() && !is_array;
         let of_initial = || initial.as_ref().map(|value| value.ty().element().clone());
         match (element.or_else(of_initial).or(is_array.then_some(Type::Double)), dimensions) {
             (Some(element), Some(dimensions)) => data.ty = Some(element.array(&dimensions)?),
@@ -113,6 +108,7 @@ impl Drawing {
             chart: Chart::new(path, place),
             declarations: Vec::new(),
             period: None,
+            surroundings: Surroundings::Alone,
             refusal: None,
         }
     }
@@ -152,11 +148,24 @@ impl Drawing {
         self.chart.events.push(Event { name: name.to_owned(), place, owner, kind });
     }
 
-    pub fn complete(
-        &self,
-        workspace: &Workspace,
-        warnings: &mut Vec<String>,
-    ) -> Result<Chart, Fault> {
+    /// The type that it declares for an output, if that is all there is to know.
+    pub fn declared_output(&self, name: &str, workspace: &Workspace) -> Option<Type> {
+        let output = self.chart.ports(Scope::Output).find(|&data| self.chart.data[data].name == name)?;
+        let Declaration { ty, size, .. } = &self.declarations[output];
+        let dimensions = workspace.dimensions(size.as_ref()?).ok()?;
+        workspace.type_named(ty.as_ref()?).ok()?.array(&dimensions).ok()
+    }
+
+    /// Whether an input leaves its type or its size to the signal that feeds it.
+    pub fn inherits(&self, input: DataId) -> bool {
+        self.declarations[input].ty.is_none() || self.declarations[input].size.is_none()
+    }
+
+    pub fn complete(&self, base: &Workspace, given: &GivenTypes) -> Result<Chart, Fault> {
+        let workspace = &*match &self.surroundings {
+            Surroundings::Diagram(diagram, block) => diagram.workspace_in(Some(*block), base),
+            _ => Cow::Borrowed(base),
+        };
         let mut chart = self.refusal.clone().map_or_else(|| Ok(self.chart.clone()), Err)?;
         link(&mut chart)?;
         let names = chart
@@ -173,31 +182,34 @@ impl Drawing {
         order.sort_by_key(|&data| {
             (chart.data[data].scope != Scope::Parameter, chart.data[data].scope != Scope::Constant)
         });
+        let mut inheritances: Vec<(DataId, Inheritance)> = Vec::new();
         for index in order {
             let data = &mut chart.data[index];
+            let declaration = &self.declarations[index];
+            let inheritance = self.surroundings.inheritance(data, declaration, chart.language, given, base);
+            if data.scope == Scope::Input && self.chart.event_of_signal(index).is_none() {
+                data.supply = self.surroundings.supply(data, base);
+            }
             let source = if data.scope == Scope::Parameter { workspace } else { &known };
-            self.declarations[index]
-                .apply(data, source, warnings)
+            declaration
+                .apply(data, source, &inheritance)
                 .map_err(|message| data.place.fault(message))?;
             if matches!(data.scope, Scope::Constant | Scope::Parameter) && data.owner == TOP {
                 known.define(&data.name, data.start_value());
             }
+            inheritances.push((index, inheritance));
         }
-        // A period that cannot be evaluated matters only to a chart that needs one.
-        let period = self.period.as_ref().and_then(|text| known.evaluate(text).ok());
-        chart.period = period
-            .and_then(|value| value.items().first()?.real().ok())
-            .filter(|period| *period > 0.0);
-        // In C, what an output inherits comes from the blocks after it, and not from what is
-        // assigned.
-        for data in chart
-            .data
-            .iter_mut()
-            .filter(|data| data.scope == Scope::Output && chart.language != Language::Matlab)
-        {
-            data.element.get_or_insert(Type::Double);
-        }
+        // A period that is not known matters only to a chart that needs one.
+        let stated = self.period.map(|value| Ok(Sourced { value, source: "the chart's `period`".to_owned() }));
+        (chart.period, chart.period_source) = match stated.unwrap_or_else(|| self.surroundings.period(base)) {
+            Ok(Sourced { value, source }) => (Some(value), source),
+            Err(cause) => (None, cause),
+        };
         crate::labels::parse(&mut chart, workspace)?;
+        for (data, inheritance) in inheritances {
+            let account = inheritance.account(&chart, data)?;
+            chart.inherited.extend(account);
+        }
         let inferred = crate::typing::Types::of(&chart).data;
         for (data, ty) in
             chart.data.iter_mut().zip(inferred).filter(|(data, _)| data.scope == Scope::Output)
@@ -223,6 +235,9 @@ fn link(chart: &mut Chart) -> Result<(), Fault> {
             _ => {}
         }
     }
+    // A box groups states, and does not change the order that they state.
+    let orders: Vec<Option<u32>> = chart.nodes.iter().map(|node| node.execution_order).collect();
+    chart.nodes.iter_mut().for_each(|node| node.substates.sort_by_key(|&state| orders[state]));
     for junction in chart.junctions.clone().into_iter().filter(|junction| junction.is_history) {
         let parent = chart.unboxed(junction.parent);
         chart.nodes[parent].has_history = true;

@@ -47,6 +47,15 @@ impl Element {
             .collect()
     }
 
+    /// A copy with only some of its children.
+    pub fn with_only(&self, is_kept: impl Fn(&Element) -> bool) -> Element {
+        Element {
+            tag: self.tag.clone(),
+            properties: self.properties.clone(),
+            children: self.children.iter().filter(|child| is_kept(child)).cloned().collect(),
+        }
+    }
+
     /// Itself and all below it, parents first.
     pub fn descendants(&self) -> Vec<&Element> {
         std::iter::once(self).chain(self.children.iter().flat_map(Element::descendants)).collect()

@@ -24,6 +24,11 @@ impl Parse for Evaluator<'_> {
 
 impl Workspace {
     pub(super) fn evaluate(&self, text: &str) -> Result<Value, Error> {
+        self.value_of(&self.item(text))
+    }
+
+    /// What an expression stands for, which may be an object.
+    pub(super) fn item(&self, text: &str) -> Item {
         let evaluate = || -> Result<Item, Fault> {
             let mut cursor =
                 Cursor::new(&Label::new(text, Place::of_file("".as_ref())), Language::Matlab)?;
@@ -32,7 +37,7 @@ impl Workspace {
             cursor.skip(&["\n", ";"]);
             if cursor.is_done() { Ok(item) } else { Err(cursor.expected("the end of the value")) }
         };
-        self.value_of(&evaluate().map_err(|fault| Error::input(fault.message))?)
+        evaluate().unwrap_or_else(|fault| Item::Unknown(fault.message))
     }
 }
 
@@ -224,8 +229,7 @@ impl Evaluator<'_> {
                 | "Simulink.Parameter"
                 | "mpt.Parameter"
                 | "Simulink.AliasType"
-                | "Simulink.Bus"
-                | "Simulink.BusElement",
+                | "Simulink.Bus" | "Simulink.BusElement" | "Simulink.Signal" | "mpt.Signal",
                 _,
             ) => Ok(Item::Object(name.clone(), pairs()?)),
             _ if let Some((built_in, ..)) = BUILT_IN.iter().find(takes) => {

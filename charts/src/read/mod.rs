@@ -1,10 +1,12 @@
 //! Opens a model: `.slx`, `.mdl` or `.chart`, with its data files.
 
-mod blocks;
+
 mod chart_file;
 mod data_file;
+mod diagram;
 mod drawing;
 mod element;
+mod inheritance;
 mod matlab;
 mod mdl;
 mod objects;
@@ -17,8 +19,12 @@ mod workspace;
 pub(crate) use workspace::Workspace;
 
 use crate::place::{Fault, Place};
+use crate::chart::Scope;
 use crate::system::System;
+use gca_base::spelling::suggestion;
+use diagram::Sourced;
 use drawing::Drawing;
+use inheritance::GivenTypes;
 use gca_base::{Error, decode};
 use std::path::{Path, PathBuf};
 use wiring::Wiring;
@@ -30,6 +36,7 @@ pub struct Model {
     workspace: Workspace,
     drawings: Vec<Drawing>,
     systems: Vec<Wiring>,
+    stated_types: GivenTypes,
 }
 
 /// A chart or a system that can be chosen.
@@ -52,6 +59,7 @@ impl Model {
             workspace: Default::default(),
             drawings: Default::default(),
             systems: Default::default(),
+            stated_types: Default::default(),
         };
         model.read(path)?;
         data.iter().try_for_each(|file| model.read_data(file))?;
@@ -130,12 +138,28 @@ impl Model {
     /// Gives a parameter another value, in MATLAB's syntax.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let is_it = |data: &crate::chart::Data| {
-            data.name == name && data.scope == crate::chart::Scope::Parameter
+            data.name == name && data.scope == Scope::Parameter
         };
         if !self.drawings.iter().flat_map(|drawing| &drawing.chart.data).any(is_it) {
             return Err(Error::input(format!("no chart has a parameter `{name}`")));
         }
         self.workspace.evaluate(value).map(|value| self.workspace.define(name, value))
+    }
+
+    /// States the type that the inputs and outputs of this name inherit, as in `uint8[4]`.
+    pub fn state_type(&mut self, name: &str, text: &str) -> Result<(), Fault> {
+        let ports = || {
+            let data = self.drawings.iter().flat_map(|drawing| &drawing.chart.data);
+            data.filter(|data| matches!(data.scope, Scope::Input | Scope::Output)).map(|data| data.name.as_str())
+        };
+        if ports().all(|port| port != name) {
+            return Err(self.place.fault(format!("a type is stated for `{name}`, and no chart has such an input or output{}", suggestion(name, ports()))));
+        }
+        let (element, size) = text.strip_suffix(']').and_then(|text| text.split_once('[')).unwrap_or((text, "1"));
+        let ty = self.workspace.type_named(element).and_then(|element| element.array(&self.workspace.dimensions(size)?));
+        let value = ty.map_err(|cause| self.place.fault(format!("the type stated for `{name}`: {cause}")))?;
+        self.stated_types.insert(name.to_owned(), Ok(Sourced { value, source: "the user's statement".to_owned() }));
+        Ok(())
     }
 
     fn paths(&self) -> impl Iterator<Item = &str> {
@@ -180,10 +204,7 @@ impl Model {
     }
 
     fn lone(&self, drawing: usize) -> Result<System, Fault> {
-        let mut warnings: Vec<String> = Vec::new();
-        let system =
-            System::of_chart(self.drawings[drawing].complete(&self.workspace, &mut warnings)?);
-        Ok(System { warnings, ..system })
+        self.drawings[drawing].complete(&self.workspace, &self.stated_types).map(System::of_chart)
     }
 
     /// With no choice, the model's only system, or else its only chart.

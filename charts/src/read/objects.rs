@@ -1,6 +1,8 @@
 //! Turns Stateflow's saved objects into drawings.
 
-use super::blocks::{self, Signal};
+use super::diagram::Diagram;
+use super::inheritance::Surroundings;
+use std::rc::Rc;
 use super::drawing::{Declaration, Drawing};
 use super::element::Element;
 use crate::chart::*;
@@ -11,9 +13,10 @@ use std::collections::HashMap;
 const LACKING: [(&str, &str, &str); 16] = [
     ("updateMethod", "CONTINUOUS", "continuous time"),
     ("enableNonTerminalStates", "1", "super step semantics"),
-    ("stateMachineType", "MOORE_MACHINE", "Moore charts"),
-    ("type", "TRUTH_TABLE_CHART", "truth tables"),
-    ("type", "STATE_TRANSITION_TABLE_CHART", "state transition tables"),
+    
+    ("type", "TRUTHTABLE_CHART", "truth tables"),
+    ("type", "STATE_EVENT_TABLE_CHART", "state transition tables and test sequences"),
+    ("type", "REQUIREMENTS_TABLE_CHART", "requirements tables"),
     ("truthTable/isTruthTable", "1", "truth tables"),
     ("simulink/isSimulinkFcn", "1", "Simulink functions"),
     ("simulink/isComponent", "1", "atomic subcharts"),
@@ -21,14 +24,13 @@ const LACKING: [(&str, &str, &str); 16] = [
     ("isMessage", "1", "messages"),
     ("message/isMessage", "1", "messages"),
     ("props/isMessage", "1", "messages"),
-    ("props/array/isDynamic", "1", "data of variable size"),
-    ("props/complexity", "SF_COMPLEX_ON", "complex numbers"),
+    ("props/complexity", "SF_COMPLEX_YES", "complex numbers"),
+    ("props/resolveToSignalObject", "1", "data that resolves to a signal object"),
     ("props/updateMethod", "SF_CONTINUOUS_TIME_DATA", "continuous time"),
     ("scope", "DATA_STORE_MEMORY_DATA", "data stores"),
 ];
 
 struct Reader<'a> {
-    root: &'a Element,
     drawing: Drawing,
     /// `None` for what is commented out.
     ends: HashMap<&'a str, Option<End>>,
@@ -37,24 +39,33 @@ struct Reader<'a> {
 
 pub fn drawings(root: &Element, file: &Place) -> Vec<Drawing> {
     let all = root.descendants();
-    let step =
-        all.iter().find_map(|element| element.get("FixedStep")).filter(|step| *step != "auto");
-    let machines = all.iter().filter(|element| element.tag == "machine");
-    let charts =
-        machines.flat_map(|machine| machine.all("chart").map(move |chart| (machine, chart)));
-    let read = |(machine, chart): (&&Element, &Element)| {
-        let is_named = |instance: &&&Element| {
-            instance.tag == "instance" && instance.get("chart") == chart.get("id")
-        };
-        let path =
-            chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart");
-        let shown = path.replace('\n', " ");
-        let drawing = Drawing::new(&shown, file.in_element(format!("chart `{shown}`")));
-        let mut reader = Reader { root, drawing, ends: HashMap::new(), transitions: Vec::new() };
-        reader.drawing.refusal = reader.chart(machine, chart, path, step).err();
-        reader.drawing
+    let path_of = |chart: &'_ Element| {
+        let is_named = |instance: &&&Element| instance.tag == "instance" && instance.get("chart") == chart.get("id");
+        chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart").replace('\n', " ")
     };
-    charts.filter(|(_, chart)| chart.get("type") != Some("EML_CHART")).map(read).collect()
+    let machines = all.iter().filter(|element| element.tag == "machine");
+    let charts: Vec<(String, &Element, &Element)> = machines
+        .flat_map(|&machine| machine.all("chart").map(move |chart| (path_of(chart), machine, chart)))
+        .collect();
+    let placed: Vec<(&str, &Element)> = charts.iter().map(|(path, _, chart)| (path.as_str(), *chart)).collect();
+    let diagram = Rc::new(Diagram::new(root, &placed));
+    let blank = |path: &str| Drawing::new(path, file.in_element(format!("chart `{path}`")));
+
+    let mut drawings = Vec::new();
+    for (path, machine, chart) in charts.iter().filter(|(.., chart)| chart.get("type") != Some("EML_CHART")) {
+        let mut reader = Reader { drawing: blank(path), ends: HashMap::new(), transitions: Vec::new() };
+        reader.drawing.surroundings = diagram
+            .block_at(path)
+            .map_or(Surroundings::Missing, |block| Surroundings::Diagram(diagram.clone(), block));
+        reader.drawing.refusal = reader.chart(machine, chart, &diagram).err();
+        drawings.push(reader.drawing);
+    }
+    for (path, source) in diagram.linked_charts() {
+        let drawing = drawings.push_mut(blank(&path));
+        let cause = format!("it is a link to `{source}`; open the file of that library");
+        drawing.refusal = Some(drawing.chart.place().fault(cause));
+    }
+    drawings
 }
 
 fn key(element: &Element) -> Option<&str> {
@@ -76,6 +87,22 @@ fn is_commented_out(element: &Element) -> bool {
         .any(|flag| element.is_set(flag))
 }
 
+fn declaration(data: &Element) -> Declaration {
+    let primitive = || {
+        let is_inherited = data.get("props/type/method") == Some("SF_INHERITED_TYPE");
+        let name = data.get("props/type/primitive").unwrap_or("SF_DOUBLE_TYPE");
+        (!is_inherited).then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
+    };
+    let ty = data.get("dataType").map(str::to_owned).or_else(primitive);
+    let initial = if data.is_set("initFromWorkspace") { "name" } else { "props/initialValue" };
+    Declaration {
+        ty: ty.filter(|ty| !ty.starts_with("Inherit") && ty != "inherited"),
+        size: Some(data.get("props/array/size").unwrap_or("1").to_owned()).filter(|size| size.trim() != "-1"),
+        initial: data.get(initial).map(str::to_owned),
+        first_index: data.get("props/array/firstIndex").map(str::to_owned),
+    }
+}
+
 fn check(element: &Element, place: &Place) -> Result<(), Fault> {
     match LACKING.iter().find(|(property, value, _)| element.get(property) == Some(value)) {
         Some((.., what)) => Err(place.refusal(what)),
@@ -95,8 +122,7 @@ impl<'a> Reader<'a> {
         &mut self,
         machine: &'a Element,
         element: &'a Element,
-        path: &str,
-        step: Option<&str>,
+        diagram: &Diagram,
     ) -> Result<(), Fault> {
         let chart = &mut self.drawing.chart;
         check(element, chart.place())?;
@@ -104,25 +130,31 @@ impl<'a> Reader<'a> {
             Some("2") => Language::Matlab,
             other => Language::C { has_bit_operations: other == Some("1") },
         };
+        if let Some(kind) = element.get("type").filter(|kind| *kind != "CLASSIC_CHART") {
+            return Err(chart.place().refusal(format!("charts of the type `{kind}`")));
+        }
+        if element.get("stateMachineType").is_some_and(|kind| kind.to_lowercase().contains("moore")) {
+            return Err(chart.place().refusal("Moore charts"));
+        }
+        if chart.language != Language::Matlab && diagram.bits_of_int() != 32.0 {
+            let bits = diagram.bits_of_int();
+            return Err(chart.place().refusal(format!("the C action language on a target whose `int` has {bits} bits")));
+        }
         chart.saturates = element.is_set("saturateOnIntegerOverflow");
         chart.executes_at_initialization = element.is_set("executeAtInitialization");
         chart.initializes_outputs = element.is_set("initializeOutput");
-        let is_stated =
-            |time: &&str| element.get("updateMethod") == Some("DISCRETE") && time.trim() != "-1";
-        self.drawing.period =
-            element.get("sampleTime").filter(is_stated).or(step).map(str::to_owned);
-        self.contents(element, TOP, path)?;
+        self.contents(element, TOP)?;
         for data in machine.all("data") {
             if self.drawing.chart.data.iter().all(|declared| {
                 declared.owner != TOP || Some(declared.name.as_str()) != data.get("name")
             }) {
-                self.data(data, TOP, path)?.is_machine_level = true;
+                self.data(data, TOP)?.is_machine_level = true;
             }
         }
         self.connect()
     }
 
-    fn contents(&mut self, element: &'a Element, node: NodeId, path: &str) -> Result<(), Fault> {
+    fn contents(&mut self, element: &'a Element, node: NodeId) -> Result<(), Fault> {
         // Without a stated order, parallel states run from top to bottom and from left to right.
         let order = |state: &Element| {
             let corner: Vec<f64> = state.numbers("position").into_iter().take(2).rev().collect();
@@ -147,12 +179,13 @@ impl<'a> Reader<'a> {
                         ))
                     }))
                 }
-                "state" => self.state(child, node, path)?,
+                "state" => self.state(child, node)?,
                 "junction" | "port" => self.junction(child, node)?,
                 // The pieces of a transition that crosses the border of a subchart.
                 "transition" if child.get("type") == Some("SUB") => {}
                 "transition" => self.transitions.push((child, node)),
-                "data" => drop(self.data(child, node, path)?),
+                "data" if self.repeats_argument(child, node, element) => {}
+                "data" => drop(self.data(child, node)?),
                 "event" => self.event(child, node)?,
                 "message" => {
                     return Err(self
@@ -165,7 +198,18 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn state(&mut self, element: &'a Element, container: NodeId, path: &str) -> Result<(), Fault> {
+    /// `function x = f(x)` is saved with an input and an output of one name.
+    fn repeats_argument(&self, data: &Element, owner: NodeId, function: &Element) -> bool {
+        let is_twin = |other: &&Element| other.get("name") == data.get("name");
+        let is_declared = |known: &Data| known.owner == owner && Some(known.name.as_str()) == data.get("name");
+        let agrees = |other: &Element| {
+            other.get("scope").is_some_and(|scope| scope.starts_with("FUNCTION_"))
+                && [declaration(other), declaration(data)].map(|stated| (stated.ty, stated.size)).windows(2).all(|two| two[0] == two[1])
+        };
+        self.drawing.chart.data.iter().any(is_declared) && function.all("data").filter(is_twin).all(agrees)
+    }
+
+    fn state(&mut self, element: &'a Element, container: NodeId) -> Result<(), Fault> {
         let label = element.get("labelString").unwrap_or_default().trim_start();
         let first_word = |text: &'a str| {
             text.split(|character: char| !character.is_alphanumeric() && character != '_')
@@ -205,9 +249,10 @@ impl<'a> Reader<'a> {
         if element.get("type") == Some("AND_STATE") {
             let parent = self.drawing.chart.unboxed(container);
             self.drawing.chart.nodes[parent].is_parallel = true;
+            self.drawing.chart.nodes[node].execution_order = element.get("executionOrder").and_then(|order| order.parse().ok());
         }
         self.ends.extend(key(element).map(|key| (key, Some(End::State(node)))));
-        self.contents(element, node, path)
+        self.contents(element, node)
     }
 
     fn junction(&mut self, element: &'a Element, parent: NodeId) -> Result<(), Fault> {
@@ -231,7 +276,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn data(&mut self, element: &Element, owner: NodeId, path: &str) -> Result<&mut Data, Fault> {
+    fn data(&mut self, element: &Element, owner: NodeId) -> Result<&mut Data, Fault> {
         let name = element.get("name").unwrap_or_default();
         let place = self.place(format!("data `{name}`"));
         check(element, &place)?;
@@ -247,37 +292,12 @@ impl<'a> Reader<'a> {
             "FUNCTION_INPUT_DATA" | "FUNCTION_OUTPUT_DATA" | "TEMPORARY_DATA" => Scope::Temporary,
             other => return Err(place.refusal(format!("data of the scope `{other}`"))),
         };
-        let primitive = || {
-            let is_inherited = element.get("props/type/method") == Some("SF_INHERITED_TYPE");
-            let name = element.get("props/type/primitive").unwrap_or("SF_DOUBLE_TYPE");
-            (!is_inherited)
-                .then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
-        };
-        let ty = element.get("dataType").map(str::to_owned).or_else(primitive);
-        let mut declaration = Declaration {
-            ty: ty.filter(|ty| !ty.starts_with("Inherit") && ty != "inherited"),
-            size: Some(element.get("props/array/size").unwrap_or("1").to_owned())
-                .filter(|size| size.trim() != "-1"),
-            initial: if element.is_set("initFromWorkspace") {
-                Some(name)
-            } else {
-                element.get("props/initialValue")
-            }
-            .map(str::to_owned),
-            first_index: element.get("props/array/firstIndex").map(str::to_owned),
-            signal: None,
-        };
-        let mut data = Data::new(name, place, owner, scope);
-        match (scope == Scope::Input).then(|| blocks::inherited(self.root, path, name)) {
-            Some(Some(Signal { ty, size })) => {
-                declaration.ty = declaration.ty.or(ty.clone()).or(Some("double".to_owned()));
-                declaration.signal = ty;
-                declaration.size = declaration.size.or(size);
-            }
-            Some(None) => data.supply = Supply::Unknown,
-            None => {}
+        let declaration = declaration(element);
+        // Recent releases set this on all data. It means something only with a stated bound.
+        if element.is_set("props/array/isDynamic") && declaration.size.as_ref().is_some_and(|size| size.trim() != "1") {
+            return Err(place.refusal("data of variable size"));
         }
-        Ok(self.drawing.declare(data, declaration))
+        Ok(self.drawing.declare(Data::new(name, place, owner, scope), declaration))
     }
 
     fn event(&mut self, element: &Element, owner: NodeId) -> Result<(), Fault> {

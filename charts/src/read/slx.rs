@@ -15,7 +15,7 @@ type Parts = BTreeMap<String, String>;
 
 fn is_wanted(name: &str) -> bool {
     let starts =
-        ["simulink/blockdiagram.", "simulink/stateflow", "simulink/systems/", "simulink/configSet"];
+        ["simulink/blockdiagram.", "simulink/bddefaults.", "simulink/stateflow", "simulink/systems/", "simulink/configSet"];
     name.ends_with(".xml") && starts.iter().any(|start| name.starts_with(start))
 }
 
@@ -74,7 +74,9 @@ fn part(parts: &mut Parts, name: &str, depth: usize) -> Result<Element, Error> {
         .ok_or_else(|| Error::input(format!("the part `{name}` is missing, or is used twice")))?;
     let document = roxmltree::Document::parse(&text)
         .map_err(|error| Error::input(format!("the part `{name}` is damaged: {error}")))?;
-    convert(parts, document.root_element(), depth)
+    let mut element = convert(parts, document.root_element(), depth)?;
+    element.properties.push(("Part".to_owned(), format!("/{name}")));
+    Ok(element)
 }
 
 fn convert(
@@ -98,6 +100,8 @@ fn convert(
                 .map(|attribute| (attribute.name().to_owned(), attribute.value().to_owned())),
         ),
     }
+    let text = node.text().filter(|text| !text.trim().is_empty());
+    element.properties.extend(text.map(|text| ("Text".to_owned(), text.to_owned())));
     for child in node.children().filter(roxmltree::Node::is_element) {
         match (child.tag_name().name(), child.attribute("Name")) {
             ("P", Some(name)) => element

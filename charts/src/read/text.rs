@@ -124,7 +124,7 @@ impl Reader {
                 ],
             )?;
         } else if line.keyword("period") {
-            self.drawing.period = Some(format!("{:?}", period(line)?));
+            self.drawing.period = Some(period(line)?);
         } else if line.keyword("saturate") {
             chart.saturates = one_of(line, &switch)?;
         } else if line.keyword("execute-at-initialization") {

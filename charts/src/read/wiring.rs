@@ -1,6 +1,8 @@
 //! Reads a `system` of a `.chart` file, and wires its charts together.
 
 use super::drawing::{Declaration, fitted};
+use super::diagram::Sourced;
+use super::inheritance::GivenTypes;
 use super::outline::{self, Line};
 use super::{Model, text};
 use crate::chart::{Chart, DataId, Scope};
@@ -99,6 +101,28 @@ impl Wiring {
         self.uses.iter().any(|usage| model.find(&usage.chart) == Ok(chart))
     }
 
+    /// Those of the wires to the inputs that inherit. `system` has the instances that run earlier.
+    fn given_types(&self, model: &Model, system: &System, drawing: usize, usage: &Use) -> GivenTypes {
+        let drawing = &model.drawings[drawing];
+        let of_later_output = |source: &str| {
+            let (instance, output) = source.split_once('.')?;
+            let later = self.uses.iter().find(|other| other.name == instance.trim())?;
+            model.drawings[model.find(&later.chart).ok()?].declared_output(output.trim(), &model.workspace)
+        };
+        let mut given = GivenTypes::new();
+        for input in drawing.chart.ports(Scope::Input).filter(|&input| drawing.inherits(input)) {
+            let name = &drawing.chart.data[input].name;
+            let connection = usage.inputs.iter().find(|connection| connection.name == *name);
+            let source = connection.map_or(name, |connection| &connection.source);
+            let ty = wire(model, system, source, None, &usage.place).ok().map(|wire| wire.ty);
+            let ty = ty.or_else(|| of_later_output(source));
+            let ty = ty.map(|value| Sourced { value, source: format!("the wire `{source}`") });
+            given.insert(name.clone(), ty.ok_or_else(|| format!("`{source}` has no type yet where the chart is used")));
+        }
+        given.extend(model.stated_types.clone());
+        given
+    }
+
     pub fn build(&self, model: &Model) -> Result<System, Fault> {
         let mut system = System::new(&self.name, self.period, true);
         for (name, Declaration { ty, size, initial, .. }, place) in &self.inputs {
@@ -117,16 +141,18 @@ impl Wiring {
                 ty: stated().map_err(|message: Error| place.fault(message))?,
             });
         }
-        let mut drawings: Vec<usize> = Vec::new();
-        for Use { chart, name, place, .. } in &self.uses {
+        // The uses of a chart share it if they give it the same types.
+        let mut variants: Vec<(usize, Vec<Option<Type>>)> = Vec::new();
+        for usage @ Use { chart, name, place, .. } in &self.uses {
             let drawing = model.find(chart).map_err(|message| place.fault(message))?;
-            if !drawings.contains(&drawing) {
-                drawings.push(drawing);
-                system.charts.push(
-                    model.drawings[drawing].complete(&model.workspace, &mut system.warnings)?,
-                );
+            let given = self.given_types(model, &system, drawing, usage);
+            let types = given.values().map(|ty| Some(ty.as_ref().ok()?.value.clone()));
+            let variant = (drawing, types.collect());
+            let chart = variants.iter().position(|known| *known == variant).unwrap_or(variants.len());
+            if chart == variants.len() {
+                variants.push(variant);
+                system.charts.push(model.drawings[drawing].complete(&model.workspace, &given)?);
             }
-            let chart = drawings.iter().position(|&known| known == drawing).unwrap_or_default();
             let period = system.charts[chart].period;
             if period
                 .zip(system.period)
@@ -134,7 +160,10 @@ impl Wiring {
             {
                 return Err(place.refusal("charts with different periods in one system"));
             }
-            system.period = system.period.or(period);
+            if system.period.is_none() {
+                system.period = period;
+                system.period_source.clone_from(&system.charts[chart].period_source);
+            }
             system.instances.push(Instance { name: name.clone(), chart, wires: Vec::new() });
         }
         refuse_shared_data(&system)?;

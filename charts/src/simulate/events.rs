@@ -8,8 +8,8 @@ use crate::value::Value;
 
 /// By event.
 pub struct Signals {
-    /// Of an input: its signal in the step before.
-    last: Vec<Option<f64>>,
+    /// Of an input: its signal two steps ago, and in the step before.
+    last: Vec<Option<[f64; 2]>>,
     /// Of an output: how often it has been sent, and not yet shown.
     pending: Vec<u64>,
 }
@@ -44,11 +44,13 @@ impl Machine<'_> {
         Ok(())
     }
 
-    /// An edge passes through zero, or starts or ends on it. The first step has none.
+    /// An edge passes through zero, or starts or ends on it. One that stops at zero for a single
+    /// step is still one edge. The first step has none.
     fn is_raised(&mut self, event: EventId, trigger: Trigger, now: f64) -> bool {
-        let before = self.memory.signals.last[event].replace(now).unwrap_or(now);
-        let rises = before <= 0.0 && now >= 0.0 && before < now;
-        let falls = before >= 0.0 && now <= 0.0 && before > now;
+        let [earlier, before] = self.memory.signals.last[event].unwrap_or([now; 2]);
+        self.memory.signals.last[event] = Some([before, now]);
+        let rises = before < 0.0 && now >= 0.0 || before == 0.0 && now > 0.0 && earlier >= 0.0;
+        let falls = before > 0.0 && now <= 0.0 || before == 0.0 && now < 0.0 && earlier <= 0.0;
         match trigger {
             Trigger::Rising => rises,
             Trigger::Falling => falls,
@@ -60,12 +62,7 @@ impl Machine<'_> {
     fn wake(&mut self, event: Option<EventId>) -> Run {
         self.event = event;
         for data in self.chart.ports(Scope::Output).filter(|_| self.chart.initializes_outputs) {
-            if self
-                .chart
-                .events
-                .iter()
-                .all(|event| !matches!(event.kind, EventKind::Output(_, signal) if signal == data))
-            {
+            if self.chart.event_of_signal(data).is_none() {
                 self.memory.data[data] = self.chart.data[data].start_value();
             }
         }

@@ -12,6 +12,22 @@ use quote::quote;
 /// The share of a period by which a time may miss a step, and still be that step's.
 const SLACK: f64 = 1e-6;
 
+/// So many steps last so many units, if one of the two numbers is 1. A delay in whole units can then
+/// be counted without floats, which a proof cannot see through.
+fn whole_ratio(base: Base, period: f64) -> Option<[u32; 2]> {
+    let Base::Time(units_in_a_second) = base else { return Some([1, 1]) };
+    let whole = |ratio: f64| {
+        ((1.0..0.5 / SLACK).contains(&ratio.round()) && (ratio - ratio.round()).abs() < 1e-12 * ratio).then_some(ratio.round() as u32)
+    };
+    let units_in_a_step = period * units_in_a_second;
+    whole(units_in_a_step).map(|units| [1, units]).or_else(|| Some([whole(1.0 / units_in_a_step)?, 1]))
+}
+
+fn scaled(number: TokenStream, factor: u32) -> TokenStream {
+    let literal = Literal::u32_unsuffixed(factor);
+    if factor == 1 { number } else { quote!(#number * #literal) }
+}
+
 impl Unit<'_> {
     fn counter(&mut self, base: Base) -> TokenStream {
         let name = self.field(if let Base::Time(_) = base {
@@ -71,6 +87,15 @@ impl Unit<'_> {
             } else {
                 quote!(#counter #symbol #steps)
             });
+        }
+        if let (Type::Int(_), Some([steps, units])) = (self.type_of(limit)?, whole_ratio(base, period))
+            && operator != Temporal::Every
+        {
+            let ty = self.type_of(limit)?;
+            let stated = self.value_as(limit, &ty)?;
+            let counted = scaled(quote!(i128::from(#counter)), units);
+            let wanted = scaled(quote!(i128::from(#stated)), steps);
+            return Ok(quote!(#counted #symbol #wanted));
         }
         let stated = self.value_as(limit, &Type::Double)?;
         match (operator, base) {

@@ -14,14 +14,24 @@ pub struct StatedModel {
     pub data: Vec<PathBuf>,
     /// In seconds.
     pub period: Option<f64>,
+    /// The names of inputs and outputs, each with the type that it inherits.
+    pub types: Vec<(String, String)>,
     pub vectors: Vec<PathBuf>,
     pub deviations: Vec<Deviation>,
 }
 
 impl StatedModel {
+    pub fn model(&self) -> Result<Model, InputError> {
+        let mut model = Model::open(&self.file, &self.data)?;
+        self.types.iter().try_for_each(|(name, ty)| model.state_type(name, ty))?;
+        Ok(model)
+    }
+
     pub fn open(&self) -> Result<System, InputError> {
-        let mut system = Model::open(&self.file, &self.data)?.system(self.chart.as_deref())?;
-        system.period = self.period.or(system.period);
+        let mut system = self.model()?.system(self.chart.as_deref())?;
+        if let Some(period) = self.period {
+            system.state_period(period, "the user's statement");
+        }
         Ok(system)
     }
 }
@@ -62,6 +72,7 @@ impl Config {
             chart: model.chart.clone(),
             data: model.data.as_ref().map_or(Ok(Vec::new()), |stated| self.paths(stated))?,
             period: model.period.as_ref().map(|stated| self.seconds(stated)).transpose()?,
+            types: model.types.clone().into_iter().collect(),
             vectors: model
                 .vectors
                 .as_ref()

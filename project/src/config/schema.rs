@@ -165,6 +165,8 @@ pub struct Model {
     pub chart: Option<String>,
     pub data: Option<Spanned<Names>>,
     pub period: Option<Text>,
+    #[serde(default)]
+    pub types: std::collections::BTreeMap<String, String>,
     pub vectors: Option<Spanned<Names>>,
     #[serde(default)]
     pub deviation: Vec<Deviation>,

@@ -117,14 +117,10 @@ fn simulate(
     )
 }
 
-fn assumptions(system: &System) -> Vec<String> {
-    let timing = system.period.map(|period| format!("One step takes {period} s."));
-    let always = [
-        "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
-        "Each chart runs once a step, whatever blocks surround it in the model.",
-    ];
-    always.map(str::to_owned).into_iter().chain(timing).collect()
-}
+const ASSUMPTIONS: [&str; 2] = [
+    "The charts behave as MathWorks documents Stateflow. MATLAB has not run them.",
+    "Each chart runs once a step, whatever blocks surround it in the model.",
+];
 
 pub fn evidence(
     request: &Request,
@@ -165,7 +161,7 @@ pub fn evidence(
     let summary = report::sum(charts.iter().flat_map(|chart| &chart.elements));
     let thresholds = thresholds::by_metric(&request.fail_under, &Metric::OF_MODELS)?;
     let evidence = subject.evidence(
-        assumptions(system),
+        ASSUMPTIONS.map(str::to_owned).into(),
         Coverage { mcdc, summary, thresholds, runs, warnings, charts },
     );
     Ok(Outcome { evidence, inputs: files, recordings })

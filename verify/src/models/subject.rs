@@ -16,6 +16,8 @@ pub struct Choice {
     pub data: Vec<PathBuf>,
     /// In seconds.
     pub period: Option<f64>,
+    /// The names of inputs and outputs, each with the type that it inherits.
+    pub types: Vec<(String, String)>,
 }
 
 pub struct Subject {
@@ -49,12 +51,13 @@ impl Choice {
             stated.vectors = Vec::new();
         }
         stated.data.extend(self.data.iter().cloned());
+        stated.types.extend(self.types.iter().cloned());
         Ok(StatedModel { period: self.period.or(stated.period), ..stated })
     }
 
     pub fn model(&self) -> Result<Model, Error> {
         self.stated()
-            .and_then(|stated| Model::open(&stated.file, &stated.data))
+            .and_then(|stated| stated.model())
             .map_err(Error::from)
     }
 
@@ -100,7 +103,7 @@ impl Subject {
         Evidence {
             format: REPORT_FORMAT,
             tool: TOOL,
-            assumptions,
+            assumptions: [assumptions, self.system.assumptions()].concat(),
             read: gca_project::reports::files_read(&self.base),
             checks: [],
             name,

@@ -132,7 +132,9 @@ impl Request {
                     ),
                 )),
                 None => {
-                    system.period = system.period.or(period);
+                    if let Some(period) = period {
+                        system.state_period(period, "the component");
+                    }
                     Ok(system)
                 }
             }
@@ -217,6 +219,7 @@ pub fn evidence(request: &Request, config: &Config) -> Result<(Evidence, Vec<Pat
     let assumptions: Vec<String> =
         if is_of_model { vec![OF_A_CHART.to_owned()] } else { assumptions }
             .into_iter()
+            .chain(model.iter().filter(|_| is_of_model).flat_map(|system| system.assumptions()))
             .chain(of_environment)
             .collect();
     let subject = model
