@@ -355,6 +355,7 @@ fn a_joined_name_reaches_the_variant_that_it_spells() {
         }";
     let config = input("step.read_Err", "max = 5");
     let run = analyze(project(&[("lib.rs", code), ("gca.toml", &config)]).path());
-    let verdicts: Vec<&str> = run.checks().iter().map(|check| support::text(check, "verdict")).collect();
+    let verdicts: Vec<&str> =
+        run.checks().iter().map(|check| support::text(check, "verdict")).collect();
     assert_eq!(verdicts, ["unproven", "proven"]);
 }

@@ -84,8 +84,11 @@ fn cobertura(text: &str) -> Result<Tally, Error> {
 
 fn rows(path: &Path) -> Result<Vec<Record>, InputError> {
     let is_header = |row: &Row| row.cells.iter().any(|cell| simplified(&cell.text) == COUNT);
-    let tables =
-        table::read_all(path, None, &Layout { headers: &[&is_header], is_data: &|_| false })?;
+    let tables = table::read_all(
+        path,
+        None,
+        &Layout { headers: &[&is_header], is_data: &|_| false, holds_prose: false },
+    )?;
     if tables.is_empty() {
         return Err(InputError::in_file(path, "no row names a column `executionCount`"));
     }

@@ -265,6 +265,7 @@ pub fn evidence(
         )));
     }
     findings.warnings.extend(system.iter().flat_map(|system| system.warnings.clone()));
+    findings.warnings.extend(requirement_list::unread(config));
     let of_model = project.system.as_ref().map(origins::elements_in).unwrap_or_default();
 
     let options = source.options(config);

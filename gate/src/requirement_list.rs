@@ -3,6 +3,7 @@
 use gca_base::InputError;
 use gca_base::table::{self, Cell, Layout, Row, Table, simplified};
 use gca_evidence::gate::Requirement;
+use gca_project::config::Config;
 use std::path::Path;
 
 /// For all but the first two, a recorded reason is the evidence.
@@ -66,7 +67,7 @@ fn method_named(text: &str) -> Option<&'static str> {
     METHODS.into_iter().find(|method| method.eq_ignore_ascii_case(text))
 }
 
-/// Whether it has a method, or starts with an id such as `R-1`.
+/// Whether it has a method, starts with an id such as `R-1`, or says what shall be.
 fn is_data(row: &Row) -> bool {
     let is_id = |text: &str| {
         text.starts_with(char::is_alphabetic) && text.ends_with(|c: char| c.is_ascii_digit())
@@ -75,7 +76,10 @@ fn is_data(row: &Row) -> bool {
         row.filled().next().is_some_and(|cell| !cell.is_prose() && is_id(&cell.text));
     let count = row.filled().count();
     let has_method = row.filled().skip(1).any(|cell| method_named(&cell.text).is_some());
-    has_method || starts_with_id && (count > 2 || row.filled().any(Cell::is_prose))
+    let demands = row
+        .filled()
+        .any(|cell| cell.text.split(' ').any(|word| word.eq_ignore_ascii_case("shall")));
+    has_method || demands || starts_with_id && (count > 2 || row.filled().any(Cell::is_prose))
 }
 
 fn is_heading(row: &Row, header: &Row) -> bool {
@@ -133,13 +137,31 @@ fn add_table(table: &Table, all: &mut Vec<Requirement>) -> Result<(), InputError
     Ok(())
 }
 
+/// A warning for each table that is named like a list, where the configuration names none.
+pub fn unread(config: &Config) -> Vec<String> {
+    let is_list = |name: &String| {
+        let name = name.to_lowercase();
+        name.strip_prefix("requirements.")
+            .is_some_and(|kind| ["csv", "tsv", "xlsx", "xls", "ods"].contains(&kind))
+    };
+    let lists = config
+        .files_beside()
+        .into_iter()
+        .filter(is_list)
+        .filter(|_| config.gate().requirements.is_none());
+    lists.map(|name| format!("{name} is not read; to hold the gate to it, state `requirements = \"{name}\"` under `[gate]`")).collect()
+}
+
 /// From all its sheets.
 pub fn read(path: &Path) -> Result<Vec<Requirement>, InputError> {
     let is_header =
         |row: &Row| [ID, TEXT, METHOD].iter().all(|headings| column(row, headings).is_some());
     let mut all = Vec::new();
-    for table in table::read_all(path, None, &Layout { headers: &[&is_header], is_data: &is_data })?
-    {
+    for table in table::read_all(
+        path,
+        None,
+        &Layout { headers: &[&is_header], is_data: &is_data, holds_prose: true },
+    )? {
         add_table(&table, &mut all)?;
     }
     if all.is_empty() {

@@ -60,7 +60,7 @@ impl Expectations {
             }
             series.resize(vector.steps as usize, series.last().cloned().flatten());
             unseen.extend(
-                unseen_values(column)
+                unseen_values(column, vector)
                     .map(|(row, message)| (signal.name.clone(), format!("row {row}: {message}"))),
             );
         }

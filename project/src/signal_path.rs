@@ -152,13 +152,18 @@ impl<'a> SignalPath<'a> {
     /// Given that their keys end alike. An index counts from 1 there and a tuple's field from 0, so
     /// neither may stand for the other.
     pub fn may_end(&self, whole: &SignalPath<'_>) -> bool {
-        let is_field_number = |part: Part<'_>| matches!(part, Part::Name(name) if name.parse::<u64>().is_ok());
-        let clashes = |(written, meant): (Part<'_>, Part<'_>)| matches!(written, Part::Elements(..)) && is_field_number(meant);
+        let is_field_number =
+            |part: Part<'_>| matches!(part, Part::Name(name) if name.parse::<u64>().is_ok());
+        let clashes = |(written, meant): (Part<'_>, Part<'_>)| {
+            matches!(written, Part::Elements(..)) && is_field_number(meant)
+        };
         !self.part_of_each_word().rev().zip(whole.part_of_each_word().rev()).any(clashes)
     }
 
     fn part_of_each_word(&self) -> impl DoubleEndedIterator<Item = Part<'a>> {
-        self.parts.iter().flat_map(|&part| std::iter::repeat_n(part, words(&key_of(&[part])).count()))
+        self.parts
+            .iter()
+            .flat_map(|&part| std::iter::repeat_n(part, words(&key_of(&[part])).count()))
     }
 
     /// The one spelling of all paths that may mean the same: in lower case, joined, and without

@@ -28,6 +28,14 @@ fn what_a_vector_would_lose_is_refused_with_its_place() {
             "case.csv:2:2: row 2, column B: this column has values and no heading",
         ),
         ("sped,brake\n200,0\nspeed,brake\n0,0\n", 2, "the first whole header is in row 3"),
+        (
+            "speed;brake\n200;0\nspeed,brake,comment\n0,0,a\n",
+            2,
+            "the first whole header is in row 3",
+        ),
+        ("200 0\nspeed,brake\n0,0\n", 2, "the first whole header is in row 2"),
+        ("Time unit,ms\ntime,speed,brake\n0,0,0\n", 2, "head their column `time [ms]`"),
+        ("time,speed,brake\n0,0,0\n0.1,200,0\n0.1,200,1\n", 1, "row 3: no step sees this value"),
         ("speed,brake\n0,0\n# 200,0\n", 2, "case.csv:3:1"),
         ("speed,brake\n2OO,-\n0,0\n", 2, "found `2OO`"),
         ("time,signal,value,expected\n0,speed,200,0\n", 2, "this column cannot be used"),
@@ -107,6 +115,10 @@ fn a_sheet_with_data_is_run_or_refused_unless_it_is_marked() {
     };
     with("TC2");
     project.expect("model run .", 2, "sheet `TC2`, row 2");
+    for stray in ["speed;brake\n200;0", "Mode,Lamp,Horn\nFast,Lit,Off"] {
+        project.write_workbook("vectors/more.xlsx", &[("TC1", "speed,brake\n0,0"), ("TC2", stray)]);
+        project.expect("model run .", 2, "this sheet has data");
+    }
     with("#TC2");
     let read = project.expect("model run .", 0, "").report["read"].to_string();
     assert!(
@@ -180,6 +192,12 @@ fn each_row_of_a_signal_list_counts() {
 }
 
 #[test]
+fn a_list_of_requirements_that_is_not_configured_is_named() {
+    let project = Project::guard(&[("Requirements.csv", "id,text,method\nR-1,It brakes.,test\n")]);
+    project.expect("gate . --no-analysis", 0, "Requirements.csv is not read");
+}
+
+#[test]
 fn requirements_are_read_as_tools_export_them() {
     let project = Project::guard(&[("vectors/b.csv", "Requirements: R-1\nspeed\n0\n")]);
     project.write("gca.toml", format!("{SETTINGS}[gate]\nrequirements = 'list.xlsx'"));
@@ -195,9 +213,13 @@ fn requirements_are_read_as_tools_export_them() {
     project.expect("gate .", 2, "sheet `Timing`, row 2, column C: the method is");
     with("number,wording,means\nR-2,It is fast.,Test");
     project.expect("gate .", 2, "sheet `Timing`, row 2, column A: this sheet has data");
-    for headless in
-        ["ID,Text\n2,It is fast.", "R-2,It is fast.,Test", "number,wording\nR-2,It is fast."]
-    {
+    for headless in [
+        "ID,Text\n2,It is fast.",
+        "R-2,It is fast.,Test",
+        "number,wording\nR-2,It is fast.",
+        "Key,Summary\nSAF-LOG,It is fast.",
+        "R-2: It shall be fast.",
+    ] {
         with(headless);
         project.expect("gate .", 2, "this sheet has data");
     }

@@ -62,6 +62,8 @@ pub struct Layout<'a> {
     pub headers: &'a [&'a dyn Fn(&Row) -> bool],
     /// Whether a row outside any table is of this kind's data, beyond what its numbers show.
     pub is_data: &'a dyn Fn(&Row) -> bool,
+    /// Whether its rows hold sentences, so that any table of text may be one of this kind.
+    pub holds_prose: bool,
 }
 
 /// All that is on one sheet, or in one file of text.

@@ -13,6 +13,33 @@ fn is_terse(row: &Row, least_cells: usize) -> bool {
     row.filled().count() >= least_cells && !row.filled().any(Cell::is_prose)
 }
 
+/// They name a sheet about the workbook itself.
+const FRONT_MATTER: [&str; 9] =
+    ["cover", "title", "history", "revision", "version", "change", "content", "glossary", "legend"];
+
+/// What a row of one cell would be, had it been divided at its separators. Words are divided by
+/// spaces too, so those count only between values.
+fn divided(row: &Row) -> Option<Row> {
+    let text = &row.filled().next().filter(|_| row.filled().count() == 1)?.text;
+    let at = |separator: char| Row {
+        number: row.number,
+        cells: text.split(separator).map(|part| Cell::new(part, false)).collect(),
+    };
+    let is_separator = |mark: &char| text.contains(*mark) && !text.contains(&format!("{mark} "));
+    let by_mark = [';', '\t', '|', ','].into_iter().find(is_separator).map(at);
+    let by_space = || Some(at(' ')).filter(|row| row.filled().all(Cell::is_value));
+    by_mark.or_else(by_space).filter(|row| row.filled().count() > 1)
+}
+
+/// Whether it is a row of data or a header that has the wrong separator.
+fn is_undivided(row: &Row, layout: &Layout<'_>) -> bool {
+    divided(row).is_some_and(|row| {
+        count_values(&row) > 1
+            || (layout.is_data)(&row)
+            || layout.headers.iter().any(|is_header| is_header(&row))
+    })
+}
+
 /// A title is prose, or a label with what it labels.
 fn is_data_above(row: &Row, header: &Row) -> bool {
     let starts_with_value = row.filled().next().is_some_and(Cell::is_value);
@@ -40,7 +67,9 @@ pub(super) fn refuse_above(
     let is_labelled = |row: &Row| row.filled().next().is_some_and(|cell| cell.text.contains(':'));
     let mut unmarked =
         above.iter().filter(|row| !is_labelled(row) && (!is_marked(row) || is_numbered(row)));
-    let Some(row) = unmarked.find(|row| is_data_above(row, header) || (layout.is_data)(row)) else {
+    let Some(row) = unmarked.find(|row| {
+        is_data_above(row, header) || (layout.is_data)(row) || is_undivided(row, layout)
+    }) else {
         return Ok(());
     };
     let message = format!(
@@ -79,9 +108,16 @@ pub(super) fn pass_over_sheet(
         .windows(2)
         .find(|pair| pair[0].filled().filter(is_known).count() > 1)
         .map(|pair| &pair[1]);
-    if let Some(row) =
-        below.iter().find(is_data).or(headless).or(below_headings).filter(|_| !is_remark(name))
-    {
+    let is_front_matter = FRONT_MATTER.iter().any(|word| simplified(name).contains(word));
+    let may_be_row = |row: &Row| is_terse(row, 2) || layout.holds_prose && row.filled().count() > 1;
+    let in_other_table = grid
+        .rows
+        .windows(2)
+        .find(|pair| !is_front_matter && pair.iter().all(may_be_row))
+        .map(|pair| &pair[1]);
+    let undivided = grid.rows.iter().find(|row| is_undivided(row, layout));
+    let stray = below.iter().find(is_data).or(headless).or(in_other_table).or(undivided);
+    if let Some(row) = stray.filter(|_| !is_remark(name)).or(below_headings) {
         let origin =
             Origin { path: path.to_owned(), sheet: grid.sheet.clone(), has_decimal_commas: false };
         let expected =

@@ -4,6 +4,7 @@ use super::columns::{Column, Sample, Vector};
 use super::names::Names;
 use gca_base::spelling::{quoted, suggestion};
 use gca_base::{Error, InputError};
+use std::rc::Rc;
 
 pub struct Binding<'a> {
     names: &'a Names,
@@ -14,17 +15,26 @@ pub struct Binding<'a> {
 
 /// The row of the first value that the next replaces before any step comes, and what to say of such
 /// values.
-pub fn unseen_values(column: &Column) -> Option<(u32, String)> {
+pub fn unseen_values(column: &Column, vector: &Vector) -> Option<(u32, String)> {
     let samples = &column.samples;
     let differs = |first: &Sample, second: &Sample| first.cell.text != second.cell.text;
-    // A step change is often written as the old and the new value at one time.
+    let changes_in = |other: &Column, row: u32| {
+        let position = other.samples.binary_search_by_key(&row, |sample| sample.row).unwrap_or(0);
+        Rc::ptr_eq(&other.origin, &column.origin)
+            && !gca_base::table::is_remark(&other.name)
+            && position > 0
+            && differs(&other.samples[position - 1], &other.samples[position])
+    };
+    // A step change is often written as the old and the new row at one time.
     let is_lost = |&index: &usize| {
         let sample = &samples[index];
         let next = &samples[index + 1];
         sample.step == next.step
             && differs(sample, next)
             && sample.cell.text != "-"
-            && samples[..index].last().is_none_or(|before| differs(before, sample))
+            && (samples[..index].last().is_none_or(|before| differs(before, sample))
+                || sample.seconds == next.seconds
+                    && vector.columns.iter().any(|other| changes_in(other, sample.row)))
     };
     let mut lost = (0..samples.len().saturating_sub(1)).filter(is_lost);
     let row = samples[lost.next()?].row;
@@ -63,7 +73,9 @@ impl<'a> Binding<'a> {
                     format!("this is the second column for `{}`", names.signals[signal].0),
                 ));
             }
-            if let Some((row, message)) = unseen_values(column).filter(|_| !signals.is_empty()) {
+            if let Some((row, message)) =
+                unseen_values(column, vector).filter(|_| !signals.is_empty())
+            {
                 warnings.push(column.origin.error((row, column.index), message).to_string());
             }
         }

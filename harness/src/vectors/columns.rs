@@ -150,13 +150,17 @@ fn tables(path: &Path, inputs: &Names) -> Result<Vec<Table>, InputError> {
     let mut tables = table::read_all(
         path,
         None,
-        &Layout { headers: &[&is_whole, &is_partial], is_data: &is_data },
+        &Layout { headers: &[&is_whole, &is_partial], is_data: &is_data, holds_prose: false },
     )?;
     if tables.is_empty() {
         tables = table::read_all(
             path,
             None,
-            &Layout { headers: &[&|row| count_known(row) > 0], is_data: &is_data },
+            &Layout {
+                headers: &[&|row| count_known(row) > 0],
+                is_data: &is_data,
+                holds_prose: false,
+            },
         )?;
     }
     let names = required().take(8).map(|signal| {

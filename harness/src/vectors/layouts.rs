@@ -76,6 +76,7 @@ impl<'a> Reader<'a> {
             return Err(reader.origin.error((row, 0), message));
         }
         units.iter().try_for_each(|units| reader.take_units_of_time(units))?;
+        reader.refuse_unit_in_title()?;
         (0..reader.header.cells.len())
             .try_for_each(|column| reader.account_for_blank_heading(column))?;
         Ok(reader)
@@ -97,6 +98,31 @@ impl<'a> Reader<'a> {
                         format!("this gives the unit `{unit}`, and the heading `{stated}`");
                     return Err(self.origin.error((units.number, column), message));
                 }
+            }
+        }
+        Ok(())
+    }
+
+    /// Instruments write `Time unit,ms` above the header. Times with no unit would pass for seconds.
+    fn refuse_unit_in_title(&self) -> Result<(), InputError> {
+        let lacks_unit = |&column: &usize| unit_apart(self.header.text(column)).1.is_none();
+        let Some(time) = self.reserved(TIME).into_iter().find(lacks_unit) else { return Ok(()) };
+        for row in &self.remarks {
+            let words: Vec<&str> = row
+                .filled()
+                .flat_map(|cell| cell.text.split([' ', ':', '=', '_']))
+                .map(bare_unit)
+                .collect();
+            let is_about_unit = words.iter().any(|word| word.to_lowercase().contains("unit"));
+            let unit = words.last().filter(|unit| {
+                is_about_unit && seconds_in(unit).is_some_and(|seconds| seconds != 1.0)
+            });
+            if let Some(unit) = unit {
+                let heading = self.header.text(time);
+                let message = format!(
+                    "this may give the unit of the times; head their column `{heading} [{unit}]` or `{heading} [s]`"
+                );
+                return Err(self.origin.error((row.number, 0), message));
             }
         }
         Ok(())

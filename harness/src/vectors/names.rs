@@ -71,10 +71,8 @@ impl Names {
             in_state("self_"),
             Some(column.replace("::", ".")),
         ];
-        let mut found = spellings
-            .into_iter()
-            .flatten()
-            .map(|spelling| (self.candidates(&spelling), spelling));
+        let mut found =
+            spellings.into_iter().flatten().map(|spelling| (self.candidates(&spelling), spelling));
         let Some((all, ending)) = found.find(|(candidates, _)| !candidates.is_empty()) else {
             return Ok(Vec::new());
         };

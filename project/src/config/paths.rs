@@ -152,7 +152,8 @@ pub fn resolve(program: &Program, mut ty: TypeId, parts: &[Part<'_>]) -> Result<
                 if let Some(((first, last), rest)) = after_elements(&parts) =>
             {
                 if let Length::Known(length) = length
-                    && (first, last) != (0, u64::MAX) && last >= length
+                    && (first, last) != (0, u64::MAX)
+                    && last >= length
                 {
                     return Err(Error::input(format!(
                         "there is no element {last} in an array of {length}, counted from 0"

@@ -74,14 +74,24 @@ impl Config {
     /// The names of the files of scenarios beside the configuration that nobody has said to read or
     /// to leave.
     pub fn unread_features(&self) -> Vec<String> {
-        let is_open = self.path().is_some() && self.prove().requirements.is_none();
-        let beside =
-            std::fs::read_dir(self.beside(".")).into_iter().filter(|_| is_open).flatten().flatten();
-        let mut names: Vec<String> =
-            beside.map(|entry| entry.file_name().to_string_lossy().into_owned()).collect();
+        let mut names = self.files_beside();
         names.retain(|name| {
-            name.to_lowercase().ends_with(".feature") && !name.eq_ignore_ascii_case(FEATURE_FILE)
+            self.prove().requirements.is_none()
+                && name.to_lowercase().ends_with(".feature")
+                && !name.eq_ignore_ascii_case(FEATURE_FILE)
         });
+        names
+    }
+
+    /// The names of the files in the configuration's folder.
+    pub fn files_beside(&self) -> Vec<String> {
+        let entries =
+            std::fs::read_dir(self.beside(".")).into_iter().filter(|_| self.path().is_some());
+        let mut names: Vec<String> = entries
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name().to_string_lossy().into_owned())
+            .collect();
         names.sort();
         names
     }

@@ -91,6 +91,7 @@ impl SignalList<'_> {
             place,
             duty: duty.transpose()?,
             limits,
+            is_increasing: false,
             from: self.filled(row, FROM).map(|(cell, place)| (cell.text.clone(), place)),
             reason: self
                 .filled(row, REASON)
@@ -115,7 +116,7 @@ pub fn read(path: &Path, settings: &Signals) -> Result<Vec<StatedRange>, InputEr
     let tables = table::read_all(
         path,
         settings.sheet.as_deref(),
-        &Layout { headers: &[&is_header], is_data: &is_data },
+        &Layout { headers: &[&is_header], is_data: &is_data, holds_prose: false },
     )?;
     let table = match &tables[..] {
         [] => {

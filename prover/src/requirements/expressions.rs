@@ -95,7 +95,9 @@ fn name_of(expr: &Expr) -> Option<String> {
 /// MATLAB's indices, as in `raw(1)` or `gains(2, 3)`.
 fn subscripts<'a>(arguments: impl Iterator<Item = &'a Expr>) -> Option<String> {
     let index = |argument: &Expr| match argument {
-        Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) => Some(index.base10_digits().to_owned()),
+        Expr::Lit(syn::ExprLit { lit: Lit::Int(index), .. }) => {
+            Some(index.base10_digits().to_owned())
+        }
         _ => None,
     };
     let indices: Vec<String> = arguments.map(index).collect::<Option<_>>()?;

@@ -60,7 +60,9 @@ impl Vocabulary<'_> {
         let place = code.place_of(&in_code).ok().flatten().map(|place| &code.places[place]);
         if let Some((input, place)) = input.zip(place) {
             let input = &code.inputs.signals[input].0;
-            let is_spelt_so = |signal: &str| SignalPath::parse(&in_code).is_exact_end_of(&SignalPath::parse(signal));
+            let is_spelt_so = |signal: &str| {
+                SignalPath::parse(&in_code).is_exact_end_of(&SignalPath::parse(signal))
+            };
             if !place.is_state || is_spelt_so(&place.name) && !is_spelt_so(input) {
                 let kind = if place.is_state { "field" } else { "output" };
                 return Err(Error::input(format!(
