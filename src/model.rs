@@ -28,7 +28,8 @@ pub struct Choice {
 }
 
 fn name_and_type(text: &str) -> Result<(String, String), Error> {
-    let (name, ty) = text.split_once('=').ok_or("expected a name and a type, as in `speed=uint16`")?;
+    let (name, ty) =
+        text.split_once('=').ok_or("expected a name and a type, as in `speed=uint16`")?;
     Ok((name.trim().to_owned(), ty.trim().to_owned()))
 }
 

@@ -139,8 +139,13 @@ impl System {
 
     /// The period and each type that no chart declares, with their sources, in sentences.
     pub fn assumptions(&self) -> Vec<String> {
-        let period = self.period.map(|period| format!("One step of `{}` takes {period} s, from {}.", self.name, self.period_source));
-        period.into_iter().chain(self.charts.iter().flat_map(|chart| chart.inherited.clone())).collect()
+        let period = self.period.map(|period| {
+            format!("One step of `{}` takes {period} s, from {}.", self.name, self.period_source)
+        });
+        period
+            .into_iter()
+            .chain(self.charts.iter().flat_map(|chart| chart.inherited.clone()))
+            .collect()
     }
 
     /// Whether its first execution only enters a chart.

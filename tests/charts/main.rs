@@ -3,6 +3,7 @@
 mod coverage;
 mod data_files;
 mod guidelines;
+mod inheritance;
 mod samples;
 mod saved_models;
 mod semantics;

@@ -5,7 +5,7 @@ use crate::samples::{CHART, DIAGRAM, MDL, OTHERS};
 use crate::support::{Run, gca, project};
 use std::io::Write;
 
-fn archive(parts: &[(&str, String)]) -> Vec<u8> {
+pub fn archive(parts: &[(&str, String)]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, text) in parts {
         zip.start_file(
@@ -111,4 +111,26 @@ fn a_damaged_or_huge_archive_is_refused() {
         ("stateflow/c", r#"<chart Ref="c"/>"#.to_owned()),
     ];
     assert_says(&on("m.slx", &archive(&endless), &["list"]), 2, "is used twice");
+}
+
+#[test]
+fn a_linked_chart_is_listed_and_a_box_keeps_the_stated_order() {
+    let link = r#"<Model><System><Block BlockType="Reference" Name="Brake">
+        <P Name="SourceBlock">logic/Brake</P><P Name="SourceType">Stateflow</P></Block></System></Model>"#;
+    let parallel = |order: u8| {
+        format!(
+            r#"<state SSID="{order}"><P Name="labelString">S{order}/ printf("{order}");</P>
+            <P Name="type">AND_STATE</P><P Name="executionOrder">{order}</P></state>"#
+        )
+    };
+    let chart = format!(
+        r#"<Stateflow><machine><chart id="1">{}{}<state SSID="9"><P Name="type">GROUP_STATE</P>{}</state>
+        </chart></machine></Stateflow>"#,
+        parallel(1),
+        parallel(3),
+        parallel(2)
+    );
+    let bytes = archive(&[("blockdiagram", link.to_owned()), ("stateflow", chart)]);
+    assert_says(&on("m.slx", &bytes, &["list"]), 0, "it is a link to `logic/Brake`");
+    assert_eq!(on("m.slx", &bytes, &["run", "--chart", "Chart", "--steps", "0"]).stdout, "123");
 }

@@ -258,3 +258,43 @@ fn random_numbers_are_matlabs() {
         "0.8147 0.9058 0.1270"
     );
 }
+
+fn last_outputs(body: &str, vector: &str) -> Vec<String> {
+    let (_, rows) = crate::with_vector(&crate::chart(body), vector);
+    rows[1..].iter().map(|row| row.rsplit(',').next().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn an_edge_through_zero_is_one_edge() {
+    let body = " execute-at-initialization on\n input event E: either\n output n: double\n state A\n  du: n = n + 1;";
+    let counts = last_outputs(body, "E\n-1\n0\n1\n0\n-1\n0\n0\n1\n0\n1\n");
+    assert_eq!(counts, ["0", "1", "1", "2", "2", "3", "3", "4", "5", "6"]);
+}
+
+#[test]
+fn a_temporal_operator_waits_for_its_event_only_as_a_trigger() {
+    for (label, fires) in [("GO[after(1, CLK)]", "1"), ("after(1, CLK)[go]", "0")] {
+        let body = format!(
+            " execute-at-initialization on\n input event CLK: call\n input event GO: call\n input go: boolean\n \
+             output moved: double\n default -> A\n state A\n  -> B {label}\n state B\n  en: moved = 1;"
+        );
+        assert_eq!(last_outputs(&body, "CLK,GO,go\n1,0,0\n0,1,1\n"), ["0", fires], "{label}");
+    }
+}
+
+#[test]
+fn a_minus_binds_tighter_than_a_power_only_in_c() {
+    for (language, result) in [("C", "9"), ("MATLAB", "-9")] {
+        let body = format!(
+            " language {language}\n input a: double\n output y: double\n state A\n  en: y = -a ^ 2;"
+        );
+        assert_eq!(last_outputs(&body, "a\n3\n"), [result]);
+    }
+}
+
+#[test]
+fn an_input_with_no_type_takes_that_of_its_wire() {
+    let text = "chart Sum\n input u\n output y\n state A\n  en: y = u + 200;\n\
+        system Whole\n input u: uint8\n use Sum\n output y = Sum.y\n";
+    assert_eq!(crate::with_vector(text, "u\n100\n").1[1], "1,100,255");
+}

@@ -84,7 +84,8 @@ impl Parser<'_> {
             _ => return self.postfix(),
         };
         self.cursor.advance();
-        let operand = self.binding(if self.language == Language::Matlab { UNARY } else { UNARY_IN_C })?;
+        let operand =
+            self.binding(if self.language == Language::Matlab { UNARY } else { UNARY_IN_C })?;
         Ok(match operator {
             Some(operator) => self.made(Kind::Unary(operator, operand.into()), &start),
             None => operand,

@@ -98,7 +98,17 @@ impl<'a> Parser<'a> {
         };
         let language = chart.language_of(owner);
         let cursor = Cursor::new(&chart.label_of(owner).label, language)?;
-        Ok(Parser { cursor, chart, names, workspace, owner, scope, language, loops: 0, is_at_trigger: false })
+        Ok(Parser {
+            cursor,
+            chart,
+            names,
+            workspace,
+            owner,
+            scope,
+            language,
+            loops: 0,
+            is_at_trigger: false,
+        })
     }
 
     fn finish(&self) -> Result<(), Fault> {

@@ -3,13 +3,13 @@
 use super::Workspace;
 use super::diagram::Sourced;
 use super::inheritance::{GivenTypes, Inheritance, Surroundings};
-use std::borrow::Cow;
 use crate::arithmetic::Arithmetic;
 use crate::chart::*;
 use crate::place::{Fault, Place};
 use crate::types::Type;
 use crate::value::Value;
 use gca_base::Error;
+use std::borrow::Cow;
 
 #[derive(Clone)]
 pub struct Drawing {
@@ -30,7 +30,6 @@ pub struct Declaration {
     pub size: Option<String>,
     pub initial: Option<String>,
     pub first_index: Option<String>,
-    
 }
 
 /// Makes a stated value one of this type. A scalar fills an array.
@@ -82,7 +81,9 @@ impl Declaration {
         };
         let dimensions = match (&self.size, &inheritance.size) {
             (Some(size), _) => Some(workspace.dimensions(size)?),
-            (_, Some(inherited)) => Some(inherited.as_ref().map_or(Vec::new(), |size| size.value.0.clone())),
+            (_, Some(inherited)) => {
+                Some(inherited.as_ref().map_or(Vec::new(), |size| size.value.0.clone()))
+            }
             _ => initial.as_ref().map(|value| value.ty().dimensions().to_vec()),
         };
         let is_array = dimensions.as_ref().is_some_and(|sizes| sizes.iter().any(|&size| size > 1));
@@ -150,7 +151,8 @@ impl Drawing {
 
     /// The type that it declares for an output, if that is all there is to know.
     pub fn declared_output(&self, name: &str, workspace: &Workspace) -> Option<Type> {
-        let output = self.chart.ports(Scope::Output).find(|&data| self.chart.data[data].name == name)?;
+        let output =
+            self.chart.ports(Scope::Output).find(|&data| self.chart.data[data].name == name)?;
         let Declaration { ty, size, .. } = &self.declarations[output];
         let dimensions = workspace.dimensions(size.as_ref()?).ok()?;
         workspace.type_named(ty.as_ref()?).ok()?.array(&dimensions).ok()
@@ -186,7 +188,8 @@ impl Drawing {
         for index in order {
             let data = &mut chart.data[index];
             let declaration = &self.declarations[index];
-            let inheritance = self.surroundings.inheritance(data, declaration, chart.language, given, base);
+            let inheritance =
+                self.surroundings.inheritance(data, declaration, chart.language, given, base);
             if data.scope == Scope::Input && self.chart.event_of_signal(index).is_none() {
                 data.supply = self.surroundings.supply(data, base);
             }
@@ -200,11 +203,14 @@ impl Drawing {
             inheritances.push((index, inheritance));
         }
         // A period that is not known matters only to a chart that needs one.
-        let stated = self.period.map(|value| Ok(Sourced { value, source: "the chart's `period`".to_owned() }));
-        (chart.period, chart.period_source) = match stated.unwrap_or_else(|| self.surroundings.period(base)) {
-            Ok(Sourced { value, source }) => (Some(value), source),
-            Err(cause) => (None, cause),
-        };
+        let stated = self
+            .period
+            .map(|value| Ok(Sourced { value, source: "the chart's `period`".to_owned() }));
+        (chart.period, chart.period_source) =
+            match stated.unwrap_or_else(|| self.surroundings.period(base)) {
+                Ok(Sourced { value, source }) => (Some(value), source),
+                Err(cause) => (None, cause),
+            };
         crate::labels::parse(&mut chart, workspace)?;
         for (data, inheritance) in inheritances {
             let account = inheritance.account(&chart, data)?;

@@ -50,8 +50,12 @@ impl Surroundings {
         match (self, data.scope) {
             (Surroundings::Alone, _) => by_default(Type::Double),
             (Surroundings::Missing, _) => Err(Self::NO_BLOCK.to_owned()),
-            (Surroundings::Diagram(diagram, block), Scope::Input) => Propagation::new(diagram, workspace).of_input(*block, &data.name),
-            (Surroundings::Diagram(diagram, block), _) => Propagation::new(diagram, workspace).of_output(*block, &data.name),
+            (Surroundings::Diagram(diagram, block), Scope::Input) => {
+                Propagation::new(diagram, workspace).of_input(*block, &data.name)
+            }
+            (Surroundings::Diagram(diagram, block), _) => {
+                Propagation::new(diagram, workspace).of_output(*block, &data.name)
+            }
         }
     }
 
@@ -59,7 +63,9 @@ impl Surroundings {
         match self {
             Surroundings::Alone => by_default(Size(Vec::new())),
             Surroundings::Missing => Err(Self::NO_BLOCK.to_owned()),
-            Surroundings::Diagram(diagram, block) => Propagation::new(diagram, workspace).of_input(*block, &input.name),
+            Surroundings::Diagram(diagram, block) => {
+                Propagation::new(diagram, workspace).of_input(*block, &input.name)
+            }
         }
     }
 
@@ -87,11 +93,17 @@ impl Surroundings {
         }
         let given = given.get(&data.name);
         let element = || match given {
-            Some(given) => given.clone().map(|Sourced { value, source }| Sourced { value: value.element().clone(), source }),
+            Some(given) => given.clone().map(|Sourced { value, source }| Sourced {
+                value: value.element().clone(),
+                source,
+            }),
             None => self.element(data, workspace),
         };
         let size = || match given {
-            Some(given) => given.clone().map(|Sourced { value, source }| Sourced { value: Size(value.dimensions().to_vec()), source }),
+            Some(given) => given.clone().map(|Sourced { value, source }| Sourced {
+                value: Size(value.dimensions().to_vec()),
+                source,
+            }),
             None => self.size(data, workspace),
         };
         Inheritance {
@@ -105,7 +117,8 @@ impl Surroundings {
 fn spreads(expr: &Expr, data: DataId) -> bool {
     match &expr.kind {
         Kind::Data(found) => *found == data,
-        Kind::Unary(Unary::Negate | Unary::Not | Unary::Complement, operand) | Kind::Cast(_, operand) => spreads(operand, data),
+        Kind::Unary(Unary::Negate | Unary::Not | Unary::Complement, operand)
+        | Kind::Cast(_, operand) => spreads(operand, data),
         Kind::Binary(Binary::MatrixMultiply | Binary::MatrixDivide, ..) => false,
         Kind::Binary(_, left, right) => spreads(left, data) || spreads(right, data),
         _ => false,
@@ -114,18 +127,20 @@ fn spreads(expr: &Expr, data: DataId) -> bool {
 
 /// Whether Stateflow would refuse the chart if this data were an array.
 fn must_be_scalar(chart: &Chart, data: DataId) -> bool {
-    let guards = chart.transitions.iter().filter_map(|transition| Some(&transition.guard.as_ref()?.expr));
+    let guards =
+        chart.transitions.iter().filter_map(|transition| Some(&transition.guard.as_ref()?.expr));
     let operands = chart.expressions().into_iter().filter_map(|(_, expr)| match &expr.kind {
         Kind::Binary(Binary::And | Binary::Or, ..) => Some(expr),
         Kind::Temporal(_, limit, _) => Some(&**limit),
         _ => None,
     });
     let is_scalar = |target: &Expr| matches!(target.kind, Kind::Data(target) if chart.data[target].is_declared_scalar);
-    let of_statements = chart.statements().into_iter().filter_map(|(_, statement)| match statement {
-        Statement::Assign(target, value, _) if is_scalar(target) => Some(value),
-        Statement::Switch(test, ..) => Some(&test.expr),
-        _ => None,
-    });
+    let of_statements =
+        chart.statements().into_iter().filter_map(|(_, statement)| match statement {
+            Statement::Assign(target, value, _) if is_scalar(target) => Some(value),
+            Statement::Switch(test, ..) => Some(&test.expr),
+            _ => None,
+        });
     guards.chain(operands).chain(of_statements).any(|expr| spreads(expr, data))
 }
 
@@ -135,7 +150,11 @@ impl Inheritance {
         let data = &chart.data[id];
         let name = &data.name;
         let expressions = chart.expressions();
-        let is_used = expressions.iter().map(|(_, expr)| *expr).chain(&chart.watched).any(|expr| expr.root() == Some(id));
+        let is_used = expressions
+            .iter()
+            .map(|(_, expr)| *expr)
+            .chain(&chart.watched)
+            .any(|expr| expr.root() == Some(id));
         let refusal = |what: &str, cause: &str, example: &str| {
             data.place.fault(format!(
                 "its {what} is not known: {cause}; state it under `[model]` in gca.toml, as in `types = {{ {name} = \"{example}\" }}`, or with `--type`"
@@ -144,11 +163,15 @@ impl Inheritance {
         let of_type = match &self.element {
             Some(Ok(Sourced { source, .. })) => Some(format!("its type from {source}")),
             Some(Err(cause)) if is_used => return Err(refusal("type", cause, "uint8")),
-            Some(Err(_)) => Some("a type that does not matter, as the chart does not use it".to_owned()),
+            Some(Err(_)) => {
+                Some("a type that does not matter, as the chart does not use it".to_owned())
+            }
             None => None,
         };
         let of_size = match &self.size {
-            Some(Ok(Sourced { value, source })) if !value.0.is_empty() => Some(format!("its size from {source}")),
+            Some(Ok(Sourced { value, source })) if !value.0.is_empty() => {
+                Some(format!("its size from {source}"))
+            }
             Some(Err(cause)) if is_used && !must_be_scalar(chart, id) => {
                 return Err(refusal("size", cause, &data.start_value().ty().to_string()));
             }
@@ -157,6 +180,12 @@ impl Inheritance {
         let sources: Vec<String> = of_type.into_iter().chain(of_size).collect();
         let role = if data.scope == Scope::Input { "input" } else { "output" };
         let ty = data.start_value().ty();
-        Ok((!sources.is_empty()).then(|| format!("The {role} `{name}` of `{}` is `{ty}`, with {}.", chart.path, sources.join(" and "))))
+        Ok((!sources.is_empty()).then(|| {
+            format!(
+                "The {role} `{name}` of `{}` is `{ty}`, with {}.",
+                chart.path,
+                sources.join(" and ")
+            )
+        }))
     }
 }

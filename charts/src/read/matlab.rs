@@ -229,7 +229,10 @@ impl Evaluator<'_> {
                 | "Simulink.Parameter"
                 | "mpt.Parameter"
                 | "Simulink.AliasType"
-                | "Simulink.Bus" | "Simulink.BusElement" | "Simulink.Signal" | "mpt.Signal",
+                | "Simulink.Bus"
+                | "Simulink.BusElement"
+                | "Simulink.Signal"
+                | "mpt.Signal",
                 _,
             ) => Ok(Item::Object(name.clone(), pairs()?)),
             _ if let Some((built_in, ..)) = BUILT_IN.iter().find(takes) => {

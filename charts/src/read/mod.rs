@@ -1,6 +1,5 @@
 //! Opens a model: `.slx`, `.mdl` or `.chart`, with its data files.
 
-
 mod chart_file;
 mod data_file;
 mod diagram;
@@ -18,14 +17,14 @@ mod workspace;
 
 pub(crate) use workspace::Workspace;
 
-use crate::place::{Fault, Place};
 use crate::chart::Scope;
+use crate::place::{Fault, Place};
 use crate::system::System;
-use gca_base::spelling::suggestion;
 use diagram::Sourced;
 use drawing::Drawing;
-use inheritance::GivenTypes;
+use gca_base::spelling::suggestion;
 use gca_base::{Error, decode};
+use inheritance::GivenTypes;
 use std::path::{Path, PathBuf};
 use wiring::Wiring;
 
@@ -137,9 +136,7 @@ impl Model {
 
     /// Gives a parameter another value, in MATLAB's syntax.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let is_it = |data: &crate::chart::Data| {
-            data.name == name && data.scope == Scope::Parameter
-        };
+        let is_it = |data: &crate::chart::Data| data.name == name && data.scope == Scope::Parameter;
         if !self.drawings.iter().flat_map(|drawing| &drawing.chart.data).any(is_it) {
             return Err(Error::input(format!("no chart has a parameter `{name}`")));
         }
@@ -150,15 +147,27 @@ impl Model {
     pub fn state_type(&mut self, name: &str, text: &str) -> Result<(), Fault> {
         let ports = || {
             let data = self.drawings.iter().flat_map(|drawing| &drawing.chart.data);
-            data.filter(|data| matches!(data.scope, Scope::Input | Scope::Output)).map(|data| data.name.as_str())
+            data.filter(|data| matches!(data.scope, Scope::Input | Scope::Output))
+                .map(|data| data.name.as_str())
         };
         if ports().all(|port| port != name) {
-            return Err(self.place.fault(format!("a type is stated for `{name}`, and no chart has such an input or output{}", suggestion(name, ports()))));
+            return Err(self.place.fault(format!(
+                "a type is stated for `{name}`, and no chart has such an input or output{}",
+                suggestion(name, ports())
+            )));
         }
-        let (element, size) = text.strip_suffix(']').and_then(|text| text.split_once('[')).unwrap_or((text, "1"));
-        let ty = self.workspace.type_named(element).and_then(|element| element.array(&self.workspace.dimensions(size)?));
-        let value = ty.map_err(|cause| self.place.fault(format!("the type stated for `{name}`: {cause}")))?;
-        self.stated_types.insert(name.to_owned(), Ok(Sourced { value, source: "the user's statement".to_owned() }));
+        let (element, size) =
+            text.strip_suffix(']').and_then(|text| text.split_once('[')).unwrap_or((text, "1"));
+        let ty = self
+            .workspace
+            .type_named(element)
+            .and_then(|element| element.array(&self.workspace.dimensions(size)?));
+        let value =
+            ty.map_err(|cause| self.place.fault(format!("the type stated for `{name}`: {cause}")))?;
+        self.stated_types.insert(
+            name.to_owned(),
+            Ok(Sourced { value, source: "the user's statement".to_owned() }),
+        );
         Ok(())
     }
 

@@ -1,19 +1,18 @@
 //! Turns Stateflow's saved objects into drawings.
 
 use super::diagram::Diagram;
-use super::inheritance::Surroundings;
-use std::rc::Rc;
 use super::drawing::{Declaration, Drawing};
 use super::element::Element;
+use super::inheritance::Surroundings;
 use crate::chart::*;
 use crate::place::{Fault, Label, Place};
 use std::collections::HashMap;
+use std::rc::Rc;
 
 /// A property, the value that needs what gca lacks, and its name.
 const LACKING: [(&str, &str, &str); 16] = [
     ("updateMethod", "CONTINUOUS", "continuous time"),
     ("enableNonTerminalStates", "1", "super step semantics"),
-    
     ("type", "TRUTHTABLE_CHART", "truth tables"),
     ("type", "STATE_EVENT_TABLE_CHART", "state transition tables and test sequences"),
     ("type", "REQUIREMENTS_TABLE_CHART", "requirements tables"),
@@ -40,20 +39,32 @@ struct Reader<'a> {
 pub fn drawings(root: &Element, file: &Place) -> Vec<Drawing> {
     let all = root.descendants();
     let path_of = |chart: &'_ Element| {
-        let is_named = |instance: &&&Element| instance.tag == "instance" && instance.get("chart") == chart.get("id");
-        chart.get("name").or_else(|| all.iter().find(is_named)?.get("name")).unwrap_or("Chart").replace('\n', " ")
+        let is_named = |instance: &&&Element| {
+            instance.tag == "instance" && instance.get("chart") == chart.get("id")
+        };
+        chart
+            .get("name")
+            .or_else(|| all.iter().find(is_named)?.get("name"))
+            .unwrap_or("Chart")
+            .replace('\n', " ")
     };
     let machines = all.iter().filter(|element| element.tag == "machine");
     let charts: Vec<(String, &Element, &Element)> = machines
-        .flat_map(|&machine| machine.all("chart").map(move |chart| (path_of(chart), machine, chart)))
+        .flat_map(|&machine| {
+            machine.all("chart").map(move |chart| (path_of(chart), machine, chart))
+        })
         .collect();
-    let placed: Vec<(&str, &Element)> = charts.iter().map(|(path, _, chart)| (path.as_str(), *chart)).collect();
+    let placed: Vec<(&str, &Element)> =
+        charts.iter().map(|(path, _, chart)| (path.as_str(), *chart)).collect();
     let diagram = Rc::new(Diagram::new(root, &placed));
     let blank = |path: &str| Drawing::new(path, file.in_element(format!("chart `{path}`")));
 
     let mut drawings = Vec::new();
-    for (path, machine, chart) in charts.iter().filter(|(.., chart)| chart.get("type") != Some("EML_CHART")) {
-        let mut reader = Reader { drawing: blank(path), ends: HashMap::new(), transitions: Vec::new() };
+    for (path, machine, chart) in
+        charts.iter().filter(|(.., chart)| chart.get("type") != Some("EML_CHART"))
+    {
+        let mut reader =
+            Reader { drawing: blank(path), ends: HashMap::new(), transitions: Vec::new() };
         reader.drawing.surroundings = diagram
             .block_at(path)
             .map_or(Surroundings::Missing, |block| Surroundings::Diagram(diagram.clone(), block));
@@ -91,13 +102,15 @@ fn declaration(data: &Element) -> Declaration {
     let primitive = || {
         let is_inherited = data.get("props/type/method") == Some("SF_INHERITED_TYPE");
         let name = data.get("props/type/primitive").unwrap_or("SF_DOUBLE_TYPE");
-        (!is_inherited).then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
+        (!is_inherited)
+            .then(|| name.trim_start_matches("SF_").trim_end_matches("_TYPE").to_lowercase())
     };
     let ty = data.get("dataType").map(str::to_owned).or_else(primitive);
     let initial = if data.is_set("initFromWorkspace") { "name" } else { "props/initialValue" };
     Declaration {
         ty: ty.filter(|ty| !ty.starts_with("Inherit") && ty != "inherited"),
-        size: Some(data.get("props/array/size").unwrap_or("1").to_owned()).filter(|size| size.trim() != "-1"),
+        size: Some(data.get("props/array/size").unwrap_or("1").to_owned())
+            .filter(|size| size.trim() != "-1"),
         initial: data.get(initial).map(str::to_owned),
         first_index: data.get("props/array/firstIndex").map(str::to_owned),
     }
@@ -133,12 +146,15 @@ impl<'a> Reader<'a> {
         if let Some(kind) = element.get("type").filter(|kind| *kind != "CLASSIC_CHART") {
             return Err(chart.place().refusal(format!("charts of the type `{kind}`")));
         }
-        if element.get("stateMachineType").is_some_and(|kind| kind.to_lowercase().contains("moore")) {
+        if element.get("stateMachineType").is_some_and(|kind| kind.to_lowercase().contains("moore"))
+        {
             return Err(chart.place().refusal("Moore charts"));
         }
         if chart.language != Language::Matlab && diagram.bits_of_int() != 32.0 {
             let bits = diagram.bits_of_int();
-            return Err(chart.place().refusal(format!("the C action language on a target whose `int` has {bits} bits")));
+            return Err(chart.place().refusal(format!(
+                "the C action language on a target whose `int` has {bits} bits"
+            )));
         }
         chart.saturates = element.is_set("saturateOnIntegerOverflow");
         chart.executes_at_initialization = element.is_set("executeAtInitialization");
@@ -201,12 +217,17 @@ impl<'a> Reader<'a> {
     /// `function x = f(x)` is saved with an input and an output of one name.
     fn repeats_argument(&self, data: &Element, owner: NodeId, function: &Element) -> bool {
         let is_twin = |other: &&Element| other.get("name") == data.get("name");
-        let is_declared = |known: &Data| known.owner == owner && Some(known.name.as_str()) == data.get("name");
+        let is_declared =
+            |known: &Data| known.owner == owner && Some(known.name.as_str()) == data.get("name");
         let agrees = |other: &Element| {
             other.get("scope").is_some_and(|scope| scope.starts_with("FUNCTION_"))
-                && [declaration(other), declaration(data)].map(|stated| (stated.ty, stated.size)).windows(2).all(|two| two[0] == two[1])
+                && [declaration(other), declaration(data)]
+                    .map(|stated| (stated.ty, stated.size))
+                    .windows(2)
+                    .all(|two| two[0] == two[1])
         };
-        self.drawing.chart.data.iter().any(is_declared) && function.all("data").filter(is_twin).all(agrees)
+        self.drawing.chart.data.iter().any(is_declared)
+            && function.all("data").filter(is_twin).all(agrees)
     }
 
     fn state(&mut self, element: &'a Element, container: NodeId) -> Result<(), Fault> {
@@ -249,7 +270,8 @@ impl<'a> Reader<'a> {
         if element.get("type") == Some("AND_STATE") {
             let parent = self.drawing.chart.unboxed(container);
             self.drawing.chart.nodes[parent].is_parallel = true;
-            self.drawing.chart.nodes[node].execution_order = element.get("executionOrder").and_then(|order| order.parse().ok());
+            self.drawing.chart.nodes[node].execution_order =
+                element.get("executionOrder").and_then(|order| order.parse().ok());
         }
         self.ends.extend(key(element).map(|key| (key, Some(End::State(node)))));
         self.contents(element, node)
@@ -294,7 +316,9 @@ impl<'a> Reader<'a> {
         };
         let declaration = declaration(element);
         // Recent releases set this on all data. It means something only with a stated bound.
-        if element.is_set("props/array/isDynamic") && declaration.size.as_ref().is_some_and(|size| size.trim() != "1") {
+        if element.is_set("props/array/isDynamic")
+            && declaration.size.as_ref().is_some_and(|size| size.trim() != "1")
+        {
             return Err(place.refusal("data of variable size"));
         }
         Ok(self.drawing.declare(Data::new(name, place, owner, scope), declaration))

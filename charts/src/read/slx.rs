@@ -14,8 +14,13 @@ pub const PART_MARK: &str = "__MWOPC_PART_BEGIN__";
 type Parts = BTreeMap<String, String>;
 
 fn is_wanted(name: &str) -> bool {
-    let starts =
-        ["simulink/blockdiagram.", "simulink/bddefaults.", "simulink/stateflow", "simulink/systems/", "simulink/configSet"];
+    let starts = [
+        "simulink/blockdiagram.",
+        "simulink/bddefaults.",
+        "simulink/stateflow",
+        "simulink/systems/",
+        "simulink/configSet",
+    ];
     name.ends_with(".xml") && starts.iter().any(|start| name.starts_with(start))
 }
 

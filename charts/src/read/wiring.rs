@@ -1,7 +1,7 @@
 //! Reads a `system` of a `.chart` file, and wires its charts together.
 
-use super::drawing::{Declaration, fitted};
 use super::diagram::Sourced;
+use super::drawing::{Declaration, fitted};
 use super::inheritance::GivenTypes;
 use super::outline::{self, Line};
 use super::{Model, text};
@@ -102,12 +102,19 @@ impl Wiring {
     }
 
     /// Those of the wires to the inputs that inherit. `system` has the instances that run earlier.
-    fn given_types(&self, model: &Model, system: &System, drawing: usize, usage: &Use) -> GivenTypes {
+    fn given_types(
+        &self,
+        model: &Model,
+        system: &System,
+        drawing: usize,
+        usage: &Use,
+    ) -> GivenTypes {
         let drawing = &model.drawings[drawing];
         let of_later_output = |source: &str| {
             let (instance, output) = source.split_once('.')?;
             let later = self.uses.iter().find(|other| other.name == instance.trim())?;
-            model.drawings[model.find(&later.chart).ok()?].declared_output(output.trim(), &model.workspace)
+            model.drawings[model.find(&later.chart).ok()?]
+                .declared_output(output.trim(), &model.workspace)
         };
         let mut given = GivenTypes::new();
         for input in drawing.chart.ports(Scope::Input).filter(|&input| drawing.inherits(input)) {
@@ -117,7 +124,10 @@ impl Wiring {
             let ty = wire(model, system, source, None, &usage.place).ok().map(|wire| wire.ty);
             let ty = ty.or_else(|| of_later_output(source));
             let ty = ty.map(|value| Sourced { value, source: format!("the wire `{source}`") });
-            given.insert(name.clone(), ty.ok_or_else(|| format!("`{source}` has no type yet where the chart is used")));
+            given.insert(
+                name.clone(),
+                ty.ok_or_else(|| format!("`{source}` has no type yet where the chart is used")),
+            );
         }
         given.extend(model.stated_types.clone());
         given
@@ -148,7 +158,8 @@ impl Wiring {
             let given = self.given_types(model, &system, drawing, usage);
             let types = given.values().map(|ty| Some(ty.as_ref().ok()?.value.clone()));
             let variant = (drawing, types.collect());
-            let chart = variants.iter().position(|known| *known == variant).unwrap_or(variants.len());
+            let chart =
+                variants.iter().position(|known| *known == variant).unwrap_or(variants.len());
             if chart == variants.len() {
                 variants.push(variant);
                 system.charts.push(model.drawings[drawing].complete(&model.workspace, &given)?);

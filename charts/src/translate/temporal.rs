@@ -17,10 +17,14 @@ const SLACK: f64 = 1e-6;
 fn whole_ratio(base: Base, period: f64) -> Option<[u32; 2]> {
     let Base::Time(units_in_a_second) = base else { return Some([1, 1]) };
     let whole = |ratio: f64| {
-        ((1.0..0.5 / SLACK).contains(&ratio.round()) && (ratio - ratio.round()).abs() < 1e-12 * ratio).then_some(ratio.round() as u32)
+        ((1.0..0.5 / SLACK).contains(&ratio.round())
+            && (ratio - ratio.round()).abs() < 1e-12 * ratio)
+            .then_some(ratio.round() as u32)
     };
     let units_in_a_step = period * units_in_a_second;
-    whole(units_in_a_step).map(|units| [1, units]).or_else(|| Some([whole(1.0 / units_in_a_step)?, 1]))
+    whole(units_in_a_step)
+        .map(|units| [1, units])
+        .or_else(|| Some([whole(1.0 / units_in_a_step)?, 1]))
 }
 
 fn scaled(number: TokenStream, factor: u32) -> TokenStream {
@@ -88,7 +92,8 @@ impl Unit<'_> {
                 quote!(#counter #symbol #steps)
             });
         }
-        if let (Type::Int(_), Some([steps, units])) = (self.type_of(limit)?, whole_ratio(base, period))
+        if let (Type::Int(_), Some([steps, units])) =
+            (self.type_of(limit)?, whole_ratio(base, period))
             && operator != Temporal::Every
         {
             let ty = self.type_of(limit)?;

@@ -226,6 +226,7 @@ impl Config {
                         .from
                         .as_ref()
                         .map(|from| (from.get_ref().clone(), self.place(from.span()))),
+                    is_increasing: range.increasing,
                     reason: range.reason.clone(),
                 });
             }

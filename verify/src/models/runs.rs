@@ -4,7 +4,7 @@ use super::subject::Subject;
 use crate::cover::thresholds;
 use gca_base::Error;
 use gca_base::spelling::quoted;
-use gca_charts::{Simulation, System};
+use gca_charts::Simulation;
 use gca_evidence::coverage::{Metric, Run};
 use gca_evidence::model::{self as report, Coverage};
 use gca_harness::expectations::Checker;

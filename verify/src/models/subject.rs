@@ -56,9 +56,7 @@ impl Choice {
     }
 
     pub fn model(&self) -> Result<Model, Error> {
-        self.stated()
-            .and_then(|stated| stated.model())
-            .map_err(Error::from)
+        self.stated().and_then(|stated| stated.model()).map_err(Error::from)
     }
 
     pub fn open(&self) -> Result<Subject, Error> {

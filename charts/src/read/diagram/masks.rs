@@ -32,8 +32,13 @@ fn parameters(block: &Element) -> Vec<Parameter<'_>> {
     let mut all = Vec::new();
     for element in block.descendants() {
         let is_in_array = element.tag == "Object" && element.get("Type").is_some();
-        if let Some(name) = element.get("Name").filter(|_| is_in_array || is_of_class(element, "MaskParameter")) {
-            let options = element.descendants().into_iter().filter(|option| ["Option", "Cell"].contains(&option.tag.as_str()));
+        if let Some(name) =
+            element.get("Name").filter(|_| is_in_array || is_of_class(element, "MaskParameter"))
+        {
+            let options = element
+                .descendants()
+                .into_iter()
+                .filter(|option| ["Option", "Cell"].contains(&option.tag.as_str()));
             all.push(Parameter {
                 name,
                 control: element.get("Type").unwrap_or("edit"),
@@ -44,8 +49,15 @@ fn parameters(block: &Element) -> Vec<Parameter<'_>> {
         }
     }
     // The oldest form: `gain=@1;mode=&2;`, with the values and the controls in lists of their own.
-    let nth = |key: &str, separator: char, position: usize| block.get(key)?.split(separator).nth(position.checked_sub(1)?);
-    for (name, slot) in block.get("MaskVariables").unwrap_or_default().split(';').filter_map(|pair| pair.split_once('=')) {
+    let nth = |key: &str, separator: char, position: usize| {
+        block.get(key)?.split(separator).nth(position.checked_sub(1)?)
+    };
+    for (name, slot) in block
+        .get("MaskVariables")
+        .unwrap_or_default()
+        .split(';')
+        .filter_map(|pair| pair.split_once('='))
+    {
         let position = slot.trim().trim_start_matches(['@', '&']).parse().unwrap_or(0);
         all.push(Parameter {
             name: name.trim(),
@@ -66,7 +78,9 @@ impl Parameter<'_> {
             ("edit" | "slider" | "dial" | "spinbox", _) => outer.item(self.text),
             ("checkbox", _) => Item::of(Value::Double(f64::from(self.text == "on"))),
             ("popup" | "radiobutton", Some(index)) => Item::of(Value::Double(index as f64 + 1.0)),
-            (control, _) => Item::Unknown(format!("gca cannot read a mask's parameter of the kind `{control}`")),
+            (control, _) => {
+                Item::Unknown(format!("gca cannot read a mask's parameter of the kind `{control}`"))
+            }
         }
     }
 }
@@ -78,23 +92,35 @@ fn initialization(block: &Element) -> Option<&str> {
 
 impl Diagram {
     /// What the names mean inside a block.
-    pub fn workspace_in<'a>(&self, block: Option<BlockId>, base: &'a Workspace) -> Cow<'a, Workspace> {
+    pub fn workspace_in<'a>(
+        &self,
+        block: Option<BlockId>,
+        base: &'a Workspace,
+    ) -> Cow<'a, Workspace> {
         let Some(block) = block else { return Cow::Borrowed(base) };
         let mut workspace = self.workspace_in(self.blocks[block].parent, base);
         let element = &self.blocks[block].element;
-        let defined = |parameter: &Parameter<'_>| (parameter.name.to_owned(), parameter.value(&workspace));
+        let defined =
+            |parameter: &Parameter<'_>| (parameter.name.to_owned(), parameter.value(&workspace));
         let values: Vec<(String, Item)> = parameters(element).iter().map(defined).collect();
         if !values.is_empty() {
             workspace.to_mut().items.extend(values);
         }
         if let Some(code) = initialization(element)
-            && let Err(fault) = data_file::run(code, &Place::of_file("the mask".as_ref()), workspace.to_mut())
+            && let Err(fault) =
+                data_file::run(code, &Place::of_file("the mask".as_ref()), workspace.to_mut())
         {
             // What was not run may have assigned any name that it mentions.
-            let reason = format!("the mask of {} has code that gca cannot run: {}", self.shown(block), fault.message);
-            let names = code.split(|character: char| !character.is_alphanumeric() && character != '_');
+            let reason = format!(
+                "the mask of {} has code that gca cannot run: {}",
+                self.shown(block),
+                fault.message
+            );
+            let names =
+                code.split(|character: char| !character.is_alphanumeric() && character != '_');
             let variables = names.filter(|name| workspace.items.contains_key(*name));
-            let unknown: Vec<(String, Item)> = variables.map(|name| (name.to_owned(), Item::Unknown(reason.clone()))).collect();
+            let unknown: Vec<(String, Item)> =
+                variables.map(|name| (name.to_owned(), Item::Unknown(reason.clone()))).collect();
             workspace.to_mut().items.extend(unknown);
         }
         workspace

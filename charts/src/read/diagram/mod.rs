@@ -26,7 +26,7 @@ pub struct Sourced<T> {
 pub type Inherited<T> = Result<Sourced<T>, String>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Output {
+pub struct Output {
     block: BlockId,
     port: u32,
 }
@@ -68,16 +68,27 @@ pub struct Diagram {
 
 /// They give out what they are given, in type and in size.
 const PASSING: [&str; 11] = [
-    "Inport", "InportShadow", "Outport", "Goto", "From", "SignalSpecification", "SignalConversion",
-    "UnitDelay", "Memory", "ZeroOrderHold", "RateTransition",
+    "Inport",
+    "InportShadow",
+    "Outport",
+    "Goto",
+    "From",
+    "SignalSpecification",
+    "SignalConversion",
+    "UnitDelay",
+    "Memory",
+    "ZeroOrderHold",
+    "RateTransition",
 ];
 
 impl Diagram {
     /// `charts` are the saved charts, each with the path of its block.
     pub fn new(root: &Element, charts: &[(&str, &Element)]) -> Self {
         let all = root.descendants();
-        let is_model = |element: &&&Element| ["Model", "Library", "Subsystem"].contains(&element.tag.as_str());
-        let Some(model) = all.iter().find(is_model) else { return Diagram::default() };
+        let is_model =
+            |element: &&&Element| ["Model", "Library", "Subsystem"].contains(&element.tag.as_str());
+        let blank = Element::named("Model");
+        let model = all.iter().find(is_model).map_or(&blank, |model| model);
         let defaults = all.iter().filter(|element| element.tag == "BlockParameterDefaults");
         let mut diagram = Diagram {
             defaults: defaults
@@ -90,7 +101,21 @@ impl Diagram {
         };
         let mut systems = Vec::new();
         diagram.add_blocks(model, None, &mut systems);
+        let is_empty = diagram.blocks.is_empty();
         for &(path, chart) in charts {
+            // With no diagram, nothing is connected to a chart.
+            if is_empty {
+                let element = Element {
+                    properties: vec![("Name".to_owned(), path.to_owned())],
+                    ..Element::default()
+                };
+                diagram.blocks.push(Block {
+                    element,
+                    parent: None,
+                    children: Vec::new(),
+                    chart: None,
+                });
+            }
             if let Some(block) = diagram.block_at(path) {
                 diagram.blocks[block].chart = Some(chart.with_only(|child| child.tag == "data"));
             }
@@ -133,10 +158,13 @@ impl Diagram {
     /// The block and the port at which a line has this end, `Src` or `Dst`.
     fn end_of(&self, line: &Element, end: &str, members: &[BlockId]) -> Option<(BlockId, String)> {
         let (key, wanted, port) = match line.get(end).and_then(|port| port.split_once('#')) {
-            Some((id, port)) => ("SID", id, port.trim_start_matches("in:").trim_start_matches("out:")),
+            Some((id, port)) => {
+                ("SID", id, port.trim_start_matches("in:").trim_start_matches("out:"))
+            }
             None => ("Name", line.get(&format!("{end}Block"))?, line.get(&format!("{end}Port"))?),
         };
-        let block = members.iter().find(|&&block| self.blocks[block].element.get(key) == Some(wanted))?;
+        let block =
+            members.iter().find(|&&block| self.blocks[block].element.get(key) == Some(wanted))?;
         Some((*block, port.to_owned()))
     }
 
@@ -146,7 +174,9 @@ impl Diagram {
             return;
         };
         if let Some(name) = line.get("Name") {
-            self.names.entry(source).or_insert(SignalName { name: name.to_owned(), must_resolve: false });
+            self.names
+                .entry(source)
+                .or_insert(SignalName { name: name.to_owned(), must_resolve: false });
         }
         for branch in line.descendants() {
             let Some((block, port)) = self.end_of(branch, "Dst", members) else { continue };
@@ -178,12 +208,16 @@ impl Diagram {
 
     fn add_names(&mut self, block: BlockId) {
         let element = &self.blocks[block].element;
-        let ports = element.descendants().into_iter().filter(|port| port.tag == "Port" && port.get("Type") != Some("in"));
+        let ports = element
+            .descendants()
+            .into_iter()
+            .filter(|port| port.tag == "Port" && port.get("Type") != Some("in"));
         let of_ports = ports.filter_map(|port| {
             let number = port.get("PortNumber").or(port.get("Index"))?;
             Some((self.inner_output(block, number)?, port.get("Name")?, port))
         });
-        let of_outport = element.get("SignalName").map(|name| (Output { block, port: 1 }, name, element));
+        let of_outport =
+            element.get("SignalName").map(|name| (Output { block, port: 1 }, name, element));
         let named = of_ports.chain(of_outport).map(|(output, name, holder)| {
             let must_resolve = holder.is_set("MustResolveToSignalObject");
             (output, SignalName { name: name.to_owned(), must_resolve })
@@ -201,23 +235,36 @@ impl Diagram {
             .filter(|&goto| self.kind(goto) == "Goto" && !self.is_commented_out(goto))
             .filter(|&goto| self.get(goto, "GotoTag") == self.get(from, "GotoTag"))
             .collect();
-        let beside = gotos.iter().find(|&&goto| self.blocks[goto].parent == self.blocks[from].parent);
-        let mut visible = gotos.iter().filter(|&&goto| self.get(goto, "TagVisibility").is_some_and(|scope| scope != "local"));
+        let beside =
+            gotos.iter().find(|&&goto| self.blocks[goto].parent == self.blocks[from].parent);
+        let mut visible = gotos
+            .iter()
+            .filter(|&&goto| self.get(goto, "TagVisibility").is_some_and(|scope| scope != "local"));
         beside.or(visible.next().filter(|_| visible.next().is_none())).copied()
     }
 
     pub fn block_at(&self, path: &str) -> Option<BlockId> {
         let wanted = path.replace('\n', " ");
         let has_ending = |block: &BlockId| wanted.ends_with(&self.name(*block));
-        (0..self.blocks.len()).filter(has_ending).find(|&block| self.path(block) == wanted)
+        let is_named_by_path =
+            |&block: &BlockId| self.kind(block).is_empty() && self.get(block, "Name") == Some(path);
+        let found =
+            (0..self.blocks.len()).filter(has_ending).find(|&block| self.path(block) == wanted);
+        found.or_else(|| (0..self.blocks.len()).find(is_named_by_path))
     }
 
     fn name(&self, block: BlockId) -> String {
-        self.blocks[block].element.get("Name").unwrap_or_default().replace('/', "//").replace('\n', " ")
+        self.blocks[block]
+            .element
+            .get("Name")
+            .unwrap_or_default()
+            .replace('/', "//")
+            .replace('\n', " ")
     }
 
     fn path(&self, block: BlockId) -> String {
-        let mut names: Vec<String> = self.with_holders(block).map(|holder| self.name(holder)).collect();
+        let mut names: Vec<String> =
+            self.with_holders(block).map(|holder| self.name(holder)).collect();
         names.reverse();
         names.join("/")
     }
@@ -263,7 +310,8 @@ impl Diagram {
 
     /// Whether lines lead through it just as they are drawn.
     fn is_open_subsystem(&self, block: BlockId) -> bool {
-        let is_bus_element = |&child: &BlockId| self.blocks[child].element.get("List/PortName").is_some();
+        let is_bus_element =
+            |&child: &BlockId| self.blocks[child].element.get("List/PortName").is_some();
         self.kind(block) == "SubSystem"
             && self.blocks[block].chart.is_none()
             && self.get(block, "Variant") != Some("on")
@@ -295,12 +343,15 @@ impl Diagram {
     /// The path of each chart that a library holds, and its path in that library.
     pub fn linked_charts(&self) -> Vec<(String, String)> {
         let is_chart = |&block: &BlockId| {
-            self.get(block, "SourceType") == Some("Stateflow") || self.get(block, "SFBlockType") == Some("Chart")
+            self.get(block, "SourceType") == Some("Stateflow")
+                || self.get(block, "SFBlockType") == Some("Chart")
         };
         (0..self.blocks.len())
             .filter(|&block| self.kind(block) == "Reference" && !self.is_commented_out(block))
             .filter(is_chart)
-            .filter_map(|block| Some((self.path(block), self.get(block, "SourceBlock")?.replace('\n', " "))))
+            .filter_map(|block| {
+                Some((self.path(block), self.get(block, "SourceBlock")?.replace('\n', " ")))
+            })
             .collect()
     }
 }

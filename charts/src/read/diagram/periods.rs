@@ -8,18 +8,43 @@ use super::{BlockId, Diagram, Inherited, PASSING, Sourced};
 use std::collections::HashSet;
 
 const CONTINUOUS: [&str; 11] = [
-    "Clock", "Derivative", "Integrator", "SecondOrderIntegrator", "SignalGenerator", "StateSpace",
-    "TransferFcn", "TransportDelay", "VariableTransportDelay", "ZeroPole", "Memory",
+    "Clock",
+    "Derivative",
+    "Integrator",
+    "SecondOrderIntegrator",
+    "SignalGenerator",
+    "StateSpace",
+    "TransferFcn",
+    "TransportDelay",
+    "VariableTransportDelay",
+    "ZeroPole",
+    "Memory",
 ];
 
 /// Unless the file says otherwise, their default is not to inherit.
 const SELF_TIMED: [&str; 10] = [
-    "DigitalClock", "FromFile", "FromWorkspace", "FunctionCallGenerator", "RandomNumber",
-    "RateTransition", "Sin", "Step", "UniformRandomNumber", "ZeroOrderHold",
+    "DigitalClock",
+    "FromFile",
+    "FromWorkspace",
+    "FunctionCallGenerator",
+    "RandomNumber",
+    "RateTransition",
+    "Sin",
+    "Step",
+    "UniformRandomNumber",
+    "ZeroOrderHold",
 ];
 
 /// The file does not hold what they are made of.
-const OPAQUE: [&str; 7] = ["Reference", "S-Function", "M-S-Function", "MATLABSystem", "ModelReference", "SimscapeBlock", "SubSystem"];
+const OPAQUE: [&str; 7] = [
+    "Reference",
+    "S-Function",
+    "M-S-Function",
+    "MATLABSystem",
+    "ModelReference",
+    "SimscapeBlock",
+    "SubSystem",
+];
 
 const SAMPLE_TIME_KEYS: [&str; 4] = ["SampleTime", "OutPortSampleTime", "sample_time", "tsamp"];
 
@@ -61,7 +86,9 @@ impl Diagram {
             _ if rates.has_continuous => timing.fixed_step(),
             Some(fastest) if !rates.has_open_source => {
                 match rates.periods.iter().find(|other| !is_multiple(other.value, fastest.value)) {
-                    Some(other) => Err(format!("it lies between {} and {}", fastest.source, other.source)),
+                    Some(other) => {
+                        Err(format!("it lies between {} and {}", fastest.source, other.source))
+                    }
                     None => Ok(fastest.clone()),
                 }
             }
@@ -72,8 +99,14 @@ impl Diagram {
 
 impl Timing<'_> {
     fn fixed_step(&self) -> Inherited<f64> {
-        let step = self.diagram.fixed_step().ok_or("it runs with the solver, and the active configuration set states no fixed step")?;
-        match self.rate_in(step, None, "the fixed step of the active configuration set".to_owned())? {
+        let step = self.diagram.fixed_step().ok_or(
+            "it runs with the solver, and the active configuration set states no fixed step",
+        )?;
+        match self.rate_in(
+            step,
+            None,
+            "the fixed step of the active configuration set".to_owned(),
+        )? {
             Rate::Discrete(period) => Ok(period),
             _ => Err(format!("the fixed step `{step}` is no period")),
         }
@@ -86,10 +119,16 @@ impl Timing<'_> {
         }
         let rates = self.walk(chart, true)?;
         let first = match rates.periods.first() {
-            Some(first) if self.diagram.fixed_step().is_none() && !rates.has_continuous => first.clone(),
+            Some(first) if self.diagram.fixed_step().is_none() && !rates.has_continuous => {
+                first.clone()
+            }
             _ => self.fixed_step()?,
         };
-        match rates.periods.iter().find(|other| (other.value - first.value).abs() > 1e-9 * first.value) {
+        match rates
+            .periods
+            .iter()
+            .find(|other| (other.value - first.value).abs() > 1e-9 * first.value)
+        {
             Some(other) => Err(format!("it may follow {} or {}", first.source, other.source)),
             None => Ok(first),
         }
@@ -110,13 +149,17 @@ impl Timing<'_> {
                 Rate::Inherited => {
                     neighbours = self.upstream(block)?;
                     rates.has_open_source |= neighbours.is_empty();
-                    neighbours.extend(is_both_ways.then(|| self.downstream(block)).into_iter().flatten());
+                    neighbours
+                        .extend(is_both_ways.then(|| self.downstream(block)).into_iter().flatten());
                 }
             }
             pending.extend(neighbours.into_iter().filter(|&neighbour| seen.insert(neighbour)));
         }
-        let is_multirate = rates.periods.iter().any(|period| period.value != rates.periods[0].value);
-        if is_multirate && diagram.with_holders(start).skip(1).any(|holder| self.is_conditional(holder)) {
+        let is_multirate =
+            rates.periods.iter().any(|period| period.value != rates.periods[0].value);
+        if is_multirate
+            && diagram.with_holders(start).skip(1).any(|holder| self.is_conditional(holder))
+        {
             return Err("the subsystem around it is fed at several rates".to_owned());
         }
         Ok(rates)
@@ -135,7 +178,9 @@ impl Timing<'_> {
         let mut blocks: Vec<BlockId> = feeding.map(|(_, source)| source.block).collect();
         let is_cut_off = match diagram.blocks[block].parent {
             _ if diagram.kind(block) == "From" => true,
-            Some(parent) => diagram.kind(block).starts_with("Inport") && !diagram.is_open_subsystem(parent),
+            Some(parent) => {
+                diagram.kind(block).starts_with("Inport") && !diagram.is_open_subsystem(parent)
+            }
             None => false,
         };
         if blocks.is_empty() && is_cut_off {
@@ -143,7 +188,9 @@ impl Timing<'_> {
         }
         // A port passes its signal on whether or not the subsystem runs.
         if !PASSING.contains(&diagram.kind(block)) {
-            let controls = diagram.with_holders(block).flat_map(|holder| ["enable", "ifaction"].map(|port| diagram.source(holder, port)));
+            let controls = diagram
+                .with_holders(block)
+                .flat_map(|holder| ["enable", "ifaction"].map(|port| diagram.source(holder, port)));
             blocks.extend(controls.flatten().map(|source| source.block));
         }
         blocks.sort_unstable();
@@ -209,18 +256,35 @@ impl Timing<'_> {
                 _ => Ok(Rate::Inherited),
             };
         }
-        let unknown = || Err(format!("gca does not know the sample time of {}", diagram.shown(block)));
+        let unknown =
+            || Err(format!("gca does not know the sample time of {}", diagram.shown(block)));
         match (kind, self.stated_rate(block, &SAMPLE_TIME_KEYS)?) {
             _ if diagram.is_commented_through(block) => Ok(Rate::Inherited),
-            ("DiscretePulseGenerator", _) if diagram.get(block, "PulseType") == Some("Time based") => unknown(),
+            ("DiscretePulseGenerator", _)
+                if diagram.get(block, "PulseType") == Some("Time based") =>
+            {
+                unknown()
+            }
             ("RateTransition", Some(Rate::Inherited)) => unknown(),
             (_, Some(rate)) => Ok(rate),
             ("Constant" | "Ground", _) => Ok(Rate::Constant),
-            ("Memory", _) if diagram.get(block, "InheritSampleTime") == Some("on") => Ok(Rate::Inherited),
+            ("Memory", _) if diagram.get(block, "InheritSampleTime") == Some("on") => {
+                Ok(Rate::Inherited)
+            }
             _ if CONTINUOUS.contains(&kind) => Ok(Rate::Continuous),
             _ if diagram.is_open_subsystem(block) => Ok(Rate::Inherited),
-            _ if diagram.get(block, "SourceBlock").is_some_and(|source| source.starts_with("simulink/Logic and Bit")) => Ok(Rate::Inherited),
-            _ if OPAQUE.contains(&kind) || SELF_TIMED.contains(&kind) || kind.starts_with("Discrete") => unknown(),
+            _ if diagram
+                .get(block, "SourceBlock")
+                .is_some_and(|source| source.starts_with("simulink/Logic and Bit")) =>
+            {
+                Ok(Rate::Inherited)
+            }
+            _ if OPAQUE.contains(&kind)
+                || SELF_TIMED.contains(&kind)
+                || kind.starts_with("Discrete") =>
+            {
+                unknown()
+            }
             _ => Ok(Rate::Inherited),
         }
     }
@@ -232,7 +296,10 @@ impl Timing<'_> {
         if diagram.blocks[subsystem].chart.is_some() {
             return irregular("it from a chart");
         }
-        if diagram.child_of_kind(subsystem, &["ForIterator", "WhileIterator", "EventListener"]).is_some() {
+        if diagram
+            .child_of_kind(subsystem, &["ForIterator", "WhileIterator", "EventListener"])
+            .is_some()
+        {
             return irregular("any number of times in a step");
         }
         let Some(trigger) = diagram.child_of_kind(subsystem, &["TriggerPort"]) else {
@@ -245,7 +312,8 @@ impl Timing<'_> {
             Some("periodic") if diagram.get(trigger, "SampleTime") != Some("-1") => Some(trigger),
             _ => self.periodic_caller(subsystem),
         };
-        match stater.map(|block| self.stated_rate(block, &SAMPLE_TIME_KEYS)).transpose()?.flatten() {
+        match stater.map(|block| self.stated_rate(block, &SAMPLE_TIME_KEYS)).transpose()?.flatten()
+        {
             Some(rate @ Rate::Discrete(_)) => Ok(rate),
             _ => irregular("only when it is triggered"),
         }
@@ -256,12 +324,19 @@ impl Timing<'_> {
         let diagram = self.diagram;
         let first = diagram.source(subsystem, "trigger")?.block;
         let passed = |&block: &BlockId| {
-            diagram.source(block, "1").filter(|_| PASSING.contains(&diagram.kind(block))).map(|source| source.block)
+            diagram
+                .source(block, "1")
+                .filter(|_| PASSING.contains(&diagram.kind(block)))
+                .map(|source| source.block)
         };
-        let caller = std::iter::successors(Some(first), passed).take(diagram.blocks.len()).last()?;
+        let caller =
+            std::iter::successors(Some(first), passed).take(diagram.blocks.len()).last()?;
         let is_generator = diagram.kind(caller) == "FunctionCallGenerator"
             || diagram.is_standard_link(caller) && diagram.get(caller, "sample_time").is_some();
-        let iterations = diagram.get(caller, "numberOfIterations").or(diagram.get(caller, "NumberOfIterations"));
-        (is_generator && iterations.is_none_or(|count| count == "1") || diagram.is_model_input(caller)).then_some(caller)
+        let iterations =
+            diagram.get(caller, "numberOfIterations").or(diagram.get(caller, "NumberOfIterations"));
+        (is_generator && iterations.is_none_or(|count| count == "1")
+            || diagram.is_model_input(caller))
+        .then_some(caller)
     }
 }

@@ -4,14 +4,28 @@ use super::super::element::Element;
 use super::Diagram;
 
 const FIXED_STEP_SOLVERS: [&str; 10] = [
-    "FixedStepAuto", "FixedStepDiscrete", "ode1", "ode1be", "ode2", "ode3", "ode4", "ode5", "ode8", "ode14x",
+    "FixedStepAuto",
+    "FixedStepDiscrete",
+    "ode1",
+    "ode1be",
+    "ode2",
+    "ode3",
+    "ode4",
+    "ode5",
+    "ode8",
+    "ode14x",
 ];
 
 /// Its parameters, in one list. It is empty if the set is kept outside the model.
 pub fn active(root: &Element, model: &Element) -> Element {
     let all = root.descendants();
-    let sets: Vec<&Element> = match all.iter().find(|element| element.is_set("Active") && element.tag == "ConfigSet") {
-        Some(entry) => root.children.iter().filter(|part| part.get("Part") == entry.get("PartName")).collect(),
+    let sets: Vec<&Element> = match all
+        .iter()
+        .find(|element| element.is_set("Active") && element.tag == "ConfigSet")
+    {
+        Some(entry) => {
+            root.children.iter().filter(|part| part.get("Part") == entry.get("PartName")).collect()
+        }
         None => embedded(&all).map_or_else(|| root.all("ConfigSet").collect(), |set| vec![set]),
     };
     let properties = match sets[..] {
@@ -25,10 +39,15 @@ pub fn active(root: &Element, model: &Element) -> Element {
 
 /// Older releases keep the sets in the diagram, and refer to the active one by its number.
 fn embedded<'a>(all: &[&'a Element]) -> Option<&'a Element> {
-    let either = |element: &'a Element, key: &str| element.get(key).or_else(|| element.get(&format!("${key}")));
-    let reference = all.iter().find(|element| either(element, "PropName") == Some("ActiveConfigurationSet"))?;
+    let either = |element: &'a Element, key: &str| {
+        element.get(key).or_else(|| element.get(&format!("${key}")))
+    };
+    let reference =
+        all.iter().find(|element| either(element, "PropName") == Some("ActiveConfigurationSet"))?;
     let number = either(reference, "ObjectID")?;
-    let is_it = |element: &&'a Element| either(element, "ObjectID") == Some(number) && !element.children.is_empty();
+    let is_it = |element: &&'a Element| {
+        either(element, "ObjectID") == Some(number) && !element.children.is_empty()
+    };
     all.iter().copied().find(is_it).or(Some(reference))
 }
 
@@ -42,7 +61,9 @@ impl Diagram {
 
     /// Whether every named signal takes the signal object of its name.
     pub(super) fn resolves_all_names(&self) -> bool {
-        self.settings.get("SignalResolutionControl").is_some_and(|mode| mode.starts_with("TryResolveAll"))
+        self.settings
+            .get("SignalResolutionControl")
+            .is_some_and(|mode| mode.starts_with("TryResolveAll"))
     }
 
     /// Of the target's `int`, in which the C action language computes.

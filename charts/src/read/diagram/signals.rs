@@ -20,14 +20,33 @@ const SINKS: [&str; 5] = ["Scope", "Display", "Terminator", "ToWorkspace", "ToFi
 
 /// They make only `double`.
 const OF_DOUBLES: [&str; 13] = [
-    "Clock", "Derivative", "DigitalClock", "DiscretePulseGenerator", "Integrator", "RandomNumber",
-    "SignalGenerator", "Sin", "StateSpace", "Step", "TransferFcn", "TransportDelay", "UniformRandomNumber",
+    "Clock",
+    "Derivative",
+    "DigitalClock",
+    "DiscretePulseGenerator",
+    "Integrator",
+    "RandomNumber",
+    "SignalGenerator",
+    "Sin",
+    "StateSpace",
+    "Step",
+    "TransferFcn",
+    "TransportDelay",
+    "UniformRandomNumber",
 ];
 
 /// Each element of their output comes from that element of their inputs.
 const ELEMENTWISE: [&str; 10] = [
-    "Abs", "DataTypeConversion", "Logic", "ManualSwitch", "Merge", "Product", "RelationalOperator", "Sum",
-    "Switch", "UnaryMinus",
+    "Abs",
+    "DataTypeConversion",
+    "Logic",
+    "ManualSwitch",
+    "Merge",
+    "Product",
+    "RelationalOperator",
+    "Sum",
+    "Switch",
+    "UnaryMinus",
 ];
 
 /// No dimension is 1, so a scalar has none.
@@ -70,23 +89,40 @@ impl<'a, A: Attribute> Propagation<'a, A> {
         Propagation { diagram, workspace, known: HashMap::new(), depth: 0 }
     }
 
-    fn port_named(&self, chart: BlockId, kind: &str, name: &str) -> Result<&'a str, String> {
+    /// A chart's inputs or outputs, each with the number of its port.
+    fn data_at_ports(&self, chart: BlockId, kind: &str) -> Vec<(&'a Element, u32)> {
         let diagram = self.diagram;
-        let is_it = |&&port: &&BlockId| diagram.kind(port) == kind && diagram.get(port, "Name") == Some(name);
-        let port = diagram.blocks[chart].children.iter().find(is_it);
-        let port = port.ok_or("the chart's block has no such port")?;
-        Ok(diagram.get(*port, "Port").unwrap_or("1"))
+        let scope = if kind == "Inport" { "INPUT_DATA" } else { "OUTPUT_DATA" };
+        let all = diagram.blocks[chart].chart.iter().flat_map(|chart| chart.all("data"));
+        let with_port = |(data, position): (&'a Element, u32)| {
+            let is_it = |&&port: &&BlockId| {
+                diagram.kind(port) == kind && diagram.get(port, "Name") == data.get("name")
+            };
+            let port = diagram.blocks[chart].children.iter().find(is_it);
+            let number =
+                port.and_then(|&port| diagram.get(port, "Port").unwrap_or("1").parse().ok());
+            (data, number.unwrap_or(position))
+        };
+        all.filter(|data| data.get("scope") == Some(scope)).zip(1..).map(with_port).collect()
+    }
+
+    fn port_named(&self, chart: BlockId, kind: &str, name: &str) -> Result<u32, String> {
+        let found = self
+            .data_at_ports(chart, kind)
+            .into_iter()
+            .find(|(data, _)| data.get("name") == Some(name));
+        Ok(found.ok_or("the chart's block has no such port")?.1)
     }
 
     pub fn of_input(&mut self, chart: BlockId, name: &str) -> Inherited<A> {
-        match self.diagram.source(chart, self.port_named(chart, "Inport", name)?) {
+        match self.diagram.source(chart, &self.port_named(chart, "Inport", name)?.to_string()) {
             Some(source) => self.of_signal(source),
             None => self.underspecified(),
         }
     }
 
     pub fn of_output(&mut self, chart: BlockId, name: &str) -> Inherited<A> {
-        let port = self.port_named(chart, "Outport", name)?.parse().unwrap_or(1);
+        let port = self.port_named(chart, "Outport", name)?;
         self.by_destinations(Output { block: chart, port })
     }
 
@@ -107,20 +143,30 @@ impl<'a, A: Attribute> Propagation<'a, A> {
     }
 
     /// `scope` is the block inside which the text's names are meant.
-    fn read(&self, text: &str, scope: Option<BlockId>, source: String) -> Result<Option<Sourced<A>>, String> {
+    fn read(
+        &self,
+        text: &str,
+        scope: Option<BlockId>,
+        source: String,
+    ) -> Result<Option<Sourced<A>>, String> {
         let value = A::read(text, &self.diagram.workspace_in(scope, self.workspace));
         let value = value.map_err(|cause| format!("{source} states `{text}`, and {cause}"))?;
         Ok(value.map(|value| Sourced { value, source }))
     }
 
     /// What a chart declares for its port with this number.
-    fn declared(&self, chart: BlockId, kind: &str, number: &str) -> Result<Option<Sourced<A>>, String> {
+    fn declared(
+        &self,
+        chart: BlockId,
+        kind: &str,
+        number: &str,
+    ) -> Result<Option<Sourced<A>>, String> {
         let diagram = self.diagram;
-        let name = diagram.ports(chart, kind, number).next().and_then(|port| diagram.get(port, "Name"));
-        let scope = if kind == "Inport" { "INPUT_DATA" } else { "OUTPUT_DATA" };
-        let is_it = |data: &&Element| data.get("name") == name && data.get("scope") == Some(scope);
-        let data = diagram.blocks[chart].chart.iter().flat_map(|chart| chart.all("data")).find(is_it);
-        match data.map(|data| data.get(A::OF_DATA)) {
+        let data = self
+            .data_at_ports(chart, kind)
+            .into_iter()
+            .find(|(_, port)| port.to_string() == number);
+        match data.map(|(data, _)| data.get(A::OF_DATA)) {
             Some(Some(text)) => self.read(text, Some(chart), diagram.shown(chart)),
             Some(None) if A::NAME == Size::NAME => self.read("1", None, diagram.shown(chart)),
             _ => Ok(None),
@@ -130,12 +176,17 @@ impl<'a, A: Attribute> Propagation<'a, A> {
     fn of_object(&self, name: &str) -> Result<Option<Sourced<A>>, String> {
         let source = format!("the signal object `{name}`");
         let stated = match self.workspace.items.get(name) {
-            Some(object @ Item::Object(class, _)) if class.ends_with("Signal") => object.field(A::OF_OBJECT),
+            Some(object @ Item::Object(class, _)) if class.ends_with("Signal") => {
+                object.field(A::OF_OBJECT)
+            }
             Some(Item::Unknown(reason)) => return Err(format!("{source} is not known: {reason}")),
             _ => return Err(format!("it needs {source}, which no data file defines")),
         };
         let Some(stated) = stated else { return Ok(None) };
-        let value = self.workspace.value_of(stated).map_err(|cause| format!("{source} is not known: {cause}"))?;
+        let value = self
+            .workspace
+            .value_of(stated)
+            .map_err(|cause| format!("{source} is not known: {cause}"))?;
         self.read(&value.to_string(), None, source)
     }
 
@@ -144,15 +195,28 @@ impl<'a, A: Attribute> Propagation<'a, A> {
         let diagram = self.diagram;
         let Output { block, port } = output;
         // The parameters of another library's block may mean anything.
-        let is_readable = !diagram.is_commented_through(block) && (diagram.kind(block) != "Reference" || diagram.is_standard_link(block));
+        let is_readable = !diagram.is_commented_through(block)
+            && (diagram.kind(block) != "Reference" || diagram.is_standard_link(block));
         let by_block = match A::OF_BLOCK.iter().find_map(|key| diagram.get(block, key)) {
-            _ if diagram.blocks[block].chart.is_some() => self.declared(block, "Outport", &port.to_string())?,
-            Some(text) if is_readable && port == 1 => self.read(text, diagram.blocks[block].parent, diagram.shown(block))?,
+            _ if diagram.blocks[block].chart.is_some() => {
+                self.declared(block, "Outport", &port.to_string())?
+            }
+            Some(text) if is_readable && port == 1 => {
+                self.read(text, diagram.blocks[block].parent, diagram.shown(block))?
+            }
             _ => None,
         };
         match diagram.names.get(&output) {
-            Some(signal) if by_block.is_none() && signal.must_resolve => self.of_object(&signal.name),
-            Some(signal) if by_block.is_none() && diagram.resolves_all_names() && self.workspace.items.contains_key(&signal.name) => self.of_object(&signal.name),
+            Some(signal) if by_block.is_none() && signal.must_resolve => {
+                self.of_object(&signal.name)
+            }
+            Some(signal)
+                if by_block.is_none()
+                    && diagram.resolves_all_names()
+                    && self.workspace.items.contains_key(&signal.name) =>
+            {
+                self.of_object(&signal.name)
+            }
             _ => Ok(by_block),
         }
     }
@@ -186,9 +250,15 @@ impl<'a, A: Attribute> Propagation<'a, A> {
             return Ok(stated);
         }
         match diagram.kind(block) {
-            _ if diagram.is_commented_through(block) => self.of_port(block, &output.port.to_string()),
-            _ if diagram.blocks[block].element.get("List/Element").is_some() => Err(self.unknown(block)),
-            kind if kind == "Ground" || diagram.is_model_input(block) => self.by_destinations(output),
+            _ if diagram.is_commented_through(block) => {
+                self.of_port(block, &output.port.to_string())
+            }
+            _ if diagram.blocks[block].element.get("List/Element").is_some() => {
+                Err(self.unknown(block))
+            }
+            kind if kind == "Ground" || diagram.is_model_input(block) => {
+                self.by_destinations(output)
+            }
             "Constant" => self.of_constant(output),
             "DataStoreRead" => self.of_store(block),
             kind if PASSING.contains(&kind) => self.of_port(block, "1"),
@@ -198,8 +268,11 @@ impl<'a, A: Attribute> Propagation<'a, A> {
 
     fn value_in(&self, block: BlockId, parameter: &str) -> Result<Value, String> {
         let text = self.diagram.get(block, parameter).unwrap_or("1");
-        let workspace = self.diagram.workspace_in(self.diagram.blocks[block].parent, self.workspace);
-        workspace.evaluate(text).map_err(|cause| format!("{} has `{text}`, and {cause}", self.diagram.shown(block)))
+        let workspace =
+            self.diagram.workspace_in(self.diagram.blocks[block].parent, self.workspace);
+        workspace
+            .evaluate(text)
+            .map_err(|cause| format!("{} has `{text}`, and {cause}", self.diagram.shown(block)))
     }
 
     fn of_constant(&mut self, output: Output) -> Inherited<A> {
@@ -208,7 +281,10 @@ impl<'a, A: Attribute> Propagation<'a, A> {
         let text = self.diagram.get(block, "Value").unwrap_or_default().trim();
         let is_untyped_object = matches!(self.workspace.items.get(text), Some(Item::Object(class, _)) if class != "struct")
             && matches!(self.workspace.parameter(text), Ok(Some((_, false))));
-        let takes_from_destination = self.diagram.get(block, "OutDataTypeStr").is_some_and(|rule| rule.contains("back propagation"));
+        let takes_from_destination = self
+            .diagram
+            .get(block, "OutDataTypeStr")
+            .is_some_and(|rule| rule.contains("back propagation"));
         match A::NAME == Type::NAME && (is_untyped_object || takes_from_destination) {
             true => self.by_destinations(output),
             false => self.made_by(block, A::of_value(&value)),
@@ -223,9 +299,16 @@ impl<'a, A: Attribute> Propagation<'a, A> {
                 && diagram.blocks[store].parent == diagram.blocks[holder].parent
                 && diagram.get(store, "DataStoreName").unwrap_or("A") == name
         };
-        let store = diagram.with_holders(reader).find_map(|holder| (0..diagram.blocks.len()).find(|&store| is_beside(holder, store)));
+        let store = diagram
+            .with_holders(reader)
+            .find_map(|holder| (0..diagram.blocks.len()).find(|&store| is_beside(holder, store)));
         let stated = match store {
-            _ if diagram.get(reader, "DataStoreElements").is_some_and(|elements| elements != "[]") => None,
+            _ if diagram
+                .get(reader, "DataStoreElements")
+                .is_some_and(|elements| elements != "[]") =>
+            {
+                None
+            }
             Some(block) => self.stated(Output { block, port: 1 })?,
             None => self.of_object(name)?,
         };
@@ -241,9 +324,12 @@ impl<'a, A: Attribute> Propagation<'a, A> {
             if let Some(stated) = self.stated(output)? {
                 return Ok(stated);
             }
-            for &Input { block, ref port } in diagram.destinations.get(&output).into_iter().flatten() {
+            for &Input { block, ref port } in
+                diagram.destinations.get(&output).into_iter().flatten()
+            {
                 let kind = diagram.kind(block);
-                if port.parse::<u32>().is_err() || SINKS.contains(&kind) || A::is_left_open_by(kind) {
+                if port.parse::<u32>().is_err() || SINKS.contains(&kind) || A::is_left_open_by(kind)
+                {
                     continue;
                 }
                 if diagram.blocks[block].chart.is_some() {
@@ -251,14 +337,17 @@ impl<'a, A: Attribute> Propagation<'a, A> {
                         return Ok(declared);
                     }
                 } else if PASSING.contains(&kind) {
-                    pending.extend(Some(Output { block, port: 1 }).filter(|&next| seen.insert(next)));
+                    pending
+                        .extend(Some(Output { block, port: 1 }).filter(|&next| seen.insert(next)));
                 } else {
                     doubt = doubt.or(Some(block));
                 }
             }
         }
         match doubt {
-            Some(block) => Err(format!("no block states it, and {} may decide it", diagram.shown(block))),
+            Some(block) => {
+                Err(format!("no block states it, and {} may decide it", diagram.shown(block)))
+            }
             None => self.underspecified(),
         }
     }
@@ -295,12 +384,19 @@ impl Attribute for Type {
         Type::built_in(diagram.settings.get("DefaultUnderspecifiedDataType").unwrap_or("double"))
     }
 
-    fn made(propagation: &mut Propagation<'_, Self>, Output { block, port }: Output) -> Option<Inherited<Self>> {
+    fn made(
+        propagation: &mut Propagation<'_, Self>,
+        Output { block, port }: Output,
+    ) -> Option<Inherited<Self>> {
         let diagram = propagation.diagram;
         let rule = diagram.get(block, "OutDataTypeStr").unwrap_or_default();
         let value = match diagram.kind(block) {
             _ if rule.contains("back propagation") => return None,
-            "Logic" | "RelationalOperator" if diagram.settings.get("BooleanDataType") == Some("off") => Type::Double,
+            "Logic" | "RelationalOperator"
+                if diagram.settings.get("BooleanDataType") == Some("off") =>
+            {
+                Type::Double
+            }
             "Logic" | "RelationalOperator" => Type::Bool,
             kind if OF_DOUBLES.contains(&kind) => Type::Double,
             "Delay" | "Demux" | "Selector" | "Reshape" | "Saturate" | "Rounding" | "UnaryMinus" => {
@@ -310,24 +406,40 @@ impl Attribute for Type {
                 return Some(propagation.of_port(block, "1"));
             }
             "BusSelector" => {
-                let path = diagram.get(block, "OutputSignals")?.split(',').nth(port as usize - 1)?;
+                let path =
+                    diagram.get(block, "OutputSignals")?.split(',').nth(port as usize - 1)?;
                 let bus = propagation.of_port(block, "1");
                 let field = |ty: Type, name: &str| match ty {
                     Type::Bus(bus) => Some(bus.fields[bus.field(name).ok()?].1.element().clone()),
                     _ => None,
                 };
                 let Ok(Sourced { value, source }) = bus else { return Some(bus) };
-                let value = path.split('.').try_fold(value, field).filter(|_| diagram.get(block, "OutputAsBus") != Some("on"))?;
+                let value = path
+                    .split('.')
+                    .try_fold(value, field)
+                    .filter(|_| diagram.get(block, "OutputAsBus") != Some("on"))?;
                 return Some(Ok(Sourced { value, source }));
             }
-            kind @ ("Mux" | "Merge" | "ManualSwitch" | "Switch" | "MinMax" | "Sum" | "Product" | "Gain" | "Abs") => {
-                let operands: Vec<Option<Type>> = propagation.of_operands(block).into_iter().map(|operand| Some(operand.ok()?.value)).collect();
+            kind @ ("Mux" | "Merge" | "ManualSwitch" | "Switch" | "MinMax" | "Sum" | "Product"
+            | "Gain" | "Abs") => {
+                let operands: Vec<Option<Type>> = propagation
+                    .of_operands(block)
+                    .into_iter()
+                    .map(|operand| Some(operand.ok()?.value))
+                    .collect();
                 let computes = matches!(kind, "Sum" | "Product" | "Gain" | "Abs");
                 let first = operands.first()?.clone();
-                match first.filter(|first| operands.iter().all(|other| other.as_ref() == Some(first))) {
+                match first
+                    .filter(|first| operands.iter().all(|other| other.as_ref() == Some(first)))
+                {
                     // The internal rule widens integers by the target's word sizes.
                     Some(common) if !computes || common.is_float() => common,
-                    _ if computes && !rule.contains("Same as") && operands.contains(&Some(Type::Double)) => Type::Double,
+                    _ if computes
+                        && !rule.contains("Same as")
+                        && operands.contains(&Some(Type::Double)) =>
+                    {
+                        Type::Double
+                    }
                     _ => return None,
                 }
             }
@@ -362,15 +474,21 @@ impl Attribute for Size {
         Some(Size(Vec::new()))
     }
 
-    fn made(propagation: &mut Propagation<'_, Self>, Output { block, .. }: Output) -> Option<Inherited<Self>> {
+    fn made(
+        propagation: &mut Propagation<'_, Self>,
+        Output { block, .. }: Output,
+    ) -> Option<Inherited<Self>> {
         let diagram = propagation.diagram;
         let kind = diagram.kind(block);
-        let is_of_matrices = diagram.get(block, "Multiplication").is_some_and(|mode| mode.starts_with("Matrix"));
+        let is_of_matrices =
+            diagram.get(block, "Multiplication").is_some_and(|mode| mode.starts_with("Matrix"));
         let parameters: &[&str] = match kind {
             _ if is_of_matrices => return None,
             "Clock" | "DigitalClock" => &[],
             "Step" => &["Time", "Before", "After"],
-            "Sin" | "DiscretePulseGenerator" => &["Amplitude", "Frequency", "Period", "Phase", "Bias", "PulseWidth"],
+            "Sin" | "DiscretePulseGenerator" => {
+                &["Amplitude", "Frequency", "Period", "Phase", "Bias", "PulseWidth"]
+            }
             "Gain" => &["Gain"],
             "Saturate" => &["UpperLimit", "LowerLimit"],
             _ if kind == "Mux" || ELEMENTWISE.contains(&kind) => &[],
