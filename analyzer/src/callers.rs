@@ -60,6 +60,7 @@ impl Analysis<'_> {
         for chosen in if choices.is_empty() { vec![None] } else { choices } {
             let mut state = State::default();
             state.facts.is_thorough = self.focus.thoroughness > Thoroughness::Split;
+            state.facts.follows_forms = self.focus.follows_forms;
             self.invariants.chosen = chosen;
             self.handover.leaving = None;
             self.handover.spares_inputs = false;

@@ -29,6 +29,8 @@ pub struct Focus {
     /// Whether a struct has one invariant for each of its modes.
     pub splits_invariants: bool,
     pub has_left_out_a_mode: bool,
+    /// Whether numbers get affine forms, and recurrences are sought among them.
+    pub follows_forms: bool,
 }
 
 /// Whether more work could settle a check that the user will see.

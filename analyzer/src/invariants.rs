@@ -4,6 +4,7 @@ use crate::Analysis;
 use crate::memory::{FIRST_ARGUMENT_KEY, Joining, Maker, State, Value, Widening};
 use crate::modes::{Key, key_of, split};
 use crate::numeric::Facts;
+use crate::recurrences::Recurrences;
 use gca_ir::{FamilyId, FunctionId, GlobalId, Holder, Item, Role, Type, TypeId, Writers};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
@@ -24,8 +25,46 @@ pub enum Subject {
     Result(FunctionId),
 }
 
+/// What a pass that follows forms keeps beside the invariant of a struct or a static.
+#[derive(Clone)]
+struct Feedback {
+    recurrences: Recurrences,
+    /// What the last run of each source has handed out, in the order of their first runs. A static's
+    /// first value has no source.
+    arrivals: Vec<(Option<FunctionId>, Vec<State>)>,
+    /// What the running entry point has so far.
+    pending: Vec<State>,
+}
+
+impl Default for Feedback {
+    fn default() -> Self {
+        Feedback { recurrences: Recurrences::new(true), arrivals: Vec::new(), pending: Vec::new() }
+    }
+}
+
+impl Feedback {
+    /// Tells whether the claims have changed.
+    fn absorb(&mut self, source: Option<FunctionId>) -> bool {
+        let states = std::mem::take(&mut self.pending);
+        match self.arrivals.iter_mut().find(|(known, _)| *known == source) {
+            _ if states.is_empty() => return false,
+            Some((_, known)) => *known = states,
+            None => self.arrivals.push((source, states)),
+        }
+        let states: Vec<&State> = self.arrivals.iter().flat_map(|(_, states)| states).collect();
+        self.recurrences.update(&states)
+    }
+}
+
+fn holding(value: Value, facts: Facts) -> State {
+    let mut state = State { facts, ..State::default() };
+    state.memory.insert(KEY, value);
+    state
+}
+
 #[derive(Clone, Default)]
 pub struct Invariants {
+    feedback: BTreeMap<Subject, Feedback>,
     known: BTreeMap<Subject, BTreeMap<Key, (State, Rc<Widening>)>>,
     /// The one part of an invariant that the next reading is to give.
     pub chosen: Option<(Subject, Key)>,
@@ -78,6 +117,10 @@ impl Analysis<'_> {
                 let mut scratch = State::default();
                 let initial = self.self_contained(&mut scratch, &initial);
                 let state = self.isolate(&initial, &scratch.facts);
+                if self.focus.follows_forms {
+                    let first = (None, vec![holding(initial, scratch.facts)]);
+                    self.invariants.feedback.entry(subject).or_default().arrivals.insert(0, first);
+                }
                 let widening = self.widening_for(subject);
                 self.invariants.known.insert(subject, [(Key::new(), (state, widening))].into());
             }
@@ -101,7 +144,12 @@ impl Analysis<'_> {
         let parts: Vec<State> = parts.map(|(_, (state, _))| state.clone()).collect();
         let closed = parts.into_iter().filter_map(|mut part| part.facts.close().map(|()| part));
         let known = closed.reduce(|all, part| self.join(&all, &part, Joining::Plain).0)?;
-        Some(self.transplant(known.memory.get(KEY)?, &known.facts, facts))
+        let value = self.transplant(known.memory.get(KEY)?, &known.facts, facts);
+        let Some(feedback) = self.invariants.feedback.get(&subject) else { return Some(value) };
+        let mut state = holding(value, facts.clone());
+        feedback.recurrences.assume(&mut state)?;
+        *facts = state.facts;
+        state.memory.get(KEY).cloned()
     }
 
     fn widening_for(&self, subject: Subject) -> Rc<Widening> {
@@ -161,6 +209,10 @@ impl Analysis<'_> {
         if !self.recorder.publishes() {
             return;
         }
+        if self.focus.follows_forms && matches!(subject, Subject::Family(_) | Subject::Global(_)) {
+            let arrival = holding(value.clone(), facts.clone());
+            self.invariants.feedback.entry(subject).or_default().pending.push(arrival);
+        }
         let paths = match (subject, value) {
             (Subject::Family(_), Value::Record(ty, _)) => self.modes_of_invariant(*ty),
             _ => Vec::new(),
@@ -206,6 +258,11 @@ impl Analysis<'_> {
             self.invariants.changed.extend(changed.then_some(subject));
         }
         self.invariants.widened_static = None;
+        for (&subject, feedback) in &mut self.invariants.feedback {
+            if feedback.absorb(Some(self.entries.running)) {
+                self.invariants.changed.insert(subject);
+            }
+        }
     }
 
     pub(crate) fn abandon_invariant(&mut self, family: FamilyId) {

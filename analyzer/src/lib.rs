@@ -20,6 +20,7 @@ mod passes;
 mod plan;
 mod ranges;
 mod recorder;
+mod recurrences;
 mod stack;
 mod unit_result;
 mod units;
@@ -55,6 +56,8 @@ pub struct Check {
     /// on into dependencies.
     pub inputs: Vec<&'static str>,
     pub path: Box<[Hop]>,
+    /// For an alarm, each recurrence that it depends on and that is not stable, in words.
+    pub causes: Vec<&'static str>,
 }
 
 pub struct Outcome {

@@ -5,10 +5,46 @@ use crate::machines::{MachineCall, machine_calls};
 use crate::unit_result::UnitResult;
 use crate::verdicts::{self, Observations};
 use crate::{Analysis, Precision, Progress};
+use gca_ir::*;
 use rustc_hash::FxHashSet;
 
 /// Each pass that splits invariants takes the modes that the one before had no room for.
 const MOST_SPLITTING_PASSES: usize = 4;
+
+fn count_open(program: &Program, observations: &Observations) -> usize {
+    observations.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count()
+}
+
+/// Whether it has what a control law is made of: floats, a division of a sum or a product, or a
+/// difference beside an array.
+fn computes_signals(program: &Program, function: &Function) -> bool {
+    let mut sums = FxHashSet::default();
+    let mut has_difference = false;
+    let mut has_index = false;
+    for statement in function.statements().filter(|_| function.origin != Origin::Standard) {
+        has_index |= matches!(statement, Statement::BoundsCheck { .. });
+        match statement {
+            Statement::Define(local, Rvalue::Arithmetic(op, left, ..)) => {
+                let is_of_sum = matches!(left, Operand::Copy(place) if sums.contains(&place.local));
+                let divides = matches!(op, Arithmetic::Div | Arithmetic::Shr);
+                if divides && is_of_sum
+                    || matches!(program[function.locals[local.index()]], Type::Float(_))
+                {
+                    return true;
+                }
+                has_difference |= *op == Arithmetic::Sub;
+                sums.insert(*local);
+            }
+            Statement::Define(
+                local,
+                Rvalue::Use(Operand::Copy(place)) | Rvalue::Cast(Operand::Copy(place), _),
+            ) if sums.contains(&place.local) => _ = sums.insert(*local),
+            Statement::Call(call) => _ = sums.insert(call.result),
+            _ => {}
+        }
+    }
+    has_difference && has_index
+}
 
 impl Analysis<'_> {
     fn afresh(&self) -> Self {
@@ -39,29 +75,52 @@ impl Analysis<'_> {
         {
             first.split_invariants(&mut observations, progress);
         }
+        if self.focus.precision >= Precision::Adaptive && !was_coarse {
+            first.follow_forms(&mut observations, progress);
+        }
         let mut unit_result = UnitResult::of(first, observations);
         unit_result.uncalled = uncalled;
         unit_result.was_coarse = was_coarse;
         unit_result
     }
 
+    fn finer(&self, observations: &Observations) -> Self {
+        let mut finer = self.afresh();
+        finer.focus.aim_at(self.program, self.references, observations);
+        finer.focus.splits_invariants = true;
+        finer.entries.first_thoroughness =
+            if self.budget.is_short() { Thoroughness::Thorough } else { Thoroughness::Split };
+        finer
+    }
+
+    /// Starts afresh with affine forms, for filters, look-up tables and running sums. It is the last
+    /// pass and has a budget of its own, so it can only settle more.
+    fn follow_forms(&mut self, observations: &mut Observations, progress: Progress<'_>) {
+        let program = self.program;
+        if count_open(program, observations) == 0
+            || !self.unit.functions().any(|id| computes_signals(program, &program[id]))
+        {
+            return;
+        }
+        let mut finer = self.finer(observations);
+        finer.focus.follows_forms = true;
+        if let Some((found, _)) = finer.run_program(progress) {
+            self.recorder.lost_in.append(&mut finer.recorder.lost_in);
+            verdicts::refine(observations, found);
+        }
+    }
+
     /// Starts afresh with one invariant for each mode, and with thorough runs that may find tighter
     /// ones.
     fn split_invariants(&mut self, observations: &mut Observations, progress: Progress<'_>) {
         let program = self.program;
-        let count_open = |all: &Observations| {
-            all.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count()
-        };
+        let count_open = |all: &Observations| count_open(program, all);
         for _ in 0..MOST_SPLITTING_PASSES {
             let open = count_open(observations);
             if open == 0 {
                 return;
             }
-            let mut finer = self.afresh();
-            finer.focus.aim_at(program, self.references, observations);
-            finer.focus.splits_invariants = true;
-            finer.entries.first_thoroughness =
-                if self.budget.is_short() { Thoroughness::Thorough } else { Thoroughness::Split };
+            let mut finer = self.finer(observations);
             finer.budget.thorough_steps = self.budget.thorough_steps;
             let Some((found, _)) = finer.run_program(progress) else { return };
             self.budget.thorough_steps = finer.budget.thorough_steps;

@@ -166,6 +166,7 @@ impl<'p> Analysis<'p> {
                 (0..count.as_usize()).map(|_| self.blend(facts, [summary])).collect(),
             ));
         }
+        array.is_increasing |= how.range.is_increasing && rest.is_empty();
         let confine = |analysis: &mut Self, facts: &mut Facts, item: &mut Value| {
             *item =
                 analysis.confine(facts, how, rest, item.clone()).unwrap_or_else(|| item.clone());
@@ -362,7 +363,11 @@ impl<'p> Analysis<'p> {
                 self.check_at(state, check, how, &[], &size(&array.length))
             }
             (Value::Array(array), &[Access::Elements(first, last), ref rest @ ..]) => {
-                self.record(check, Evaluation::PASSES);
+                let must_rise = how.range.is_increasing && rest.is_empty();
+                self.record(
+                    check,
+                    if must_rise { judge_order(&state.facts, array) } else { Evaluation::PASSES },
+                );
                 let element =
                     self.some_element(&state.facts, array, Interval::new(first, last).into());
                 if state.facts.int(&array.length).hi() > i128::from(first) {
@@ -415,6 +420,18 @@ fn confined(facts: &mut Facts, how: &Confinement<'_>, symbol: &Symbol) -> Option
     }
     symbol.clear_inputs();
     Some(symbol.clone())
+}
+
+/// Whether each element exceeds the one before.
+fn judge_order(facts: &Facts, array: &Array) -> Evaluation {
+    let Items::Each(items) = &array.items else { return Evaluation::UNKNOWN };
+    let may_fall = |pair: &[Value]| match pair {
+        [Value::Int(a, _) | Value::Float(a, _), Value::Int(b, _) | Value::Float(b, _)] => {
+            facts.is_possible(Comparison::Lt, a, b, false)
+        }
+        _ => true,
+    };
+    if items.windows(2).any(may_fall) { Evaluation::UNKNOWN } else { Evaluation::PASSES }
 }
 
 fn judge(facts: &Facts, how: &Confinement<'_>, value: &Value) -> Evaluation {

@@ -105,7 +105,8 @@ pub fn outcome(program: &Program, parts: Vec<UnitResult>) -> Outcome {
     let check = |(id, seen): (CheckId, Observation)| Check {
         id,
         verdict: seen.verdict(),
-        inputs: if seen.may_fail { seen.inputs.names().to_vec() } else { Vec::new() },
+        inputs: seen.inputs.without_causes().filter(|_| seen.may_fail).collect(),
+        causes: seen.inputs.causes().filter(|_| seen.may_fail).collect(),
         ranges: seen.ranges,
         path: seen.path,
     };

@@ -126,12 +126,23 @@ pub struct Check {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[serde(deserialize_with = "crate::reading::names")]
     pub inputs: Vec<Name>,
+    /// For an alarm, each filter that it depends on and that is not stable, with its pole.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(deserialize_with = "crate::reading::names")]
+    pub causes: Vec<Name>,
     /// For an alarm, the state or the transition that its code comes from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub origin: Option<String>,
     /// How the solver has proven it, where the analyser could not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub proof: Option<String>,
+    /// For an alarm, what the search for a failing input has come to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search: Option<Search>,
+    /// For an alarm with no witness, a `#[test]` that fails it by the solver's account. It has not
+    /// been run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub failing_input: Option<Box<str>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Box<Witness>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -139,6 +150,17 @@ pub struct Check {
     /// Its place among the analyzer's.
     #[serde(skip)]
     pub number: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Search {
+    /// A failing input is known.
+    Found,
+    /// The search has found none within its budget, which proves nothing.
+    NoneFound,
+    /// The check is no panic, or the budget was spent on other alarms.
+    NotSearched,
 }
 
 /// Calls that have made a check fail in compiled code.
@@ -235,6 +257,17 @@ impl Check {
     /// What the verdict says, in a few words.
     pub fn headline(&self) -> String {
         self.verdict.headline(self.kind, self.operation)
+    }
+
+    /// What is known of why an alarm stays, and of whether it can fail. A witness says the latter
+    /// itself.
+    pub fn explanations(&self) -> impl Iterator<Item = &'static str> {
+        let search = self.search.filter(|_| self.witness.is_none()).map(|search| match search {
+            Search::Found => "a failing input is known; `--witness` runs it to be sure",
+            Search::NoneFound => "a short search found no failing input, which proves nothing",
+            Search::NotSearched => "no failing input was searched for",
+        });
+        self.causes.iter().copied().chain(search)
     }
 }
 

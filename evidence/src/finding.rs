@@ -260,6 +260,14 @@ impl<'a> Finding<'a> {
         if let Record::Check(check) = self.record { check.witness.as_deref() } else { None }
     }
 
+    pub fn explanations(&self) -> Vec<&'static str> {
+        if let Record::Check(check) = self.record {
+            check.explanations().collect()
+        } else {
+            Vec::new()
+        }
+    }
+
     /// The place in a dependency at which it may fail.
     pub fn inner_place(&self) -> Option<&'a Call> {
         if let Record::Check(check) = self.record { check.inside.last() } else { None }

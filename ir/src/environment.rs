@@ -78,6 +78,8 @@ pub struct Range {
     pub name: &'static str,
     pub path: Vec<Access>,
     pub bounds: Bounds,
+    /// Whether each element of a calibration's array exceeds the one before.
+    pub is_increasing: bool,
     pub duty: Duty,
     /// Whether outside code cannot set the value, so that only analysed code can keep it in range.
     pub is_private: bool,

@@ -5,13 +5,19 @@ mod float;
 mod int_set;
 mod interval;
 mod known_bits;
+mod matrix;
 mod octagon;
+mod orbit;
+mod reals;
 mod strided;
 
 pub use float::{FloatInterval, Precision};
 pub use int_set::IntSet;
 pub use interval::Interval;
+pub use matrix::Matrix;
 pub use octagon::{Octagon, Term, UNBOUNDED};
+pub use orbit::{Orbit, Zonotope};
+pub use reals::Reals;
 
 /// A mathematical integer, wide enough for every value of `i128` and of `u128`.
 pub type Int = ethnum::I256;

@@ -42,7 +42,8 @@ pub(crate) fn notes(finding: &Finding<'_>) -> Vec<String> {
         finding.tracking.in_words(),
         change,
     ];
-    all.into_iter().flatten().map(|note| printable(&note)).collect()
+    let explanations = finding.explanations().into_iter().map(str::to_owned);
+    all.into_iter().flatten().chain(explanations).map(|note| printable(&note)).collect()
 }
 
 /// `others` have the same cause.
@@ -173,6 +174,9 @@ pub(crate) fn conclusion(evidence: &Evidence) -> Vec<String> {
             .map(|count| format!("{words}: {count}."))
     };
     all.extend(counted("Shown to fail by a test", |check| check.witness.is_some()));
+    all.extend(counted("With a failing input that has not been run", |check| {
+        check.failing_input.is_some()
+    }));
     all.extend(counted("Proven by the solver", |check| check.proof.is_some()));
     let open = evidence.findings().filter(|finding| !finding.is_check() && finding.fails()).count();
     all.extend(

@@ -2,11 +2,13 @@
 //! them.
 
 use super::arithmetic::fitting;
+use super::rounding::Exact;
 use crate::Analysis;
 use crate::memory::Value;
 use crate::numeric::{Definition, Facts, Scalar, Symbol, representable, type_range};
 use crate::verdicts::{Evaluation, Ranges};
 use gca_ir::{Arithmetic, CheckKind, FloatFunction, FloatType, SiteId, Type, TypeId};
+use gca_lattices::Reals;
 use gca_lattices::{FloatInterval, Int, Interval, Lattice, Precision};
 
 fn precision(ty: FloatType) -> Precision {
@@ -24,17 +26,48 @@ fn values(facts: &Facts, symbol: &Symbol, ty: FloatType) -> FloatInterval {
     representable(facts.float(symbol), ty)
 }
 
+pub fn negated(facts: &Facts, symbol: &Symbol) -> Symbol {
+    let form = facts.form(symbol).filter(|_| facts.follows_forms);
+    Symbol::float(facts.float(symbol).neg())
+        .derived_from([symbol])
+        .with_form(form.map(|form| form.scaled(Reals::point(-1.0))))
+}
+
+/// An operation as the check sees it.
+struct Operation<'a> {
+    symbols: [&'a Symbol; 2],
+    operands: [FloatInterval; 2],
+    from: FloatType,
+    to: FloatType,
+    exact: Exact,
+    definition: Definition,
+}
+
+impl<'a> Operation<'a> {
+    fn new(symbols: [&'a Symbol; 2], operands: [FloatInterval; 2], ty: FloatType) -> Self {
+        Operation {
+            symbols,
+            operands,
+            from: ty,
+            to: ty,
+            exact: Exact::UNKNOWN,
+            definition: Definition::Opaque,
+        }
+    }
+}
+
 impl Analysis<'_> {
     /// Applies an operation, and checks that it makes no NaN from numbers and no infinity from
     /// finite ones.
     fn checked_float(
         &mut self,
         site: Option<SiteId>,
-        symbols: [&Symbol; 2],
-        operands: [FloatInterval; 2],
-        (from, to): (FloatType, FloatType),
-        operation: impl Fn(&FloatInterval, &FloatInterval) -> FloatInterval,
+        Operation { symbols, operands, from, to, exact, definition }: Operation<'_>,
+        apply: impl Fn(&FloatInterval, &FloatInterval) -> FloatInterval,
     ) -> Value {
+        let operation = |left: &FloatInterval, right: &FloatInterval| {
+            exact.narrowed(apply(left, right), precision(to))
+        };
         let [left, right] = operands;
         let result = operation(&left, &right);
         if self.recorder.judges() && self.program.environment.makes(CheckKind::Float) {
@@ -50,7 +83,8 @@ impl Analysis<'_> {
                 Evaluation::of(may_pass, may_fail, Some(ranges), symbols),
             );
         }
-        Value::Float(Symbol::float(result).derived_from(symbols), to)
+        let symbol = Symbol::new(Scalar::Float(result), definition).derived_from(symbols);
+        Value::Float(symbol.with_form(exact.rounded(&result, precision(to))), to)
     }
 
     pub(super) fn floats(
@@ -62,7 +96,18 @@ impl Analysis<'_> {
         site: Option<SiteId>,
     ) -> Value {
         let operands = [a, b].map(|symbol| values(facts, symbol, ty));
-        self.checked_float(site, [a, b], operands, (ty, ty), |left, right| match op {
+        let is_defined = facts.follows_forms
+            && matches!(op, Arithmetic::Sub | Arithmetic::Mul | Arithmetic::Div);
+        let operation = Operation {
+            exact: Exact::of_operation(facts, op, [a, b], precision(ty)),
+            definition: if is_defined {
+                Definition::Rounded(op, a.clone(), b.clone())
+            } else {
+                Definition::Opaque
+            },
+            ..Operation::new([a, b], operands, ty)
+        };
+        self.checked_float(site, operation, |left, right| match op {
             Arithmetic::Add => left.add(right, precision(ty)),
             Arithmetic::Sub => left.sub(right, precision(ty)),
             Arithmetic::Mul if a.id == b.id => {
@@ -93,6 +138,19 @@ impl Analysis<'_> {
             FloatFunction::Near => input.with_library_error(precision(ty)),
         };
         let operand = values(facts, input, ty);
+        let result = Reals::of_floats(&apply(&operand)).zip(Reals::of_floats(&operand));
+        let exact = match (function, result) {
+            (FloatFunction::Floor | FloatFunction::Ceil | FloatFunction::Trunc, _) => {
+                Exact::near(facts, input, Reals::around_zero(1.0))
+            }
+            (FloatFunction::Round, _) => Exact::near(facts, input, Reals::around_zero(0.5)),
+            // The error is relative, so the ends have the most.
+            (FloatFunction::Near, Some((result, operand))) => {
+                let error = Reals::sum(result.magnitude(), -operand.magnitude()).hi;
+                Exact::near(facts, input, Reals::around_zero(error))
+            }
+            _ => Exact::UNKNOWN,
+        };
         if !function.may_leave_finite() {
             let definition = if function == FloatFunction::Abs {
                 Definition::Magnitude(input.clone())
@@ -100,17 +158,15 @@ impl Analysis<'_> {
                 Definition::Opaque
             };
             return Value::Float(
-                Symbol::new(Scalar::Float(apply(&operand)), definition).derived_from([input]),
+                Symbol::new(Scalar::Float(apply(&operand)), definition)
+                    .derived_from([input])
+                    .with_form(exact.form),
                 ty,
             );
         }
-        self.checked_float(
-            None,
-            [input; 2],
-            [operand, FloatInterval::EMPTY],
-            (ty, ty),
-            |input, _| apply(input),
-        )
+        let operation =
+            Operation { exact, ..Operation::new([input; 2], [operand, FloatInterval::EMPTY], ty) };
+        self.checked_float(None, operation, |input, _| apply(input))
     }
 
     pub(super) fn power(
@@ -125,9 +181,11 @@ impl Analysis<'_> {
             false => FloatInterval::from_ints(facts.int(exponent).range(), Precision::Double),
         };
         let operands = [values(facts, base, ty), exponents];
-        self.checked_float(None, [base, exponent], operands, (ty, ty), |base, exponent| {
-            base.pow(exponent, precision(ty))
-        })
+        self.checked_float(
+            None,
+            Operation::new([base, exponent], operands, ty),
+            |base, exponent| base.pow(exponent, precision(ty)),
+        )
     }
 
     pub(super) fn cast_with_float(
@@ -150,7 +208,19 @@ impl Analysis<'_> {
                 } else {
                     Evaluation { may_pass: true, ..fitting(facts, symbol, exact) }
                 };
-                (Value::Float(Symbol::float(converted).derived_from([symbol]), to), kept)
+                let same = Exact::near(facts, symbol, Reals::ZERO);
+                let form = if ints.range().leq(&exact) {
+                    same.form
+                } else {
+                    same.rounded(&converted, precision(to))
+                };
+                (
+                    Value::Float(
+                        Symbol::float(converted).derived_from([symbol]).with_form(form),
+                        to,
+                    ),
+                    kept,
+                )
             }
             (Value::Float(symbol, from), &Type::Int(to)) => {
                 let value = values(facts, symbol, *from);
@@ -161,11 +231,22 @@ impl Analysis<'_> {
                     FloatInterval::new(least, beyond.next_down().floor(), false).whole_if(true);
                 let ranges = Ranges::FloatWithin { value, allowed };
                 let kept = Evaluation::of(true, !value.leq(&allowed), Some(ranges), [symbol; 2]);
-                (Value::Int(Symbol::int(value.to_ints(&all)).derived_from([symbol]), to), kept)
+                let is_only_cut = value.leq(&FloatInterval::new(allowed.lo(), allowed.hi(), false));
+                let form = Exact::near(facts, symbol, Reals::around_zero(1.0))
+                    .form
+                    .filter(|_| is_only_cut);
+                (
+                    Value::Int(
+                        Symbol::int(value.to_ints(&all)).derived_from([symbol]).with_form(form),
+                        to,
+                    ),
+                    kept,
+                )
             }
             (Value::Float(symbol, FloatType::F32), &Type::Float(to)) => {
-                let widened =
-                    Symbol::float(values(facts, symbol, FloatType::F32)).derived_from([symbol]);
+                let widened = Symbol::float(values(facts, symbol, FloatType::F32))
+                    .derived_from([symbol])
+                    .with_form(Exact::near(facts, symbol, Reals::ZERO).form);
                 (
                     if to == FloatType::F32 { value.clone() } else { Value::Float(widened, to) },
                     Evaluation::PASSES,
@@ -188,16 +269,12 @@ impl Analysis<'_> {
                     Some(Ranges::FloatWithin { value, allowed }),
                     [symbol; 2],
                 );
-                (
-                    self.checked_float(
-                        site,
-                        [symbol; 2],
-                        [value, FloatInterval::EMPTY],
-                        (*from, to),
-                        |value, _| round(value),
-                    ),
-                    kept,
-                )
+                let operation = Operation {
+                    to,
+                    exact: Exact::near(facts, symbol, Reals::ZERO),
+                    ..Operation::new([symbol; 2], [value, FloatInterval::EMPTY], *from)
+                };
+                (self.checked_float(site, operation, |value, _| round(value)), kept)
             }
             _ => return self.lose_track(),
         };

@@ -148,11 +148,10 @@ impl Analysis<'_> {
             (Intrinsic::Share, [Value::Pointer(place)]) => self.share(state, place)?,
             (Intrinsic::Scramble, [Value::Pointer(slice)]) => {
                 self.change_array(state, slice, |analysis, facts, array| {
-                    Some(Value::array(
-                        array.element,
-                        array.length.clone(),
-                        Items::Summary(analysis.summary(facts, array)),
-                    ))
+                    // A new symbol, as what is known of the old one's elements no longer holds.
+                    let summary = analysis.summary(facts, array);
+                    let items = Items::Summary(analysis.blend(facts, [&summary]));
+                    Some(Value::array(array.element, array.length.clone(), items))
                 })?
             }
             (Intrinsic::Push, [Value::Pointer(storage), value]) => {

@@ -9,6 +9,7 @@ use crate::memory::{Joining, State, Widening};
 use crate::modes::Key;
 use crate::plan::{Detail, Selector};
 use crate::recorder::Recording;
+use crate::recurrences::Recurrences;
 use crate::verdicts::Evaluation;
 use gca_ir::{BlockId, CheckKind, Component, FunctionId, Local, Origin};
 use rustc_hash::FxHashMap;
@@ -80,6 +81,7 @@ struct LoopInvariant {
     entering: Vec<State>,
     leaving: Vec<State>,
     growth: Option<Growth>,
+    recurrences: Option<Recurrences>,
     is_eager: bool,
 }
 
@@ -229,8 +231,8 @@ impl<'p> Analysis<'p> {
         let must_end = run.function.loops.iter().find(|(head, _)| is_checked && *head == this.head);
         let earlier_growths = self.loops.growths;
         let earlier_tallies = self.loops.tallies;
-        let LoopInvariant { selectors, heads, entering, leaving, growth, is_eager } = self
-            .recording_as(Recording::NOTHING, |analysis| {
+        let LoopInvariant { selectors, heads, entering, leaving, growth, recurrences, is_eager } =
+            self.recording_as(Recording::NOTHING, |analysis| {
                 analysis.find_invariant(run, this, selectors, entering, &exits, must_end.is_some())
             });
 
@@ -270,7 +272,13 @@ impl<'p> Analysis<'p> {
             Some(growth) => growth.bound(&self.key(run, &selectors, &state), state),
             None => vec![state],
         };
-        states.into_iter().flat_map(bounded).chain(leaving).collect()
+        let within_claims = |mut state: State| {
+            recurrences
+                .iter()
+                .try_for_each(|recurrences| recurrences.assume_claims(&mut state))
+                .map(|()| state)
+        };
+        states.into_iter().flat_map(bounded).filter_map(within_claims).chain(leaving).collect()
     }
 
     fn find_invariant(
@@ -295,7 +303,16 @@ impl<'p> Analysis<'p> {
             self.recorder.exhausted.insert(run.id);
         }
         run.open_loops += 1;
-        let (selectors, heads) = self.find_heads(run, this, selectors, &entering, exits, is_eager);
+        let (selectors, mut heads, recurrences) =
+            self.find_heads(run, this, selectors, &entering, exits, is_eager);
+        for (recurrences, head) in
+            heads.values_mut().filter_map(|head| Some((recurrences.as_ref()?, head)))
+        {
+            let mut state = head.state.clone();
+            if recurrences.assume_claims(&mut state).is_some() {
+                head.state = state;
+            }
+        }
 
         // States that leave at once would only blur the start of what the loop accumulates.
         let leaves_at_once = |state: &State| {
@@ -325,7 +342,7 @@ impl<'p> Analysis<'p> {
         };
         self.loops.depth -= usize::from(!is_driver);
         run.open_loops -= 1;
-        LoopInvariant { selectors, heads, entering, leaving, growth, is_eager }
+        LoopInvariant { selectors, heads, entering, leaving, growth, recurrences, is_eager }
     }
 
     /// A stable invariant, with as many of the selectors as there is room for.
@@ -337,7 +354,7 @@ impl<'p> Analysis<'p> {
         entering: &[State],
         exits: &BTreeSet<BlockId>,
         is_eager: bool,
-    ) -> (Vec<Local>, Heads) {
+    ) -> (Vec<Local>, Heads, Option<Recurrences>) {
         let known =
             self.loops.selectors.get(&(run.id, this.head)).filter(|_| run.detail == Detail::Tables);
         let mut selectors = match known {
@@ -346,9 +363,10 @@ impl<'p> Analysis<'p> {
             None => self.with_watched(selectors),
         };
         loop {
-            let heads = self.ascend(run, this, &selectors, entering, exits, is_eager);
+            let (heads, recurrences) =
+                self.ascend(run, this, &selectors, entering, exits, is_eager);
             if heads.len() <= self.most_heads(run, &selectors) {
-                return (selectors, heads);
+                return (selectors, heads, recurrences);
             }
             selectors = self.fewer_selectors(
                 run,
@@ -385,7 +403,12 @@ impl<'p> Analysis<'p> {
         entering: &[State],
         exits: &BTreeSet<BlockId>,
         is_eager: bool,
-    ) -> Heads {
+    ) -> (Heads, Option<Recurrences>) {
+        // In a loop that ends, the integers that change are nearly always counters and indices.
+        let is_endless = run.function.origin == Origin::Driver
+            || exits.iter().all(|exit| !run.plan.can_return[exit.index()]);
+        let follows_forms = !is_eager && entering.iter().any(|state| state.facts.follows_forms);
+        let mut recurrences = follows_forms.then(|| Recurrences::new(is_endless));
         let resumed = if is_eager { self.resumed_head(run, this, entering) } else { None };
         let mut arrivals = if resumed.is_some() { Vec::new() } else { entering.to_vec() };
         let mut heads: Heads = resumed.map(|head| (Key::new(), head)).into_iter().collect();
@@ -426,16 +449,27 @@ impl<'p> Analysis<'p> {
                     changed.insert(key);
                 }
             }
+            let ends_sweep = changed.range(last.clone()..).all(|key| *key == last);
+            if let Some(recurrences) = recurrences.as_mut().filter(|_| ends_sweep) {
+                let states: Vec<&State> =
+                    entering.iter().chain(heads.values().flat_map(|head| &head.next)).collect();
+                if recurrences.update(&states) {
+                    changed.extend(heads.keys().cloned());
+                }
+            }
             // Taking turns lets every head take in its arrivals before it is run again.
             let turn = changed.range(last.clone()..).find(|&key| *key != last).or(changed.first());
             let Some(key) = turn.filter(|_| heads.len() <= self.most_heads(run, selectors)) else {
-                return heads;
+                return (heads, recurrences);
             };
             last = key.clone();
             changed.remove(&last);
             let head = heads.get_mut(&last).expect("only heads are marked as changed");
             let mut state = head.state.clone();
-            let states = state.facts.close().map(|()| state).into_iter().collect();
+            let closed = state.facts.close().and_then(|()| {
+                recurrences.iter().try_for_each(|recurrences| recurrences.assume(&mut state))
+            });
+            let states = closed.map(|()| state).into_iter().collect();
             exits.iter().for_each(|exit| run.pending[exit.index()].clear());
             let next = self.round(run, this, states);
             arrivals = self.partition(run, selectors, next);

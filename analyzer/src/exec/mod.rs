@@ -3,6 +3,7 @@
 mod accumulation;
 mod arithmetic;
 mod calls;
+mod elements;
 mod floats;
 mod frontier;
 mod intrinsics;
@@ -11,8 +12,10 @@ mod memos;
 mod numbers;
 mod partitions;
 mod places;
+mod rounding;
 mod statements;
 
+pub use elements::TOTAL;
 pub use loops::LoopMemory;
 pub use memos::Memos;
 

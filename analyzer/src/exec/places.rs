@@ -137,6 +137,7 @@ impl<'p> Analysis<'p> {
             Type::Record(record) if record.fields.is_empty() => {
                 Some(Value::Record(pointer.pointee, Rc::from([])))
             }
+            _ if state.facts.follows_forms => self.read_number(state, &pointer),
             _ => self.read(state, &pointer),
         }
     }

@@ -27,7 +27,10 @@ impl<'p> Analysis<'p> {
             Statement::Store(place, value) => {
                 let value = self.operand(run, state, value)?;
                 let pointer = self.address(run, state, place)?;
-                self.write(state, &pointer, value)?;
+                match state.facts.follows_forms {
+                    true => self.write_number(state, &pointer, value)?,
+                    false => self.write(state, &pointer, value)?,
+                }
             }
             Statement::BoundsCheck { index, length, site } => {
                 let (index, length) = self.numbers(run, state, index, length)?;
@@ -101,10 +104,9 @@ impl<'p> Analysis<'p> {
                 self.arithmetic(state, *op, left, right, *site)?
             }
             Rvalue::Negate(value, site) => match self.operand(run, state, value)? {
-                Value::Float(symbol, float) => Value::Float(
-                    Symbol::float(state.facts.float(&symbol).neg()).derived_from([&symbol]),
-                    float,
-                ),
+                Value::Float(symbol, float) => {
+                    Value::Float(super::floats::negated(&state.facts, &symbol), float)
+                }
                 value => {
                     let zero = Value::Int(Symbol::constant(0), self.as_int(value.clone())?.1);
                     self.arithmetic(state, Arithmetic::Sub, zero, value, *site)?

@@ -353,10 +353,12 @@ impl<'p> Analysis<'p> {
             }
             (Value::Array(array), Step::Index(index)) => {
                 let array = Rc::make_mut(array);
-                if let (Items::Each(items), Some(position)) =
-                    (&mut array.items, position(facts, index))
-                {
-                    array.recent.clear();
+                let position =
+                    position(facts, index).filter(|_| matches!(array.items, Items::Each(_)));
+                if position.is_some() {
+                    array.forget_relations();
+                }
+                if let (Items::Each(items), Some(position)) = (&mut array.items, position) {
                     return self.modify(
                         facts,
                         Rc::make_mut(items).get_mut(position)?,
@@ -383,7 +385,7 @@ impl<'p> Analysis<'p> {
 
     /// Lets each element at these indices be `element` as well.
     fn admit(&mut self, facts: &Facts, array: &mut Array, indices: IntSet, element: &Value) {
-        array.recent.clear();
+        array.forget_relations();
         match &mut array.items {
             Items::Each(items)
                 if positions(indices, items.len()).nth(MOST_LISTED as usize).is_none() =>

@@ -113,7 +113,7 @@ impl Analysis<'_> {
                     )),
                     Items::Summary(summary) => Items::Summary(self.self_contained(state, summary)),
                 };
-                Value::array(array.element, array.length.clone(), items)
+                Value::Array(Rc::new(Array { items, recent: Vec::new(), ..Array::clone(array) }))
             }
             Value::Pointer(pointer)
                 if pointer.targets.iter().any(|target| matches!(target.root, Root::Object(_))) =>

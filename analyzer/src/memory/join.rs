@@ -3,7 +3,9 @@
 
 use super::*;
 use crate::Analysis;
+use crate::exec::TOTAL;
 use crate::hints::Variable;
+use crate::numeric::fresh_id;
 use crate::numeric::{Definition, Merged, Relating, Scalar, Symbol, drift, shared, type_range};
 use gca_ir::{IntType, Type};
 use gca_lattices::{IntSet, Lattice};
@@ -34,6 +36,8 @@ struct Joiner<'a, 'p, 'w> {
     groups: usize,
     /// Whether the result holds more than the first side.
     grew: bool,
+    /// What all the symbols that it makes share, if they keep the forms of both sides.
+    choice: Option<u64>,
 }
 
 impl<'p> Analysis<'p> {
@@ -53,6 +57,7 @@ impl<'p> Analysis<'p> {
             group: None,
             groups: 0,
             grew: false,
+            choice: None,
         }
     }
 
@@ -69,6 +74,7 @@ impl<'p> Analysis<'p> {
             Joining::Thorough => Relating::Discover,
             Joining::Widening(widening) => joiner.widening.insert(widening).next_round(),
         };
+        joiner.choice = (first.facts.follows_forms && !relating.is_widening()).then(fresh_id);
         let mut memory = first.memory.clone();
         for (key, a, b) in first.memory.differences(&second.memory) {
             match joiner.object(key, [a, b]) {
@@ -194,7 +200,13 @@ impl Joiner<'_, '_, '_> {
             }
             None => (
                 Scalar::Float(self.sides[0].float(a)),
-                Scalar::Float(self.sides[0].float(a).join(&self.sides[1].float(b))),
+                Scalar::Float(
+                    match self.widening {
+                        Some(_) => self.sides[0].float(a),
+                        None => self.sides[0].refreshed_float(a),
+                    }
+                    .join(&self.sides[1].refreshed_float(b)),
+                ),
             ),
         };
         let result = match &mut self.widening {
@@ -212,6 +224,9 @@ impl Joiner<'_, '_, '_> {
             None => Symbol::drifting(joined, Definition::Opaque, drifts),
         }
         .derived_from([a, b]);
+        if let Some(choice) = self.choice.filter(|_| !self.in_summary) {
+            Facts::note_cases(&self.sides, [a, b], choice, &result);
+        }
         // A stable state is kept as it was, and must still learn where its numbers come from.
         if self.widening.as_ref().is_some_and(|widening| widening.has_made(a)) {
             a.add_inputs(&b.inputs());
@@ -358,7 +373,13 @@ impl Joiner<'_, '_, '_> {
     }
 
     fn array(&mut self, a: &Array, b: &Array) -> Value {
-        self.grew |= !a.recent.is_empty();
+        self.grew |=
+            !a.recent.is_empty() || a.total.is_some() || a.is_increasing && !b.is_increasing;
+        let has_total =
+            self.choice.is_some() && !self.in_summary && (a.total.is_some() || b.total.is_some());
+        let totals = has_total
+            .then(|| a.total_or_range(&self.sides[0]).zip(b.total_or_range(&self.sides[1])));
+        let total = totals.flatten().map(|(a, b)| self.symbol(&a, &b, Some(TOTAL)));
         let length = self.size(&a.length, &b.length);
         let items = match (&a.items, &b.items) {
             (Items::Each(a), Items::Each(b)) if Rc::ptr_eq(a, b) && !self.copies => {
@@ -384,7 +405,15 @@ impl Joiner<'_, '_, '_> {
                 Items::Summary(summary)
             }
         };
-        Value::array(a.element, length, items)
+        let is_increasing = a.is_increasing && b.is_increasing;
+        Value::Array(Rc::new(Array {
+            element: a.element,
+            length,
+            items,
+            recent: Vec::new(),
+            total,
+            is_increasing,
+        }))
     }
 
     fn pointer(&mut self, a: &Pointer, b: &Pointer) -> Value {

@@ -46,6 +46,10 @@ pub struct Array {
     /// Elements that were read at an unknown index, so that reading them again gives the same
     /// symbols.
     pub recent: Vec<(Symbol, Value)>,
+    /// The sum of its elements, where a running sum may follow that.
+    pub total: Option<Symbol>,
+    /// Whether each element is stated to exceed the one before.
+    pub is_increasing: bool,
 }
 
 #[derive(Clone)]
@@ -95,7 +99,14 @@ pub enum Step {
 
 impl Value {
     pub fn array(element: TypeId, length: Symbol, items: Items) -> Value {
-        Value::Array(Rc::new(Array { element, length, items, recent: Vec::new() }))
+        Value::Array(Rc::new(Array {
+            element,
+            length,
+            items,
+            recent: Vec::new(),
+            total: None,
+            is_increasing: false,
+        }))
     }
 
     pub fn list(element: TypeId, items: Vec<Value>) -> Value {
@@ -132,6 +143,15 @@ impl Value {
             (Value::Absent, Value::Absent) => true,
             _ => false,
         }
+    }
+}
+
+impl Array {
+    /// For when an element is about to change.
+    pub fn forget_relations(&mut self) {
+        self.recent.clear();
+        self.total = None;
+        self.is_increasing = false;
     }
 }
 

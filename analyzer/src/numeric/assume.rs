@@ -5,6 +5,17 @@ use super::{Definition, Facts, Scalar, Symbol};
 use gca_ir::{Arithmetic, Comparison, FloatType};
 use gca_lattices::{FloatInterval, IntSet, Interval, Lattice};
 
+/// The same comparison with its operands swapped.
+pub fn mirrored(comparison: Comparison) -> Comparison {
+    match comparison {
+        Comparison::Lt => Comparison::Gt,
+        Comparison::Le => Comparison::Ge,
+        Comparison::Gt => Comparison::Lt,
+        Comparison::Ge => Comparison::Le,
+        symmetric => symmetric,
+    }
+}
+
 /// Whether the ranges alone show that the comparison always holds.
 fn always(comparison: Comparison, a: &IntSet, b: &IntSet) -> bool {
     match comparison {
@@ -41,11 +52,12 @@ impl Facts {
         b: &Symbol,
         outcome: bool,
     ) -> Option<()> {
-        match (a.is_float(), outcome) {
-            (true, _) => self.assume_floats(comparison, a, b, outcome),
-            (false, true) => self.assume(comparison, a, b),
-            (false, false) => self.assume(comparison.negated(), a, b),
+        let holding = if outcome { comparison } else { comparison.negated() };
+        match a.is_float() {
+            true => self.assume_floats(comparison, a, b, outcome)?,
+            false => self.assume(holding, a, b)?,
         }
+        if self.follows_forms { self.note_order(holding, a, b) } else { Some(()) }
     }
 
     pub fn is_possible(
@@ -144,7 +156,7 @@ impl Facts {
             Definition::Wrapped(source, _) if let Some(shift) = self.wrapped_by(symbol) => {
                 self.narrow(source, &new.sub(&IntSet::constant(shift)))
             }
-            Definition::Wrapped(..) | Definition::Magnitude(_) | Definition::Opaque => Some(()),
+            _ => Some(()),
         }
     }
 
@@ -240,17 +252,11 @@ impl Facts {
                     .with_nan(nan_passes),
             );
         }
-        let mirrored = match on_numbers {
-            Comparison::Lt => Comparison::Gt,
-            Comparison::Le => Comparison::Ge,
-            Comparison::Gt => Comparison::Lt,
-            Comparison::Ge => Comparison::Le,
-            symmetric => symmetric,
-        };
+
         let left = self.float(a);
         let right = self.float(b);
         for (symbol, range, comparison, other) in
-            [(a, left, on_numbers, right), (b, right, mirrored, left)]
+            [(a, left, on_numbers, right), (b, right, mirrored(on_numbers), left)]
         {
             let allowed = if nan_passes && other.may_be_nan() {
                 FloatInterval::ALL

@@ -6,6 +6,8 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 const MOST_INPUTS: usize = 16;
+/// It starts an entry that is a cause and no input. It sorts first, so such an entry is never cut.
+const CAUSE: char = '!';
 
 thread_local! {
     static NAMES: RefCell<FxHashSet<&'static str>> = RefCell::default();
@@ -29,6 +31,19 @@ impl Inputs {
         Inputs(Some(Rc::new(vec![name])))
     }
 
+    /// Something other than an input that explains an alarm, in words.
+    pub fn cause(text: &str) -> Self {
+        Inputs::named(&format!("{CAUSE}{text}"))
+    }
+
+    pub fn causes(&self) -> impl Iterator<Item = &'static str> {
+        self.names().iter().filter_map(|name| name.strip_prefix(CAUSE))
+    }
+
+    pub fn without_causes(&self) -> impl Iterator<Item = &'static str> {
+        self.names().iter().copied().filter(|name| !name.starts_with(CAUSE))
+    }
+
     pub fn names(&self) -> &[&'static str] {
         self.0.as_ref().map_or(&[], |names| names)
     }
@@ -40,6 +55,7 @@ impl Inputs {
     fn covers(&self, other: &Inputs) -> bool {
         let has = |name: &&str| self.names().iter().any(|known| std::ptr::eq(*known, *name));
         self.names().len() == MOST_INPUTS
+            && other.names().first().is_none_or(|name| !name.starts_with(CAUSE))
             || std::ptr::eq(self.names(), other.names())
             || other.names().iter().all(has)
     }

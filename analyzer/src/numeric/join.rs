@@ -67,6 +67,10 @@ impl Facts {
             Join { sides, in_memory: merged.len(), merged, first_new_id, relating, replaced };
 
         let mut weakened = result.join_ranges(&mut join, tries_all);
+        if result.follows_forms {
+            let lost_lookups = result.join_lookups(sides, &join.merged[..join.in_memory]);
+            weakened |= (result.join_orders(&sides[1]) || lost_lookups) && relating.is_widening();
+        }
         for (id, first, second) in sides[0].compared.differences(&sides[1].compared) {
             if first.is_none() || second.is_none() {
                 weakened |= relating.is_widening() && first.is_some();

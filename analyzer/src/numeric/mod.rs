@@ -1,21 +1,28 @@
 //! What one state knows about its symbols: a range for each, and relations between some.
 
+mod affine;
 mod assume;
+mod bounding;
 pub mod drift;
 mod forks;
 mod inputs;
+mod integer_forms;
 mod join;
 mod linear;
 mod octagons;
+mod orders;
 mod proof;
 mod relational;
 mod symbol;
+mod tables;
 
+pub use affine::{Affine, Shape, Stored, Term};
 pub use assume::representable;
 pub use drift::Drift;
 pub use inputs::Inputs;
 pub use join::{Merged, Relating, shared};
 pub use symbol::*;
+pub use tables::Table;
 
 use crate::map::Map;
 use gca_ir::{Arithmetic, Comparison};
@@ -33,6 +40,10 @@ pub struct Facts {
     /// If so, the computed symbols that comparisons have related. Their definitions hold in this
     /// state.
     compared: Map<Symbol>,
+    /// Whether numbers get affine forms. Only then are there orders and look-ups.
+    pub follows_forms: bool,
+    orders: std::rc::Rc<Vec<std::rc::Rc<orders::Order>>>,
+    lookups: tables::Lookups,
 }
 
 impl Facts {
@@ -125,8 +136,16 @@ impl Facts {
         {
             values = values.within(&self.linear_bounds(op, a, b));
         }
-        if op == Div && right.as_constant().is_none() {
-            values = values.within(&self.share_bounds(a, b));
+        if op == Div
+            && right.as_constant().is_none()
+            && let Some(whole) = self.whole_in(a, b)
+        {
+            values = values.within(&self.int(&whole).range().join(&Interval::constant(0)));
+        }
+        let mut form = None;
+        if self.follows_forms && values.as_constant().is_none() && !values.is_bottom() {
+            form = self.integer_form(op, a, b, values.range());
+            values = values.within(&self.integer_bounds(op, a, b, form.as_ref()));
         }
         if values.is_bottom() {
             return None;
@@ -136,26 +155,12 @@ impl Facts {
             Scalar::Int(values),
             Definition::Arithmetic(op, a.clone(), b.clone()),
             drifts,
-        );
+        )
+        .with_form(form);
         if op == Rem && right.lo() >= 0 && right.as_constant().is_none() {
             self.assume(Comparison::Lt, &result, b)?;
         }
         Some(result)
-    }
-
-    /// Bounds `whole * part / total` by `whole` where the part is at most the total, as in an
-    /// interpolation.
-    fn share_bounds(&self, product: &Symbol, total: &Symbol) -> Interval {
-        let Definition::Arithmetic(Arithmetic::Mul, a, b) = &product.definition else {
-            return Interval::ALL;
-        };
-        let is_part = |part: &Symbol| {
-            self.refreshed(part, 2).lo() >= 0 && !self.may_violate(Comparison::Le, part, total)
-        };
-        let whole = [(a, b), (b, a)].into_iter().find(|(_, part)| is_part(part));
-        whole.map_or(Interval::ALL, |(whole, _)| {
-            self.int(whole).range().join(&Interval::constant(0))
-        })
     }
 
     /// Whether the symbol may lie outside the bounds.

@@ -1,9 +1,12 @@
 //! A symbol names one number that execution has computed. Copies share it, so a guard on one
 //! narrows them all.
 
+use super::affine::{Affine, Shape};
 use super::{Drift, Inputs};
 use gca_ir::{Arithmetic, Comparison, IntType, Integer};
+use gca_lattices::Reals;
 use gca_lattices::{FloatInterval, Int, IntSet, Interval};
+use std::cell::OnceCell;
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
@@ -26,6 +29,8 @@ pub enum Definition {
     Arithmetic(Arithmetic, Symbol, Symbol),
     /// Equal to the symbol modulo two to this power.
     Wrapped(Symbol, u32),
+    /// A float's operation, with its result rounded.
+    Rounded(Arithmetic, Symbol, Symbol),
     /// The absolute value of a float.
     Magnitude(Symbol),
     /// 1 if it holds, and otherwise 0.
@@ -39,6 +44,7 @@ pub struct SymbolData {
     pub definition: Definition,
     pub drifts: Box<[Drift]>,
     inputs: RefCell<Inputs>,
+    shape: OnceCell<Box<Shape>>,
     depth: u8,
 }
 
@@ -78,17 +84,36 @@ impl Symbol {
             Definition::Wrapped(source, _) | Definition::Magnitude(source) => {
                 (source.depth + 1, source.inputs())
             }
-            Definition::Opaque => (0, Inputs::default()),
+            Definition::Opaque | Definition::Rounded(..) => (0, Inputs::default()),
         };
         let (definition, depth) = if is_constant || depth > LONGEST_DEFINITION {
             (Definition::Opaque, 0)
         } else {
             (definition, depth)
         };
-        let id = NEXT_ID.replace(NEXT_ID.get() + 1);
+        let id = fresh_id();
         let drifts = drifts.into();
         let inputs = inputs.into();
-        Symbol(Rc::new(SymbolData { id, birth, definition, drifts, inputs, depth }))
+        Symbol(Rc::new(SymbolData {
+            id,
+            birth,
+            definition,
+            drifts,
+            inputs,
+            shape: OnceCell::new(),
+            depth,
+        }))
+    }
+
+    pub fn shape(&self) -> Option<&Shape> {
+        self.shape.get().map(Box::as_ref)
+    }
+
+    /// Only for a symbol that has just been made. A constant needs none.
+    pub fn set_shape(&self, shape: Shape) {
+        if !self.is_constant() {
+            self.shape.get_or_init(|| Box::new(shape));
+        }
     }
 
     pub fn inputs(&self) -> Inputs {
@@ -118,6 +143,7 @@ impl Symbol {
             Definition::Arithmetic(Arithmetic::Add, of.clone(), Symbol::constant(0)),
             drifts,
         )
+        .with_form(of.shape().map(|_| Affine::of(of, Reals::of_ints(values.range()))))
     }
 
     pub fn int(values: impl Into<IntSet>) -> Self {
@@ -153,6 +179,11 @@ impl Symbol {
         self.id == other.id
             || self.is_constant() && other.drifts.is_empty() && self.birth == other.birth
     }
+}
+
+/// One that no symbol has, or will have.
+pub fn fresh_id() -> u64 {
+    NEXT_ID.replace(NEXT_ID.get() + 1)
 }
 
 pub(super) fn next_id() -> u64 {

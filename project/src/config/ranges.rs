@@ -17,6 +17,8 @@ pub struct StatedRange {
     pub limits: [Option<(String, Place)>; 2],
     /// An output that supplies this input.
     pub from: Option<(String, Place)>,
+    /// Whether each element of a table exceeds the one before.
+    pub is_increasing: bool,
     pub reason: Option<String>,
 }
 
@@ -274,6 +276,13 @@ fn attach_all(
                  of its struct, where it is checked",
             )));
         }
+        let is_table =
+            duty == Duty::Calibration && path.last() == Some(&Access::Elements(0, u64::MAX));
+        if stated.is_increasing && !is_table {
+            return Err(wrong(Error::input(
+                "only a `[[calibration]]` of a whole array, such as `POINTS[*]`, can be `increasing`",
+            )));
+        }
         let (bounds, text) = limits::bounds(stated, number)?;
         let clashes = |other: &&Range| {
             other.duty == duty
@@ -294,6 +303,7 @@ fn attach_all(
             name: whole_name,
             path: path.clone(),
             bounds,
+            is_increasing: stated.is_increasing,
             duty,
             is_private: *is_private || is_own_static,
             site: target.site,
@@ -339,6 +349,9 @@ pub fn apply(
         Duty::Input => {
             format!("`{name}` must lie in {bounds} whenever outside code supplies it.{source}")
         }
+        Duty::Calibration if stated.is_increasing => format!(
+            "`{name}` must be calibrated to values in {bounds}, each greater than the one before."
+        ),
         Duty::Calibration => format!("`{name}` must be calibrated to a value in {bounds}."),
         Duty::Output => return Ok(None),
     };

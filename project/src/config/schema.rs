@@ -114,6 +114,8 @@ pub struct Range {
     pub min: Option<Spanned<Limit>>,
     pub max: Option<Spanned<Limit>>,
     pub from: Option<Text>,
+    #[serde(default)]
+    pub increasing: bool,
     pub reason: Option<String>,
 }
 

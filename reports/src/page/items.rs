@@ -96,8 +96,14 @@ fn more<'a>(finding: &Finding<'a>) -> Option<More<'a>> {
             let tests = check.witness.iter().map(|witness| {
                 (format!("This test panics here: {}", witness.panic), witness.test.as_str().into())
             });
+            let unconfirmed = check.failing_input.iter().map(|test| {
+                (
+                    "The solver expects this test to panic here. It has not been run.".to_owned(),
+                    (**test).into(),
+                )
+            });
             More {
-                listings: tests.collect(),
+                listings: tests.chain(unconfirmed).collect(),
                 callers: &check.callers,
                 inside: &check.inside,
                 inputs: &check.inputs,
@@ -143,6 +149,11 @@ fn item(finding: Finding<'_>) -> Item<'_> {
     let detail = match finding.record {
         Record::Check(check) if let Some(method) = &check.proof => {
             format!("proven by {method}").into()
+        }
+        Record::Check(check) if check.verdict.is_alarm() => {
+            let parts =
+                [&*check.ranges].into_iter().chain(check.explanations().collect::<Vec<&str>>());
+            parts.filter(|part| !part.is_empty()).collect::<Vec<&str>>().join("; ").into()
         }
         Record::Rule(record) => {
             format!("The rule is {}. See `gca rules {kind}`.", record.level.name()).into()

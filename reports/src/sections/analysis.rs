@@ -29,6 +29,7 @@ fn alarm(check: &Check) -> Option<[Text; 3]> {
             Text::prose(&check.headline()),
             Text::code(&check.expression),
             Text::faint(&check.ranges),
+            Text::prose(&check.explanations().collect::<Vec<&str>>().join("; ")),
             origin(check.origin.as_deref()),
             Text::new(
                 check
