@@ -130,7 +130,7 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
     let is_possible = |claim: Term| match claim.value() {
         Some(truth) => truth == 1,
         None => {
-            let system = gca_prover::System::new(&machine.terms, &Default::default(), [claim]);
+            let mut system = gca_prover::System::new(&machine.terms, &Default::default(), [claim]);
             matches!(
                 system.check(claim, Budget { conflicts: 2_000, ..Budget::default() }).0,
                 Answer::Reached(_)

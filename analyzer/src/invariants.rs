@@ -29,30 +29,45 @@ pub enum Subject {
 #[derive(Clone)]
 struct Feedback {
     recurrences: Recurrences,
-    /// What the last run of each source has handed out, in the order of their first runs. A static's
-    /// first value has no source.
-    arrivals: Vec<(Option<FunctionId>, Vec<State>)>,
-    /// What the running entry point has so far.
+    /// A static's first value, and what constants have handed out. These are evaluated only once.
+    lasting: Vec<State>,
+    /// What the last run of each entry point has handed out, in the order of their first runs.
+    arrivals: Vec<(FunctionId, Vec<State>)>,
+    /// What the running one has so far.
     pending: Vec<State>,
+    has_news: bool,
 }
 
 impl Default for Feedback {
     fn default() -> Self {
-        Feedback { recurrences: Recurrences::new(true), arrivals: Vec::new(), pending: Vec::new() }
+        Feedback {
+            recurrences: Recurrences::new(true),
+            lasting: Vec::new(),
+            arrivals: Vec::new(),
+            pending: Vec::new(),
+            has_news: false,
+        }
     }
 }
 
 impl Feedback {
+    fn add(&mut self, state: State, is_lasting: bool) {
+        if is_lasting { &mut self.lasting } else { &mut self.pending }.push(state);
+        self.has_news = true;
+    }
+
     /// Tells whether the claims have changed.
-    fn absorb(&mut self, source: Option<FunctionId>) -> bool {
-        let states = std::mem::take(&mut self.pending);
-        match self.arrivals.iter_mut().find(|(known, _)| *known == source) {
-            _ if states.is_empty() => return false,
-            Some((_, known)) => *known = states,
-            None => self.arrivals.push((source, states)),
+    fn absorb(&mut self, entry: FunctionId) -> bool {
+        if !std::mem::take(&mut self.has_news) {
+            return false;
         }
-        let states: Vec<&State> = self.arrivals.iter().flat_map(|(_, states)| states).collect();
-        self.recurrences.update(&states)
+        let states = std::mem::take(&mut self.pending);
+        match self.arrivals.iter_mut().find(|(known, _)| *known == entry) {
+            Some((_, known)) => *known = states,
+            None => self.arrivals.push((entry, states)),
+        }
+        let latest = self.arrivals.iter().flat_map(|(_, states)| states);
+        self.recurrences.update(&self.lasting.iter().chain(latest).collect::<Vec<&State>>())
     }
 }
 
@@ -118,8 +133,8 @@ impl Analysis<'_> {
                 let initial = self.self_contained(&mut scratch, &initial);
                 let state = self.isolate(&initial, &scratch.facts);
                 if self.focus.follows_forms {
-                    let first = (None, vec![holding(initial, scratch.facts)]);
-                    self.invariants.feedback.entry(subject).or_default().arrivals.insert(0, first);
+                    let first = holding(initial, scratch.facts);
+                    self.invariants.feedback.entry(subject).or_default().add(first, true);
                 }
                 let widening = self.widening_for(subject);
                 self.invariants.known.insert(subject, [(Key::new(), (state, widening))].into());
@@ -211,7 +226,8 @@ impl Analysis<'_> {
         }
         if self.focus.follows_forms && matches!(subject, Subject::Family(_) | Subject::Global(_)) {
             let arrival = holding(value.clone(), facts.clone());
-            self.invariants.feedback.entry(subject).or_default().pending.push(arrival);
+            let is_lasting = self.stack.at_compile_time();
+            self.invariants.feedback.entry(subject).or_default().add(arrival, is_lasting);
         }
         let paths = match (subject, value) {
             (Subject::Family(_), Value::Record(ty, _)) => self.modes_of_invariant(*ty),
@@ -259,7 +275,7 @@ impl Analysis<'_> {
         }
         self.invariants.widened_static = None;
         for (&subject, feedback) in &mut self.invariants.feedback {
-            if feedback.absorb(Some(self.entries.running)) {
+            if feedback.absorb(self.entries.running) {
                 self.invariants.changed.insert(subject);
             }
         }

@@ -10,6 +10,8 @@ use rustc_hash::FxHashSet;
 
 /// Each pass that splits invariants takes the modes that the one before had no room for.
 const MOST_SPLITTING_PASSES: usize = 4;
+/// What a step of the first pass adds to the budget of the one that follows forms.
+const FORM_STEPS_PER_FIRST_STEP: u64 = 2;
 
 fn count_open(program: &Program, observations: &Observations) -> usize {
     observations.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count()
@@ -104,6 +106,7 @@ impl Analysis<'_> {
         }
         let mut finer = self.finer(observations);
         finer.focus.follows_forms = true;
+        finer.budget.thorough_steps += FORM_STEPS_PER_FIRST_STEP * self.budget.steps;
         if let Some((found, _)) = finer.run_program(progress) {
             self.recorder.lost_in.append(&mut finer.recorder.lost_in);
             verdicts::refine(observations, found);

@@ -159,7 +159,7 @@ pub enum Search {
     Found,
     /// The search has found none within its budget, which proves nothing.
     NoneFound,
-    /// The check is no panic, or the budget was spent on other alarms.
+    /// The check is no panic, or gca cannot call the code that leads to it.
     NotSearched,
 }
 

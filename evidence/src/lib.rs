@@ -20,8 +20,8 @@ pub mod standing;
 mod tone;
 
 pub use analysis::{
-    Call, Check, CrossCheck, Evidence, FileRead, Input, Missing, Source, Summary, Verdict, Witness,
-    rank_inputs,
+    Call, Check, CrossCheck, Evidence, FileRead, Input, Missing, Search, Source, Summary, Verdict,
+    Witness, rank_inputs,
 };
 pub use ids::Ids;
 pub use lines::Lines;

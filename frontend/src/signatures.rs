@@ -88,6 +88,10 @@ impl Context {
         }
     }
 
+    pub fn is_const_parameter(&self, owner: DefId, index: usize) -> bool {
+        self.parameters(owner).get(index).is_some_and(|parameter| parameter.const_type.is_some())
+    }
+
     pub fn const_parameter_type(&self, owner: DefId, index: usize) -> Ty {
         let declared =
             self.parameters(owner).get(index).and_then(|parameter| parameter.const_type.as_ref());

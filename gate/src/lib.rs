@@ -122,7 +122,7 @@ impl Request {
         warnings: &mut Vec<String>,
     ) -> Result<Option<Proofs>, Error> {
         let Some(file) = config.feature_file() else { return Ok(None) };
-        let limits = self.limits.with_conflicts(separating::small_budget().conflicts);
+        let limits = self.limits.with_conflicts(Budget::small().conflicts);
         match prove::evidence(&self.for_scenarios(limits, work_folder), config) {
             Ok((evidence, _)) => {
                 let mut proofs = evidence.proofs;

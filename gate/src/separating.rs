@@ -14,11 +14,6 @@ use gca_verify::prove::equivalence::Comparison;
 
 pub const SEPARATING: &str = "the solver's vector";
 
-/// What the solver gets for a search that nobody has asked for.
-pub fn small_budget() -> Budget {
-    Budget { conflicts: 20_000, ..Budget::default() }
-}
-
 /// Repeats the last row, so that an output that only lags can catch up. Gives the number of steps
 /// that count.
 pub fn allow_for_delays(table: &mut Table, signals: &[Signal]) -> usize {
@@ -64,7 +59,7 @@ impl Setup<'_> {
             model,
             signals: &signals,
             work,
-            budget: small_budget(),
+            budget: Budget::small(),
         };
         let (_, Some(mut table), _) = comparison.run() else { return Ok(None) };
         let judged_steps = allow_for_delays(&mut table, &fixture.signals.all);

@@ -12,8 +12,8 @@ pub type Series = Vec<Option<Value>>;
 
 #[derive(Clone, Copy, Default)]
 pub struct Tolerance {
-    absolute: f64,
-    relative: f64,
+    pub absolute: f64,
+    pub relative: f64,
     /// In steps: how much earlier, and how much later, the signal may be than expected.
     lead: usize,
     lag: usize,

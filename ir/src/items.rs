@@ -98,6 +98,8 @@ impl<'p> Descriptions<'p> {
             enum_sites: _,
             standard_types: _,
             standard_enums: _,
+            caller_types: _,
+            open_instances: _,
             defaults: _,
             pointer_bits,
             root_site: _,

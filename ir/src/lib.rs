@@ -100,6 +100,10 @@ pub struct Program {
     pub standard_types: std::collections::BTreeMap<TypeId, &'static str>,
     /// The instances of the standard library's `Option` and `Result`.
     pub standard_enums: std::collections::BTreeMap<TypeId, StandardEnum>,
+    /// The opaque types that a caller chooses, as far as a test can supply them.
+    pub caller_types: std::collections::BTreeMap<TypeId, CallerType>,
+    /// The arguments of each generic struct or enum that has a parameter among them.
+    pub open_instances: std::collections::BTreeMap<TypeId, Vec<GenericArgument>>,
     /// `Default::default` for what a parameter refers to, if that was asked for and the source has
     /// a say in it.
     pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,

@@ -168,6 +168,20 @@ pub enum Length {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum CallerType {
+    /// A type parameter that nothing calls.
+    Parameter,
+    /// A type parameter, a `dyn Fn` or a function pointer that is called with so many arguments.
+    Callback { parameters: usize, result: TypeId },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum GenericArgument {
+    ConstParameter,
+    Other(TypeId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum StandardEnum {
     Option,
     Result,

@@ -1,5 +1,6 @@
 //! Bit-precise search and proof over the `ir`: witnesses, requirements and test generation.
 
+mod allowance;
 pub mod engines;
 pub mod logic;
 pub mod machine;

@@ -4,13 +4,18 @@
 //! its methods. All else that a call is given or can reach is anything at all. That is enough only
 //! if the struct's values can come about in no other way, which `roles` makes sure of.
 
+use crate::allowance::Allowance;
 use crate::engines::{Answer, Budget};
-use crate::logic::{Term, Terms};
-use crate::machine::{Check, Machine, Mode, Outer, Root, State, Value, tag_width};
+use crate::logic::Term;
+use crate::machine::{Check, Machine, Outer, Root, State, Value, tag_width};
 use crate::witness::{made_by, referent};
 use crate::{Memory, System};
 use gca_ir::*;
 use std::collections::{BTreeMap, BTreeSet};
+
+/// Of the budget, making one system may take this part, and deciding one check that.
+const SHARE_OF_A_SYSTEM: u64 = 5;
+const SHARE_OF_A_CHECK: u64 = 10;
 
 pub struct Facts<'a> {
     /// Every function that outside code can get to call.
@@ -21,6 +26,8 @@ pub struct Facts<'a> {
     pub unguarded: &'a BTreeSet<TypeId>,
     /// The checks that the analysis has proven.
     pub proven: &'a BTreeSet<Check>,
+    /// All that it has made.
+    pub listed: &'a BTreeSet<Check>,
 }
 
 fn parameters(program: &Program, function: FunctionId) -> &[TypeId] {
@@ -218,11 +225,11 @@ fn system(
     entries: &[FunctionId],
     subject: Option<TypeId>,
     checks: &[Check],
-    budget: Budget,
+    allowance: &mut Allowance,
 ) -> Option<(System, Vec<Term>)> {
     let followed = subject.map_or(Some(Vec::new()), |ty| roles(program, facts, ty))?;
     let references = References::of(program);
-    let mut machine = Machine::new(program, Terms::default(), Mode::Proving);
+    let mut machine = allowance.machine(program, SHARE_OF_A_SYSTEM);
     machine.proven.extend(facts.proven);
     let used: BTreeSet<GlobalId> = entries
         .iter()
@@ -233,27 +240,36 @@ fn system(
         .into_iter()
         .filter(|&global| program[global].mutable || program.holds_cell(program[global].ty))
         .collect();
+    // Reading one that the state does not hold is a gap.
+    let statics =
+        statics.into_iter().filter(|&global| !machine.may_change_unseen(global)).collect();
     let mut builder = Builder { machine, statics };
     let mut memory = Memory::default();
     // A reference to a static's `Cell` may be among the arguments.
     if builder.statics.iter().any(|&global| program.holds_cell(program[global].ty)) {
         return None;
     }
-    let exists =
-        subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory))?;
-    entries
-        .iter()
-        .filter(|function| !followed.contains(function))
-        .try_for_each(|&function| builder.call(function, Term::TRUE, None).map(drop))?;
+    let fuel = builder.machine.fuel;
+    let exists = subject.map_or(Some(Term::TRUE), |ty| builder.follow(ty, &followed, &mut memory));
+    let mut others = entries.iter().filter(|function| !followed.contains(function));
+    let exists = exists
+        .filter(|_| others.all(|&function| builder.call(function, Term::TRUE, None).is_some()));
     let machine = &mut builder.machine;
+    allowance.charge_for(machine, fuel);
+    let exists = exists.filter(|_| machine.fuel > 0)?;
     let is_lost = machine.is_lost();
     let signal = |check: &Check| {
-        let fails = machine.fails(|failure| failure.check == *check);
+        // The analysis may have given a failure inside a callee another kind.
+        let fails = machine.fails(|failure| {
+            failure.check == *check
+                || failure.check.0 == check.0 && !facts.listed.contains(&failure.check)
+        });
         machine.terms.or(fails, is_lost)
     };
     let signals: Vec<Term> = checks.iter().map(signal).collect();
-    let system = System::new(&machine.terms, &memory, signals.iter().copied().chain([exists]));
-    matches!(system.check(exists, budget).0, Answer::Reached(_)).then_some((system, signals))
+    let mut system = System::new(&machine.terms, &memory, signals.iter().copied().chain([exists]));
+    matches!(allowance.check(&mut system, exists, SHARE_OF_A_CHECK), Answer::Reached(_))
+        .then_some((system, signals))
 }
 
 /// `checks` gives the functions that hold each. Those that are proven come with the method.
@@ -286,7 +302,7 @@ pub fn prove(
             groups.entry(entries).or_default().push(*check);
         }
     }
-    let deadline = std::time::Instant::now() + budget.time;
+    let mut allowance = Allowance::new(budget);
     for (entries, mut open) in groups {
         let lent: BTreeSet<TypeId> = entries
             .iter()
@@ -294,21 +310,17 @@ pub fn prove(
             .map(|&parameter| referent(program, parameter))
             .collect();
         for subject in [None].into_iter().chain(lent.into_iter().map(Some)) {
-            let Some((system, signals)) = (!open.is_empty())
-                .then(|| system(program, facts, &entries, subject, &open, budget))
+            let Some((mut system, signals)) = (!open.is_empty() && !allowance.is_spent())
+                .then(|| system(program, facts, &entries, subject, &open, &mut allowance))
                 .flatten()
             else {
                 continue;
             };
             let mut signals = signals.into_iter();
             open.retain(|&check| {
-                let budget = Budget {
-                    conflicts: budget.conflicts / 10,
-                    time: deadline.saturating_duration_since(std::time::Instant::now()),
-                    ..budget
-                };
-                let Some((Answer::Never(method), _)) =
-                    signals.next().map(|signal| system.check(signal, budget))
+                let Some(Answer::Never(method)) = signals
+                    .next()
+                    .map(|signal| allowance.check(&mut system, signal, SHARE_OF_A_CHECK))
                 else {
                     return true;
                 };

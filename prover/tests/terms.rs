@@ -62,7 +62,7 @@ fn each_operator_gives_the_native_result_and_overflow() {
             let found = result(&mut terms, op, int, variables);
             let each = [0, 1].map(|side| terms.equal(variables[side], constants[side]));
             let is_given = terms.all(each);
-            let system =
+            let mut system =
                 System::new(&terms, &Memory::default(), found.into_iter().chain([is_given]));
             let Answer::Reached(trace) = system.check(is_given, Budget::default()).0 else {
                 panic!("no values")

@@ -1,6 +1,6 @@
 //! The affine form of an operation on floats, and what forms and orders add to its interval.
 
-use crate::numeric::{Affine, Definition, Facts, Symbol};
+use crate::numeric::{Affine, Definition, Facts, Symbol, as_whole_and_part};
 use gca_ir::Arithmetic;
 use gca_lattices::{FloatInterval, Lattice, Precision, Reals};
 
@@ -38,7 +38,11 @@ fn share(
 fn product(facts: &Facts, a: &Symbol, b: &Symbol, precision: Precision) -> Option<Affine> {
     let by_slope = [(a, b), (b, a)].into_iter().find_map(|(slope, part)| match &slope.definition {
         Definition::Rounded(Arithmetic::Div, whole, total)
-            if facts.is_part_of(part, total) && facts.reals(slope).is_some() =>
+            if !total.is_constant()
+                && !part.is_constant()
+                && !whole.is_difference_like(total)
+                && facts.is_part_of(part, total)
+                && facts.reals(slope).is_some() =>
         {
             share(facts, whole, facts.reals(part)?, precision)
         }
@@ -55,8 +59,9 @@ fn quotient(
 ) -> Option<Affine> {
     let by_share = || {
         let Definition::Rounded(Arithmetic::Mul, a, b) = &dividend.definition else { return None };
-        let (whole, _) =
-            [(a, b), (b, a)].into_iter().find(|(_, part)| facts.is_part_of(part, total))?;
+        let (whole, _) = as_whole_and_part(a, b, total)
+            .into_iter()
+            .find(|(_, part)| facts.is_part_of(part, total))?;
         share(facts, whole, facts.reals(dividend).and(facts.reals(total)?.reciprocal())?, precision)
     };
     facts.quotient(dividend, total).or_else(by_share)

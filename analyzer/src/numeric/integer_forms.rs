@@ -13,7 +13,7 @@ impl Facts {
             self.refreshed(part, 2).lo() >= 0 && !self.may_violate(Comparison::Le, part, total)
         };
         match &dividend.definition {
-            Definition::Arithmetic(Arithmetic::Mul, a, b) => [(a, b), (b, a)]
+            Definition::Arithmetic(Arithmetic::Mul, a, b) => super::as_whole_and_part(a, b, total)
                 .into_iter()
                 .find(|(_, part)| is_part(part))
                 .map(|(whole, _)| whole.clone()),

@@ -67,9 +67,13 @@ impl Facts {
             Join { sides, in_memory: merged.len(), merged, first_new_id, relating, replaced };
 
         let mut weakened = result.join_ranges(&mut join, tries_all);
+        let mut cells = Vec::new();
         if result.follows_forms {
-            let lost_lookups = result.join_lookups(sides, &join.merged[..join.in_memory]);
+            let lost_lookups = result.join_lookups(sides, &join.merged[..join.in_memory], relating);
             weakened |= (result.join_orders(&sides[1]) || lost_lookups) && relating.is_widening();
+            if !relating.is_widening() {
+                cells = result.narrowest_cells(sides, &join.merged[..join.in_memory]);
+            }
         }
         for (id, first, second) in sides[0].compared.differences(&sides[1].compared) {
             if first.is_none() || second.is_none() {
@@ -91,6 +95,7 @@ impl Facts {
         }
         weakened = weakened || relating.is_widening() && Relations::weakens(&join);
         Relations::join(&mut result, join);
+        cells.iter().for_each(|cell| _ = result.assume_neighbours(cell));
         (result, weakened)
     }
 

@@ -16,7 +16,7 @@ mod relational;
 mod symbol;
 mod tables;
 
-pub use affine::{Affine, Shape, Stored, Term};
+pub use affine::{Affine, Case, Choice, Shape, Stored, Term};
 pub use assume::representable;
 pub use drift::Drift;
 pub use inputs::Inputs;

@@ -18,7 +18,7 @@ pub struct Order {
 }
 
 impl Facts {
-    fn may_be_nan(&self, symbol: &Symbol) -> bool {
+    pub(super) fn may_be_nan(&self, symbol: &Symbol) -> bool {
         symbol.is_float() && self.float(symbol).may_be_nan()
     }
 

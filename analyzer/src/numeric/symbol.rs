@@ -105,6 +105,19 @@ impl Symbol {
         }))
     }
 
+    /// Whether both are differences with one operand in common, as the way into a cell of a table
+    /// and the cell's width are.
+    pub fn is_difference_like(&self, other: &Symbol) -> bool {
+        let operands = |symbol: &Symbol| match &symbol.definition {
+            Definition::Arithmetic(Arithmetic::Sub, a, b)
+            | Definition::Rounded(Arithmetic::Sub, a, b) => Some([a.id, b.id]),
+            _ => None,
+        };
+        operands(self)
+            .zip(operands(other))
+            .is_some_and(|(first, second)| first[0] == second[0] || first[1] == second[1])
+    }
+
     pub fn shape(&self) -> Option<&Shape> {
         self.shape.get().map(Box::as_ref)
     }
@@ -179,6 +192,15 @@ impl Symbol {
         self.id == other.id
             || self.is_constant() && other.drifts.is_empty() && self.birth == other.birth
     }
+}
+
+/// Both ways to read two factors as a whole and a part of the total, the likelier first.
+pub fn as_whole_and_part<'s>(
+    a: &'s Symbol,
+    b: &'s Symbol,
+    total: &Symbol,
+) -> [(&'s Symbol, &'s Symbol); 2] {
+    if a.is_difference_like(total) { [(b, a), (a, b)] } else { [(a, b), (b, a)] }
 }
 
 /// One that no symbol has, or will have.

@@ -3,7 +3,7 @@
 //! A search keeps `points[left] <= u < points[right]`, whatever the table holds and however long it
 //! is. Such *brackets* are found at comparisons, and pass through joins to the joined index.
 
-use super::join::Merged;
+use super::join::{Merged, Relating};
 use super::{Facts, Symbol};
 use gca_ir::{Arithmetic, Comparison};
 use gca_lattices::{Int, Interval, Lattice, Reals};
@@ -11,6 +11,9 @@ use std::rc::Rc;
 
 const MOST_READINGS: usize = 12;
 const MOST_BRACKETS: usize = 24;
+/// Of the brackets, so many of the newest are paired into cells.
+const MOST_PAIRED: usize = 6;
+const MOST_NEIGHBOURS: usize = 4;
 
 /// The content of an array at one time.
 pub struct Table {
@@ -41,6 +44,8 @@ struct Bracket {
 pub struct Lookups {
     readings: Rc<Vec<Rc<Reading>>>,
     brackets: Rc<Vec<Rc<Bracket>>>,
+    /// The second of each is one more than the first. An octagon may have no room for that.
+    neighbours: Rc<Vec<Rc<[Symbol; 2]>>>,
 }
 
 impl Table {
@@ -80,12 +85,94 @@ fn has<T>(list: &[Rc<T>], item: &Rc<T>) -> bool {
 }
 
 impl Facts {
+    /// Bounds of `a - b` for two indices.
+    fn distance(&self, a: &Symbol, b: &Symbol) -> Interval {
+        let direct = |a: &Symbol, b: &Symbol| self.linear_bounds(Arithmetic::Sub, a, b);
+        let through = |from: &Symbol, to: &Symbol, step: i32| {
+            direct(a, to).add(&Interval::constant(step)).add(&direct(from, b))
+        };
+        self.lookups.neighbours.iter().map(Rc::as_ref).fold(
+            direct(a, b),
+            |bounds, [below, above]| {
+                bounds.meet(&through(below, above, 1)).meet(&through(above, below, -1))
+            },
+        )
+    }
+
     fn is_same_index(&self, a: &Symbol, b: &Symbol) -> bool {
-        self.are_equal(a, b) || self.linear_bounds(Arithmetic::Sub, a, b) == Interval::constant(0)
+        self.are_equal(a, b) || self.distance(a, b) == Interval::constant(0)
+    }
+
+    /// Pairs of indices whose elements have a value between them, the lesser element's first. The
+    /// two cannot be the same index.
+    fn cells(&self) -> Vec<[Symbol; 2]> {
+        use Comparison::*;
+        let is_sure = |bracket: &&Rc<Bracket>| {
+            !self.may_be_nan(&bracket.value)
+                && !bracket.table.elements.iter().any(|element| self.may_be_nan(element))
+        };
+        let newest: Vec<&Rc<Bracket>> =
+            self.lookups.brackets.iter().take(MOST_PAIRED).filter(is_sure).collect();
+        let pairs = newest.iter().flat_map(|below| newest.iter().map(move |above| (below, above)));
+        pairs
+            .filter(|(below, above)| {
+                matches!((below.comparison, above.comparison), (Lt | Le, Gt) | (Lt, Ge))
+                    && below.value.same(&above.value)
+                    && below.table.is(&above.table)
+            })
+            .map(|(below, above)| [below.index.clone(), above.index.clone()])
+            .collect()
+    }
+
+    /// Whether the second index of a cell is the one after the first, as when a search has ended.
+    fn is_narrowest(&self, [below, above]: &[Symbol; 2]) -> bool {
+        let by_forms = || {
+            let forms = self.form(above).zip(self.form(below));
+            forms.map_or(Interval::ALL, |(above, below)| {
+                self.bounds(&above.plus(-1.0, &below)).ints()
+            })
+        };
+        let distances = self.distance(above, below);
+        distances.lo() <= 1 && distances.meet(&by_forms()).leq(&Interval::new(0, 1))
+    }
+
+    pub(super) fn assume_neighbours(&mut self, [below, above]: &[Symbol; 2]) -> Option<()> {
+        let is_known = |known: &Rc<[Symbol; 2]>| known[0].same(below) && known[1].same(above);
+        if self.lookups.neighbours.iter().any(is_known)
+            || below.is_constant() && above.is_constant()
+        {
+            return Some(());
+        }
+        add_newest(&mut self.lookups.neighbours, [below.clone(), above.clone()], MOST_NEIGHBOURS);
+        let next = self.compute(Arithmetic::Add, below, &Symbol::constant(1))?;
+        self.assume(Comparison::Eq, above, &next)
+    }
+
+    /// The cells between two joined indices that are the narrowest on both sides.
+    pub(super) fn narrowest_cells(
+        &self,
+        sides: &[Facts; 2],
+        merged: &[Merged],
+    ) -> Vec<[Symbol; 2]> {
+        let is_narrowest_on = |cell: &[Symbol; 2], side: usize| {
+            let before = |index: &Symbol| -> Symbol {
+                let entry = merged.iter().find(|entry| entry.result.id == index.id);
+                entry.map_or(index, |entry| &entry.sides[side]).clone()
+            };
+            sides[side].is_narrowest(&cell.each_ref().map(before))
+        };
+        let mut cells = self.cells();
+        cells.retain(|cell| is_narrowest_on(cell, 0) && is_narrowest_on(cell, 1));
+        cells
     }
 
     /// The symbol for an element: the one of an earlier reading, or else `fresh`.
     pub fn read_element(&mut self, table: Table, index: &Symbol, fresh: Symbol) -> Option<Symbol> {
+        for cell in self.cells() {
+            if self.is_narrowest(&cell) {
+                self.assume_neighbours(&cell)?;
+            }
+        }
         let is_it = |other: &Table, other_index: &Symbol| {
             other.is(&table) && self.is_same_index(other_index, index)
         };
@@ -167,15 +254,34 @@ impl Facts {
     }
 
     /// Leaves what holds on both sides. Tells whether that is less than the first side knows.
-    pub(super) fn join_lookups(&mut self, sides: &[Facts; 2], merged: &[Merged]) -> bool {
+    pub(super) fn join_lookups(
+        &mut self,
+        sides: &[Facts; 2],
+        merged: &[Merged],
+        relating: Relating,
+    ) -> bool {
         let [first, second] = sides.each_ref().map(|side| &side.lookups);
-        if first.readings.is_empty() && first.brackets.is_empty() && second.brackets.is_empty() {
+        if first.readings.is_empty()
+            && first.neighbours.is_empty()
+            && first.brackets.is_empty()
+            && second.brackets.is_empty()
+        {
             return false;
         }
         Rc::make_mut(&mut self.lookups.readings).retain(|reading| has(&second.readings, reading));
-        Rc::make_mut(&mut self.lookups.brackets).retain(|bracket| has(&second.brackets, bracket));
+        // What is known of an index that widening replaces passes to the new one below.
+        let is_retired = |bracket: &Rc<Bracket>| {
+            merged.iter().any(|entry| entry.retires && entry.sides[0].id == bracket.index.id)
+        };
+        Rc::make_mut(&mut self.lookups.brackets)
+            .retain(|bracket| has(&second.brackets, bracket) && !is_retired(bracket));
+        Rc::make_mut(&mut self.lookups.neighbours).retain(|pair| has(&second.neighbours, pair));
         let mut weakened = self.lookups.readings.len() < first.readings.len()
-            || self.lookups.brackets.len() < first.brackets.len();
+            || self.lookups.neighbours.len() < first.neighbours.len()
+            || first
+                .brackets
+                .iter()
+                .any(|bracket| !has(&second.brackets, bracket) && !is_retired(bracket));
         for Merged { result, sides: indices, .. } in merged {
             let mut found: Vec<Bracket> = Vec::new();
             for side in 0..2 {
@@ -197,6 +303,8 @@ impl Facts {
                     }
                 }
             }
+            // With no new brackets, a widening must come to an end.
+            found.retain(|_| relating != Relating::Forget);
             found
                 .into_iter()
                 .for_each(|bracket| add_newest(&mut self.lookups.brackets, bracket, MOST_BRACKETS));
@@ -209,7 +317,7 @@ impl Facts {
         let upper = self.reading_of(a)?;
         let lower = self.reading_of(b).filter(|lower| lower.table.is(&upper.table))?;
         let table = &upper.table;
-        let distances = self.linear_bounds(Arithmetic::Sub, &upper.index, &lower.index);
+        let distances = self.distance(&upper.index, &lower.index);
         let rises = table.is_increasing && distances.lo() > 0;
         let is_fixed = table.is_listed
             && distances.lo() == distances.hi()

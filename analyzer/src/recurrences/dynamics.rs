@@ -1,6 +1,6 @@
 //! Reads a recurrence off the forms of the numbers that a step has left in the state.
 
-use crate::numeric::{Affine, Facts, Stored, Term};
+use crate::numeric::{Affine, Case, Choice, Facts, Stored, Term};
 use gca_lattices::{Matrix, Orbit, Reals, Zonotope};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -29,11 +29,38 @@ pub struct Dynamics {
     pub matrix: Option<Matrix>,
     pub inputs: Vec<Zonotope>,
     pub starts: Vec<Zonotope>,
+    /// Whether an input is made from some state, and so may be fed back in a way that is not seen.
+    pub has_hidden_feedback: bool,
 }
 
-/// The rows in each case. A choice is split only if it decides a whole row: one inside a sum, such
-/// as a saturation, counts as an input within its bounds.
-pub fn cases(rows: Vec<Affine>, is_wanted: impl Fn(usize) -> bool) -> Option<Vec<Vec<Affine>>> {
+/// Which choices inside a sum are split. Any other, such as a saturation, counts as an input within
+/// its bounds.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Splitting {
+    Resets,
+    Nothing,
+}
+
+/// Whether the term is a stored number, or a choice between such and what owes nothing to the state.
+fn is_kept_or_reset(term: &Term) -> bool {
+    let is_plain = |case: &Case| match &case.form.terms[..] {
+        [only] if only.factor == 1.0 && case.form.rest == Reals::ZERO && is_kept_or_reset(only) => {
+            true
+        }
+        terms => terms.iter().all(|term| term.slots().next().is_none()),
+    };
+    term.stored().is_some()
+        || term.either().is_some_and(|either| {
+            matches!(either.choice, Choice::Join(_)) && either.cases.iter().all(is_plain)
+        })
+}
+
+/// The rows in each case. A choice that decides a whole row is always split.
+pub fn cases(
+    rows: Vec<Affine>,
+    splitting: Splitting,
+    is_wanted: impl Fn(usize) -> bool,
+) -> Option<Vec<Vec<Affine>>> {
     let mut found = Vec::new();
     let mut waiting = vec![rows];
     let mut seen = BTreeSet::new();
@@ -53,8 +80,12 @@ pub fn cases(rows: Vec<Affine>, is_wanted: impl Fn(usize) -> bool) -> Option<Vec
             continue;
         }
         (seen.len() <= MOST_CASES && rows.iter().all(Affine::is_finite)).then_some(())?;
-        let whole = rows.iter().filter(|row| row.terms.len() == 1).map(|row| &row.terms[0]);
-        let newest = whole
+        let terms = rows.iter().flat_map(|row| {
+            row.terms.iter().filter(|term| {
+                row.terms.len() == 1 || splitting == Splitting::Resets && is_kept_or_reset(term)
+            })
+        });
+        let newest = terms
             .filter(|term| term.either().is_some() && term.slots().any(&is_wanted))
             .max_by_key(|term| term.atom.id);
         match newest.and_then(Term::either).map(|either| either.choice) {
@@ -78,6 +109,17 @@ impl Dynamics {
     /// `None` unless all the steps have one matrix. Stable matrices that take turns need not be
     /// stable together.
     pub fn of(holder: u64, slots: &[usize], arrivals: &[Arrival<'_>]) -> Option<Self> {
+        [Splitting::Resets, Splitting::Nothing]
+            .into_iter()
+            .find_map(|splitting| Dynamics::split(holder, slots, arrivals, splitting))
+    }
+
+    fn split(
+        holder: u64,
+        slots: &[usize],
+        arrivals: &[Arrival<'_>],
+        splitting: Splitting,
+    ) -> Option<Self> {
         let mut dynamics = Dynamics::default();
         for arrival in arrivals {
             if slots.iter().all(|&slot| matches!(arrival.rows[slot], Row::Absent)) {
@@ -86,9 +128,9 @@ impl Dynamics {
             let form = |&slot: &usize| {
                 if let Row::Form(form) = &arrival.rows[slot] { Some(form.clone()) } else { None }
             };
-            for rows in
-                cases(slots.iter().map(form).collect::<Option<_>>()?, |slot| slots.contains(&slot))?
-            {
+            for rows in cases(slots.iter().map(form).collect::<Option<_>>()?, splitting, |slot| {
+                slots.contains(&slot)
+            })? {
                 dynamics.add(holder, slots, &rows, arrival.facts)?;
             }
         }
@@ -114,6 +156,10 @@ impl Dynamics {
             {
                 Some(column) => matrix[index][column] = term.factor,
                 None => {
+                    self.has_hidden_feedback |= match term.stored() {
+                        Some(stored) => stored.holder != holder,
+                        None => term.slots().any(|slot| slots.contains(&slot)),
+                    };
                     let blank = || (vec![0.0; slots.len()], facts.values_of(term));
                     inputs.entry(term.atom.id).or_insert_with(blank).0[index] = term.factor;
                 }

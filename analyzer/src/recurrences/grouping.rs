@@ -1,6 +1,6 @@
 //! Finds the slots that form one linear recurrence, such as all the sections of a cascade.
 
-use super::dynamics::{Arrival, Dynamics, Row, cases};
+use super::dynamics::{Arrival, Dynamics, Row, Splitting, cases};
 use gca_lattices::{Matrix, Reals};
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -31,15 +31,15 @@ pub struct Structure {
     pub recipes: Vec<Recipe>,
     /// The slots of each stable recurrence.
     pub groups: Vec<Vec<usize>>,
-    /// Those of each that is not stable, with its matrix.
-    pub unstable: Vec<(Vec<usize>, Matrix)>,
+    /// Those of each that is not stable, with its matrix if that tells the whole story.
+    pub unstable: Vec<(Vec<usize>, Option<Matrix>)>,
 }
 
 fn recipe(holder: u64, slot: usize, arrivals: &[Arrival<'_>]) -> Recipe {
     let mut recipe = Recipe { is_linear: true, ..Recipe::default() };
     for arrival in arrivals {
         let rows = match &arrival.rows[slot] {
-            Row::Form(form) => cases(vec![form.clone()], |_| true),
+            Row::Form(form) => cases(vec![form.clone()], Splitting::Resets, |_| true),
             Row::Absent => continue,
             Row::Unbounded => None,
         };
@@ -160,9 +160,12 @@ pub fn structure(holder: u64, arrivals: &[Arrival<'_>], is_eligible: &[bool]) ->
                 && recipes[slots[0]].is_computed
                 && !recipes[slots[0]].feeds_back;
         }
-        let matrix = is_linear.then(|| Dynamics::of(holder, slots, arrivals)?.matrix).flatten();
-        match matrix {
-            Some(matrix) if !matrix.seems_stable() => unstable.push((slots.clone(), matrix)),
+        let dynamics =
+            is_linear.then(|| Dynamics::of(holder, slots, arrivals)).flatten().unwrap_or_default();
+        match dynamics.matrix {
+            Some(matrix) if !matrix.seems_stable() => {
+                unstable.push((slots.clone(), (!dynamics.has_hidden_feedback).then_some(matrix)))
+            }
             Some(_) if slots.iter().all(|&slot| is_eligible[slot]) => in_stable_loop.extend(slots),
             _ => {}
         }

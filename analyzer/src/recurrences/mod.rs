@@ -24,6 +24,8 @@ use std::rc::Rc;
 /// A claim that has failed this often is given up, and after so many guesses all are.
 const MOST_FAILURES: u32 = 64;
 const MOST_GUESSES: u32 = 160;
+/// A limit has then grown a million times. Only rounding stops it after that.
+const FAILURES_OF_A_RUNAWAY: u32 = 34;
 
 #[derive(Clone)]
 struct Slot {
@@ -228,15 +230,17 @@ impl Recurrences {
         for (slots, matrix) in structure.unstable {
             let is_counter =
                 !self.slots[slots[0]].is_float && !structure.recipes[slots[0]].is_weighted;
-            if !is_counter && self.slots[slots[0]].instability.is_empty() {
-                let instability =
-                    describe_instability(&matrix).map_or(Inputs::NONE, |text| Inputs::cause(&text));
-                slots.iter().for_each(|&slot| self.slots[slot].instability = instability.clone());
-            }
+            let text =
+                matrix.filter(|_| !is_counter).and_then(|matrix| describe_instability(&matrix));
+            let instability = text.map_or(Inputs::NONE, |text| Inputs::cause(&text));
+            slots.iter().for_each(|&slot| self.slots[slot].instability = instability.clone());
         }
         for (index, recipe) in structure.recipes.iter().enumerate() {
             let is_in_orbit = self.groups.iter().any(|group| group.slots.contains(&index));
             let slot = &mut self.slots[index];
+            if is_in_orbit {
+                slot.instability = Inputs::NONE;
+            }
             // Thresholds and octagons do better for modes and counters.
             let is_wanted =
                 slot.is_float || recipe.is_computed && (recipe.is_weighted || !recipe.feeds_back);
@@ -366,8 +370,8 @@ impl Slot {
         };
         symbol.set_shape(Shape::Stored(stored));
         symbol.add_inputs(&old.inputs());
-        // One that saturates has a limit, and its pole explains nothing.
-        if self.limit.is_none() || !self.is_float {
+        // One that saturates soon finds its limit, and its pole explains nothing.
+        if self.limit_failures > FAILURES_OF_A_RUNAWAY || !self.is_float {
             symbol.add_inputs(&self.instability);
         }
         Some(symbol)

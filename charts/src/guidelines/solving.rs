@@ -291,12 +291,12 @@ pub fn solve<'a>(guards: &'a Abstraction<'a>, sandbox: &'a mut Sandbox<'_>) -> S
     let surely = encoder.terms.and(may_hold, is_defined);
     let recorded: Vec<Term> =
         choices.iter().copied().chain(encoder.leaves.values().map(|leaf| leaf.0)).collect();
-    let system = System::new(
+    let mut system = System::new(
         &encoder.terms,
         &Memory::default(),
         recorded.iter().copied().chain([may_hold, surely]),
     );
-    let ask =
+    let mut ask =
         |claim: Term| system.check(claim, Budget { conflicts: CONFLICTS, ..Budget::default() }).0;
     match Some(ask(surely))
         .filter(|answer| surely == may_hold || matches!(answer, Answer::Reached(_)))

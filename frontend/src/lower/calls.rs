@@ -140,6 +140,9 @@ impl Builder<'_, '_> {
         while callee.ty.pointee().or(self.context.boxed(callee.ty)).is_some() {
             callee = self.deref(callee, false);
         }
+        if matches!(callee.ty.head, Head::Parameter(..) | Head::Dyn(_) | Head::FunctionPointer) {
+            self.lowering.note_callback(callee.ty, arguments.len(), ty);
+        }
         let target = match callee.ty.head {
             Head::Function(def) => return self.call_item(def, callee.ty.arguments, arguments, ty),
             Head::FunctionPointer => {

@@ -179,6 +179,7 @@ impl Lowering<'_> {
             ""
         };
         self.program.standard_types.extend((!standard.is_empty()).then_some((id, standard)));
+        self.note_open_type(ty, id);
         self.program.types[id.index()] = match ty.head {
             _ if Self::is_too_large(&[ty]) => Type::Opaque,
             Head::Bool => Type::Int(IntType::BOOL),
@@ -214,6 +215,35 @@ impl Lowering<'_> {
             _ => Type::Opaque,
         };
         id
+    }
+
+    /// A witness must choose what a parameter stands for.
+    fn note_open_type(&mut self, ty: Ty, id: TypeId) {
+        match ty.head {
+            Head::Parameter(..) => _ = self.program.caller_types.insert(id, CallerType::Parameter),
+            Head::Data(def)
+                if ty.has(crate::ty::HAS_PARAMETER) && self.context.defs[def].krate != STDLIB =>
+            {
+                let describe = |argument: &Ty| match argument.head {
+                    Head::Parameter(owner, index)
+                        if self.context.is_const_parameter(owner, index as usize) =>
+                    {
+                        Some(GenericArgument::ConstParameter)
+                    }
+                    Head::Parameter(..) => Some(GenericArgument::Other(self.type_id(*argument))),
+                    _ => None,
+                };
+                let arguments = ty.arguments.iter().map(describe).collect::<Option<_>>();
+                self.program.open_instances.extend(arguments.map(|arguments| (id, arguments)));
+            }
+            _ => {}
+        }
+    }
+
+    /// Values of the type are called, and a caller may supply them.
+    pub(super) fn note_callback(&mut self, ty: Ty, parameters: usize, result: Ty) {
+        let [id, result] = [ty, result].map(|ty| self.type_id(ty));
+        self.program.caller_types.insert(id, CallerType::Callback { parameters, result });
     }
 
     fn length(&mut self, length: Ty) -> Length {

@@ -41,11 +41,16 @@ impl Default for Budget {
 }
 
 impl Budget {
+    /// For a search that nobody has asked for.
+    pub fn small() -> Budget {
+        Budget { conflicts: 20_000, ..Budget::default() }
+    }
+
     fn part(self, divisor: u64) -> Budget {
         Budget { conflicts: self.conflicts / divisor, ..self }
     }
 
-    fn after(self, spent: Effort, deadline: Instant) -> Budget {
+    pub fn after(self, spent: Effort, deadline: Instant) -> Budget {
         let time = deadline.saturating_duration_since(Instant::now());
         Budget { conflicts: self.conflicts.saturating_sub(spent.conflicts), time, ..self }
     }
@@ -88,6 +93,20 @@ enum Progress {
 const GROWTH: u64 = 6;
 const FIRST_ROUND: u64 = 4_000;
 const OUT_OF_CONFLICTS: &str = "its budget of conflicts";
+
+/// For a circuit with no latch.
+pub(crate) fn satisfy(circuit: &Circuit, bad: Bit, budget: Budget) -> (Answer, Effort) {
+    let mut step = Unrolling::new(circuit, bad, true, Instant::now() + budget.time);
+    let answer = match step.advance(budget.conflicts) {
+        Progress::Found(trace) => Answer::Reached(trace),
+        _ if step.depth > 0 => Answer::Never("the solver".to_owned()),
+        _ => Answer::Unknown(OUT_OF_CONFLICTS),
+    };
+    (
+        answer,
+        Effort { depth: step.depth, conflicts: step.solver.work(), bytes: step.solver.bytes() },
+    )
+}
 
 /// Bounded model checking, induction and PDR.
 fn search(circuit: &Circuit, bad: Bit, budget: Budget, deadline: Instant) -> (Answer, Effort) {

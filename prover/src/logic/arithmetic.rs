@@ -61,7 +61,7 @@ impl Terms {
         if signed { self.less(number, number.like(0), true) } else { Term::FALSE }
     }
 
-    fn negated_if(&mut self, condition: Term, number: Term) -> Term {
+    pub(super) fn negated_if(&mut self, condition: Term, number: Term) -> Term {
         let negated = if condition == Term::FALSE {
             number
         } else {
@@ -71,7 +71,7 @@ impl Terms {
     }
 
     /// Whether it is negative, and its size.
-    fn split(&mut self, number: Term, signed: bool) -> (Term, Term) {
+    pub(super) fn split(&mut self, number: Term, signed: bool) -> (Term, Term) {
         let is_negative = self.is_negative(number, signed);
         (is_negative, self.negated_if(is_negative, number))
     }

@@ -1,12 +1,13 @@
 //! Turns words into gates.
 
-use super::{Bit, Gates, Op, Term, Terms};
+use super::{Bit, Gates, Op, Refinement, Term, Terms};
 use std::rc::Rc;
 
 #[derive(Default)]
 pub struct Blaster {
     /// By node, the lowest bit first.
     words: Vec<Option<Rc<[Bit]>>>,
+    pub refinement: Refinement,
 }
 
 fn inverted(word: &[Bit]) -> Vec<Bit> {
@@ -74,6 +75,10 @@ fn shift(gates: &mut Gates, word: &[Bit], amount: &[Bit], is_left: bool) -> Vec<
 }
 
 impl Blaster {
+    pub fn with(refinement: Refinement) -> Self {
+        Blaster { words: Vec::new(), refinement }
+    }
+
     pub fn bit(&mut self, terms: &Terms, gates: &mut Gates, term: Term) -> Bit {
         self.word(terms, gates, term)[0]
     }
@@ -109,6 +114,9 @@ impl Blaster {
             a.iter().zip(b.iter()).map(|(&a, &b)| join(gates, a, b)).collect::<Vec<Bit>>()
         };
         let word = match op {
+            Op::Float(_) if let Some(&definition) = self.refinement.definitions.get(&term) => {
+                self.word(terms, gates, definition).to_vec()
+            }
             Op::Variable(_) | Op::Float(_) => (0..width).map(|_| gates.free()).collect(),
             Op::Not => inverted(&a),
             Op::And => each(Gates::and),

@@ -1,5 +1,5 @@
-//! Floats, as words of their bits. Comparisons and signs are exact. To a solver, any other
-//! operation is only a function of its operands, so a proof holds and a counterexample may not.
+//! Floats, as words of their bits. Comparisons and signs are made of integer operations at once. Any
+//! other operation is a node, which `Refinement` gives its meaning in gates.
 
 use super::{Op, Term, Terms};
 use gca_ir::{Arithmetic, Comparison, FloatFunction, IntType};
@@ -72,7 +72,7 @@ impl FloatOp {
                 });
             }
         };
-        Term::of_float(result, width).value()
+        Term::of_float(if result.is_nan() { f64::NAN } else { result }, width).value()
     }
 }
 
@@ -83,6 +83,9 @@ impl Terms {
                 self.and(a, a.like(u128::MAX >> (129 - u32::from(width))))
             }
             FloatOp::Convert if a.width == width => a,
+            FloatOp::Arithmetic(Arithmetic::Add | Arithmetic::Mul) if b.goes_before(a) => {
+                self.float(op, width, b, a)
+            }
             _ => self.make(Op::Float(op), width, [a, b, Term::FALSE]),
         }
     }

@@ -42,9 +42,10 @@ pub enum Op {
 /// An operation, its width, and its operands, which are filled up with `FALSE`.
 pub type Node = (Op, u8, [Term; 3]);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Terms {
     nodes: Vec<Node>,
+    gates: u64,
     known: FxHashMap<Node, u32>,
 }
 
@@ -78,6 +79,11 @@ impl Term {
     /// A constant of the same width.
     pub fn like(self, value: u128) -> Term {
         Term::constant(value, self.width)
+    }
+
+    /// Among the operands of an operation that commutes.
+    pub(super) fn goes_before(self, other: Term) -> bool {
+        (self.is_constant, self.halves) < (other.is_constant, other.halves)
     }
 
     pub(super) fn index(self) -> usize {
@@ -118,7 +124,31 @@ fn fold(op: Op, width: u8, [first, second, _]: [Term; 3]) -> Option<u128> {
     })
 }
 
+/// About how many gates an operation takes.
+fn gates_of(op: Op, width: u64, second: Term) -> u64 {
+    let rows = second.value().map_or(width / 2, |factor| factor.count_ones().into());
+    match op {
+        Op::Not | Op::Resize { .. } => 1,
+        Op::Variable(_) | Op::Float(_) | Op::And | Op::Or => width,
+        Op::Shl | Op::Shr if second.is_constant => 1,
+        Op::Xor | Op::Eq | Op::Lt | Op::Choose => 4 * width,
+        Op::Add | Op::Sub => 9 * width,
+        Op::Shl | Op::Shr => 20 * width,
+        Op::Mul | Op::MulOverflows => 10 * width * rows,
+        Op::Div | Op::Rem => 6 * width * width,
+    }
+}
+
 impl Terms {
+    /// An estimate of the gates that all its terms would take.
+    pub fn gates(&self) -> u64 {
+        self.gates
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = Term> {
+        self.each().filter(|(_, node)| matches!(node.0, Op::Variable(_))).map(|(term, _)| term)
+    }
+
     pub fn len(&self) -> usize {
         self.nodes.len()
     }
@@ -144,6 +174,7 @@ impl Terms {
         }
         let index = *self.known.entry((op, width, operands)).or_insert_with(|| {
             self.nodes.push((op, width, operands));
+            self.gates += gates_of(op, width.max(operands[0].width).into(), operands[1]);
             self.nodes.len() as u32 - 1
         });
         Term { halves: [index.into(), 0], width, is_constant: false }
@@ -193,11 +224,7 @@ impl Terms {
             op,
             Op::And | Op::Or | Op::Xor | Op::Add | Op::Mul | Op::MulOverflows | Op::Eq
         );
-        let (a, b) = if commutes && (a.is_constant, a.halves) > (b.is_constant, b.halves) {
-            (b, a)
-        } else {
-            (a, b)
-        };
+        let (a, b) = if commutes && b.goes_before(a) { (b, a) } else { (a, b) };
         let zero = b == b.like(0);
         let ones = b == b.like(u128::MAX);
         match op {

@@ -64,6 +64,9 @@ impl Machine<'_> {
     /// What the stand-in or outside code makes up.
     pub(super) fn unknown(&mut self, ty: TypeId) -> Result<Value> {
         let value = self.variables(ty)?;
+        if !value.terms().is_empty() {
+            self.mode.note_made_up();
+        }
         Ok(match &mut self.mode {
             Mode::Proving => value,
             Mode::Guessing(guesses) => value.map(&mut |term| {

@@ -72,6 +72,17 @@ impl Machine<'_> {
         {
             return Err(NO_SOURCE);
         }
+        if call.site.is_some() {
+            self.mode.note_made_up();
+        }
+        // A witness supplies a number for a type parameter, and such a call most often converts it.
+        if let [number @ Value::Int(..)] = arguments
+            && self.mode.is_guessing()
+            && matches!(call.callee, Callee::Outside)
+            && let Ok(converted) = self.cast(number, ty)
+        {
+            return Ok(converted);
+        }
         let result = self.unknown(ty)?;
         Ok(call
             .declaration
@@ -81,6 +92,18 @@ impl Machine<'_> {
 
     pub(super) fn call_of(&mut self, state: &mut State, call: &Call, ty: TypeId) -> Result<Value> {
         let arguments = self.operands(state, &call.arguments)?;
+        let callee = match &call.callee {
+            Callee::Pointer(pointer) => Some(self.operand(state, pointer)?),
+            Callee::Virtual(_) | Callee::Outside
+                if call.declaration.is_none() && call.site.is_some() =>
+            {
+                arguments.first().cloned()
+            }
+            _ => None,
+        };
+        if let Some(callback) = callee.and_then(|callee| self.callback_in(state, &callee)) {
+            return self.call_back(state, &callback);
+        }
         match &call.callee {
             &Callee::Function(id) => self.call_at(state, id, arguments, call.site),
             Callee::Pointer(callee) => match self.operand(state, callee)? {
@@ -155,7 +178,8 @@ impl Machine<'_> {
             (Intrinsic::FloatArises, []) => {}
             // The call that follows is a gap for such an object.
             (Intrinsic::IsCallersObject, _) => return Ok(Value::Int(Term::FALSE, IntType::BOOL)),
-            (Intrinsic::Share | Intrinsic::Scramble, _) if is_guessing => {}
+            (Intrinsic::Share, _) if is_guessing => {}
+            (Intrinsic::Scramble, _) if is_guessing => self.mode.note_made_up(),
             (Intrinsic::Share, _) => return Err(Halt::Unsupported("an atomic")),
             (Intrinsic::Scramble, _) => return Err(Halt::Unsupported("a reordering of a slice")),
             (Intrinsic::Float(function), &[Value::Float(term)])

@@ -14,11 +14,8 @@ impl Machine<'_> {
             (Primitive::Between, [low, high], _)
                 if let Mode::Guessing(guesses) = &mut self.mode =>
             {
-                if guesses.chance.bool() {
-                    low.clone()
-                } else {
-                    high.clone()
-                }
+                guesses.has_made_up = true;
+                if guesses.chance.bool() { low.clone() } else { high.clone() }
             }
             (Primitive::ToBits, [Value::Float(_)], &Type::Int(int)) if self.mode.is_guessing() => {
                 Value::Int(first, int)

@@ -109,11 +109,14 @@ impl Machine<'_> {
         }
     }
 
+    /// Whether an interrupt, or code that gca cannot see, may write it between two reads.
+    pub fn may_change_unseen(&self, id: GlobalId) -> bool {
+        self.program[id].exposed || self.program.environment.interrupts.contains_key(&id)
+    }
+
     /// The value of a static that the state does not hold.
     pub(super) fn global(&mut self, id: GlobalId) -> Result<Value> {
-        match self.mode.is_proving()
-            && (self.program[id].exposed || self.program.environment.interrupts.contains_key(&id))
-        {
+        match self.mode.is_proving() && self.may_change_unseen(id) {
             true => Err(Halt::Unsupported("a static that other code may change")),
             false => self.first_value(id),
         }
@@ -140,7 +143,9 @@ impl Machine<'_> {
                 self.site = site;
                 value.map_err(|_| Halt::Unsupported("a constant that gca cannot evaluate"))
             }
-            None => Err(Halt::Unsupported("a static without source, or a const parameter")),
+            None => self
+                .const_parameter(id)
+                .ok_or(Halt::Unsupported("a static without source, or a const parameter")),
         };
         self.globals.insert(id, value.clone());
         value

@@ -3,15 +3,18 @@
 //! plain interpreter.
 
 mod arbitrary;
+mod callbacks;
 mod calls;
 mod library;
 mod memory;
 mod statements;
 mod values;
 
+pub use callbacks::Callback;
 pub use memory::State;
 pub use values::{Outer, Root, Target, Value, tag_width};
 
+use crate::engines::Budget;
 use crate::logic::{Blaster, Solver, Term, Terms};
 use gca_ir::{
     BlockId, CheckKind, Component, FunctionId, GlobalId, Origin, Program, SiteId, Terminator,
@@ -21,6 +24,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::rc::Rc;
+use std::time::Instant;
 
 /// Of one loop, the rounds whose course depends on a variable.
 const MOST_OPEN_ROUNDS: u32 = 300;
@@ -29,6 +33,11 @@ const MOST_TERMS: usize = 4_000_000;
 const CONFLICTS_OF_A_ROUND: u64 = 3000;
 pub const FUEL_OF_A_CONFLICT: u64 = 50;
 const USUAL_FUEL: u64 = 5_000_000;
+/// The clock is read once in so much fuel.
+const FUEL_BETWEEN_LOOKS: u64 = 4096;
+/// With the copies that the engines make of a gate.
+const BYTES_OF_A_GATE: u64 = 150;
+const BYTES_OF_A_TERM: u64 = 600;
 
 pub type Check = (SiteId, CheckKind);
 
@@ -67,6 +76,8 @@ pub struct Guesses {
     chance: fastrand::Rng,
     /// How often each block of the source has run.
     pub visits: FxHashMap<(FunctionId, BlockId), u32>,
+    /// Whether it has made up what it cannot compute, so that the real code may go another way.
+    pub has_made_up: bool,
 }
 
 impl Mode {
@@ -75,7 +86,14 @@ impl Mode {
         Mode::Guessing(Guesses {
             chance: fastrand::Rng::with_seed(1),
             visits: FxHashMap::default(),
+            has_made_up: false,
         })
+    }
+
+    fn note_made_up(&mut self) {
+        if let Mode::Guessing(guesses) = self {
+            guesses.has_made_up = true;
+        }
     }
 
     pub fn is_guessing(&self) -> bool {
@@ -100,6 +118,11 @@ pub struct Machine<'a> {
     /// The statements that it may still run.
     pub fuel: u64,
     pub mode: Mode,
+    deadline: Option<Instant>,
+    /// What its terms, and the gates that they will become, may take.
+    most_bytes: u64,
+    /// The value of every const parameter, if a witness has chosen one.
+    const_argument: Option<u64>,
     orders: FxHashMap<FunctionId, Rc<Order>>,
     globals: FxHashMap<GlobalId, Result<Value>>,
     /// The user's call that the stand-in's code is running for.
@@ -133,6 +156,9 @@ impl<'a> Machine<'a> {
             proven: FxHashSet::default(),
             late_failures: Vec::new(),
             fuel: USUAL_FUEL,
+            deadline: None,
+            most_bytes: u64::MAX,
+            const_argument: None,
             orders: FxHashMap::default(),
             globals: FxHashMap::default(),
             site: None,
@@ -142,12 +168,22 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// It stops at the deadline, and before it would take more memory than the budget has.
+    pub fn capped(self, budget: Budget, deadline: Instant) -> Self {
+        Machine { deadline: Some(deadline), most_bytes: budget.bytes, ..self }
+    }
+
     pub fn size(&self, value: u128) -> Term {
         Term::constant(value, self.program.pointer_bits as u8)
     }
 
     fn spend(&mut self, fuel: u64) -> Result<()> {
-        self.fuel = self.fuel.saturating_sub(fuel);
+        let left = self.fuel.saturating_sub(fuel);
+        let is_late = left / FUEL_BETWEEN_LOOKS != self.fuel / FUEL_BETWEEN_LOOKS
+            && self.deadline.is_some_and(|deadline| Instant::now() > deadline);
+        let bytes =
+            self.terms.len() as u64 * BYTES_OF_A_TERM + self.terms.gates() * BYTES_OF_A_GATE;
+        self.fuel = if is_late || bytes > self.most_bytes { 0 } else { left };
         if self.fuel == 0 || self.terms.len() > MOST_TERMS {
             Err(Halt::Unsupported("more code than one search may run"))
         } else {

@@ -155,7 +155,7 @@ impl Machine<'_> {
         Ok(Value::Int(self.terms.wrapped(op, a, b), a.1))
     }
 
-    fn cast(&mut self, value: &Value, ty: TypeId) -> Result<Value> {
+    pub(super) fn cast(&mut self, value: &Value, ty: TypeId) -> Result<Value> {
         Ok(match (value, &self.program[ty]) {
             (&Value::Int(term, from), &Type::Int(to)) => {
                 Value::Int(self.terms.resize(term, from.signed, to.bits), to)

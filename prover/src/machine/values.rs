@@ -14,6 +14,7 @@ pub enum Value {
     Enum(Term, Rc<Vec<Value>>),
     Pointer(Rc<Vec<Target>>),
     Function(FunctionId),
+    Callback(Rc<super::Callback>),
     /// An argument that is a reference to this, before it has a place.
     Lent(Rc<Value>),
     /// No execution reads it.
@@ -140,6 +141,17 @@ impl Value {
         Value::Parts(Rc::new(all))
     }
 
+    /// This one of so many variants.
+    pub fn variant(index: usize, count: usize, fields: Value) -> Value {
+        let payloads = [vec![Value::Absent; index], vec![fields]].concat();
+        Value::Enum(Term::constant(index as u128, tag_width(count)), Rc::new(payloads))
+    }
+
+    /// A closure that only returns this.
+    pub fn callback(result: Value) -> Value {
+        Value::Callback(Rc::new(super::Callback { reentry: None, result }))
+    }
+
     pub fn pointer(root: Root) -> Value {
         Value::Pointer(Rc::new(vec![Target::of(root)]))
     }
@@ -190,6 +202,7 @@ impl Value {
                 Rc::new(all.iter().map(|payload| payload.map(change)).collect()),
             ),
             Value::Lent(lent) => Value::Lent(Rc::new(lent.map(change))),
+            Value::Callback(callback) => Value::callback(callback.result.map(change)),
             _ => self.clone(),
         }
     }

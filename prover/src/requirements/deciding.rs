@@ -1,7 +1,7 @@
 //! Proves a scenario of a component, or finds the inputs that break it.
 
 use super::Monitor;
-use crate::engines::{Answer, Budget, Effort, Trace, find_loop};
+use crate::engines::{Answer, Budget, Effort, Trace};
 use crate::logic::{Term, Terms};
 use crate::{Memory, System};
 use std::time::Instant;
@@ -73,19 +73,19 @@ impl Decider<'_> {
         }
     }
 
-    /// A run within the mission in which this holds.
+    /// The recorded terms of a run within the mission in which this holds.
     fn example(
         &mut self,
         signal: Term,
         event: &str,
         never: &'static str,
-    ) -> Result<Trace, Decision> {
+    ) -> Result<Vec<Vec<Term>>, Decision> {
         let cause = match self.check(signal) {
             Answer::Never(_) => return Err(Decision::Vacuous(never)),
             Answer::Reached(trace)
                 if self.subject.mission.is_none_or(|most| trace.0.len() as u64 <= most) =>
             {
-                return Ok(trace);
+                return Ok(self.system.values(&trace, self.subject.recorded));
             }
             Answer::Reached(_) => "has found one only after the mission's end".to_owned(),
             Answer::Unknown(limit) => format!("has reached {limit}"),
@@ -109,12 +109,11 @@ impl Decider<'_> {
         for &condition in met {
             self.example(condition, "it is met", "every run ends before it is met")?;
         }
-        Ok(example.map(|trace| self.system.values(&trace, self.subject.recorded)))
+        Ok(example)
     }
 
     fn ends(&mut self, waiting: Term) -> Result<String, Decision> {
-        let (answer, effort, start) =
-            find_loop(&self.system.circuit, self.system.bit(waiting), self.rest());
+        let (answer, effort, start) = self.system.find_loop(waiting, self.rest());
         self.note(effort);
         match answer {
             Answer::Never(method) => Ok(format!("{method}, which rules out every loop")),

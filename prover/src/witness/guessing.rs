@@ -1,9 +1,11 @@
 //! Makes up values and calls, with a taste for the edges of types and for the constants in the
 //! code.
 
-use super::{Action, Argument, Callers, Component, Operation, Sequence, made_by, referent};
+use super::{
+    Action, Argument, Callers, Component, Operation, Sequence, made_by, parts_of, referent,
+};
 use crate::logic::{Term, float_of};
-use crate::machine::{Machine, Value, tag_width};
+use crate::machine::{Machine, Value};
 use fastrand::Rng;
 use gca_ir::*;
 use std::collections::BTreeSet;
@@ -11,6 +13,12 @@ use std::rc::Rc;
 
 const DEEPEST: usize = 8;
 const LONGEST_LIST: usize = 2000;
+/// Of constructors whose arguments are constructed, and of the parts of what is built.
+const DEEPEST_OBJECT: usize = 5;
+const MOST_BUILT_PARTS: u64 = 32;
+const CONST_ARGUMENTS: [u64; 8] = [0, 1, 2, 3, 4, 8, 33, 300];
+/// A type parameter stands for this.
+pub(super) const STAND_IN: IntType = IntType { bits: 8, signed: false };
 const TEXTS: [&str; 7] = ["", "a", "é", "0", "-1", "a b", "日本"];
 const FLOATS: [f64; 14] = [
     0.0,
@@ -37,6 +45,10 @@ pub struct Guesser<'a> {
     pub random: Rng,
     pub wholes: Vec<i128>,
     pub reals: Vec<f64>,
+    /// That of the sequence which it works on.
+    const_argument: u64,
+    /// How many values it has made.
+    pub work: u64,
 }
 
 /// Within the ranges of each struct in it.
@@ -93,11 +105,18 @@ impl<'a> Guesser<'a> {
             random: Rng::with_seed(1),
             wholes: wholes.into_iter().collect(),
             reals,
+            const_argument: 0,
+            work: 0,
         }
     }
 
     fn pick<T: Clone>(&mut self, all: &[T]) -> Option<T> {
         self.random.choice(all).cloned()
+    }
+
+    fn empty_sequence(&mut self) -> Sequence {
+        self.const_argument = self.pick(&CONST_ARGUMENTS).unwrap_or_default();
+        Sequence { const_argument: self.const_argument, ..Sequence::default() }
     }
 
     fn whole(&mut self, int: IntType) -> Term {
@@ -132,6 +151,7 @@ impl<'a> Guesser<'a> {
     /// `None` for a type that only the code itself can make.
     pub fn value(&mut self, ty: TypeId, depth: usize) -> Option<Value> {
         let program = self.program;
+        self.work += 1;
         let name = self.program.standard_types.get(&ty);
         let mut parts = |all: Vec<TypeId>| {
             all.into_iter()
@@ -141,6 +161,12 @@ impl<'a> Guesser<'a> {
         };
         Some(match &program[ty] {
             _ if depth > DEEPEST => return None,
+            Type::Opaque | Type::FunctionPointer => match *program.caller_types.get(&ty)? {
+                CallerType::Parameter => Value::Int(self.whole(STAND_IN), STAND_IN),
+                CallerType::Callback { result, .. } => {
+                    Value::callback(self.value(result, depth + 1)?)
+                }
+            },
             &Type::Int(int) => Value::Int(self.whole(int), int),
             &Type::Float(float) => Value::Float(Term::of_float(
                 self.real(),
@@ -158,14 +184,10 @@ impl<'a> Guesser<'a> {
             }
             Type::Enum(variants) if !variants.is_empty() => {
                 let index = self.random.usize(..variants.len());
-                let payloads = [
-                    vec![Value::Absent; index],
-                    vec![self.value(variants[index].fields, depth + 1)?],
-                ]
-                .concat();
-                Value::Enum(
-                    Term::constant(index as u128, tag_width(variants.len())),
-                    Rc::new(payloads),
+                Value::variant(
+                    index,
+                    variants.len(),
+                    self.value(variants[index].fields, depth + 1)?,
                 )
             }
             Type::Array { .. } if name == Some(&"str") => {
@@ -190,7 +212,7 @@ impl<'a> Guesser<'a> {
                             >> (2 * depth.saturating_sub(1))
                     }
                     Length::Dynamic => self.random.usize(..5),
-                    Length::Parameter(_) => return None,
+                    Length::Parameter(_) => self.const_argument as usize,
                 };
                 let each = (length > 64 || self.random.u8(..3) == 0)
                     .then(|| self.value(element, depth + 1))
@@ -257,16 +279,68 @@ impl<'a> Guesser<'a> {
             })
             .collect();
         match self.pick(&makers) {
-            Some(maker) if depth < 3 => self.call(sequence, maker, None, depth + 1)?,
-            _ => sequence
-                .actions
-                .push(Action { operation: Operation::Make(ty, self.value(ty, 0)?), times: 1 }),
+            _ if depth > DEEPEST_OBJECT => return None,
+            Some(maker) if depth < 3 || self.value(ty, 0).is_none() => {
+                self.call(sequence, maker, None, depth + 1)?
+            }
+            _ => {
+                let made = self.value(ty, 0).map(|value| Operation::Make(ty, value));
+                let operation = made.or_else(|| self.build(sequence, ty, depth + 1))?;
+                sequence.actions.push(Action { operation, times: 1 });
+            }
         }
         let index = sequence.actions.len() - 1;
         let rounds = if depth == 0 { self.random.usize(..3) } else { 0 };
         let functions: &[FunctionId] = &self.callers.functions;
         (0..rounds).for_each(|_| self.disturb(sequence, index, functions));
         Some(index)
+    }
+
+    /// A value whose fields are public, though some of them need a constructor.
+    fn build(&mut self, sequence: &mut Sequence, ty: TypeId, depth: usize) -> Option<Operation> {
+        let program = self.program;
+        let variant = match &program[ty] {
+            Type::Record(record)
+                if record.fields.iter().all(|field| !field.hidden)
+                    && !program.standard_types.contains_key(&ty) =>
+            {
+                0
+            }
+            Type::Array { length: Length::Known(..=MOST_BUILT_PARTS), .. } => 0,
+            Type::Enum(variants) => self.random.choice(0..variants.len())?,
+            _ => return None,
+        };
+        let part = |ty: TypeId| match self.value(ty, 1) {
+            Some(value) => Some(Argument::Made(value)),
+            None => self.object(sequence, referent(program, ty), depth).map(Argument::Result),
+        };
+        let parts = parts_of(program, ty, variant).into_iter().map(part).collect::<Option<_>>()?;
+        Some(Operation::Build(ty, variant, parts))
+    }
+
+    /// A closure that calls a method on what an earlier argument has lent, if the type is that of
+    /// one with no result.
+    fn reentry(
+        &mut self,
+        sequence: &Sequence,
+        ty: TypeId,
+        earlier: &[Argument],
+    ) -> Option<Argument> {
+        let program = self.program;
+        let &CallerType::Callback { result, .. } = program.caller_types.get(&ty)? else {
+            return None;
+        };
+        let subject = earlier.iter().find_map(Argument::source)?;
+        let subject_type = sequence.type_of(program, subject);
+        let is_method = |function: &FunctionId| {
+            let parameters = &program[*function].locals[1..=program[*function].parameters];
+            matches!(parameters, &[only] if matches!(program[only], Type::Reference { mutable: false, pointee } if pointee == subject_type))
+        };
+        let methods: Vec<FunctionId> =
+            self.callers.functions.iter().copied().filter(is_method).collect();
+        let is_unit = matches!(&program[result], Type::Record(record) if record.fields.is_empty());
+        let method = self.pick(&methods).filter(|_| is_unit && self.random.bool())?;
+        Some(Argument::Reentry(method, subject))
     }
 
     /// Adds one of these calls on an earlier result, or sets a public field of that.
@@ -324,9 +398,11 @@ impl<'a> Guesser<'a> {
                 .or_else(|| lent.filter(|_| is_shared && self.random.bool()).find(is_alike));
             let is_kept = inner != ty
                 && (program.holds_cell(inner) || !is_shared && self.random.bool())
+                && !program.caller_types.contains_key(&inner)
                 && !matches!(program[inner], Type::Array { length: Length::Dynamic, .. });
             arguments.push(match again {
                 Some(index) => Argument::Result(index),
+                None if let Some(closure) = self.reentry(sequence, inner, &arguments) => closure,
                 None if !is_kept && let Some(value) = self.value(ty, 0) => Argument::Made(value),
                 None => Argument::Result(self.object(sequence, inner, depth)?),
             });
@@ -352,7 +428,7 @@ impl<'a> Guesser<'a> {
 
     /// It ends with a call of this function. `others` may change the statics that it reads.
     pub fn ending_in(&mut self, function: FunctionId, others: &[FunctionId]) -> Option<Sequence> {
-        let mut sequence = Sequence::default();
+        let mut sequence = self.empty_sequence();
         for other in (0..self.random.usize(..3))
             .filter_map(|_| self.pick(others))
             .collect::<Vec<FunctionId>>()
@@ -363,7 +439,7 @@ impl<'a> Guesser<'a> {
     }
 
     pub fn of_component(&mut self, component: &Component) -> Option<Sequence> {
-        let mut sequence = Sequence { most_calls: component.most_steps, ..Sequence::default() };
+        let mut sequence = Sequence { most_calls: component.most_steps, ..self.empty_sequence() };
         let mut state: Option<usize> = None;
         let find = |sequence: &Sequence, program: &Program| {
             (0..sequence.actions.len())
@@ -385,6 +461,7 @@ impl<'a> Guesser<'a> {
     }
 
     pub fn mutate(&mut self, sequence: &mut Sequence) {
+        self.const_argument = sequence.const_argument;
         let last = sequence.actions.len() - 1;
         let index = self.random.usize(sequence.fixed..sequence.actions.len());
         let action = sequence.actions[index].clone();

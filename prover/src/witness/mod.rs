@@ -1,14 +1,15 @@
 //! Looks for calls that make a check fail: by guided runs first, and then with the solver.
 
 mod guessing;
+mod peaks;
 mod printing;
 mod search;
 mod shrinking;
 
-pub use search::find;
+pub use search::{Findings, find};
 
 use crate::logic::Term;
-use crate::machine::{Halt, Machine, Outer, Result, Root, State, Value};
+use crate::machine::{Callback, Halt, Machine, Outer, Result, Root, State, Value};
 use gca_ir::{FunctionId, Program, Type, TypeId};
 
 /// Who calls the code.
@@ -31,6 +32,8 @@ pub enum Argument {
     Made(Value),
     /// What the call with this index has returned, or a reference to that.
     Result(usize),
+    /// A closure that lends what the call with this index has returned to the function.
+    Reentry(FunctionId, usize),
 }
 
 #[derive(Clone, PartialEq)]
@@ -41,6 +44,8 @@ pub enum Operation {
     Set(usize, usize, Value),
     /// A value that later calls are lent.
     Make(TypeId, Value),
+    /// A struct, a tuple, an array or this variant of an enum, with a part that a call has made.
+    Build(TypeId, usize, Vec<Argument>),
 }
 
 #[derive(Clone, PartialEq)]
@@ -55,6 +60,49 @@ pub struct Sequence {
     /// So many at its start set a component up, and so stay.
     pub fixed: usize,
     pub most_calls: Option<u64>,
+    /// The value of every const parameter.
+    pub const_argument: u64,
+}
+
+/// The types of the parts of a value of this variant.
+fn parts_of(program: &Program, ty: TypeId, variant: usize) -> Vec<TypeId> {
+    match &program[ty] {
+        Type::Enum(variants) => program[variants[variant].fields].parts(),
+        &Type::Array { element, length: gca_ir::Length::Known(length) } => {
+            vec![element; length as usize]
+        }
+        other => other.parts(),
+    }
+}
+
+impl Argument {
+    /// The action whose result it uses.
+    fn source(&self) -> Option<usize> {
+        if let Argument::Result(index) | Argument::Reentry(_, index) = self {
+            Some(*index)
+        } else {
+            None
+        }
+    }
+
+    fn value(&self, program: &Program, ty: TypeId, kept: &[Outer], state: &mut State) -> Value {
+        let lent = |index: usize| Value::pointer(Root::Outer(kept[index]));
+        match *self {
+            Argument::Made(ref value) => state.place(value),
+            Argument::Result(index) if referent(program, ty) != ty => lent(index),
+            Argument::Result(index) => state.outer[&kept[index]].clone(),
+            Argument::Reentry(function, index) => {
+                let reentry = Some((function, lent(index)));
+                let closure =
+                    Value::Callback(Callback { reentry, result: Value::parts(Vec::new()) }.into());
+                state.place(&if referent(program, ty) != ty {
+                    Value::Lent(closure.into())
+                } else {
+                    closure
+                })
+            }
+        }
+    }
 }
 
 /// The type that a function makes, and the variant of an `Option` or a `Result` that holds it.
@@ -74,12 +122,12 @@ pub fn referent(program: &Program, ty: TypeId) -> TypeId {
 
 impl Operation {
     pub fn arguments(&self) -> &[Argument] {
-        if let Operation::Call(_, all, _) = self { all } else { &[] }
+        if let Operation::Call(_, all, _) | Operation::Build(.., all) = self { all } else { &[] }
     }
 
     fn uses(&self, index: usize) -> bool {
         matches!(self, Operation::Set(target, ..) if *target == index)
-            || self.arguments().contains(&Argument::Result(index))
+            || self.arguments().iter().any(|argument| argument.source() == Some(index))
     }
 }
 
@@ -87,7 +135,7 @@ impl Sequence {
     fn type_of(&self, program: &Program, index: usize) -> TypeId {
         match self.actions[index].operation {
             Operation::Call(function, ..) => made_by(program, function).0,
-            Operation::Make(ty, _) => ty,
+            Operation::Make(ty, _) | Operation::Build(ty, ..) => ty,
             Operation::Set(target, ..) => self.type_of(program, target),
         }
     }
@@ -104,27 +152,27 @@ impl Sequence {
     fn values_mut(&mut self, program: &Program) -> Vec<(&mut Value, TypeId)> {
         let types: Vec<TypeId> =
             (0..self.actions.len()).map(|action| self.type_of(program, action)).collect();
+        fn made((argument, ty): (&mut Argument, TypeId)) -> Option<(&mut Value, TypeId)> {
+            if let Argument::Made(value) = argument { Some((value, ty)) } else { None }
+        }
         let mut all: Vec<(&mut Value, TypeId)> = Vec::new();
         for action in &mut self.actions {
             match &mut action.operation {
                 Operation::Call(function, arguments, written) => {
                     let (result, parameters) =
                         program[*function].locals.split_first().expect("a function has a result");
-                    all.extend(arguments.iter_mut().zip(parameters).filter_map(
-                        |(argument, &ty)| {
-                            if let Argument::Made(value) = argument {
-                                Some((value, ty))
-                            } else {
-                                None
-                            }
-                        },
-                    ));
+                    all.extend(
+                        arguments.iter_mut().zip(parameters.iter().copied()).filter_map(made),
+                    );
                     all.extend(written.as_mut().map(|value| (value, referent(program, *result))));
                 }
                 Operation::Set(index, field, value) => {
                     all.push((value, program[types[*index]].parts()[*field]))
                 }
                 Operation::Make(ty, value) => all.push((value, *ty)),
+                Operation::Build(ty, variant, parts) => all.extend(
+                    parts.iter_mut().zip(parts_of(program, *ty, *variant)).filter_map(made),
+                ),
             }
         }
         all
@@ -159,6 +207,20 @@ impl Sequence {
                         .cloned()
                         .unwrap_or_default();
                 }
+                Operation::Build(ty, _, parts) => {
+                    let made = |part: &Argument| {
+                        if let Argument::Made(value) = part { value.clone() } else { Value::Absent }
+                    };
+                    let whole = machine.confined(
+                        Value::parts(parts.iter().map(made).collect()),
+                        gca_ir::Holder::Type(*ty),
+                    );
+                    for (index, part) in parts.iter_mut().enumerate() {
+                        if let (Argument::Made(value), Some(confined)) = (part, whole.part(index)) {
+                            *value = confined.clone();
+                        }
+                    }
+                }
                 Operation::Make(..) => {}
             }
         }
@@ -174,6 +236,16 @@ impl Sequence {
         let program = machine.program;
         match operation {
             Operation::Make(_, value) => Ok(state.place(value)),
+            Operation::Build(ty, variant, parts) => {
+                let parts = parts.iter().zip(parts_of(program, *ty, *variant));
+                let fields = Value::parts(
+                    parts.map(|(part, ty)| part.value(program, ty, kept, state)).collect(),
+                );
+                Ok(match &program[*ty] {
+                    Type::Enum(variants) => Value::variant(*variant, variants.len(), fields),
+                    _ => fields,
+                })
+            }
             Operation::Set(index, field, value) => {
                 let value = state.place(value);
                 *state
@@ -184,12 +256,8 @@ impl Sequence {
                 Ok(Value::Absent)
             }
             Operation::Call(function, arguments, written) => {
-                let argument = |(argument, &ty): (&Argument, &TypeId)| match argument {
-                    Argument::Made(value) => state.place(value),
-                    Argument::Result(index) if referent(program, ty) != ty => {
-                        Value::pointer(Root::Outer(kept[*index]))
-                    }
-                    Argument::Result(index) => state.outer[&kept[*index]].clone(),
+                let argument = |(argument, &ty): (&Argument, &TypeId)| {
+                    argument.value(program, ty, kept, state)
                 };
                 let arguments: Vec<Value> =
                     arguments.iter().zip(&program[*function].locals[1..]).map(argument).collect();
@@ -202,8 +270,14 @@ impl Sequence {
         }
     }
 
-    /// Gives the action and the round in which it has ended, if it has not run to its end.
-    fn run(&self, machine: &mut Machine<'_>) -> Option<(usize, u64)> {
+    /// Gives the action and the round in which it has ended, if it has not run to its end. `watch`
+    /// is shown each action's index after each round, with the result and then all that is kept.
+    fn run(
+        &self,
+        machine: &mut Machine<'_>,
+        mut watch: impl FnMut(usize, &mut dyn Iterator<Item = &Value>),
+    ) -> Option<(usize, u64)> {
+        machine.instantiate(self.const_argument);
         let mut state = State::default();
         let mut kept: Vec<Outer> = Vec::new();
         for (index, Action { operation, times }) in self.actions.iter().enumerate() {
@@ -214,6 +288,10 @@ impl Sequence {
                     return Some((index, round));
                 };
                 result = returned;
+                let lasting = state.outer.iter().filter(|(place, _)| {
+                    matches!(place, Outer::Global(_)) || kept.binary_search(place).is_ok()
+                });
+                watch(index, &mut [&result].into_iter().chain(lasting.map(|(_, value)| value)));
                 // What one round was lent would otherwise pile up.
                 if round + 1 < *times && state.outer.len() > places + 64 {
                     state.outer.retain(|place, _| {
@@ -237,7 +315,7 @@ impl Sequence {
                 };
                 result = made.clone();
             }
-            kept.push(state.keep(result));
+            kept.push(state.keep(if self.is_used(index) { result } else { Value::Absent }));
         }
         None
     }

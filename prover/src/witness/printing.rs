@@ -1,6 +1,7 @@
 //! A sequence as Rust, and as the rows of a vector.
 
-use super::{Argument, Operation, Sequence, made_by, referent};
+use super::guessing::STAND_IN;
+use super::{Argument, Operation, Sequence, made_by, parts_of, referent};
 use crate::logic::{Term, float_of};
 use crate::machine::Value;
 use gca_ir::*;
@@ -63,18 +64,28 @@ fn number(term: Term, int: Option<IntType>) -> String {
     }
 }
 
-fn fields(program: &Program, name: String, all: &[Value], ty: TypeId) -> Option<String> {
+/// A struct, a tuple or this variant of an enum, from the text of its fields.
+fn constructed(program: &Program, ty: TypeId, variant: usize, values: &[String]) -> Option<String> {
+    let (name, ty) = match (&program[ty], program.standard_types.get(&ty).copied()) {
+        (Type::Record(record), None) => {
+            (record.site.map(|site| path(program[site].function)).unwrap_or_default(), ty)
+        }
+        (Type::Enum(variants), standard) => {
+            let prefix = match standard {
+                Some("Option" | "Result") => String::new(),
+                Some("Ordering") => "core::cmp::Ordering::".to_owned(),
+                _ => path(program[*program.enum_sites.get(&ty)?].function) + "::",
+            };
+            (prefix + variants.get(variant)?.name, variants[variant].fields)
+        }
+        (Type::Array { .. }, _) => return Some(format!("[{}]", values.join(", "))),
+        _ => return None,
+    };
     let Type::Record(record) = &program[ty] else { return None };
-    let values: Vec<String> = record
-        .fields
-        .iter()
-        .zip(all)
-        .map(|(field, part)| literal(program, part, field.ty))
-        .collect::<Option<_>>()?;
     let named = record
         .fields
         .iter()
-        .zip(&values)
+        .zip(values)
         .map(|(field, text)| format!("{}: {text}", escaped(field.name)));
     Some(match record.fields.first() {
         _ if name.is_empty() => {
@@ -87,10 +98,54 @@ fn fields(program: &Program, name: String, all: &[Value], ty: TypeId) -> Option<
     })
 }
 
+fn closure(program: &Program, ty: TypeId, body: &str) -> Option<String> {
+    let &CallerType::Callback { parameters, .. } = program.caller_types.get(&ty)? else {
+        return None;
+    };
+    Some(format!("|{}| {body}", vec!["_"; parameters].join(", ")))
+}
+
+fn argument(program: &Program, argument: &Argument, ty: TypeId) -> Option<String> {
+    let borrow = match program[ty] {
+        Type::Reference { mutable: true, .. } => "&mut ",
+        Type::Reference { .. } => "&",
+        _ => "",
+    };
+    match argument {
+        Argument::Made(value) => literal(program, value, ty),
+        Argument::Result(earlier) => Some(format!("{borrow}value_{earlier}")),
+        Argument::Reentry(method, earlier) => {
+            let body = format!("_ = {}(&value_{earlier})", path(program[*method].name));
+            Some(format!("{borrow}{}", closure(program, referent(program, ty), &body)?))
+        }
+    }
+}
+
+fn arguments(program: &Program, all: &[Argument], types: &[TypeId]) -> Option<Vec<String>> {
+    all.iter().zip(types).map(|(one, &ty)| argument(program, one, ty)).collect()
+}
+
 fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
+    let with_fields = |variant: usize, all: &[Value]| {
+        let each = all
+            .iter()
+            .zip(parts_of(program, ty, variant))
+            .map(|(part, ty)| literal(program, part, ty));
+        constructed(program, ty, variant, &each.collect::<Option<Vec<String>>>()?)
+    };
     let inner = |all: &[Value]| literal(program, all.first()?, program[ty].parts()[0]);
     Some(match (value, &program[ty], program.standard_types.get(&ty).copied()) {
+        (&Value::Int(term, int), Type::Opaque, _) => format!("{}_{int}", number(term, Some(int))),
         (&Value::Int(term, int), ..) => number(term, Some(int)),
+        (Value::Callback(callback), ..) => {
+            let &CallerType::Callback { result, .. } = program.caller_types.get(&ty)? else {
+                return None;
+            };
+            closure(program, ty, &literal(program, &callback.result, result)?)?
+        }
+        (Value::Parts(all), _, Some("Box")) if matches!(all[..], [Value::Callback(_)]) => {
+            format!("Box::new({})", inner(all)?)
+        }
         (&Value::Float(term), ..) => number(term, None),
         (Value::Lent(lent), &Type::Reference { mutable, pointee }, _) => {
             let text = literal(program, lent, pointee)?;
@@ -127,22 +182,13 @@ fn literal(program: &Program, value: &Value, ty: TypeId) -> Option<String> {
                 format!("[{}]", each.join(", "))
             }
         }
-        (Value::Parts(all), Type::Record(record), None) => fields(
-            program,
-            record.site.map(|site| path(program[site].function)).unwrap_or_default(),
-            all,
-            ty,
-        )?,
-        (Value::Enum(tag, all), Type::Enum(variants), standard) => {
+        (Value::Parts(all), Type::Record(_), None) => with_fields(0, all)?,
+        (Value::Enum(tag, all), Type::Enum(_), _) => {
             let index = tag.value()? as usize;
-            let prefix = match standard {
-                Some("Option" | "Result") => String::new(),
-                Some("Ordering") => "core::cmp::Ordering::".to_owned(),
-                _ => path(program[*program.enum_sites.get(&ty)?].function) + "::",
-            };
-            let payload: &[Value] =
-                if let Some(Value::Parts(payload)) = all.get(index) { payload } else { &[] };
-            fields(program, prefix + variants.get(index)?.name, payload, variants[index].fields)?
+            with_fields(
+                index,
+                if let Some(Value::Parts(payload)) = all.get(index) { payload } else { &[] },
+            )?
         }
         _ => return None,
     })
@@ -181,11 +227,37 @@ fn cells(program: &Program, name: &str, value: &Value, ty: TypeId, all: &mut Cel
 }
 
 impl Sequence {
+    /// The type of an action's result with its colon, where that has parameters to be chosen.
+    fn annotation(&self, program: &Program, index: usize) -> Option<String> {
+        let ty = self.type_of(program, index);
+        let site = match &program[ty] {
+            Type::Record(record) => record.site?,
+            _ => *program.enum_sites.get(&ty)?,
+        };
+        let chosen = |argument: &GenericArgument| match argument {
+            GenericArgument::ConstParameter => self.const_argument.to_string(),
+            GenericArgument::Other(ty)
+                if program.caller_types.get(ty) == Some(&CallerType::Parameter) =>
+            {
+                STAND_IN.to_string()
+            }
+            GenericArgument::Other(_) => "_".to_owned(),
+        };
+        let arguments: Vec<String> = program.open_instances.get(&ty)?.iter().map(chosen).collect();
+        Some(format!(": {}<{}>", path(program[site].function), arguments.join(", ")))
+    }
+
     fn statement(&self, program: &Program, index: usize) -> Option<String> {
         let action = &self.actions[index];
         let is_used = self.is_used(index);
         let text = match &action.operation {
             Operation::Make(ty, value) => literal(program, value, *ty)?,
+            Operation::Build(ty, variant, parts) => constructed(
+                program,
+                *ty,
+                *variant,
+                &arguments(program, parts, &parts_of(program, *ty, *variant))?,
+            )?,
             Operation::Set(earlier, field, value) => {
                 let Type::Record(record) = &program[self.type_of(program, *earlier)] else {
                     return None;
@@ -196,20 +268,8 @@ impl Sequence {
                     literal(program, value, record.fields[*field].ty)?
                 ));
             }
-            Operation::Call(function, arguments, written) => {
-                let argument =
-                    |(argument, &ty): (&Argument, &TypeId)| match (argument, &program[ty]) {
-                        (Argument::Made(value), _) => literal(program, value, ty),
-                        (Argument::Result(earlier), Type::Reference { mutable, .. }) => {
-                            Some(format!("&{}value_{earlier}", if *mutable { "mut " } else { "" }))
-                        }
-                        (Argument::Result(earlier), _) => Some(format!("value_{earlier}")),
-                    };
-                let all: Vec<String> = arguments
-                    .iter()
-                    .zip(&program[*function].locals[1..])
-                    .map(argument)
-                    .collect::<Option<_>>()?;
+            Operation::Call(function, given, written) => {
+                let all = arguments(program, given, &program[*function].locals[1..])?;
                 let call = format!("{}({})", path(program[*function].name), all.join(", "));
                 let call = if program[*function].is_unsafe {
                     format!("(unsafe {{ {call} }})")
@@ -229,8 +289,9 @@ impl Sequence {
             }
         };
         let is_unit = matches!(action.operation, Operation::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
+        let ty = self.annotation(program, index).unwrap_or_default();
         Some(match (is_used, action.times, if is_unit { "" } else { "let _ = " }) {
-            (true, 1, _) => format!("let mut value_{index} = {text};"),
+            (true, 1, _) => format!("let mut value_{index}{ty} = {text};"),
             (true, times, _) => {
                 format!(
                     "for _ in 1..{times} {{\n        let _ = {text};\n    }}\n    let mut \

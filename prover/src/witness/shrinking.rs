@@ -4,7 +4,7 @@ use super::search::Runner;
 use super::{Argument, Operation, Sequence, referent};
 use crate::logic::{Term, float_of};
 use crate::machine::{Check, Value};
-use gca_ir::{Length, Program, Type, TypeId};
+use gca_ir::{CallerType, Length, Program, Type, TypeId};
 use std::rc::Rc;
 
 /// Of a list, the elements that are looked at one by one.
@@ -25,7 +25,7 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
             }
             .unwrap_or(i128::MAX);
             let nearer = (0..int.bits.min(24))
-                .map(|shift| size - (size >> shift).abs().max(1) * size.signum())
+                .map(|shift| size - (size >> shift))
                 .chain([size - size.signum()]);
             nearer
                 .filter(|&other| other != size && (int != gca_ir::IntType::CHAR || other == 0))
@@ -39,6 +39,11 @@ fn simpler(program: &Program, value: &Value, ty: TypeId) -> Vec<Value> {
                 .into_iter()
                 .take_while(|&other| other != term);
             plainer.map(Value::Float).collect()
+        }
+        Value::Callback(callback)
+            if let Some(&CallerType::Callback { result, .. }) = program.caller_types.get(&ty) =>
+        {
+            simpler(program, &callback.result, result).into_iter().map(Value::callback).collect()
         }
         Value::Lent(lent) => simpler(program, lent, referent(program, ty))
             .into_iter()
@@ -104,11 +109,13 @@ fn without(sequence: &Sequence, index: usize) -> Sequence {
     let shift = |action: &mut usize| *action -= usize::from(*action > index);
     for action in &mut rest.actions {
         match &mut action.operation {
-            Operation::Call(_, arguments, _) => arguments.iter_mut().for_each(|argument| {
-                if let Argument::Result(earlier) = argument {
-                    shift(earlier)
-                }
-            }),
+            Operation::Call(_, arguments, _) | Operation::Build(.., arguments) => {
+                arguments.iter_mut().for_each(|argument| {
+                    if let Argument::Result(earlier) | Argument::Reentry(_, earlier) = argument {
+                        shift(earlier)
+                    }
+                })
+            }
             Operation::Set(earlier, ..) => shift(earlier),
             Operation::Make(..) => {}
         }
@@ -116,19 +123,22 @@ fn without(sequence: &Sequence, index: usize) -> Sequence {
     rest
 }
 
-/// It may run three times the fuel of one run.
+/// One run may take so much `fuel`, and all together three times that or else `least_fuel`.
 pub(super) fn shrink(
     runner: &mut Runner<'_>,
     mut best: Sequence,
     check: Check,
     fuel: u64,
+    least_fuel: u64,
 ) -> Sequence {
     let program = runner.machine.program;
-    let end = runner.spent + 3 * fuel.max(1_000_000);
+    let end = runner.spent + least_fuel.max(3 * fuel);
+    let was_made_up = runner.has_made_up();
     let mut improves = |mut other: Sequence, best: &mut Sequence| {
         let is_better = runner.spent < end
             && runner.failure(&mut other, fuel) == Some(check)
             && other != *best
+            && (was_made_up || !runner.has_made_up())
             && other.calls() <= best.calls();
         is_better.then(|| *best = other).is_some()
     };

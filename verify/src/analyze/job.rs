@@ -3,7 +3,7 @@
 use super::{Settings, readings};
 use crate::analysis::{self, Analysed};
 use crate::gathering::name_of;
-use crate::witness::Search;
+use crate::witness::{DEFAULT_SEARCH, Search};
 use gca_analyzer::{Cache, Work};
 use gca_base::paths::{base_of, relative};
 use gca_base::{Error, threads};
@@ -93,7 +93,7 @@ impl Job<'_> {
         let options = Options { reading, wants_calls, ..source.options(config) };
         let precision =
             settings.precision.and_then(config::precision_of).unwrap_or(config.precision());
-        let budget = config.budget(&settings.limits)?;
+        let configured = config.budget(&settings.limits)?;
         let work = Work {
             precision,
             threads: Some(threads::count()),
@@ -102,8 +102,9 @@ impl Job<'_> {
         };
         let mut analysed =
             analysis::analyse(source, config, options.clone(), work, Some(profile), activity)?;
-        activity.set_message("looking for witnesses");
-        let search = settings.witness.then(|| Search::run(&mut analysed, budget));
+        activity.set_message("looking for failing inputs");
+        let search =
+            Search::run(&mut analysed, if settings.witness { configured } else { DEFAULT_SEARCH });
         let Analysed { loaded, tree, outcome, assumptions, .. } = &analysed;
         activity.set_message("checking the rules");
         let base = base_of(&source.path);
@@ -120,7 +121,10 @@ impl Job<'_> {
             },
             || Code::new(tree, &loaded.program, loaded.files, outcome),
         );
-        search.iter().for_each(|search| search.record(source, &options, &analysed, &mut evidence));
+        search.record(&analysed, &mut evidence);
+        if settings.witness {
+            search.confirm(source, &options, &analysed, &mut evidence);
+        }
         let names: Vec<String> = loaded.files.iter().map(|file| name_of(file, &base)).collect();
         let file_of = |node: At<'_>| names[node.span.file.index()].as_str();
         let (findings, rules) = crate::rules::check(&code, profile, file_of);

@@ -27,8 +27,8 @@ pub struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    /// Which sequences of inputs a proof leaves out.
-    fn reservations(&self, actual: &EncodedStep) -> String {
+    /// Which sequences of inputs a proof leaves out, and which outputs may differ a little.
+    fn reservations(&self, actual: &EncodedStep, tolerated: &[String]) -> String {
         let list = |what: &str, names: &[String]| {
             (!names.is_empty()).then(|| {
                 format!(", for only {what} of {}", quoted(names.iter().map(String::as_str), ", "))
@@ -37,6 +37,12 @@ impl Comparison<'_> {
         let mission =
             self.code.schedule.steps.map(|steps| format!(", for only the mission's {steps} steps"));
         [
+            (!tolerated.is_empty()).then(|| {
+                format!(
+                    ", within the tolerance of {}",
+                    quoted(tolerated.iter().map(String::as_str), ", ")
+                )
+            }),
             list("the model's values", &actual.narrowed),
             list("the configured ranges", &actual.confined),
             mission,
@@ -63,18 +69,22 @@ impl Comparison<'_> {
             &mut memory,
         )?;
         let actual = EncodedStep::new(self.config, self.code, &to_code, &mut terms, &mut memory)?;
+        let mut tolerated = Vec::new();
         let agrees = |signal: &&Signal| {
             let place = signal.place.ok_or_else(|| {
                 Error::input(format!("the code does not show the output `{}`", signal.name))
             })?;
             let first = expected.output(&reference, output_place(&reference, &signal.name)?)?;
             let second: &Wire = actual.output(self.code, place)?;
-            first.agrees(&mut terms, second).ok_or_else(|| {
+            let is_same = first.agrees(&mut terms, second).ok_or_else(|| {
                 Error::input(format!(
                     "the prover cannot compare `{}` as `{}` and as `{}`",
                     signal.name, first.ty, second.ty
                 ))
-            })
+            })?;
+            let is_near = first.is_near(&mut terms, second, &signal.tolerance);
+            tolerated.extend(is_near.map(|_| signal.name.clone()));
+            Ok(terms.or(is_same, is_near.unwrap_or(Term::FALSE)))
         };
         let each: Vec<Term> = self.signals.iter().map(agrees).collect::<Result<_, Error>>()?;
         let is_same = terms.all(each);
@@ -93,15 +103,15 @@ impl Comparison<'_> {
             .into_iter()
             .chain(gaps.iter().map(|&(when, _)| when))
             .chain(recorded(&columns));
-        let (system, answer): (System, Answer);
-        system = System::new(&terms, &memory, watched);
+        let mut system = System::new(&terms, &memory, watched);
+        let answer;
         (answer, *effort) = system.check_twins(bad, self.budget);
         let trace = match answer {
             // With an `init` that never gives a state, there would be nothing to compare.
             Answer::Never(method)
                 if matches!(system.check(is_real, self.budget).0, Answer::Reached(_)) =>
             {
-                return Ok(Ok(method + &self.reservations(&actual)));
+                return Ok(Ok(method + &self.reservations(&actual, &tolerated)));
             }
             Answer::Never(_) => return Err(Error::input("no step of the code is known to return")),
             Answer::Unknown(limit) => {
@@ -135,7 +145,7 @@ impl Comparison<'_> {
             Ok(Err(table)) => (
                 Verdict::Undecided,
                 "the solver's vector shows no difference beyond the tolerances on the \
-                compiled code; it may rest on floats, a calibration or a result from outside"
+                compiled code; it may rest on a lead or a lag, a calibration or a result from outside"
                     .to_owned(),
                 Some(table),
             ),

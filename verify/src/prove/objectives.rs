@@ -127,7 +127,7 @@ impl WitnessSearch<'_> {
             .flat_map(|&(_, signals, _)| signals)
             .chain(encoded_step.gaps.iter().map(|&(when, _)| when))
             .chain(recorded(&columns));
-        let system = System::new(&terms, &memory, watched.collect::<Vec<Term>>());
+        let mut system = System::new(&terms, &memory, watched.collect::<Vec<Term>>());
         let activity = gca_base::progress::Activity::start();
         let budget = Budget { conflicts: self.budget.conflicts.div_ceil(SHARE), ..self.budget };
         while let Some((objective, [passes, may_pass], is_refutable)) = waiting.pop() {

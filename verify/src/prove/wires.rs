@@ -3,10 +3,11 @@
 use gca_charts::{Type, Value};
 use gca_harness::members::counterpart;
 use gca_harness::replay::Table;
+use gca_harness::tolerance::Tolerance;
 use gca_harness::vectors::model::cell_of;
 use gca_harness::vectors::outputs::value_of;
-use gca_ir::IntType;
-use gca_prover::logic::{FloatOp, Term, Terms};
+use gca_ir::{Arithmetic, Comparison, FloatFunction, IntType};
+use gca_prover::logic::{FloatOp, Op, Term, Terms};
 use gca_prover::machine::tag_width;
 use gca_prover::requirements::{Signal, Sort, Variants};
 
@@ -186,6 +187,51 @@ impl Wire {
         }
     }
 
+    /// Whether another number lies within the tolerance of this one, as the gate computes that.
+    pub fn is_near(&self, terms: &mut Terms, other: &Wire, tolerance: &Tolerance) -> Option<Term> {
+        let is_number = |wire: &Wire| wire.ty.is_float() || matches!(wire.ty, Type::Int(_));
+        if !is_number(self)
+            || !is_number(other)
+            || tolerance.absolute.max(tolerance.relative) == 0.0
+        {
+            return None;
+        }
+        let size = |terms: &mut Terms, double: Term| {
+            terms.float(FloatOp::Function(FloatFunction::Abs), 64, double, Term::FALSE)
+        };
+        let of_whole = |terms: &mut Terms, whole: Term| {
+            terms.float(FloatOp::FromInt { is_signed: true }, 64, whole, Term::FALSE)
+        };
+        let wholes = [self, other].map(|wire| wire.number(terms, WIDE));
+        let [expected, actual] =
+            [(self, wholes[0]), (other, wholes[1])].map(|(wire, whole)| match whole {
+                Some(whole) => of_whole(terms, whole),
+                None => terms.float(FloatOp::Convert, 64, wire.term, Term::FALSE),
+            });
+        let gap = match wholes {
+            [Some(first), Some(second)] => {
+                let gap = terms.binary(Op::Sub, first, second);
+                of_whole(terms, gap)
+            }
+            _ => terms.float(FloatOp::Arithmetic(Arithmetic::Sub), 64, expected, actual),
+        };
+        let [gap, expected, actual] = [gap, expected, actual].map(|double| size(terms, double));
+        let [absolute, relative, most] = [tolerance.absolute, tolerance.relative, f64::MAX]
+            .map(|bound| Term::of_float(bound, 64));
+        let mut allowed = vec![absolute];
+        if tolerance.relative > 0.0 {
+            allowed.push(terms.float(FloatOp::Arithmetic(Arithmetic::Mul), 64, relative, expected));
+        }
+        let ways: Vec<Term> = allowed
+            .into_iter()
+            .map(|bound| terms.compare_floats(Comparison::Le, gap, bound))
+            .collect();
+        let is_within = terms.any(ways);
+        let are_finite =
+            [expected, actual].map(|size| terms.compare_floats(Comparison::Le, size, most));
+        Some(terms.all(are_finite.into_iter().chain([is_within])))
+    }
+
     /// Whether both have the same value, as the gate compares them. `None` if they cannot be
     /// compared.
     pub fn agrees(&self, terms: &mut Terms, other: &Wire) -> Option<Term> {
@@ -206,7 +252,7 @@ impl Wire {
         let (first, second) = self.converted(terms, ty).zip(other.converted(terms, ty))?;
         let [is_same, first_is_number, second_is_number] =
             [(first, second), (first, first), (second, second)]
-                .map(|(a, b)| terms.compare_floats(gca_ir::Comparison::Eq, a, b));
+                .map(|(a, b)| terms.compare_floats(Comparison::Eq, a, b));
         let has_number = terms.or(first_is_number, second_is_number);
         Some(terms.choose(has_number, is_same, Term::TRUE))
     }

@@ -1,5 +1,5 @@
-//! `gca analyze --witness`: a failing test for each alarm, or the solver's proof that there is
-//! none.
+//! A failing test for each alarm, or the solver's proof that there is none. Only `--witness` runs
+//! the tests.
 
 mod confirming;
 
@@ -15,7 +15,7 @@ use gca_project::source::Source;
 use gca_prover::engines::Budget;
 use gca_prover::machine::Check;
 use gca_prover::safety::{self, Facts};
-use gca_prover::witness::{self, Callers, Component, Sequence};
+use gca_prover::witness::{self, Callers, Component, Findings, Sequence};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// Only these are panics.
@@ -29,9 +29,14 @@ const KINDS: [CheckKind; 5] = [
 /// A longer sequence gets a test, and no vector.
 const MOST_ROWS: u64 = 100_000;
 
+/// What the alarms get without `--witness`. Its time is never reached, so that every machine gives
+/// the same result.
+pub const DEFAULT_SEARCH: Budget =
+    Budget { conflicts: 10_000, time: std::time::Duration::from_secs(3600), bytes: 128 << 20 };
+
 #[derive(Default)]
 pub struct Search {
-    sequences: BTreeMap<Check, Sequence>,
+    findings: Findings,
     /// With the method.
     proven: BTreeMap<Check, String>,
 }
@@ -110,10 +115,22 @@ fn vector(program: &Program, sequence: &Sequence) -> Option<String> {
     )
 }
 
+fn key_of(analysed: &Analysed, check: &gca_evidence::Check) -> Check {
+    let id = analysed.outcome.checks[check.number].id;
+    (id.site, id.kind)
+}
+
+fn test_name(check: &gca_evidence::Check) -> String {
+    format!("witness_{}", check.id.replace('-', "_"))
+}
+
 impl Search {
     /// Changes the verdict of each orange that the solver proves.
     pub fn run(analysed: &mut Analysed, budget: Budget) -> Self {
         let mut open = alarms(analysed);
+        if open.is_empty() {
+            return Search::default();
+        }
         let program = &analysed.loaded.program;
         let outcome = &mut analysed.outcome;
         let started = outcome
@@ -125,7 +142,7 @@ impl Search {
             .filter(|&id| program[id].origin != Origin::Driver);
         let entries: Vec<FunctionId> =
             started.collect::<BTreeSet<FunctionId>>().into_iter().collect();
-        let sequences =
+        let findings =
             witness::find(program, &callers(program, &entries, &analysed.schedules), &open, budget);
         let red: BTreeSet<Check> = outcome
             .checks
@@ -133,8 +150,9 @@ impl Search {
             .filter(|check| check.verdict == Verdict::Fails)
             .map(|check| (check.id.site, check.id.kind))
             .collect();
+        let may_leave_a_range = may_leave_a_range(outcome);
         open.retain(|check, _| {
-            !sequences.contains_key(check) && !red.contains(check) && !may_leave_a_range(outcome)
+            !findings.sequences.contains_key(check) && !red.contains(check) && !may_leave_a_range
         });
         let proven = safety::prove(
             program,
@@ -143,6 +161,11 @@ impl Search {
                 uncalled: &outcome.uncalled,
                 unguarded: &outcome.unguarded,
                 proven: &proven_in(outcome),
+                listed: &outcome
+                    .checks
+                    .iter()
+                    .map(|check| (check.id.site, check.id.kind))
+                    .collect(),
             },
             &open,
             budget,
@@ -158,13 +181,34 @@ impl Search {
             } else {
                 Verdict::Proven
             };
-            (check.ranges, check.inputs, check.path) = Default::default();
+            (check.ranges, check.inputs, check.path, check.causes) = Default::default();
         }
-        Search { sequences, proven }
+        Search { findings, proven }
+    }
+
+    /// Says of each alarm what the search has come to.
+    pub fn record(&self, analysed: &Analysed, evidence: &mut Evidence) {
+        let Findings { sequences, doubtful, searched } = &self.findings;
+        for check in &mut evidence.checks {
+            let key = key_of(analysed, check);
+            check.proof = self.proven.get(&key).cloned();
+            if !check.verdict.is_alarm() {
+                continue;
+            }
+            let sequence = sequences.get(&key).filter(|_| !doubtful.contains(&key));
+            let test = sequence
+                .and_then(|sequence| sequence.test(&analysed.loaded.program, &test_name(check)));
+            check.search = Some(match &test {
+                Some(_) => gca_evidence::Search::Found,
+                None if searched.contains(&key) => gca_evidence::Search::NoneFound,
+                None => gca_evidence::Search::NotSearched,
+            });
+            check.failing_input = test.map(Box::from);
+        }
     }
 
     /// A sequence becomes a witness only once it has panicked there in compiled code.
-    pub fn record(
+    pub fn confirm(
         &self,
         source: &Source,
         options: &Options,
@@ -173,23 +217,16 @@ impl Search {
     ) {
         let program = &analysed.loaded.program;
         let mut candidates: Vec<Candidate> = Vec::new();
-        let key = |check: &gca_evidence::Check| {
-            analysed
-                .outcome
-                .checks
-                .get(check.number)
-                .map(|check| (check.id.site, check.id.kind))
-                .expect("it is the analyzer's")
-        };
+        let sequences = &self.findings.sequences;
+        let key = |check: &gca_evidence::Check| key_of(analysed, check);
         let on_host = gca_harness::copy::host_notes(&analysed.loaded.crates, true)
             .into_iter()
-            .filter(|_| !self.sequences.is_empty());
+            .filter(|_| !sequences.is_empty());
         evidence.warnings.extend(on_host.map(|note| format!("to confirm witnesses, {note}")));
         let path_of = |span: gca_ir::Span| analysed.loaded.files[span.file.index()].path.clone();
-        for (index, check) in evidence.checks.iter_mut().enumerate() {
-            check.proof = self.proven.get(&key(check)).cloned();
+        for (index, check) in evidence.checks.iter().enumerate() {
             let candidate = |sequence: &Sequence| {
-                let name = format!("witness_{}", check.id.replace('-', "_"));
+                let name = test_name(check);
                 let span = program[key(check).0].span;
                 let home = path_of(
                     sequence
@@ -208,18 +245,24 @@ impl Search {
                     kind: key(check).1,
                 })
             };
-            candidates.extend(self.sequences.get(&key(check)).and_then(candidate));
+            candidates.extend(sequences.get(&key(check)).and_then(candidate));
         }
-        match confirming::confirm(source, options, candidates) {
-            Err(cause) => evidence.warnings.push(format!("no witness could be run: {cause}")),
-            Ok(confirmed) => confirmed.into_iter().for_each(|(candidate, panic)| {
-                let sequence = &self.sequences[&key(&evidence.checks[candidate.index])];
-                evidence.checks[candidate.index].witness = Some(Box::new(Witness {
-                    test: candidate.test,
-                    vector: vector(program, sequence),
-                    panic,
-                }));
-            }),
+        let confirmed = match confirming::confirm(source, options, candidates) {
+            Ok(confirmed) => confirmed,
+            Err(cause) => {
+                return evidence.warnings.push(format!("no witness could be run: {cause}"));
+            }
+        };
+        // What has not failed when it was run is no failing input.
+        for check in evidence.checks.iter_mut().filter(|check| check.failing_input.is_some()) {
+            check.failing_input = None;
+            check.search = Some(gca_evidence::Search::NoneFound);
+        }
+        for (candidate, panic) in confirmed {
+            let check = &mut evidence.checks[candidate.index];
+            let vector = vector(program, &sequences[&key(check)]);
+            check.witness = Some(Box::new(Witness { test: candidate.test, vector, panic }));
+            check.search = Some(gca_evidence::Search::Found);
         }
     }
 }

@@ -1,12 +1,21 @@
 //! A step over words, with what it remembers, and the questions that can be asked of it.
 
+mod floats;
+
 use crate::engines::{self, Answer, Budget, Circuit, Counter, Effort, Latch, Trace};
-use crate::logic::{Bit, Blaster, Counting, Term, Terms};
+use crate::logic::{Bit, Blaster, Counting, Refinement, Term, Terms};
+use floats::Source;
 use std::collections::BTreeSet;
+use std::time::Instant;
 
 /// With more gates to replay than this, a trace is not tidied.
 const MOST_TO_TIDY: usize = 400_000_000;
 const MOST_DROPPED_STEPS: usize = 16;
+/// Computing one term takes about as long as replaying so many gates.
+const GATES_OF_A_TERM: usize = 30;
+/// Making so many gates takes about as long as one conflict.
+const GATES_OF_A_CONFLICT: u64 = 100;
+const NO_CIRCUIT: &str = "a remainder of floats, which it does not compute";
 
 type Engine = fn(&Circuit, Bit, Budget) -> (Answer, Effort);
 
@@ -56,16 +65,30 @@ impl Memory {
     }
 }
 
+/// A question may make its gates more exact, so a trace is good only until the next question.
 pub struct System {
-    pub circuit: Circuit,
+    circuit: Circuit,
     blaster: Blaster,
+    source: Option<Source>,
 }
 
 impl System {
     /// Only the terms that are `watched` can be asked about.
     pub fn new(terms: &Terms, memory: &Memory, watched: impl IntoIterator<Item = Term>) -> Self {
+        let watched: Vec<Term> = watched.into_iter().collect();
+        let mut system = System::blast(terms, memory, &watched, Refinement::default());
+        system.source = terms.float_operations().next().map(|_| Source {
+            terms: terms.clone(),
+            memory: memory.clone(),
+            watched,
+            refinement: Refinement::default(),
+        });
+        system
+    }
+
+    fn blast(terms: &Terms, memory: &Memory, watched: &[Term], refinement: Refinement) -> Self {
         let mut circuit = Circuit::default();
-        let mut blaster = Blaster::default();
+        let mut blaster = Blaster::with(refinement);
         let words: Vec<(Term, Term)> = memory.words.iter().map(|word| (word[0], word[2])).collect();
         let mut countings = terms.countings(&words);
         for word in &memory.words {
@@ -97,19 +120,19 @@ impl System {
             .iter()
             .map(|&lemma| blaster.bit(terms, &mut circuit.gates, lemma))
             .collect();
-        watched.into_iter().for_each(|term| _ = blaster.word(terms, &mut circuit.gates, term));
+        watched.iter().for_each(|&term| _ = blaster.word(terms, &mut circuit.gates, term));
         circuit.ranking = terms
             .ranking(&words)
             .into_iter()
+            .filter(|&(variable, _)| !blaster.refinement.is_defined(variable))
             .filter_map(|(variable, position)| {
                 Some(blaster.known(variable)?[usize::from(position)])
             })
             .collect();
-        System { circuit, blaster }
+        System { circuit, blaster, source: None }
     }
 
     /// The values of `watched` in each step, where the variables have the constants of each row.
-    /// Floats are exact here.
     pub fn run(
         terms: &Terms,
         memory: &Memory,
@@ -132,32 +155,82 @@ impl System {
         rows.iter().map(step).collect()
     }
 
-    pub fn bit(&self, term: Term) -> Bit {
+    fn bit(&self, term: Term) -> Bit {
         self.blaster.known(term).expect("it is watched")[0]
     }
 
-    pub fn check(&self, signal: Term, budget: Budget) -> (Answer, Effort) {
+    pub fn check(&mut self, signal: Term, budget: Budget) -> (Answer, Effort) {
         self.ask(engines::check, signal, budget)
     }
 
+    /// The same for a system with no memory, by the solver alone.
+    pub fn satisfy(&mut self, signal: Term, budget: Budget) -> (Answer, Effort) {
+        self.ask(engines::satisfy, signal, budget)
+    }
+
     /// The same, and quicker where the system is two machines that are much alike.
-    pub fn check_twins(&self, signal: Term, budget: Budget) -> (Answer, Effort) {
+    pub fn check_twins(&mut self, signal: Term, budget: Budget) -> (Answer, Effort) {
+        self.refine(|refinement, terms| {
+            refinement.pair_twins(terms);
+            true
+        });
         self.ask(engines::check_twins, signal, budget)
     }
 
+    /// Cut after the first step in which the signal is really raised.
+    fn raising(&self, trace: Trace, signal: Term) -> Option<Trace> {
+        let mut trace = self.with_true_floats(trace);
+        trace.0.truncate(self.circuit.first_step(&trace, self.bit(signal))? + 1);
+        Some(trace)
+    }
+
+    fn charge_for_gates(&self, effort: &mut Effort) {
+        effort.conflicts += self.circuit.gates.all.len() as u64 / GATES_OF_A_CONFLICT;
+    }
+
     /// No trace is believed unless the gates themselves follow it.
-    fn ask(&self, engine: Engine, signal: Term, budget: Budget) -> (Answer, Effort) {
-        let signal = self.bit(signal);
-        let (mut answer, effort) = engine(&self.circuit, signal, budget);
-        if let Answer::Reached(trace) = &mut answer {
-            trace.0.truncate(
-                self.circuit
-                    .first_step(trace, signal)
-                    .expect("an engine's trace raises its signal")
-                    + 1,
-            );
+    fn ask(&mut self, engine: Engine, signal: Term, budget: Budget) -> (Answer, Effort) {
+        let deadline = Instant::now() + budget.time;
+        let mut total = Effort::default();
+        loop {
+            let (answer, effort) =
+                engine(&self.circuit, self.bit(signal), budget.after(total, deadline));
+            total.add(effort);
+            total.depth = effort.depth;
+            let Answer::Reached(trace) = answer else { return (answer, total) };
+            if let Some(real) = self.raising(trace.clone(), signal) {
+                return (Answer::Reached(real), total);
+            }
+            let misused = self.misused_in(&trace, signal);
+            assert!(!misused.is_empty(), "an engine's trace raises its signal");
+            if !self.make_exact(&misused) {
+                return (Answer::Unknown(NO_CIRCUIT), total);
+            }
+            self.charge_for_gates(&mut total);
         }
-        (answer, effort)
+    }
+
+    /// Whether the signal can stay raised for ever. If so, also gives the step at which the loop
+    /// starts.
+    pub fn find_loop(&mut self, signal: Term, budget: Budget) -> (Answer, Effort, Option<usize>) {
+        let deadline = Instant::now() + budget.time;
+        let mut total = Effort::default();
+        loop {
+            let (answer, effort, start) =
+                engines::find_loop(&self.circuit, self.bit(signal), budget.after(total, deadline));
+            total.add(effort);
+            total.depth = effort.depth;
+            let Answer::Reached(trace) = answer else { return (answer, total, start) };
+            // An operation that is right in one round may be wrong in the next.
+            let inexact = self.inexact_behind(signal);
+            if inexact.is_empty() {
+                return (Answer::Reached(self.with_true_floats(trace)), total, start);
+            }
+            if !self.make_exact(&inexact) {
+                return (Answer::Unknown(NO_CIRCUIT), total, None);
+            }
+            self.charge_for_gates(&mut total);
+        }
     }
 
     /// For each step, these as constants.
@@ -188,16 +261,15 @@ impl System {
     /// Drops what early steps it can. Then holds each of these variables at zero, or else at its
     /// last value, wherever the signal is raised all the same.
     pub fn tidy(&self, mut trace: Trace, signal: Term, variables: &[Term]) -> Trace {
-        let signal = self.bit(signal);
+        let of_terms = self.source.as_ref().map_or(0, |source| source.terms.len());
+        let cost_of_a_step = self.circuit.gates.all.len() + GATES_OF_A_TERM * of_terms;
         let mut spent = 0;
         for step in (0..trace.0.len().min(MOST_DROPPED_STEPS + 1) - 1).rev() {
             let other = Trace(
                 [&trace.0[..step.min(trace.0.len())], trace.0.get(step + 1..).unwrap_or_default()]
                     .concat(),
             );
-            if let Some(last) = self.circuit.first_step(&other, signal) {
-                trace = Trace(other.0[..=last].to_vec());
-            }
+            trace = self.raising(other, signal).unwrap_or(trace);
         }
         for word in variables.iter().filter_map(|&variable| self.blaster.known(variable)) {
             let gates: BTreeSet<usize> = word.iter().map(|bit| bit.gate()).collect();
@@ -221,11 +293,8 @@ impl System {
                 other.0[steps].iter_mut().for_each(|raised| {
                     *raised = raised.difference(&gates).chain(&wanted).copied().collect()
                 });
-                spent += other.0.len() * self.circuit.gates.all.len();
-                if let Some(last) = self.circuit.first_step(&other, signal) {
-                    other.0.truncate(last + 1);
-                    trace = other;
-                }
+                spent += other.0.len() * cost_of_a_step;
+                trace = self.raising(other, signal).unwrap_or(trace);
             }
         }
         trace
