@@ -9,8 +9,8 @@ fn study(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(name)
 }
 
-const RAILWAY: [&str; 6] =
-    ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors"];
+const RAILWAY: [&str; 7] =
+    ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors", "speed-estimator"];
 
 fn model(command: &str, name: &str, flags: &[&str]) -> support::Run {
     support::gca(
@@ -182,6 +182,19 @@ fn the_metro_follows_the_continuous_curve_and_its_telegram_checks() {
         [150, 230].map(|step| rows("metro-atp", "rain")[step]["limit"].clone()),
         ["1666", "1111"]
     );
+}
+
+#[test]
+fn the_estimate_stays_behind_a_spinning_wheel_and_the_curve_brakes_the_train() {
+    let steps = rows("speed-estimator", "slip-and-approach");
+    let number = |step: usize, signal: &str| steps[step][signal].parse::<f64>().unwrap();
+    assert!(
+        number(79, "slipping") == 1.0 && number(79, "speed") < 10.0,
+        "the wheel shows 17.5 m/s"
+    );
+    assert!((number(119, "speed") - 8.0).abs() < 0.01 && number(119, "slipping") == 0.0);
+    assert_eq!([140, 160].map(|step| number(step, "permitted")), [11.0, 8.0]);
+    assert_eq!([150, 185].map(|step| number(step, "brake")), [0.0, 1.0]);
 }
 
 #[test]

@@ -5,7 +5,15 @@ use crate::{feature, proofs, results};
 
 #[test]
 fn every_requirement_of_the_corpus_is_proven() {
-    for name in ["fan", "train-trip", "vigilance", "metro-atp", "signal-monitor", "doors"] {
+    for name in [
+        "fan",
+        "train-trip",
+        "vigilance",
+        "metro-atp",
+        "signal-monitor",
+        "doors",
+        "speed-estimator",
+    ] {
         let run = gca(study(name).path(), &["prove", "."]);
         assert!(
             run.status == 0 && results(&run).len() >= 4,

@@ -29,6 +29,26 @@ fn code_of_another_shape_is_equivalent_until_it_differs_where_no_vector_looks() 
 }
 
 #[test]
+fn floats_are_compared_within_their_tolerance() {
+    let folder = study("speed-estimator");
+    let line = "self.outputs.brake = self.outputs.speed > self.outputs.permitted;";
+    let shifted =
+        format!("{line} if self.inputs.distance_m == 4321 {{ self.outputs.permitted *= 1.001; }}");
+    let code = folder.path().join("generated/lib.rs");
+    std::fs::write(&code, std::fs::read_to_string(&code).unwrap().replace(line, &shifted)).unwrap();
+    let with_tolerance = |absolute: &str| {
+        let configured = include_str!("../../corpus/speed-estimator/gca.toml");
+        let signal = format!("\n[[gate.signal]]\nname = 'permitted'\nabsolute = {absolute}\n");
+        std::fs::write(folder.path().join("gca.toml"), configured.to_owned() + &signal).unwrap();
+        gca(folder.path(), &["gate", "."])
+    };
+    assert_eq!(result(&with_tolerance("0.05")), "falsified");
+    let run = with_tolerance("0.06");
+    assert_eq!(result(&run), "proven", "{}", run.stdout);
+    assert!(run.stdout.contains("within the tolerance of `permitted`"));
+}
+
+#[test]
 fn an_undecided_equivalence_fails_the_gate() {
     let run = gca(study("vigilance").path(), &["gate", ".", "--prove", "--conflicts", "10"]);
     assert_eq!((run.status, result(&run)), (1, "undecided"));

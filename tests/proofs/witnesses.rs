@@ -42,7 +42,99 @@ fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
         alarms += run.alarms().len();
         found += tests.len();
     }
-    assert!(found * 100 >= alarms * 70, "{found} of {alarms}");
+    assert!(found * 100 >= alarms * 95, "{found} of {alarms}");
+}
+
+/// Whether each alarm gets a witness.
+fn witnessed(source: &str) -> Vec<bool> {
+    let run = analyze_with(
+        project(&[("lib.rs", source)]).path(),
+        &["--witness", "--conflicts", "100000"],
+    );
+    run.checks()
+        .iter()
+        .filter(|check| is_alarm(check))
+        .map(|check| check["witness"].is_object())
+        .collect()
+}
+
+#[test]
+fn a_witness_constructs_fields_chooses_generic_arguments_and_supplies_closures() {
+    let source = "pub struct Unit(u8);
+impl Unit { pub fn new(level: u8) -> Option<Self> { (level > 3).then_some(Unit(level)) } }
+pub struct Pair { pub units: [Unit; 2], pub spare: Option<Unit> }
+pub fn nested(pair: &Pair) -> u8 { pair.units[1].0 + pair.spare.as_ref().map_or(0, |unit| unit.0) }
+pub fn least(x: i128) -> i128 { -x }
+pub fn mapped(f: impl Fn(u8, bool) -> u8) -> u8 { 100 / f(1, true) }
+pub fn boxed(mut f: Box<dyn FnMut() -> usize>) -> u8 { [1, 2][f()] }
+pub fn pointed(f: fn(u8) -> i8) -> i8 { -f(1) }
+pub fn converted<T: Into<u32>>(value: T) -> u32 { 7 / value.into() }
+pub struct Stack<T, const N: usize> { items: [Option<T>; N], count: usize }
+impl<T: Copy, const N: usize> Stack<T, N> {
+    pub fn new() -> Self { Stack { items: [None; N], count: 0 } }
+    pub fn top(&self) -> Option<T> { self.items[self.count] }
+}";
+    assert_eq!(witnessed(source), [true; 7]);
+}
+
+#[test]
+fn a_long_run_drives_a_resonance_to_its_peak() {
+    let source = "#[derive(Default)]
+pub struct Resonant { y1: f32, y2: f32 }
+impl Resonant {
+    pub fn step(&mut self, raw: i16) -> i16 {
+        let y = f32::from(raw) / 32768.0 + 1.7 * self.y1 - 0.99 * self.y2;
+        (self.y2, self.y1) = (self.y1, y);
+        y as i16 * 140
+    }
+}";
+    assert_eq!(witnessed(source), [true]);
+}
+
+#[test]
+fn both_overflows_of_the_balise_lexer_have_a_witness() {
+    assert_eq!(
+        witnessed(include_str!("../../corpus/balise-lexer/generated/telegram.rs")),
+        [true; 2]
+    );
+}
+
+#[test]
+fn by_default_each_alarm_says_what_a_search_has_found_and_no_code_runs() {
+    let source = "pub fn found(x: u8) -> u8 { x + 1 }
+pub fn too_late(n: u64) -> u64 { if n < 2 { 1 } else { too_late(n - 1) + too_late(n - 2) } }
+pub fn unseen(x: u8) -> u8 { 9 / elsewhere::read(x) }
+pub fn proven(x: u8) -> u8 { 9 / (x ^ x.wrapping_add(1)) }";
+    let run = crate::support::analyze(project(&[("lib.rs", source)]).path());
+    let searches: Vec<_> = run
+        .checks()
+        .iter()
+        .filter(|check| is_alarm(check))
+        .map(|check| {
+            format!(
+                "{} {} {}",
+                check["line"],
+                text(check, "search"),
+                check["failing_input"].is_string()
+            )
+        })
+        .collect();
+    assert_eq!(searches[..2], ["1 found true", "2 none-found false"]);
+    assert!(
+        searches[2..].iter().all(|search| search.starts_with("3 ") && search.ends_with("false")),
+        "{searches:?}"
+    );
+    assert!(run.checks().iter().any(|check| check["line"] == 4 && check["proof"].is_string()));
+    assert_says(&run, 1, "a failing input is known");
+}
+
+#[test]
+fn the_solver_allows_for_an_interrupt_between_two_reads() {
+    let source = "static mut SLOT: usize = 0;
+pub fn select(slot: usize) { unsafe { SLOT = slot } }
+pub fn read(table: &[u8; 4]) -> u8 { unsafe { if SLOT < 4 { table[SLOT] } else { 0 } } }";
+    let folder = project(&[("lib.rs", source), ("gca.toml", "[[interrupt]]\nstatic = 'SLOT'\n")]);
+    assert_eq!(crate::support::analyze(folder.path()).alarms(), ["lib.rs:3 out-of-bounds"]);
 }
 
 const LOCK: &str = "pub struct Unit { stage: u8, count: u8 }

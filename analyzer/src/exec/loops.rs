@@ -3,6 +3,7 @@
 
 use super::Run;
 use super::accumulation::Growth;
+use super::shrinking_gaps::has_shrinking_gap;
 use crate::Analysis;
 use crate::focus::Thoroughness;
 use crate::memory::{Joining, State, Widening};
@@ -83,6 +84,11 @@ struct LoopInvariant {
     growth: Option<Growth>,
     recurrences: Option<Recurrences>,
     is_eager: bool,
+}
+
+/// Each head's state, with each state that a round from it has led to.
+fn rounds_of(heads: &Heads) -> Vec<(&State, &State)> {
+    heads.values().flat_map(|head| head.next.iter().map(move |next| (&head.state, next))).collect()
 }
 
 impl<'p> Analysis<'p> {
@@ -245,6 +251,7 @@ impl<'p> Analysis<'p> {
         if let Some((_, site)) = must_end
             && let Some(back) = heads.values().flat_map(|head| &head.next).next()
             && !growth.as_ref().is_some_and(|growth| growth.ends_within(most_bits))
+            && (is_eager || most_bits.is_some() || !has_shrinking_gap(&rounds_of(&heads)))
         {
             self.observe(
                 *site,

@@ -13,6 +13,7 @@ mod numbers;
 mod partitions;
 mod places;
 mod rounding;
+mod shrinking_gaps;
 mod statements;
 
 pub use elements::TOTAL;

@@ -50,8 +50,12 @@ impl Facts {
             }
             Arithmetic::Div if self.constant(b).is_some() => {
                 let is_natural = self.int(a).lo() >= 0 && self.int(b).lo() > 0;
-                let dropped =
-                    Reals { lo: -1.0, hi: if is_natural || results.lo() > 0 { 0.0 } else { 1.0 } };
+                let unit = self.reals(b)?.reciprocal()?;
+                let least = Reals::sum(unit.lo.abs().min(unit.hi.abs()), -1.0).lo;
+                let dropped = Reals {
+                    lo: least,
+                    hi: if is_natural || results.lo() > 0 { 0.0 } else { -least },
+                };
                 Some(self.quotient(a, b)?.shifted(dropped))
             }
             Arithmetic::Div => {

@@ -4,6 +4,7 @@
 use super::affine::Affine;
 use super::{Definition, Facts, Symbol};
 use gca_ir::{Arithmetic, Comparison};
+use gca_lattices::Reals;
 use std::rc::Rc;
 
 const MOST_ORDERS: usize = 12;
@@ -13,7 +14,7 @@ pub struct Order {
     low: Symbol,
     high: Symbol,
     is_strict: bool,
-    /// `low - high`.
+    /// It is at most zero: `low - high`, and one more if they are integers that differ.
     pub excess: Option<Affine>,
 }
 
@@ -44,7 +45,11 @@ impl Facts {
             Comparison::Eq | Comparison::Ne => return Some(()),
         };
         self.note_brackets(comparison, a, b);
-        let excess = self.form(low).zip(self.form(high)).map(|(low, high)| low.plus(-1.0, &high));
+        let gap = Reals::point(f64::from(is_strict && !a.is_float()));
+        let excess = self
+            .form(low)
+            .zip(self.form(high))
+            .map(|(low, high)| low.plus(-1.0, &high).shifted(gap));
         let is_sum = |form: &Affine| form.terms.len() > 1;
         let relates_two = !a.is_constant() && !b.is_constant();
         // Ranges and octagons have all the rest.

@@ -234,7 +234,7 @@ fn twins_agree_exactly_where_an_exhaustive_search_says_so() {
     let mut alike = 0;
     let mut by_agreement = 0;
     for seed in 0..300 {
-        let machine = twins(seed);
+        let mut machine = twins(seed);
         let budget = Budget::default();
         let states = explore(&machine);
         let circuit = &machine.system.circuit;

@@ -67,7 +67,7 @@ impl Memory {
 
 /// A question may make its gates more exact, so a trace is good only until the next question.
 pub struct System {
-    circuit: Circuit,
+    pub(crate) circuit: Circuit,
     blaster: Blaster,
     source: Option<Source>,
 }
@@ -155,7 +155,7 @@ impl System {
         rows.iter().map(step).collect()
     }
 
-    fn bit(&self, term: Term) -> Bit {
+    pub(crate) fn bit(&self, term: Term) -> Bit {
         self.blaster.known(term).expect("it is watched")[0]
     }
 

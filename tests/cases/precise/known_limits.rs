@@ -21,3 +21,25 @@ impl<const N: usize> Ring<N> {
         self.slots[self.next] //~ imprecise out-of-bounds
     }
 }
+
+static mut DELAY_1: f32 = 0.0;
+static mut DELAY_2: f32 = 0.0;
+pub fn in_statics(raw: i16) -> i16 {
+    unsafe {
+        let y = 0.27 * f32::from(raw) / 32768.0 + 1.143 * DELAY_1 - 0.4128 * DELAY_2;
+        DELAY_2 = DELAY_1;
+        DELAY_1 = y;
+        (y * 1000.0) as i16 * 12 //~ imprecise overflow
+    }
+}
+
+#[derive(Default)]
+pub struct Blocks { y1: f32, y2: f32 }
+impl Blocks {
+    pub fn process(&mut self, samples: &[i16]) -> i16 {
+        for &raw in samples {
+            (self.y1, self.y2) = (0.27 * f32::from(raw) / 32768.0 + 1.143 * self.y1 - 0.4128 * self.y2, self.y1);
+        }
+        (self.y1 * 1000.0) as i16 * 12 //~ imprecise overflow
+    }
+}
