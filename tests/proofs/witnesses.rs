@@ -212,3 +212,29 @@ fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
         );
     }
 }
+
+#[test]
+fn each_failing_input_compiles_and_fails() {
+    let source = "#[derive(Default)] pub struct Unit { level: u8 }
+pub struct Guard<'a>(&'a mut Unit);
+impl Drop for Guard<'_> { fn drop(&mut self) { self.0.level = 0 } }
+impl Drop for Unit { fn drop(&mut self) { self.level += 100 } }
+impl Unit {
+    pub fn lock(&mut self) -> Guard<'_> { self.level = 9; Guard(self) }
+    pub fn get(&self) -> u8 { 1 / (9 - self.level) }
+    pub fn with(&mut self, f: impl Fn(&Unit)) -> u8 { f(self); 1 / self.level }
+    pub fn pointed(&self, f: fn()) -> u8 { f(); 1 / self.level }
+}";
+    let run = crate::support::analyze(project(&[("lib.rs", source)]).path());
+    let tests: Vec<&str> =
+        run.checks().iter().filter_map(|check| check["failing_input"].as_str()).collect();
+    let call = |test: &&str| {
+        let name = &test[11..test.find('(').unwrap()];
+        format!(
+            "{{ {} println!(\"{{}}\", std::panic::catch_unwind({name}).is_err()); }}",
+            test.replace("#[test]", "")
+        )
+    };
+    let main = format!("{source}\nfn main() {{ {} }}", tests.iter().map(call).collect::<String>());
+    assert_eq!(compile_and_run(&main), "true\n".repeat(3));
+}

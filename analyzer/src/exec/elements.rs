@@ -5,7 +5,7 @@ use crate::Analysis;
 use crate::memory::*;
 use crate::numeric::{Facts, Symbol, Table};
 use gca_ir::{Arithmetic, IntType};
-use gca_lattices::{Interval, Lattice};
+use gca_lattices::{Interval, Lattice, Reals};
 use std::rc::Rc;
 
 const LONGEST_TABLE: usize = 4096;
@@ -70,7 +70,19 @@ impl Array {
 
     /// A symbol for the sum of its elements.
     pub fn total_or_range(&self, facts: &Facts) -> Option<Symbol> {
-        self.total.clone().or_else(|| Some(Symbol::int(self.sum_without(facts, 0)?)))
+        let range = self.sum_without(facts, 0);
+        if self.total.is_some() && range.is_none_or(|range| range.lo() < range.hi()) {
+            return self.total.clone();
+        }
+        // An array that has just been filled holds one number throughout.
+        let repeated = match &self.items {
+            Items::Each(items) if items.iter().all(|item| item.same(&items[0])) => {
+                let form = items.first().and_then(|item| facts.form(number_in(item, &[])?));
+                form.map(|form| form.scaled(Reals::point(items.len() as f64)))
+            }
+            _ => None,
+        };
+        Some(Symbol::int(range?).with_form(repeated))
     }
 }
 

@@ -3,6 +3,7 @@
 
 use crate::memory::{State, Value};
 use crate::numeric::Affine;
+use std::collections::BTreeSet;
 
 /// Of the integers that a round changes.
 const MOST_CANDIDATES: usize = 6;
@@ -18,10 +19,11 @@ fn change_of(key: u64, head: &State, next: &State) -> Option<Affine> {
 
 /// Each round leads from the state at one of the loop's heads to a state that comes back.
 pub(super) fn has_shrinking_gap(rounds: &[(&State, &State)]) -> bool {
-    let Some((head, first)) = rounds.first().filter(|(_, first)| first.facts.follows_forms) else {
+    if !rounds.iter().all(|(_, next)| next.facts.follows_forms) {
         return false;
-    };
-    let changed = head.memory.differences(&first.memory).into_iter();
+    }
+    let differences = rounds.iter().flat_map(|(head, next)| head.memory.differences(&next.memory));
+    let changed: BTreeSet<u64> = differences.map(|(key, ..)| key).collect();
     // The gap between wider ones could take longer to close than any program runs.
     let is_narrow = |key: u64, head: &State, next: &State| match head.memory.get(key) {
         Some(Value::Int(symbol, _)) => {
@@ -30,8 +32,7 @@ pub(super) fn has_shrinking_gap(rounds: &[(&State, &State)]) -> bool {
         _ => false,
     };
     let is_candidate = |&key: &u64| rounds.iter().all(|(head, next)| is_narrow(key, head, next));
-    let keys: Vec<u64> =
-        changed.map(|(key, ..)| key).filter(is_candidate).take(MOST_CANDIDATES).collect();
+    let keys: Vec<u64> = changed.into_iter().filter(is_candidate).take(MOST_CANDIDATES).collect();
     let shrinks = |upper: u64, lower: u64| {
         rounds.iter().all(|(head, next)| {
             let changes = change_of(upper, head, next).zip(change_of(lower, head, next));

@@ -38,6 +38,8 @@ struct Joiner<'a, 'p, 'w> {
     grew: bool,
     /// What all the symbols that it makes share, if they keep the forms of both sides.
     choice: Option<u64>,
+    /// Each float that it has then made, and what that is on each side.
+    floats: Vec<(Symbol, [Symbol; 2])>,
 }
 
 impl<'p> Analysis<'p> {
@@ -58,6 +60,7 @@ impl<'p> Analysis<'p> {
             groups: 0,
             grew: false,
             choice: None,
+            floats: Vec::new(),
         }
     }
 
@@ -93,7 +96,8 @@ impl<'p> Analysis<'p> {
                 joiner.grew = true;
             }
         }
-        let (facts, weakened) = Facts::join(&joiner.sides, joiner.merged, relating);
+        let (mut facts, weakened) = Facts::join(&joiner.sides, joiner.merged, relating);
+        facts.order_joined_floats(&joiner.sides, joiner.floats);
         (
             State { memory, facts, escaped, decided_by: first.decided_by.with(&second.decided_by) },
             joiner.grew || weakened,
@@ -226,6 +230,7 @@ impl Joiner<'_, '_, '_> {
         .derived_from([a, b]);
         if let Some(choice) = self.choice.filter(|_| !self.in_summary) {
             Facts::note_cases(&self.sides, [a, b], choice, &result);
+            self.floats.extend(ty.is_none().then(|| (result.clone(), [a.clone(), b.clone()])));
         }
         // A stable state is kept as it was, and must still learn where its numbers come from.
         if self.widening.as_ref().is_some_and(|widening| widening.has_made(a)) {

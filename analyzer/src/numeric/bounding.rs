@@ -9,6 +9,8 @@ use std::rc::Rc;
 /// Of the choices that one form is split by.
 const MOST_SPLITS: u32 = 24;
 const MOST_ORDERS_OF_A_CASE: usize = 6;
+/// A number that is replaced by one so near counts as rounded.
+const LARGEST_FLUSH: f64 = 1e-6;
 
 /// Whether splitting a term may let something cancel against the others.
 fn may_cancel(term: &Term, either: &Either, form: &Affine) -> bool {
@@ -162,8 +164,27 @@ impl Facts {
         Some(Case { form, orders: orders.take(MOST_ORDERS_OF_A_CASE).cloned().collect() })
     }
 
+    /// The form of `signal`, if this side has only put a constant in place of values next to that,
+    /// as code does to avoid subnormal numbers.
+    fn flushed(&self, constant: &Symbol, signal: &Symbol, other: &Facts) -> Option<Affine> {
+        // Only a side that has tested the signal is sure to have computed it.
+        self.ranges.get(signal.id).filter(|_| signal.is_float() && !self.may_be_nan(signal))?;
+        let error = self
+            .reals(constant)
+            .filter(|values| values.is_point())?
+            .plus(self.reals(signal)?.negated());
+        let whole = self.reals(signal)?.join(&other.reals(signal)?);
+        (error.magnitude() <= LARGEST_FLUSH * whole.magnitude().min(1.0))
+            .then(|| Affine::of(signal, whole).shifted(error.join(&Reals::ZERO)))
+    }
+
     /// Notes that the result of a join is one of these two symbols.
     pub fn note_cases(sides: &[Facts; 2], symbols: [&Symbol; 2], join: u64, result: &Symbol) {
+        let flushed =
+            |side: usize| sides[side].flushed(symbols[side], symbols[1 - side], &sides[1 - side]);
+        if let Some(form) = flushed(0).or_else(|| flushed(1)) {
+            return result.set_shape(Shape::Sum(form));
+        }
         let cases = [0, 1].map(|side| sides[side].case_of(symbols[side], &sides[1 - side]));
         if let [Some(first), Some(second)] = cases
             && !(first.form.terms.is_empty() && second.form.terms.is_empty())

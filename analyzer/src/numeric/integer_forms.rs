@@ -48,6 +48,16 @@ impl Facts {
                 let dropped = Reals { lo: Reals::sum(unit, -1.0).lo, hi: 0.0 };
                 Some(self.form(a)?.scaled(Reals::point(unit)).shifted(dropped))
             }
+            // A mask such as `!15` rounds down to a multiple.
+            Arithmetic::And => {
+                let multiple = u64::try_from(-self.constant(b)?)
+                    .ok()
+                    .filter(|multiple| multiple.is_power_of_two())?;
+                Some(
+                    self.form(a)?
+                        .shifted(Reals { lo: Reals::sum(1.0, -(multiple as f64)).lo, hi: 0.0 }),
+                )
+            }
             Arithmetic::Div if self.constant(b).is_some() => {
                 let is_natural = self.int(a).lo() >= 0 && self.int(b).lo() > 0;
                 let unit = self.reals(b)?.reciprocal()?;

@@ -124,7 +124,7 @@ impl Facts {
         bounds
     }
 
-    /// Upper bounds of `own * by`, neither of which is negative.
+    /// Upper bounds of `symbol * by`, neither of which is negative.
     fn product_bounds(&self, symbol: &Symbol, by: &Symbol) -> Vec<Bound> {
         let mut bounds = Vec::new();
         for (quotient, gap) in

@@ -312,6 +312,47 @@ impl Facts {
         weakened
     }
 
+    /// Code may copy the ends of a cell, and then forget its index. So the floats of a join keep the
+    /// order that they have on both sides, among each other and with what was sought.
+    pub fn order_joined_floats(
+        &mut self,
+        sides: &[Facts; 2],
+        mut floats: Vec<(Symbol, [Symbol; 2])>,
+    ) {
+        let is_about_floats = |side: &Facts| {
+            side.lookups.brackets.first().filter(|bracket| bracket.value.is_float()).cloned()
+        };
+        let Some(bracket) = sides
+            .iter()
+            .find_map(is_about_floats)
+            .filter(|_| (1..=MOST_PAIRED).contains(&floats.len()))
+        else {
+            return;
+        };
+        // One that only a side has computed would be no number on the other.
+        let knows_value = |side: &Facts| {
+            side.lookups.brackets.iter().any(|known| known.value.id == bracket.value.id)
+        };
+        if sides.iter().all(knows_value) {
+            floats.push((bracket.value.clone(), [bracket.value.clone(), bracket.value.clone()]));
+        }
+        for ((low, lows), (high, highs)) in
+            floats.iter().flat_map(|low| floats.iter().map(move |high| (low, high)))
+        {
+            let [first, second] =
+                [0, 1].map(|side| sides[side].order_of(&lows[side], &highs[side]));
+            if let Some((first, second)) =
+                first.zip(second).filter(|_| self.order_of(low, high).is_none())
+            {
+                _ = self.note_order(
+                    if first && second { Comparison::Lt } else { Comparison::Le },
+                    low,
+                    high,
+                );
+            }
+        }
+    }
+
     /// Bounds of `a - b` if both are elements of one table, and whether `a` is surely the greater.
     pub fn gap_between(&self, a: &Symbol, b: &Symbol) -> Option<(Reals, bool)> {
         let upper = self.reading_of(a)?;

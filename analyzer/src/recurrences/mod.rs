@@ -24,6 +24,8 @@ use std::rc::Rc;
 /// A claim that has failed this often is given up, and after so many guesses all are.
 const MOST_FAILURES: u32 = 64;
 const MOST_GUESSES: u32 = 160;
+/// A true one fails too, until each entry point has run with it.
+const MOST_FAILURES_OF_A_SUM: usize = 8;
 /// A limit has then grown a million times. Only rounding stops it after that.
 const FAILURES_OF_A_RUNAWAY: u32 = 34;
 
@@ -36,7 +38,7 @@ struct Slot {
     anchor: f64,
     limit_failures: u32,
     orbit_failures: u32,
-    /// For a total, the sums that have turned out not to follow it.
+    /// For a total, each sum that has failed to follow it, once for each failure.
     refuted_sums: Vec<usize>,
     /// What an alarm that depends on it says, if it is not stable.
     instability: Inputs,
@@ -264,7 +266,12 @@ impl Recurrences {
                 recipes[sum].sources.contains(&sum)
                     && !slot.is_float
                     && !slot.location.is_total()
-                    && !self.slots[total].refuted_sums.contains(&sum)
+                    && self.slots[total]
+                        .refuted_sums
+                        .iter()
+                        .filter(|&&refuted| refuted == sum)
+                        .count()
+                        < MOST_FAILURES_OF_A_SUM
                     && self.sums.iter().all(|known| known.sum != sum && known.total != total)
                     && !recipes[sum].inputs.is_disjoint(&recipes[total].inputs)
             };

@@ -385,6 +385,12 @@ impl<'a> Guesser<'a> {
         for &ty in &program[function].locals[1..=program[function].parameters] {
             let inner = referent(program, ty);
             let is_shared = matches!(program[ty], Type::Reference { mutable: false, .. });
+            // A closure cannot borrow what the call borrows mutably, and a function pointer nothing.
+            let may_capture = matches!(program[inner], Type::Opaque)
+                && arguments.iter().zip(&program[function].locals[1..]).all(|(argument, &ty)| {
+                    argument.source().is_none()
+                        || matches!(program[ty], Type::Reference { mutable: false, .. })
+                });
             let is_alike = |action: &usize| {
                 inner != ty
                     && sequence.type_of(program, *action) == inner
@@ -402,7 +408,11 @@ impl<'a> Guesser<'a> {
                 && !matches!(program[inner], Type::Array { length: Length::Dynamic, .. });
             arguments.push(match again {
                 Some(index) => Argument::Result(index),
-                None if let Some(closure) = self.reentry(sequence, inner, &arguments) => closure,
+                None if may_capture
+                    && let Some(closure) = self.reentry(sequence, inner, &arguments) =>
+                {
+                    closure
+                }
                 None if !is_kept && let Some(value) = self.value(ty, 0) => Argument::Made(value),
                 None => Argument::Result(self.object(sequence, inner, depth)?),
             });

@@ -98,6 +98,14 @@ fn constructed(program: &Program, ty: TypeId, variant: usize, values: &[String])
     })
 }
 
+fn has_destructor(program: &Program, ty: TypeId) -> bool {
+    let mut destructors = program.functions.iter().filter(|function| function.is_destructor);
+    destructors.any(|destructor| {
+        let Type::Record(dropped) = &program[referent(program, destructor.locals[1])] else { return false };
+        program.holds(ty, |part| matches!(part, Type::Record(record) if record.family.is_some() && record.family == dropped.family))
+    })
+}
+
 fn closure(program: &Program, ty: TypeId, body: &str) -> Option<String> {
     let &CallerType::Callback { parameters, .. } = program.caller_types.get(&ty)? else {
         return None;
@@ -283,6 +291,13 @@ impl Sequence {
                     ),
                     None if is_used && made_by(program, *function).1.is_some() => {
                         call + ".into_iter().next().unwrap()"
+                    }
+                    // The machine has not dropped it either.
+                    None if !is_used
+                        && index + 1 < self.actions.len()
+                        && has_destructor(program, program[*function].locals[0]) =>
+                    {
+                        format!("core::mem::forget({call})")
                     }
                     None => call,
                 }

@@ -191,6 +191,48 @@ pub fn by_scanning(raw: i16) -> i16 {
     thousandths((1.0 - fraction) * VALUES[cell] + fraction * VALUES[cell + 1]) * 3 //~ proven
 }
 
+pub fn with_copied_ends(raw: i16) -> i16 {
+    const VALUES: [f32; 4] = [9.0, -9.0, 8.0, 0.0];
+    let u = 8.0 * unit(raw);
+    if u <= ROWS[0] || u >= ROWS[3] { return 0; }
+    let (cell, _) = locate(u, &ROWS);
+    let (x0, x1, y0, y1) = (ROWS[cell], ROWS[cell + 1], VALUES[cell], VALUES[cell + 1]);
+    thousandths(y0 + (u - x0) / (x1 - x0) * (y1 - y0)) * 3 //~ proven
+}
+
+#[derive(Default)]
+pub struct Presettable { window: [i16; 8], at: usize, sum: i32 }
+impl Presettable {
+    pub fn step(&mut self, raw: i16) -> i32 {
+        self.sum += i32::from(raw) - i32::from(self.window[self.at]); //~ proven
+        self.window[self.at] = raw;
+        self.at = (self.at + 1) % 8;
+        self.sum
+    }
+    pub fn preset(&mut self, raw: i16) { (self.window, self.sum) = ([raw; 8], 8 * i32::from(raw)) }
+    pub fn clear(&mut self) { self.window.fill(0); self.sum = 0 }
+}
+
+#[derive(Default)]
+pub struct Flushed { y1: f32, y2: f32 }
+impl Flushed {
+    pub fn step(&mut self, raw: i16) -> i16 {
+        let y = 0.27 * unit(raw) + 1.143 * self.y1 - 0.4128 * self.y2;
+        (self.y2, self.y1) = (self.y1, if y.abs() < 1e-20 { 0.0 } else { y });
+        thousandths(y) * 12 //~ proven
+    }
+}
+
+#[derive(Default)]
+pub struct Quantised { y1: i32, y2: i32 }
+impl Quantised {
+    pub fn step(&mut self, raw: i8) -> i32 {
+        let y = (i32::from(raw) + 102 * self.y1 - 51 * self.y2) >> 6; //~ proven
+        (self.y2, self.y1) = (self.y1, y & !15);
+        y
+    }
+}
+
 // The blocks below really overflow.
 
 /// Each matrix alone is stable.

@@ -4,7 +4,7 @@ use super::{Settings, readings};
 use crate::analysis::{self, Analysed};
 use crate::gathering::name_of;
 use crate::witness::{DEFAULT_SEARCH, Search};
-use gca_analyzer::{Cache, Work};
+use gca_analyzer::{Cache, Precision, Work};
 use gca_base::paths::{base_of, relative};
 use gca_base::{Error, threads};
 use gca_evidence::Evidence;
@@ -103,8 +103,11 @@ impl Job<'_> {
         let mut analysed =
             analysis::analyse(source, config, options.clone(), work, Some(profile), activity)?;
         activity.set_message("looking for failing inputs");
-        let search =
-            Search::run(&mut analysed, if settings.witness { configured } else { DEFAULT_SEARCH });
+        let search = match settings.witness {
+            true => Search::run(&mut analysed, configured),
+            false if precision >= Precision::Adaptive => Search::run(&mut analysed, DEFAULT_SEARCH),
+            false => Search::default(),
+        };
         let Analysed { loaded, tree, outcome, assumptions, .. } = &analysed;
         activity.set_message("checking the rules");
         let base = base_of(&source.path);

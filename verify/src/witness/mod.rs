@@ -77,6 +77,7 @@ fn callers(program: &Program, entries: &[FunctionId], schedules: &[Schedule]) ->
     };
     let is_named = |id: &FunctionId| {
         !program[*id].name.contains('{')
+            && !program[*id].is_destructor
             && (program[*id].origin == Origin::Source || program[*id].is_derived)
     };
     Callers {
