@@ -8,7 +8,6 @@ pub const RULE: Rule = Rule {
     mandatory_from: Some(3),
     standards: Standards {
         railway: "no unconditional jumps",
-        misra: "Rule 15.1",
         power_of_ten: "1",
         ..CODING_STANDARD
     },

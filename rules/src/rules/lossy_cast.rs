@@ -8,7 +8,7 @@ pub const RULE: Rule = Rule {
     rationale: "`as` truncates, saturates and rounds in silence. A cast is compliant if every \
         value of its type fits, or every value that the analysis finds there.",
     mandatory_from: Some(3),
-    standards: Standards { rust: "gui_ADHABsmK9FXz", misra: "Rules 10.3, 10.5", ..CODING_STANDARD },
+    standards: Standards { rust: "gui_ADHABsmK9FXz", misra: "Rule 10.5", ..CODING_STANDARD },
     bad: "pub fn low(word: u16) -> u8 {
     word as u8
 }",

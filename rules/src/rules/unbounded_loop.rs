@@ -7,7 +7,7 @@ pub const RULE: Rule = Rule {
         that moves towards a limit, also in the loops of iterators. An endless main loop \
         needs a deviation.",
     mandatory_from: Some(3),
-    standards: Standards { misra: "Rule 14.2", power_of_ten: "2", ..CODING_STANDARD },
+    standards: Standards { power_of_ten: "2", ..CODING_STANDARD },
     bad: "pub fn settle(mut value: u32) -> u32 {
     while value > 1 { value = value.wrapping_mul(3) ^ 1; }
     value

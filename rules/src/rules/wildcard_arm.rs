@@ -6,7 +6,7 @@ pub const RULE: Rule = Rule {
     rationale: "With a catch-all arm, a state that is added to the model compiles in silence. \
         This applies to the user's own enums, also within tuples, structs and options.",
     mandatory_from: Some(3),
-    standards: Standards { misra: "Rule 16.1", ..CODING_STANDARD },
+    standards: CODING_STANDARD,
     bad: "pub enum Aspect { Red, Yellow, Green }
 pub fn may_go(aspect: &Aspect) -> bool {
     match aspect { Aspect::Red => false, _ => true }
