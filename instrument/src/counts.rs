@@ -81,9 +81,9 @@ impl Counts {
         for entry in std::fs::read_dir(folder)? {
             let entry = entry?;
             let bytes = std::fs::read(entry.path())?;
-            let is_own = entry.file_name().to_string_lossy().starts_with(&prefix);
+            let has_prefix = entry.file_name().to_string_lossy().starts_with(&prefix);
             std::fs::remove_file(entry.path())?;
-            let Some((thread, counts)) = bytes.split_at_checked(NAME_BYTES).filter(|_| is_own)
+            let Some((thread, counts)) = bytes.split_at_checked(NAME_BYTES).filter(|_| has_prefix)
             else {
                 continue;
             };

@@ -52,7 +52,7 @@ fn generics(item: &SyntaxNode) -> [String; 3] {
                 .map(|name| name.to_string())
                 .inspect(|name| bounds += &format!("{name}: gca_probes::driver::Signal, ")),
         };
-        let default = syntax::own_token(parameter.syntax(), Kind::EQ);
+        let default = syntax::direct_token(parameter.syntax(), Kind::EQ);
         let declaration = syntax::all_tokens(parameter.syntax())
             .take_while(|token| Some(token) != default.as_ref());
         parameters += &(syntax::one_line(declaration).unwrap_or_default() + ", ");

@@ -42,11 +42,11 @@ fn is_decision(node: &SyntaxNode) -> bool {
 }
 
 /// In order, without those of decisions within it.
-fn own_tokens(node: &SyntaxNode) -> Vec<SyntaxToken> {
+fn tokens_outside_decisions(node: &SyntaxNode) -> Vec<SyntaxToken> {
     let of = |child| match child {
         NodeOrToken::Token(token) => vec![token],
         NodeOrToken::Node(inner) if is_decision(&inner) => Vec::new(),
-        NodeOrToken::Node(inner) => own_tokens(&inner),
+        NodeOrToken::Node(inner) => tokens_outside_decisions(&inner),
     };
     node.children_with_tokens().flat_map(of).collect()
 }
@@ -171,9 +171,11 @@ impl<'a> Outline<'a> {
             let is_before = |token: &SyntaxToken| usize::from(token.text_range().start()) < offset;
             if matches!(node.kind(), Kind::STMT_LIST | Kind::MATCH_ARM | Kind::FN) {
                 all.extend(comments_among(
-                    own_tokens(&node).into_iter().rev().filter(is_before).filter(|token| {
-                        node.kind() == Kind::STMT_LIST || token.parent().as_ref() == Some(&node)
-                    }),
+                    tokens_outside_decisions(&node).into_iter().rev().filter(is_before).filter(
+                        |token| {
+                            node.kind() == Kind::STMT_LIST || token.parent().as_ref() == Some(&node)
+                        },
+                    ),
                 ));
             }
             if node.kind() == Kind::FN {
@@ -185,7 +187,7 @@ impl<'a> Outline<'a> {
 
     /// Of the functions of one name, the nearest is taken to be meant.
     fn comments_of_callees(&self, node: &SyntaxNode, depth: usize) -> Vec<String> {
-        let tokens = own_tokens(node);
+        let tokens = tokens_outside_decisions(node);
         let mut all: Vec<String> = Vec::new();
         for pair in tokens.windows(2).filter(|two| {
             depth < DEEPEST && two[0].kind() == Kind::IDENT && two[1].kind() == Kind::L_PAREN
@@ -198,7 +200,7 @@ impl<'a> Outline<'a> {
                 self.items.get(pair[0].text()).and_then(|all| all.iter().min_by_key(distance));
             if let Some(callee) = callee.filter(|function| *function != node) {
                 all.extend(
-                    comments_among(own_tokens(callee))
+                    comments_among(tokens_outside_decisions(callee))
                         .chain(self.comments_of_callees(callee, depth + 1)),
                 );
             }
@@ -224,7 +226,7 @@ impl<'a> Outline<'a> {
             comments: comments_among(
                 above
                     .filter(|_| holder != *node)
-                    .chain(own_tokens(&holder).into_iter().filter(|_| is_plain)),
+                    .chain(tokens_outside_decisions(&holder).into_iter().filter(|_| is_plain)),
             )
             .collect(),
             comments_of_callees: if is_plain {

@@ -15,6 +15,8 @@ pub struct Survey {
     public_const_functions: BTreeSet<String>,
     /// Names that a `macro_rules!` or a `use` gives a meaning.
     pub(crate) redefined: BTreeSet<String>,
+    /// The macros whose rules are in the source, where they are listed.
+    pub(crate) written_macros: BTreeSet<String>,
     /// Lints that no attribute can allow again.
     forbidden: BTreeSet<String>,
     /// Whether `&`, `|`, `^` or `!` may take or give a `bool` beside another type.
@@ -68,13 +70,13 @@ impl Survey {
     fn add_node(&mut self, node: &SyntaxNode) {
         let mentions =
             |words: &[&str]| syntax::tokens(node).any(|token| words.contains(&token.text()));
-        let is_const = || syntax::own_token(node, Kind::CONST_KW).is_some();
+        let is_const = || syntax::direct_token(node, Kind::CONST_KW).is_some();
         match node.kind() {
             Kind::CONST | Kind::STATIC | Kind::CONST_ARG | Kind::CONST_BLOCK_PAT => {
                 self.at_compile_time.extend(names(node))
             }
             Kind::BLOCK_EXPR if is_const() => self.at_compile_time.extend(names(node)),
-            Kind::ARRAY_EXPR if syntax::own_token(node, Kind::SEMICOLON).is_some() => {
+            Kind::ARRAY_EXPR if syntax::direct_token(node, Kind::SEMICOLON).is_some() => {
                 self.at_compile_time.extend(node.last_child().iter().flat_map(names))
             }
             Kind::FN if is_const() => {
@@ -113,6 +115,7 @@ impl Survey {
             ),
             Kind::MACRO_RULES | Kind::MACRO_CALL => {
                 self.redefined.extend(syntax::name(node));
+                self.written_macros.extend(syntax::name(node));
                 let name = ast::MacroCall::cast(node.clone())
                     .map(|call| syntax::macro_name(&call))
                     .unwrap_or_default();

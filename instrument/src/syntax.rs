@@ -54,7 +54,7 @@ pub fn all_tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<
     node.descendants_with_tokens().filter_map(|element| element.into_token())
 }
 
-pub fn own_token(node: &SyntaxNode, kind: SyntaxKind) -> Option<SyntaxToken> {
+pub fn direct_token(node: &SyntaxNode, kind: SyntaxKind) -> Option<SyntaxToken> {
     node.children_with_tokens()
         .filter_map(|element| element.into_token())
         .find(|token| token.kind() == kind)

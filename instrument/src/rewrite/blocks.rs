@@ -22,7 +22,7 @@ impl Entry {
     }
 
     /// The counter, if counting it is all that the probes do.
-    pub fn own_counter(&self) -> Option<usize> {
+    pub fn sole_counter(&self) -> Option<usize> {
         self.counter.filter(|&counter| self.probes == hit(counter))
     }
 }
@@ -91,7 +91,7 @@ impl Rewriter<'_> {
         if self.stretch(list, entry) {
             return;
         }
-        self.left_to_arms = entry.own_counter().filter(|_| self.starts_with_choice(list));
+        self.left_to_arms = entry.sole_counter().filter(|_| self.starts_with_choice(list));
         if self.left_to_arms.is_none() {
             self.insert(self.entry_offset(list), entry.probes.clone());
         }

@@ -4,7 +4,7 @@ use super::Rewriter;
 use super::blocks::{Entry, hit};
 use super::conditions::{Probed, has_let};
 use crate::map::{Cause, Condition, Decision, Logic, Point};
-use crate::syntax::{self, own_token, without_parentheses};
+use crate::syntax::{self, direct_token, without_parentheses};
 use gca_evidence::coverage::DecisionKind;
 use gca_ir::Way;
 use ra_ap_syntax::ast::{self, ElseBranch, HasLoopBody};
@@ -285,7 +285,7 @@ impl Rewriter<'_> {
 
     fn arm(&mut self, arm: &ast::MatchArm) -> Option<Point> {
         let pattern = arm.pat()?;
-        let arrow = own_token(arm.syntax(), Kind::FAT_ARROW)?;
+        let arrow = direct_token(arm.syntax(), Kind::FAT_ARROW)?;
         let body = arm.expr()?;
         let attributes = self.copied_attributes(arm.syntax(), &["cfg", "allow"]);
         let tests = self.alternatives(&pattern, &attributes);

@@ -2,9 +2,12 @@
 //! is listed.
 
 use super::{Mode, Rewriter};
-use crate::syntax::{self, PLAIN_MACROS, own_token};
+use crate::syntax::{self, PLAIN_MACROS, direct_token};
 use gca_evidence::coverage::Metric;
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
+
+/// They add no code beyond their arguments, or beyond a file that is measured by itself.
+const STANDARD_ITEM_MACROS: [&str; 4] = ["cfg_select", "compile_error", "include", "thread_local"];
 
 fn is_in_pattern(token: &SyntaxToken) -> bool {
     let called = |tree: SyntaxNode| {
@@ -107,6 +110,16 @@ impl Rewriter<'_> {
         })
     }
 
+    /// Another crate's macro can make a whole state machine of arguments that look like no code.
+    fn may_generate_items(&self, call: &ast::MacroCall, standard_name: &str) -> bool {
+        let is_item = call.syntax().parent().is_some_and(|parent| {
+            matches!(parent.kind(), Kind::SOURCE_FILE | Kind::ITEM_LIST | Kind::ASSOC_ITEM_LIST)
+        });
+        is_item
+            && !STANDARD_ITEM_MACROS.contains(&standard_name)
+            && !self.context.survey.written_macros.contains(&syntax::macro_name(call))
+    }
+
     pub(super) fn macro_call(&mut self, call: &ast::MacroCall) {
         let Some(arguments) = call.token_tree().filter(|_| !self.is_debug_assertion(call)) else {
             return;
@@ -135,7 +148,14 @@ impl Rewriter<'_> {
             }
             _ => None,
         };
-        if walked.is_none() {
+        if self.may_generate_items(call, &name) {
+            let reason = format!("the items that `{}!` generates", syntax::macro_name(call));
+            self.list(
+                self.bare(call.syntax()),
+                &reason,
+                self.context.settings.level.metrics().to_vec(),
+            );
+        } else if walked.is_none() {
             self.list_tokens(
                 call.syntax(),
                 &format!("code in the arguments of `{}!`", syntax::macro_name(call)),
@@ -203,7 +223,7 @@ impl Rewriter<'_> {
         let is_spelt_out = self.counts_alternatives(Some(pattern.clone()));
         if is_spelt_out {
             let name = call.path().into_iter().flat_map(|path| syntax::tokens(path.syntax()));
-            name.chain(own_token(call.syntax(), Kind::BANG))
+            name.chain(direct_token(call.syntax(), Kind::BANG))
                 .chain(trailing.cloned())
                 .for_each(|token| self.replace(self.token(&token), ""));
             self.replace(self.token(&arguments.first_token()?), "(match (");

@@ -17,7 +17,7 @@ use crate::gates::{Build, Presence, attributes_on};
 use crate::map::*;
 use crate::sources::Sources;
 use crate::survey::Survey;
-use crate::syntax::{self, own_token};
+use crate::syntax::{self, direct_token};
 use crate::{Level, Settings};
 use gca_evidence::coverage::Metric;
 use gca_ir::Way;
@@ -274,10 +274,10 @@ impl Rewriter<'_> {
                 self.item(syntax::name(node), |rewriter| rewriter.at_compile_time(node))
             }
             Kind::CONST_ARG | Kind::CONST_BLOCK_PAT => self.at_compile_time(node),
-            Kind::BLOCK_EXPR if own_token(node, Kind::CONST_KW).is_some() => {
+            Kind::BLOCK_EXPR if direct_token(node, Kind::CONST_KW).is_some() => {
                 self.at_compile_time(node)
             }
-            Kind::ARRAY_EXPR if own_token(node, Kind::SEMICOLON).is_some() => {
+            Kind::ARRAY_EXPR if direct_token(node, Kind::SEMICOLON).is_some() => {
                 for child in node.children() {
                     match child.next_sibling() {
                         Some(_) => self.walk(&child),

@@ -97,10 +97,10 @@ impl Rewriter<'_> {
         {
             return false;
         }
-        let own_counter = entry.own_counter();
+        let sole_counter = entry.sole_counter();
         let first = self.map.path_steps.len();
-        let probes = if own_counter.is_some() { "" } else { &entry.probes };
-        self.map.path_steps.push(PathStep { before: None, counter: own_counter });
+        let probes = if sole_counter.is_some() { "" } else { &entry.probes };
+        self.map.path_steps.push(PathStep { before: None, counter: sole_counter });
         self.insert(
             self.entry_offset(list),
             format!("{probes}let mut __gca_path = __gca.stretch({first}); "),
