@@ -212,7 +212,7 @@ impl Loop {
         system: &System,
         mut under_test: impl FnMut(&[Value]) -> Result<Vec<Value>, Error>,
     ) -> Result<Option<String>, Error> {
-        let (environment, own_feeds) = &self.environment;
+        let (environment, environment_feeds) = &self.environment;
         let mut outputs = zeros(&system.outputs);
         let mut objection = None::<String>;
         let mut driving = Simulation::new(environment, self.seed);
@@ -231,7 +231,7 @@ impl Loop {
             let stops =
                 |fault: gca_charts::Fault| Error::input(format!("{} stops: {fault}", place()));
             let made = driving
-                .step(&fed(&environment.inputs, own_feeds, &[], &outputs)?)
+                .step(&fed(&environment.inputs, environment_feeds, &[], &outputs)?)
                 .map_err(stops)?;
             outputs = under_test(&fed(&system.inputs, &self.feeds, &made, &[])?)?;
             driving.take_printed();

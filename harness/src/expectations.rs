@@ -33,15 +33,25 @@ pub fn may_hold_expectations(column: &Column, inputs: &Names) -> bool {
 fn is_near(heading: &str, output: &str) -> bool {
     let heading = gca_base::table::simplified(heading);
     let output = gca_base::table::simplified(output.rsplit('.').next().unwrap_or(output));
-    output.len() > 2
-        && (heading.contains(&output)
-            || strsim::damerau_levenshtein(&heading, &output) <= output.len() / 3)
+    heading == output
+        || output.len() > 2
+            && (heading.contains(&output)
+                || strsim::damerau_levenshtein(&heading, &output) <= output.len() / 3)
 }
 
 impl Expectations {
     /// The values in those columns that name outputs. A blank cell, or `-`, is none.
     pub fn read(signals: &Signals, vector: &Vector, inputs: &Names) -> Result<Self, InputError> {
         let binding = Binding::new(&signals.names, inputs, vector, &mut Vec::new())?;
+        for heading in &vector.clock_headings {
+            let outputs = signals.names.named_by(heading).unwrap_or_default();
+            if outputs.iter().any(|&output| binding.columns[output].is_none()) {
+                let message = format!(
+                    "`{heading}` may count the steps or name the output; give the output a column `outputs.{heading}`, in which `-` expects nothing"
+                );
+                return Err(vector.origin.error((vector.header_row, 0), message));
+            }
+        }
         let mut trace = signals.empty_trace();
         let mut unseen = Vec::new();
         for ((column, signal), series) in binding.columns.iter().zip(&signals.all).zip(&mut trace) {
@@ -78,16 +88,16 @@ pub struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// `outputs` are all that the vector could have a column for.
+    /// `are_all` tells whether the signals are all that a column could be meant for, as a model's outputs are.
+    /// Code also has private state, and results that gca cannot compare.
     pub fn new(
         signals: &'a Signals,
         vector: &Vector,
         inputs: &Names,
-        outputs: usize,
+        are_all: bool,
     ) -> Result<Self, InputError> {
         let expectations = Expectations::read(signals, vector, inputs)?;
-        let lacks_output =
-            expectations.trace.iter().filter(|series| !series.is_empty()).count() < outputs;
+        let lacks_output = !are_all || expectations.trace.iter().any(Vec::is_empty);
         let may_be_misspelt = |column: &&Column| {
             let mut cells = column
                 .samples
@@ -102,7 +112,7 @@ impl<'a> Checker<'a> {
         };
         let unknown = vector.columns.iter().find(may_be_misspelt).map(|column| {
             format!(
-                "the column `{}` names no input and no output, and may be meant for one; \
+                "the column `{}` names no input, and no output that gca can compare; \
                  mend the heading, or start it with `#` to skip it",
                 column.name
             )
@@ -147,9 +157,8 @@ pub fn objections_to_code(
     timeout: Duration,
 ) -> Result<Vec<Option<String>>, Error> {
     let signals = Signals::of_either(config, None, &mut code, &vectors)?;
-    let outputs = signals.count_outputs(&code);
-    let checkers =
-        vectors.iter().map(|vector| Checker::new(&signals, vector, &code.inputs, outputs));
+
+    let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &code.inputs, false));
     let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>()?;
     if !checkers.iter().any(Checker::expects_anything) {
         return Ok(checkers.iter().map(|checker| checker.objection(&Trace::new())).collect());

@@ -159,7 +159,14 @@ fn wanted(
         !gca_base::table::is_skipped(&column.name)
             && !code.inputs.may_name_signal(&name_in_code(config, &column.name))
     });
-    for name in columns.map(|column| column.name.strip_prefix("outputs.").unwrap_or(&column.name)) {
+    // A column of steps or times may have been meant for a result of that name.
+    let is_result = |heading: &&String| {
+        code.place_of(heading)
+            .is_ok_and(|place| place.is_some_and(|place| !code.places[place].is_state))
+    };
+    let of_clocks = vectors.iter().flat_map(|vector| &vector.clock_headings).filter(is_result);
+    let headings = columns.map(|column| &column.name).chain(of_clocks);
+    for name in headings.map(|heading| heading.strip_prefix("outputs.").unwrap_or(heading)) {
         if let Some(place) = place_of(name)?
             && all
                 .iter()
@@ -252,14 +259,6 @@ impl Signals {
         let places: Vec<usize> = wanted.iter().filter_map(|Wanted { place, .. }| *place).collect();
         let period = period_of(system, code)?;
         Self::with_tolerances(config, wanted, code.observe(&places), period)
-    }
-
-    /// All that a vector could have a column for.
-    pub fn count_outputs(&self, code: &Code) -> usize {
-        let is_result = |place: &usize| !code.places[*place].is_state;
-        let in_state =
-            self.all.iter().filter_map(|signal| signal.place).filter(|place| !is_result(place));
-        (0..code.places.len()).filter(is_result).count() + in_state.count()
     }
 
     /// `positions` has one for each signal with a place.

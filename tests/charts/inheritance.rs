@@ -140,7 +140,7 @@ fn a_type_comes_from_the_blocks_before_the_chart() {
             &[SINGLE, ("UnitDelay", "Delay", ""), ("Gain", "Gain", "")],
             "`single`, with its type from the block `Gain`",
         ),
-        (&[SINGLE, ("Logic", "Not", "")], "`boolean`"),
+        (&[("Inport", "In", "PortDimensions=1"), ("Logic", "Not", "")], "`boolean`"),
         (&[SINGLE, ("DataTypeConversion", "Cast", "OutDataTypeStr=int8")], "`int8`"),
         (
             &[SINGLE, ("DataTypeConversion", "Cast", "OutDataTypeStr=int8;Commented=through")],

@@ -94,7 +94,7 @@ fn time_counts_whole_periods_from_the_entry() {
     assert_says(
         &model(&chart(" state A\n  -> A [after(1, sec)]"), &["run", "--steps", "1"]),
         2,
-        "no sample time",
+        "period is not known",
     );
 }
 

@@ -46,7 +46,7 @@ fn what_a_vector_would_lose_is_refused_with_its_place() {
             "in step 2 (row 3), `brake` is true, and the vector expects false",
         ),
         ("step,speed,brake\n#1,0,0\n#2,200,0\n", 1, "in step 2 (row 3)"),
-        ("speed,brak\n0,0\n200,0\n", 1, "the column `brak` names no input and no output"),
+        ("speed,brak\n0,0\n200,0\n", 1, "the column `brak` names no input, and no output"),
         ("speed,brake,brake_expected\n0,0,1\n", 1, "the column `brake_expected` names no input"),
         (
             "speed,brake\n200,1\n\nspeed,brake\n0,0\n",
@@ -168,6 +168,18 @@ fn each_row_of_a_signal_list_counts() {
     ]);
     let cases = [
         ("No,name,min,max\n#1,step.a,0,9\n#2,step.return,0,5\n", 1, "range"),
+        ("name,I/O,min,max\nstep.a,In,0,9\nstep.return,Otput,0,5\n", 2, "`Otput` is not `input`"),
+        (
+            "name,min,max,range\nstep.a,0,9,\nstep.return,,,[0 5]\n",
+            2,
+            "list.csv:3:4: this looks like a range",
+        ),
+        (
+            "name,min,max,,output,lo,hi\nstep.a,0,9,,step.return,0,5\n",
+            2,
+            "this looks like a second table",
+        ),
+        ("step.return,,5\nname,min,max\nstep.a,0,9\n", 2, "the first whole header is in row 2"),
         ("name,min,max\n-,km/h,km/h\nstep.a,0,9\n#step.return,0,5\n", 0, ""),
         (
             "name,min,max\nstep.a,0,9\nname,max,min\nstep.return,5,0\n",
@@ -189,6 +201,46 @@ fn each_row_of_a_signal_list_counts() {
         project.write("list.csv", list);
         project.expect("analyze .", status, message);
     }
+}
+
+#[test]
+fn a_column_of_directions_counts_under_any_heading() {
+    let project = Project::of(&[
+        ("lib.rs", "pub fn step(brake: &mut u8) { *brake = 200 }"),
+        ("gca.toml", "[[signals]]\nfile = 'list.csv'"),
+        ("list.csv", "Signal,Unit,Richtung,Min,Max\nstep.brake,in,Output,0,100\n"),
+    ]);
+    project.expect("analyze .", 1, "[range]");
+}
+
+#[test]
+fn an_expectation_that_cannot_be_compared_never_passes() {
+    let code = "pub struct Out { pub level: u8, pub limit: Option<u8>, pub step: u8 }
+#[derive(Default)] pub struct Unit { count: u8 }
+pub fn run(unit: &mut Unit, a: u8) -> Out { unit.count = a; Out { level: a, limit: None, step: 0 } }";
+    let project = Project::of(&[("lib.rs", code), ("gca.toml", "[[component]]\nstep = 'run'")]);
+    let cases = [
+        ("a,level,outputs.step\n1,1,0\n", 0, ""),
+        ("a,level,outputs.step,limit\n1,1,0,99\n", 1, "the column `limit` names no input"),
+        ("a,level,outputs.step,count\n1,1,0,99\n", 1, "the column `count` names no input"),
+        ("a,level,step\n1,1,1\n1,1,2\n", 2, "`step` may count the steps or name the output"),
+    ];
+    for (vector, status, message) in cases {
+        project.write("vectors/case.csv", vector);
+        project.expect("cover .", status, message);
+    }
+}
+
+#[test]
+fn a_numbered_or_unreadable_test_is_not_passed_over() {
+    let project = Project::guard(&[("vectors/#2 fast.csv", "speed,brake\n200,0\n")]);
+    project.expect("model run . --vectors vectors", 1, "the vector expects false");
+    for stray in ["brake,2", "lever,level\nfully on,200 C"] {
+        project.write_workbook("case.xlsx", &[("Good", "speed,brake\n0,0"), ("Expected", stray)]);
+        project.expect("model run . --vectors case.xlsx", 2, "this sheet has data");
+    }
+    project.write("vectors/stop.json", "[0, 200]");
+    project.expect("model run . --vectors vectors", 2, "cannot read a vector of this kind");
 }
 
 #[test]

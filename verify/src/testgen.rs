@@ -77,8 +77,8 @@ struct Meter<'a> {
 
 impl Meter<'_> {
     fn run(&mut self, mut vector: Vector) -> Result<(Run, Counts), Error> {
-        let outputs = self.signals.count_outputs(self.player.code);
-        let checker = Checker::new(self.signals, &vector, self.player.inputs, outputs)?;
+        let checker =
+            Checker::new(self.signals, &vector, self.player.inputs, self.player.system.is_some())?;
         let (shown, failure) = self.player.run(&mut vector, &mut self.warnings)?;
         let failure = failure.or_else(|| checker.objection(&self.signals.trace_of_code(&shown)));
         let mut counts = Counts::default();

@@ -115,9 +115,11 @@ pub fn simplified(heading: &str) -> String {
 }
 
 /// Whether the user has said to skip what has this name. A spreadsheet's errors, such as `#REF!`,
-/// start alike.
+/// start alike, and `#2` is a number.
 pub fn is_skipped(name: &str) -> bool {
-    name.starts_with('#') && name != "#N/A" && !name.ends_with(['!', '?'])
+    name.strip_prefix('#').is_some_and(|rest| !rest.trim_start().starts_with(char::is_numeric))
+        && name != "#N/A"
+        && !name.ends_with(['!', '?'])
 }
 
 /// Whether a column or a sheet of this name is for people.

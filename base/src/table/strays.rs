@@ -102,18 +102,22 @@ pub(super) fn pass_over_sheet(
     };
     // The first row may be a title, or else the header that is not understood.
     let (first, below) = grid.rows.split_at(grid.rows.len().min(1));
-    let headless = first.iter().find(|row| count_values(row) > 1 || (layout.is_data)(row));
+    let is_front_matter = FRONT_MATTER.iter().any(|word| simplified(name).contains(word));
+    let headless = first.iter().find(|row| {
+        count_values(row) > usize::from(is_front_matter || !is_terse(row, 2))
+            || (layout.is_data)(row)
+    });
     let below_headings = grid
         .rows
         .windows(2)
         .find(|pair| pair[0].filled().filter(is_known).count() > 1)
         .map(|pair| &pair[1]);
-    let is_front_matter = FRONT_MATTER.iter().any(|word| simplified(name).contains(word));
-    let may_be_row = |row: &Row| is_terse(row, 2) || layout.holds_prose && row.filled().count() > 1;
+    let may_be_header =
+        |row: &Row| is_terse(row, 2) || layout.holds_prose && row.filled().count() > 1;
     let in_other_table = grid
         .rows
         .windows(2)
-        .find(|pair| !is_front_matter && pair.iter().all(may_be_row))
+        .find(|pair| !is_front_matter && may_be_header(&pair[0]) && pair[1].filled().count() > 1)
         .map(|pair| &pair[1]);
     let undivided = grid.rows.iter().find(|row| is_undivided(row, layout));
     let stray = below.iter().find(is_data).or(headless).or(in_other_table).or(undivided);

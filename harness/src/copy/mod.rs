@@ -37,7 +37,7 @@ impl Probes {
 }
 
 /// What is known of the build. Unless gca runs it, it may have any features, and be for any target.
-fn known(options: &Options, crates: &[CrateSource], is_own_build: bool) -> Known {
+fn known(options: &Options, crates: &[CrateSource], is_built_by_gca: bool) -> Known {
     let all_builds = |holds: fn(&Build) -> bool| {
         crates.iter().all(|krate| krate.build.as_deref().is_some_and(holds))
     };
@@ -46,9 +46,9 @@ fn known(options: &Options, crates: &[CrateSource], is_own_build: bool) -> Known
         || options.target.is_some()
         || all_builds(|build| build.is_target_stated);
     Known {
-        features: is_own_build || states_features,
-        every_option: options.cfg.is_some() || is_own_build && all_builds(|_| true),
-        target: is_own_build || states_target,
+        features: is_built_by_gca || states_features,
+        every_option: options.cfg.is_some() || is_built_by_gca && all_builds(|_| true),
+        target: is_built_by_gca || states_target,
     }
 }
 
@@ -84,10 +84,10 @@ pub struct Copy {
 }
 
 impl Subject {
-    /// `is_own_build` tells whether gca will build the copy itself.
-    pub fn read(path: &Path, options: &Options, is_own_build: bool) -> Result<Self, Error> {
+    /// `is_built_by_gca` tells whether gca will build the copy itself.
+    pub fn read(path: &Path, options: &Options, is_built_by_gca: bool) -> Result<Self, Error> {
         let (crates, files) = gca_frontend::find_crates(path, options)?;
-        let known = known(options, &crates, is_own_build);
+        let known = known(options, &crates, is_built_by_gca);
         let mut path = path
             .canonicalize()
             .map_err(|error| Error::input(format!("{}: {error}", path.display())))?;

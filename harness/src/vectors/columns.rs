@@ -36,6 +36,8 @@ pub struct Vector {
     pub columns: Vec<Column>,
     pub steps: u64,
     pub clock: Clock,
+    /// Those of its columns of steps and times that state no unit.
+    pub clock_headings: Vec<String>,
     pub mentions: Vec<Mention>,
 }
 
@@ -231,6 +233,7 @@ pub fn read(
                         columns,
                         steps: rows.len() as u64,
                         clock: Clock::Rows(rows),
+                        clock_headings: reader.clock_headings(),
                     },
                     times,
                 )),

@@ -2,15 +2,16 @@
 
 use gca_base::InputError;
 use gca_base::spelling::quoted;
-use gca_base::table::note;
+use gca_base::table::{is_skipped, note};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 const EXTENSIONS: [&str; 8] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 /// Files of these kinds hold tables too, so they may be tests.
-const UNREADABLE: [&str; 12] = [
-    "dat", "fods", "gz", "mat", "mf4", "mldatx", "numbers", "parquet", "prn", "tab", "xltx", "zip",
-];
+const UNREADABLE: &str = "asc blf dat fods gz h5 json log mat mdf mf4 mldatx npy numbers parquet prn tab \
+    tdms vec xltx xml yaml yml zip";
+/// Any other file with no extension may be a table.
+const ABOUT_THE_FOLDER: [&str; 5] = ["readme", "license", "licence", "makefile", "notes"];
 
 fn lower_case(part: Option<&std::ffi::OsStr>) -> String {
     part.unwrap_or_default().to_string_lossy().to_lowercase()
@@ -20,6 +21,16 @@ fn is_table(path: &Path) -> bool {
     let extension = lower_case(path.extension());
     EXTENSIONS.contains(&extension.as_str())
         && !(extension == "txt" && lower_case(path.file_stem()).starts_with("readme"))
+}
+
+fn may_hold_tests(path: &Path) -> bool {
+    match lower_case(path.extension()).as_str() {
+        "" => !ABOUT_THE_FOLDER.contains(&lower_case(path.file_name()).as_str()),
+        extension => {
+            UNREADABLE.split(' ').any(|known| known == extension)
+                && !gca_base::writing::is_report(path)
+        }
+    }
 }
 
 #[derive(Default)]
@@ -65,12 +76,12 @@ impl Search {
                 note(entry, "it is hidden, and is passed over".to_owned())
             }
             Some('.') => {}
-            Some('#') => note(entry, "it is skipped on request".to_owned()),
+            _ if is_skipped(&name) => note(entry, "it is skipped on request".to_owned()),
             _ if !entry.exists() => {
                 return Err(InputError::in_file(entry, "this link leads nowhere"));
             }
             _ if entry.is_dir() || is_table(entry) => self.add(entry)?,
-            _ if UNREADABLE.contains(&lower_case(entry.extension()).as_str()) && !has_export() => {
+            _ if may_hold_tests(entry) && !has_export() => {
                 let message = "gca cannot read a vector of this kind; save it as CSV, or start \
                     its name with `#` to skip it";
                 return Err(InputError::in_file(entry, message));

@@ -86,6 +86,12 @@ impl<'a> Reader<'a> {
         reserved(self.inputs, &self.header, headings)
     }
 
+    pub fn clock_headings(&self) -> Vec<String> {
+        let columns = [TIME, STEP].into_iter().flat_map(|headings| self.reserved(headings));
+        let headings = columns.map(|column| self.header.text(column));
+        headings.filter(|heading| unit_apart(heading).1.is_none()).map(str::to_owned).collect()
+    }
+
     fn take_units_of_time(&mut self, units: &Row) -> Result<(), InputError> {
         for column in self.reserved(TIME) {
             let heading = &mut self.header.cells[column].text;

@@ -34,8 +34,9 @@ fn nested_inputs(program: &Program, ty: TypeId) -> Vec<Vec<u32>> {
         return holds_input(program, ty).then(Vec::new).into_iter().collect();
     };
     let in_field = |(index, field): (u32, &Field)| {
-        let has_own = !input_fields(program, Holder::Type(field.ty), 0).is_empty();
-        let ways = if has_own { vec![Vec::new()] } else { nested_inputs(program, field.ty) };
+        let has_direct_inputs = !input_fields(program, Holder::Type(field.ty), 0).is_empty();
+        let ways =
+            if has_direct_inputs { vec![Vec::new()] } else { nested_inputs(program, field.ty) };
         ways.into_iter().map(move |rest| [vec![index], rest].concat())
     };
     (0..).zip(&record.fields).filter(|&(_, field)| !field.hidden).flat_map(in_field).collect()

@@ -297,7 +297,7 @@ fn attach_all(
                 other.name
             ))));
         }
-        let is_own_static =
+        let is_private_static =
             matches!(target.holder, Holder::Global(global) if !is_open(program, global));
         let range = Range {
             name: whole_name,
@@ -305,7 +305,7 @@ fn attach_all(
             bounds,
             is_increasing: stated.is_increasing,
             duty,
-            is_private: *is_private || is_own_static,
+            is_private: *is_private || is_private_static,
             site: target.site,
         };
         if duty == Duty::Input {

@@ -37,6 +37,33 @@ struct SignalList<'a> {
     path: &'a Path,
     table: &'a Table,
     settings: &'a Signals,
+    direction: Option<usize>,
+}
+
+/// By its heading, or else by its words, since teams call it `I/O`, `Port`, `Scope` and much else.
+fn direction_column(table: &Table) -> Option<usize> {
+    let has_directions = |&column: &usize| {
+        let words = table.rows.iter().map(|row| row.text(column)).filter(|word| !word.is_empty());
+        2 * words.clone().filter(|word| duty(word).is_ok()).count() >= words.count().max(1)
+    };
+    let others = (0..table.header.cells.len()).filter(|&column| {
+        let heading = table.header.text(column);
+        // `in` and `cal` are units too.
+        !table::is_remark(heading)
+            && !simplified(heading).contains("unit")
+            && ![NAME, FROM, REASON].concat().contains(&simplified(heading).as_str())
+    });
+    columns(&table.header, DIRECTION).chain(others.filter(has_directions)).next()
+}
+
+/// Such as `0..100`, `[0 100]` or `0 to 100`.
+fn is_range(text: &str) -> bool {
+    let spaced = text.replace("..", " ").replace(" to ", " ").replace(" - ", " ");
+    let parts =
+        spaced.split([' ', '[', ']', ',', ';', '=', '…', '–']).filter(|part| !part.is_empty());
+    let numbers: Vec<bool> = parts.map(|part| part.parse::<f64>().is_ok()).collect();
+    numbers == [true, true]
+        && !(Cell { text: text.to_owned(), is_number: false }.is_value() && !text.contains(' '))
 }
 
 impl SignalList<'_> {
@@ -45,11 +72,42 @@ impl SignalList<'_> {
     }
 
     fn filled<'r>(&self, row: &'r Row, headings: &[&str]) -> Option<(&'r Cell, Place)> {
-        let column = columns(&self.table.header, headings).next()?;
+        let column = if headings == DIRECTION {
+            self.direction
+        } else {
+            columns(&self.table.header, headings).next()
+        }?;
         Some((
             row.cells.get(column).filter(|cell| !cell.text.is_empty() && cell.text != "-")?,
             self.place(row, column),
         ))
+    }
+
+    /// Limits in other columns than `min` and `max` would not be checked.
+    fn refuse_stray_limits(&self, row: &Row, used: &[usize]) -> Result<(), InputError> {
+        let header = &self.table.header;
+        let has_limit = self.filled(row, MIN).or(self.filled(row, MAX)).is_some();
+        let is_blank = |column: usize| {
+            header.text(column).is_empty()
+                && self.table.rows.iter().all(|row| row.text(column).is_empty())
+        };
+        let last_used = used.iter().copied().max().unwrap_or_default();
+        for (column, cell) in row.cells.iter().enumerate() {
+            let message = match column {
+                _ if used.contains(&column) || table::is_remark(header.text(column)) => continue,
+                _ if !has_limit && is_range(&cell.text) => {
+                    "this looks like a range; write it under `min` and `max`"
+                }
+                _ if cell.is_value() && (last_used..column).any(is_blank) => {
+                    "this looks like a second table; give it a file or a sheet"
+                }
+                _ => continue,
+            };
+            return Err(self
+                .place(row, column)
+                .error(format!("{message}, or start its heading with `#`")));
+        }
+        Ok(())
     }
 
     /// `None` for a row without limits, such as a heading or a signal that has no range.
@@ -104,9 +162,11 @@ impl SignalList<'_> {
 /// Whether it has a signal's path, and something beside that.
 fn is_data(row: &Row) -> bool {
     let is_path = |cell: &Cell| !cell.is_prose() && cell.text.contains("::");
+    let is_field = |cell: &Cell| !cell.is_prose() && !cell.is_value() && cell.text.contains('.');
     let has_number = |cell: &Cell| cell.is_value() || cell.text.contains("..");
     row.filled().count() > 1
         && (row.filled().any(is_path)
+            || is_field(&row.cells[0]) && row.filled().skip(1).all(has_number)
             || row.filled().count() > 2 && row.filled().skip(1).all(has_number))
 }
 
@@ -136,7 +196,7 @@ pub fn read(path: &Path, settings: &Signals) -> Result<Vec<StatedRange>, InputEr
             return Err(InputError::in_file(path, message));
         }
     };
-    let list = SignalList { path, table, settings };
+    let list = SignalList { path, table, settings, direction: direction_column(table) };
     for headings in [NAME, MIN, MAX, DIRECTION, FROM] {
         if let Some(second) = columns(&table.header, headings).nth(1) {
             return Err(list
@@ -149,15 +209,13 @@ pub fn read(path: &Path, settings: &Signals) -> Result<Vec<StatedRange>, InputEr
             .place(row, 0)
             .error("this header differs from the first; give each table a file or a sheet"));
     }
-    let used = [NAME, MIN, MAX, DIRECTION, FROM, REASON]
-        .map(|headings| columns(&table.header, headings).next());
-    table.note_unused_columns(&used.into_iter().flatten().collect::<Vec<usize>>());
-    // `#2` numbers a row.
-    let is_skipped = |row: &&Row| {
-        table::is_skipped(row.text(0))
-            && !row.text(0)[1..].trim_start().starts_with(char::is_numeric)
-    };
-    let (skipped, rows): (Vec<&Row>, Vec<&Row>) = table.rows.iter().partition(is_skipped);
+    let headed =
+        [NAME, MIN, MAX, FROM, REASON].map(|headings| columns(&table.header, headings).next());
+    let used: Vec<usize> = headed.into_iter().chain([list.direction]).flatten().collect();
+    table.note_unused_columns(&used);
+    let (skipped, rows): (Vec<&Row>, Vec<&Row>) =
+        table.rows.iter().partition(|row| table::is_skipped(row.text(0)));
+    rows.iter().try_for_each(|row| list.refuse_stray_limits(row, &used))?;
     let ranges: Vec<StatedRange> =
         rows.iter().filter_map(|row| list.range(row).transpose()).collect::<Result<_, _>>()?;
     table.origin.note(&format!(

@@ -133,8 +133,7 @@ pub fn evidence(
     let Read { vectors, stimuli, files } = request.stimuli(subject, &mut warnings)?;
     let signals = Signals::of_model(&subject.config()?, system)?;
     let inputs = gca_harness::vectors::model::names("inputs", &system.inputs);
-    let checkers =
-        vectors.iter().map(|vector| Checker::new(&signals, vector, &inputs, signals.all.len()));
+    let checkers = vectors.iter().map(|vector| Checker::new(&signals, vector, &inputs, true));
     let checkers: Vec<Checker<'_>> = checkers.collect::<Result<_, _>>()?;
     let mut runs = Vec::new();
     let mut counts = Vec::new();

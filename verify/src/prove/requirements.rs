@@ -299,7 +299,7 @@ impl Job<'_> {
         let positions: BTreeMap<usize, usize> =
             places.iter().copied().zip(code.observe(&places)).collect();
         let in_vectors = inputs_in_vectors(config, self.model, &code);
-        let own_names = inputs_of(config, &code);
+        let names_in_code = inputs_of(config, &code);
         results.files = (self.vectors)(&code)?;
         let vectors =
             columns::read(&results.files, &in_vectors, period, self.shown, &mut results.warnings)?;
@@ -330,7 +330,7 @@ impl Job<'_> {
                 None => tests.push((vector, run)),
             }
         }
-        let player = Player { system: None, inputs: &own_names, ..of_tests };
+        let player = Player { system: None, inputs: &names_in_code, ..of_tests };
         let prover = Prover {
             job: self,
             vocabulary: Vocabulary { config, code: &code, period },

@@ -315,6 +315,15 @@ impl<'a, A: Attribute> Propagation<'a, A> {
         stated.ok_or_else(|| self.unknown(reader))
     }
 
+    fn keeps_size(&self, block: BlockId) -> bool {
+        match self.diagram.kind(block) {
+            "Gain" => {
+                self.value_in(block, "Gain").is_ok_and(|gain| Size::of_value(&gain).0.is_empty())
+            }
+            kind => ["Abs", "DataTypeConversion", "UnaryMinus"].contains(&kind),
+        }
+    }
+
     fn by_destinations(&mut self, start: Output) -> Inherited<A> {
         let diagram = self.diagram;
         let mut doubt: Option<BlockId> = None;
@@ -336,7 +345,8 @@ impl<'a, A: Attribute> Propagation<'a, A> {
                     if let Some(declared) = self.declared(block, "Inport", port)? {
                         return Ok(declared);
                     }
-                } else if PASSING.contains(&kind) {
+                } else if PASSING.contains(&kind) || A::NAME == Size::NAME && self.keeps_size(block)
+                {
                     pending
                         .extend(Some(Output { block, port: 1 }).filter(|&next| seen.insert(next)));
                 } else {
