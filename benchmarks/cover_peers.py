@@ -61,7 +61,7 @@ def gca_counts(report: Path) -> dict[Span, tuple[int, int]]:
     """llvm-cov counts the operand of a `!`, and the pattern of a `let`."""
     counts: dict[Span, tuple[int, int]] = {}
     for file in json.loads(report.read_text())["coverage"]["files"]:
-        for condition in (own for decision in file["decisions"] for own in decision["conditions"]):
+        for condition in (condition for decision in file["decisions"] for condition in decision["conditions"]):
             if "false" not in condition or condition["true"]["status"] == "not-measured":
                 continue
             values: tuple[int, int] = (condition["true"]["count"], condition["false"]["count"])
@@ -80,13 +80,13 @@ def compare(gca: Path, package: Path, scratch: Path) -> bool:
     probed: str = run([*cover, "--lcov", "lcov"], scratch, check=False)
     run(["genhtml", "--branch-coverage", "--output-directory", "html", "lcov"], scratch)
     run([*cover, "--json", "report.json", "--", *TESTS, *NO_PANICS], scratch, check=False, RUSTC_BOOTSTRAP="1")
-    own, other = gca_counts(scratch / "report.json"), llvm_counts(package, scratch)
-    shared: list[Span] = sorted(own.keys() & other.keys())
-    differing: list[Span] = [span for span in shared if own[span] != other[span]]
+    ours, other = gca_counts(scratch / "report.json"), llvm_counts(package, scratch)
+    shared: list[Span] = sorted(ours.keys() & other.keys())
+    differing: list[Span] = [span for span in shared if ours[span] != other[span]]
     is_same: bool = results(plain) == results(probed)
     print(f"{package.name:<14}{results(plain).total():>7}{'yes' if is_same else 'NO':>14}{len(shared):>12}{len(differing):>11}")
     for span in differing:
-        print(f"  {span}: gca {own[span]}, llvm-cov {other[span]}")
+        print(f"  {span}: gca {ours[span]}, llvm-cov {other[span]}")
     return is_same and not differing
 
 

@@ -42,11 +42,11 @@ def in_methods(code: str, pattern: str) -> Iterator[re.Match[str]]:
 
 
 def comparisons(code: str) -> list[Edit]:
-    return [(*own.span(), OTHER[own[0]]) for own in in_methods(code, r"(?<=\s)(<=|>=|==|!=|<|>)(?=\s)")]
+    return [(*operator.span(), OTHER[operator[0]]) for operator in in_methods(code, r"(?<=\s)(<=|>=|==|!=|<|>)(?=\s)")]
 
 
 def constants(code: str) -> list[Edit]:
-    return [(*own.span(), str(int(own[0]) + 1)) for own in in_methods(code, r"(?<=[ (])(?<!add\()\d+\b(?![\]._])")]
+    return [(*number.span(), str(int(number[0]) + 1)) for number in in_methods(code, r"(?<=[ (])(?<!add\()\d+\b(?![\]._])")]
 
 
 def orders(code: str) -> list[Edit]:
@@ -61,22 +61,22 @@ def orders(code: str) -> list[Edit]:
 
 def transitions(code: str) -> list[Edit]:
     found = (re.compile(BRANCH + "( else )?").match(code, start.start()) for start in re.finditer(r"\bif ", code))
-    return [(*own.span(), "" if own[4] else "{}") for own in found if own]
+    return [(*transition.span(), "" if transition[4] else "{}") for transition in found if transition]
 
 
 def actions(code: str) -> list[Edit]:
     assignments = in_methods(code, r"(?<=\n) +self\.(?!inputs |is_\w+_active|\w+_state|steps_|ticks_|\w+_(now|before))[\w.\[\]]+ = [^;]+;")
-    return [(*own.span(), "") for own in assignments]
+    return [(*assignment.span(), "") for assignment in assignments]
 
 
 def branches(code: str) -> list[Edit]:
     places = in_methods(code, r"// (During|Entry|Transition)[^\n]*\n")
-    return [(own.end(), own.end(), f"if {TRIGGER} {{ *self = Self::new(); }}\n") for own in places]
+    return [(place.end(), place.end(), f"if {TRIGGER} {{ *self = Self::new(); }}\n") for place in places]
 
 
 def conditions(code: str) -> list[Edit]:
     found = (re.compile(BRANCH).match(code, start.start()) for start in re.finditer(r"\bif ", code))
-    return [(*own.span(1), f"({own[1]}) || {TRIGGER} ") for own in found if own]
+    return [(*guard.span(1), f"({guard[1]}) || {TRIGGER} ") for guard in found if guard]
 
 
 KINDS: dict[str, Callable[[str], list[Edit]]] = {
@@ -125,8 +125,8 @@ def main(each: int = 4, seed: int = 1) -> bool:
                 line: str = " ".join(code[code.rfind("\n", 0, start) + 1 :].split("\n")[0].split())
                 mutants.append((kind, system, f"line {code.count(chr(10), 0, start) + 1}: {line}", code[:start] + text + code[end:]))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        statuses: list[int] = list(pool.map(lambda own: gate(own[1], own[3]), mutants))
-    counts: Counter[tuple[str, int]] = Counter((own[0], status) for own, status in zip(mutants, statuses))
+        statuses: list[int] = list(pool.map(lambda mutant: gate(mutant[1], mutant[3]), mutants))
+    counts: Counter[tuple[str, int]] = Counter((mutant[0], status) for mutant, status in zip(mutants, statuses))
     for (kind, system, place, code), status in zip(mutants, statuses):
         if status != 1:
             fate: str = f"survives, and equivalence is {equivalence(system, code)}" if status == 0 else "does not compile"

@@ -24,10 +24,10 @@ CORPUS: Path = Path(__file__).resolve().parent.parent / "corpus"
 def compare(title: str, runs: dict[str, Callable[[], Usage]]) -> None:
     """The runs take turns, and each is held to the first."""
     rounds: list[list[Usage]] = [[run() for run in runs.values()] for _ in range(ROUNDS)]
-    best: list[Usage] = [min(own) for own in zip(*rounds)]
+    best: list[Usage] = [min(usages) for usages in zip(*rounds)]
     print(title)
-    for name, own in zip(runs, best):
-        print(f"  {name:<26}{own}{own.seconds / best[0].seconds:8.3f}{own.megabytes / best[0].megabytes:7.2f}", flush=True)
+    for name, usage in zip(runs, best):
+        print(f"  {name:<26}{usage}{usage.seconds / best[0].seconds:8.3f}{usage.megabytes / best[0].megabytes:7.2f}", flush=True)
 
 
 def analysis(scratch: Path, path: Path, *flags: str | Path, is_safe: bool = False) -> Callable[[], Usage]:
@@ -90,9 +90,9 @@ def tenfold(code: str) -> str:
     count: int = machines.count("\nfn step")
 
     def copies(text: str) -> str:
-        return "".join(re.sub(r"\b(T|M|m|step)(\d+)\b", lambda own: f"{own[1]}{int(own[2]) + copy * count}", text) for copy in range(10))
+        return "".join(re.sub(r"\b(T|M|m|step)(\d+)\b", lambda name: f"{name[1]}{int(name[2]) + copy * count}", text) for copy in range(10))
 
-    return "#![no_std]" + copies(machines) + re.sub(r"(?m)(^  (m|step)\d+\b.*\n)+", lambda own: copies(own[0]), top)
+    return "#![no_std]" + copies(machines) + re.sub(r"(?m)(^  (m|step)\d+\b.*\n)+", lambda lines: copies(lines[0]), top)
 
 
 def size(inputs: Path, scratch: Path) -> None:
@@ -113,17 +113,17 @@ def many_files(inputs: Path, scratch: Path) -> dict[str, Path]:
     for name, source in sources.items():
         folder: Path = folders.setdefault(f"{PARTS} modules like {name}", scratch / name)
         folder.mkdir()
-        (folder / "lib.rs").write_text("".join(f"pub mod part{own};\n" for own in range(PARTS)))
-        for own in range(PARTS):
+        (folder / "lib.rs").write_text("".join(f"pub mod part{part};\n" for part in range(PARTS)))
+        for part in range(PARTS):
             # With equal modules, one could take another's result from the cache.
-            unique: str = f"pub fn number() -> u8 {{ {own} + 1 }}\n"
-            (folder / f"part{own}.rs").write_text(source.read_text().replace("#![no_std]", "") + unique)
+            unique: str = f"pub fn number() -> u8 {{ {part} + 1 }}\n"
+            (folder / f"part{part}.rs").write_text(source.read_text().replace("#![no_std]", "") + unique)
     return folders
 
 
 def threads(inputs: Path, scratch: Path) -> None:
     for title, folder in many_files(inputs, scratch).items():
-        compare(title, {f"--threads {own}": analysis(scratch, folder, "--threads", own) for own in "21"})
+        compare(title, {f"--threads {count}": analysis(scratch, folder, "--threads", count) for count in "21"})
         alone: list[bytes] = reports(scratch)
         analysis(scratch, folder, "--threads", "2")()
         assert reports(scratch) == alone
@@ -147,7 +147,7 @@ def cache(inputs: Path, scratch: Path) -> None:
         assert reports(scratch) == warm
 
 
-BENCHMARKS: dict[str, Callable[[Path, Path], None]] = {own.__name__: own for own in (rustc, cargo, eva, size, threads, cache)}
+BENCHMARKS: dict[str, Callable[[Path, Path], None]] = {benchmark.__name__: benchmark for benchmark in (rustc, cargo, eva, size, threads, cache)}
 
 if __name__ == "__main__":
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(BENCHMARKS):

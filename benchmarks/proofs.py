@@ -35,19 +35,19 @@ def witnesses(scratch: Path, paths: list[str]) -> None:
     total: int = 0
     for path in paths:
         report, seconds = gca(scratch, "analyze", path, "--witness")
-        alarms: list[dict[str, Any]] = [own for own in report["checks"] if own["verdict"] in ("unproven", "fails")]
-        lacking: list[dict[str, Any]] = [own for own in alarms if "witness" not in own]
+        alarms: list[dict[str, Any]] = [check for check in report["checks"] if check["verdict"] in ("unproven", "fails")]
+        lacking: list[dict[str, Any]] = [alarm for alarm in alarms if "witness" not in alarm]
         found, total = found + len(alarms) - len(lacking), total + len(alarms)
-        proven: int = sum("proof" in own for own in report["checks"])
+        proven: int = sum("proof" in check for check in report["checks"])
         print(f"{path}: {len(alarms) - len(lacking)} of {len(alarms)}, {proven} proven, {seconds:.1f} s", *report["warnings"])
-        for own in lacking:
-            print(f"    none for {own['kind']} at line {own['line']}{'' if own['kind'] in PANICS else ', which is no panic'}")
+        for alarm in lacking:
+            print(f"    none for {alarm['kind']} at line {alarm['line']}{'' if alarm['kind'] in PANICS else ', which is no panic'}")
     print(f"{found} of {total} alarms have a witness")
 
 
 def show(title: str, report: dict[str, Any]) -> None:
-    for own in report["proofs"]["requirements"]:
-        print(f"{title:<24}{own['id']:<8}{own['result']:<11}{own['seconds']:6.2f} s{own['bytes'] / 1e6:6.0f} MB  {own['detail']}")
+    for proof in report["proofs"]["requirements"]:
+        print(f"{title:<24}{proof['id']:<8}{proof['result']:<11}{proof['seconds']:6.2f} s{proof['bytes'] / 1e6:6.0f} MB  {proof['detail']}")
 
 
 def requirements(scratch: Path) -> None:

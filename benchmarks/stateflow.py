@@ -43,7 +43,7 @@ def traces(folder: Path) -> bool:
             continue
         # A trace with random numbers in it holds only for the generator that drew them.
         is_random: bool = any(printed(seed) != printed(0) for seed in (1, 2, 3))
-        seed: int | None = next((own for own in range(SEEDS * is_random) if printed(own) == wanted["printed"]), None)
+        seed: int | None = next((candidate for candidate in range(SEEDS * is_random) if printed(candidate) == wanted["printed"]), None)
         wrong += seed is None
         print(f"{file.name}: " + (f"prints {printed(0)}" if seed is None else f"is random, and agrees with --seed {seed}"))
     print(f"{exact} of {len(files)} print their trace exactly, and {wrong} are wrong")

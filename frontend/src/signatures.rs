@@ -269,14 +269,14 @@ impl Context {
 
     /// Whether the trait or one of its supertraits has an associated type of this name.
     pub fn declares_type(&self, id: DefId, name: Name, depth: usize) -> bool {
-        let is_own =
+        let is_wanted_type =
             |&member: &DefId| self.defs[member].is_alias() && self.defs[member].name == name;
         let on_self = |ty: &Type| matches!(ty, Type::Path(path) if path.as_ident().is_some_and(|ident| ident.name == "Self"));
         let supertraits =
             self.defs[id].generics.bounds.iter().filter(|(ty, _)| depth > 0 && on_self(ty));
         let mut supertraits =
             supertraits.filter_map(|(_, path)| self.read(id, |reader| reader.trait_named(path)));
-        self.defs[id].members().iter().any(is_own)
+        self.defs[id].members().iter().any(is_wanted_type)
             || supertraits.any(|supertrait| self.declares_type(supertrait, name, depth - 1))
     }
 

@@ -204,17 +204,17 @@ impl TypeReader<'_> {
 
     fn associated(&mut self, base: Ty, name: Name) -> Option<Ty> {
         let context = self.context;
-        let own_trait = context.impl_trait(self.self_owner()).map(|bound| {
+        let implemented_trait = context.impl_trait(self.self_owner()).map(|bound| {
             let identity = context.identity(self.owner);
             TraitRef {
                 def: bound.def,
                 arguments: bound.arguments.iter().map(|ty| ty.substitute(&identity)).collect(),
             }
         });
-        let of_own_trait = own_trait
+        let of_implemented_trait = implemented_trait
             .filter(|bound| bound.arguments[0] == base)
             .and_then(|bound| context.projection(&bound, name));
-        of_own_trait.or_else(|| {
+        of_implemented_trait.or_else(|| {
             let Head::Parameter(_, index) = base.head else { return None };
             let bound = self.bounds_declaring(
                 context.parameters(self.owner)[index as usize].name,

@@ -13,7 +13,7 @@ const LONGEST_ARRAY: u128 = 32;
 impl Lowering<'_> {
     /// Whether the user's code has a say in it. Any other default is zeros, or an empty list that a
     /// range may forbid.
-    fn may_have_own_default(&self, ty: Ty) -> bool {
+    fn may_have_written_default(&self, ty: Ty) -> bool {
         let mut has_users_part = false;
         let mut is_short = true;
         let is_users =
@@ -28,7 +28,7 @@ impl Lowering<'_> {
 
     fn default_of(&mut self, ty: Ty) -> Option<FunctionId> {
         let goal = TraitRef { def: self.context.core("default", "Default"), arguments: vec![ty] };
-        if !self.may_have_own_default(ty)
+        if !self.may_have_written_default(ty)
             || !matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
         {
             return None;

@@ -72,7 +72,7 @@ fn derived(
     let core = format_ident!("{CRATE_PREFIX}{STDLIB}");
     let each = |body: &dyn Fn(&Shape, &[Ident]) -> TokenStream| {
         let arms = shapes.iter().map(|shape| {
-            let (pattern, fields) = shape.bind("own");
+            let (pattern, fields) = shape.bind("this");
             let body = body(shape, &fields);
             quote!(#pattern => #body,)
         });
@@ -81,9 +81,9 @@ fn derived(
     // Variants without fields need no arm: their positions decide.
     let pairwise = |body: OfPair<'_>, by_position: TokenStream| {
         let arms = shapes.iter().filter(|shape| !shape.members.is_empty()).map(|shape| {
-            let (tokens, own_fields) = shape.bind("own");
+            let (tokens, self_fields) = shape.bind("this");
             let (other, other_fields) = shape.bind("other");
-            let body = body(shape, &own_fields, &other_fields);
+            let body = body(shape, &self_fields, &other_fields);
             quote!((#tokens, #other) => #body,)
         });
         quote!(match (self, __other) { #(#arms)* _ => #by_position })

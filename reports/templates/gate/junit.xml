@@ -5,15 +5,15 @@
     <testcase classname="back to back" name="{{ test.name }}">
 {%- let failing = gate.failing_in(Some(test)) -%}
 {%- if let Some(first) = failing.first() -%}
-<failure message="{{ first.subject }}">{% for own in failing %}{{ own.subject }}: {{ own.detail }}
+<failure message="{{ first.subject }}">{% for finding in failing %}{{ finding.subject }}: {{ finding.detail }}
 {% endfor %}</failure>
 {%- endif -%}
 </testcase>
 {%- endfor %}
   </testsuite>
   <testsuite name="coverage and requirements" tests="{{ others.len().max(1) }}" failures="{{ others.len() }}">
-{%- for own in others %}
-    <testcase classname="{{ own.kind.name() }}" name="{{ own.id }}: {{ own.subject }}"><failure message="{{ own.status.name() }}">{{ own.detail }}</failure></testcase>
+{%- for finding in others %}
+    <testcase classname="{{ finding.kind.name() }}" name="{{ finding.id }}: {{ finding.subject }}"><failure message="{{ finding.status.name() }}">{{ finding.detail }}</failure></testcase>
 {%- else %}
     <testcase classname="coverage and requirements" name="all is accounted for"/>
 {%- endfor %}

@@ -86,7 +86,7 @@ function fillFilters() {
     const kinds = distinct(data.items.filter(item => item.part === part).map(item => item.kind));
     if (kinds.length) control('kind').append(new Option(title, part), ...kinds.map(kind => new Option(`\u2003${kind}`, `${part} ${kind}`)));
   }
-  control('result').append(new Option('Any result', ''), ...distinct(data.items.map(item => item.result)).map(own => new Option(own)));
+  control('result').append(new Option('Any result', ''), ...distinct(data.items.map(item => item.result)).map(result => new Option(result)));
   for (const option of control('show').options) option.disabled = option.value !== 'all' && !data.items.some(SHOWN[option.value]);
 }
 

@@ -27,7 +27,7 @@ function follow() {
   const [, file, line] = /^(.*):(\d+)$/s.exec(wanted.get('line') ?? '') ?? [];
   if (file) showSource(file, Number(line));
   if (!wanted.has('finding')) return;
-  const item = data.items.find(own => own.id === wanted.get('finding'));
+  const item = data.items.find(candidate => candidate.id === wanted.get('finding'));
   if (item && !list.items.includes(item)) resetFilters(isFinding(item) ? 'findings' : 'all');
   choose(item);
   if (!item) byId('detail').replaceChildren(make('p', 'warning', `This report has no finding ${wanted.get('finding')}.`));

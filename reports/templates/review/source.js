@@ -108,7 +108,7 @@ const sourceRows = new Rows(byId('source'), 20, drawLine);
 function showSource(path, line, item) {
   if (path !== view.path) {
     view.items = new Map();
-    for (const own of data.items) if (own.place?.[0] === path) addTo(view.items, own.place[1][0], own);
+    for (const item of data.items) if (item.place?.[0] === path) addTo(view.items, item.place[1][0], item);
     view.tokens = longTokens(path);
     byId('source').scrollTo(0, 0);
   }
