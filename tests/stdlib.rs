@@ -131,10 +131,11 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
         Some(truth) => truth == 1,
         None => {
             let mut system = gca_prover::System::new(&machine.terms, &Default::default(), [claim]);
-            matches!(
-                system.check(claim, Budget { conflicts: 2_000, ..Budget::default() }).0,
-                Answer::Reached(_)
-            )
+            match system.check(claim, Budget { conflicts: 2_000, ..Budget::default() }).0 {
+                // To hit one result of `sin` and the like, the solver would have to invert products of floats.
+                Answer::Unknown(_) => machine.terms.float_operations().next().is_some(),
+                answer => matches!(answer, Answer::Reached(_)),
+            }
         }
     };
     if is_possible(agrees) {

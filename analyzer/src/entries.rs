@@ -78,7 +78,7 @@ impl Analysis<'_> {
                     absorb_one(
                         &mut all,
                         CheckId::new(site, *kind),
-                        Observation { may_pass: true, ..seen.clone() },
+                        Observation { may_pass: true, is_blamed: true, ..seen.clone() },
                     );
                 }
             }

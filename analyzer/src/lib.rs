@@ -58,6 +58,8 @@ pub struct Check {
     pub path: Box<[Hop]>,
     /// For an alarm, each recurrence that it depends on and that is not stable, in words.
     pub causes: Vec<&'static str>,
+    /// Whether it answers for library code that runs apart from it, such as a returned iterator.
+    pub is_blamed: bool,
 }
 
 pub struct Outcome {

@@ -15,6 +15,7 @@ struct Seen {
     ranges: Option<Box<Ranges>>,
     inputs: Vec<String>,
     path: Box<[Hop]>,
+    is_blamed: bool,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -31,12 +32,12 @@ pub struct UnitResult {
 
 impl UnitResult {
     pub(crate) fn of(analysis: Analysis<'_>, observations: Observations) -> Self {
-        let detached = |(id, Observation { may_pass, may_fail, ranges, inputs, path }): (
-            CheckId,
-            Observation,
-        )| {
+        let detached = |(
+            id,
+            Observation { may_pass, may_fail, ranges, inputs, path, is_blamed },
+        ): (CheckId, Observation)| {
             let inputs: Vec<String> = inputs.names().iter().map(|&name| name.to_owned()).collect();
-            (id, Seen { may_pass, may_fail, ranges, inputs, path })
+            (id, Seen { may_pass, may_fail, ranges, inputs, path, is_blamed })
         };
         UnitResult {
             checks: observations.into_iter().map(detached).collect(),
@@ -85,13 +86,13 @@ pub fn outcome(program: &Program, parts: Vec<UnitResult>) -> Outcome {
     observations
         .reserve(parts.iter().map(|unit_result| unit_result.checks.len()).max().unwrap_or(0));
     for part in parts {
-        for (id, Seen { may_pass, may_fail, ranges, inputs, path }) in part.checks {
+        for (id, Seen { may_pass, may_fail, ranges, inputs, path, is_blamed }) in part.checks {
             let inputs =
                 inputs.iter().fold(Inputs::NONE, |all, name| all.with(&Inputs::named(name)));
             absorb_one(
                 &mut observations,
                 id,
-                Observation { may_pass, may_fail, ranges, inputs, path },
+                Observation { may_pass, may_fail, ranges, inputs, path, is_blamed },
             );
         }
         all.inferred.absorb(part.inferred);
@@ -109,6 +110,7 @@ pub fn outcome(program: &Program, parts: Vec<UnitResult>) -> Outcome {
         causes: seen.inputs.causes().filter(|_| seen.may_fail).collect(),
         ranges: seen.ranges,
         path: seen.path,
+        is_blamed: seen.is_blamed,
     };
     let mut checks: Vec<Check> = observations.into_iter().map(check).collect();
     checks.sort_unstable_by_key(|check| check.id);

@@ -149,6 +149,8 @@ pub struct Observation {
     pub inputs: Inputs,
     /// The calls that lead to the first of those.
     pub path: Box<[Hop]>,
+    /// Whether it answers for a failure in library code that runs apart from it.
+    pub is_blamed: bool,
 }
 
 impl Observation {
@@ -194,13 +196,16 @@ pub type Observations = FxHashMap<CheckId, Observation>;
 
 pub fn absorb(all: &mut Observations, more: &Observations) {
     more.iter().for_each(|(check, seen)| {
-        all.entry(*check).or_default().add(&seen.summed_up(), || seen.path.clone())
+        let known = all.entry(*check).or_default();
+        known.is_blamed |= seen.is_blamed;
+        known.add(&seen.summed_up(), || seen.path.clone())
     });
 }
 
 pub fn absorb_one(all: &mut Observations, check: CheckId, seen: Observation) {
     let known = all.entry(check).or_default();
     if known.may_pass || known.may_fail {
+        known.is_blamed |= seen.is_blamed;
         known.add(&seen.summed_up(), || seen.path)
     } else {
         *known = seen

@@ -113,6 +113,10 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
             _ => return None,
         }
     }
+    // Only a part of a dependency has been read.
+    if found.iter().any(|&function| program[function].origin == Origin::Dependency) {
+        return None;
+    }
     // What no caller can construct comes from somewhere else, and holds anything.
     found
         .iter()

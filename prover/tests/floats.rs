@@ -16,6 +16,7 @@ macro_rules! cases {
             $float::from_bits(bits as $bits)
         }
         fn written(value: $float) -> u128 {
+            let value = std::hint::black_box(value);
             if value.is_nan() { $float::NAN } else { value }.to_bits().into()
         }
         let mut all: Vec<Case> = vec![

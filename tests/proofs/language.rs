@@ -117,7 +117,7 @@ fn floats_give_a_sound_proof_or_a_replayed_counterexample() {
         &[
             ("proven", "When speed >= 0; Then result.0 <= 9.5"),
             ("falsified", "Then result.0 <= 9.5"),
-            ("undecided", "When speed > 0 and speed < 1; Then result.1 < 1"),
+            ("proven", "When speed > 0 and speed < 1; Then result.1 < 1"),
         ],
     );
 }
@@ -253,7 +253,7 @@ impl Unit {
     }
 }";
     let cases = [
-        ("undecided", "When speed > 100.0; Then speed > 50.0"),
+        ("vacuous", "When speed > 100.0; Then speed > 50.0"),
         ("vacuous", "Given always not previous(trip); When trip; Then false in the next step"),
         ("vacuous", "Given always not previous(trip); When trip; Then eventually false"),
         ("proven", "When trip; Then fault in the next step"),

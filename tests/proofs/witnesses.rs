@@ -184,8 +184,8 @@ fn an_orange_turns_green_only_if_every_value_of_its_struct_is_accounted_for() {
                 .is_some_and(|proof| proof.ends_with("for any sequence of calls")),
         )
     };
-    assert_eq!(verdict(code, &[]), ("unproven".to_owned(), false));
-    assert_eq!(verdict(code, &["--witness"]), ("proven".to_owned(), true));
+    assert_eq!(verdict(code, &["--precision", "1"]), ("unproven".to_owned(), false));
+    assert_eq!(verdict(code, &[]), ("proven".to_owned(), true));
     for changed in [
         code.replace("pub fn new() -> Self { Pair { a: 0, b: 0x55 } }", ""),
         code.replace("pub fn new()", "fn new()"),

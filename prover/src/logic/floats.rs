@@ -72,7 +72,10 @@ impl FloatOp {
                 });
             }
         };
-        Term::of_float(if result.is_nan() { f64::NAN } else { result }, width).value()
+        // This is decided on the bits, as the compiler may take one NaN for another.
+        let bits = Term::of_float(result, width).value()?;
+        let is_nan = bits & !(1 << (width - 1)) > Term::of_float(f64::INFINITY, width).value()?;
+        if is_nan { Term::of_float(f64::NAN, width).value() } else { Some(bits) }
     }
 }
 

@@ -288,8 +288,14 @@ impl Machine<'_> {
                 )
             }
             Rvalue::Repeat(value) => {
-                let Type::Array { length: Length::Known(length), .. } = program[ty] else {
-                    return Err(Halt::Unsupported("a const parameter"));
+                let length = match program[ty] {
+                    Type::Array { length: Length::Known(length), .. } => length,
+                    Type::Array { length: Length::Parameter(_), .. }
+                        if let Some(chosen) = self.const_argument =>
+                    {
+                        chosen
+                    }
+                    _ => return Err(Halt::Unsupported("a const parameter")),
                 };
                 self.spend(length / 8)?;
                 Value::parts(vec![self.operand(state, value)?; length as usize])

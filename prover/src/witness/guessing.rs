@@ -51,6 +51,15 @@ pub struct Guesser<'a> {
     pub work: u64,
 }
 
+/// Each method of a generic struct has its own parameters, for which a witness makes one choice.
+fn is_same_type(program: &Program, first: TypeId, second: TypeId) -> bool {
+    let open_family = |ty: TypeId| match &program[ty] {
+        Type::Record(record) if program.open_instances.contains_key(&ty) => record.family,
+        _ => None,
+    };
+    first == second || open_family(first).is_some() && open_family(first) == open_family(second)
+}
+
 /// Within the ranges of each struct in it.
 pub fn confined_within(machine: &mut Machine<'_>, value: &Value, ty: TypeId) -> Value {
     let program = machine.program;
@@ -261,9 +270,12 @@ impl<'a> Guesser<'a> {
     }
 
     fn takes(&self, function: FunctionId, ty: TypeId) -> bool {
-        self.program[function].locals[1..=self.program[function].parameters]
-            .iter()
-            .any(|&parameter| parameter != ty && referent(self.program, parameter) == ty)
+        self.program[function].locals[1..=self.program[function].parameters].iter().any(
+            |&parameter| {
+                let lent = referent(self.program, parameter);
+                lent != parameter && is_same_type(self.program, lent, ty)
+            },
+        )
     }
 
     /// Adds the calls that make a value of the type, and gives the index of the one that returns
@@ -275,7 +287,8 @@ impl<'a> Guesser<'a> {
             .iter()
             .copied()
             .filter(|&function| {
-                made_by(self.program, function).0 == ty && !self.takes(function, ty)
+                is_same_type(self.program, made_by(self.program, function).0, ty)
+                    && !self.takes(function, ty)
             })
             .collect();
         match self.pick(&makers) {
@@ -393,7 +406,7 @@ impl<'a> Guesser<'a> {
                 });
             let is_alike = |action: &usize| {
                 inner != ty
-                    && sequence.type_of(program, *action) == inner
+                    && is_same_type(program, sequence.type_of(program, *action), inner)
                     && (is_shared || !arguments.contains(&Argument::Result(*action)))
             };
             let lent = arguments.iter().filter_map(|argument| {

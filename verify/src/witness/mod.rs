@@ -145,15 +145,18 @@ impl Search {
             started.collect::<BTreeSet<FunctionId>>().into_iter().collect();
         let findings =
             witness::find(program, &callers(program, &entries, &analysed.schedules), &open, budget);
-        let red: BTreeSet<Check> = outcome
+        // The solver follows only the calls that the code itself makes.
+        let beyond_proof: BTreeSet<Check> = outcome
             .checks
             .iter()
-            .filter(|check| check.verdict == Verdict::Fails)
+            .filter(|check| check.verdict == Verdict::Fails || check.is_blamed)
             .map(|check| (check.id.site, check.id.kind))
             .collect();
         let may_leave_a_range = may_leave_a_range(outcome);
         open.retain(|check, _| {
-            !findings.sequences.contains_key(check) && !red.contains(check) && !may_leave_a_range
+            !findings.sequences.contains_key(check)
+                && !beyond_proof.contains(check)
+                && !may_leave_a_range
         });
         let proven = safety::prove(
             program,
