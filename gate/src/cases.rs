@@ -119,22 +119,12 @@ impl Fixture<'_> {
                     && !is_for_requirements(&column.name)
         });
         let in_code = |column: &Column| name_in_code(self.config, &column.name);
-        // A column that is misspelt may be an expected output, which would then go unchecked.
         for column in vector.columns.iter().filter(|column| {
             !is_input(column)
                 && !self.code.inputs.may_name_signal(&in_code(column))
                 && !gca_base::table::is_remark(&column.name)
         }) {
-            let subject = format!("the column `{}` of {}", column.name, vector.name);
-            findings
-                .add(
-                    Kind::NotCompared,
-                    &[&vector.name, &column.name],
-                    subject,
-                    "it names no input and no output".to_owned(),
-                    &[&column.name],
-                )
-                .test = Some(vector.name.clone());
+            findings.add_unknown_column(column, &vector.name, &vector.name);
         }
         let simulate = |system: &System| {
             let stimulus = Stimulus::of(

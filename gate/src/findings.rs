@@ -5,6 +5,7 @@ use gca_evidence::proofs::{Proof, Verdict};
 use gca_harness::expectations::Expectations;
 use gca_harness::signals::{Signal, Signals, name_in_code};
 use gca_harness::vectors::code::Code;
+use gca_harness::vectors::columns::Column;
 use gca_project::config::Config;
 use gca_review::{ReviewFile, fingerprint};
 use std::collections::HashMap;
@@ -108,6 +109,15 @@ impl Findings {
             );
             finding.test = Some(test.to_owned());
         }
+    }
+
+    /// It may be a misspelt output, which would then go unchecked.
+    pub fn add_unknown_column(&mut self, column: &Column, table: &str, test: &str) {
+        let subject = format!("the column `{}` of {table}", column.name);
+        let detail = "it names no input and no output".to_owned();
+        let finding =
+            self.add(Kind::NotCompared, &[table, &column.name], subject, detail, &[&column.name]);
+        finding.test = Some(test.to_owned());
     }
 
     /// A run that stops, or that the observer rejects.

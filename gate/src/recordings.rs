@@ -5,7 +5,7 @@ use super::findings::Findings;
 use gca_base::{Error, InputError};
 use gca_charts::{Type, Value};
 use gca_evidence::gate::Kind;
-use gca_harness::expectations::Expectations;
+use gca_harness::expectations::{Expectations, may_hold_expectations};
 use gca_harness::signals::Trace;
 use gca_harness::tolerance::{Series, Tolerance};
 use gca_harness::vectors::columns::{self, Clock, Column, Vector};
@@ -195,6 +195,13 @@ impl Fixture<'_> {
             }
             let recorded = Expectations::read(self.signals, &table, self.inputs)?;
             findings.add_unseen(&recorded, &table.name, &cases[case].name);
+            let is_unknown = |column: &&Column| {
+                may_hold_expectations(column, self.inputs)
+                    && !self.signals.names.may_name_signal(&column.name)
+            };
+            for column in table.columns.iter().filter(is_unknown) {
+                findings.add_unknown_column(column, &table.name, &cases[case].name);
+            }
             if let Some((step, signal)) =
                 cases[case].inputs.first_difference(&InputChanges::of(&table, self.inputs))
             {

@@ -15,6 +15,9 @@ use gca_base::{Error, InputError};
 use gca_project::config::Config;
 use std::time::Duration;
 
+/// They head a column that names or numbers the rows.
+const LABELS: [&str; 6] = ["case", "no", "nr", "row", "test", "testcase"];
+
 pub struct Expectations {
     pub trace: Trace,
     /// For each output with values that fall between two steps, its name and what to say.
@@ -105,6 +108,7 @@ impl<'a> Checker<'a> {
                 .map(|sample| &sample.cell)
                 .filter(|cell| !cell.text.is_empty());
             may_hold_expectations(column, inputs)
+                && !LABELS.contains(&gca_base::table::simplified(&column.name).as_str())
                 && !signals.names.may_name_signal(&column.name)
                 && cells.any(|cell| !cell.is_prose())
                 && (lacks_output

@@ -171,9 +171,17 @@ impl Request {
             }
         } else {
             for finding in self.chosen(all, |finding| finding.tracking.status == Status::Stale)? {
-                file.review_of(finding).ok_or_else(|| {
+                let review = file.review_of(finding).ok_or_else(|| {
                     Error::input(format!("`{}` has no review to reconfirm", finding.id))
                 })?;
+                // Its author has not seen the code as it is now, so another name must take over.
+                if let Some(earlier) =
+                    review.author.as_deref().filter(|&earlier| Some(earlier) != author)
+                {
+                    author.ok_or_else(|| Error::input(format!("the review of `{}` is by {earlier}; say with `--author` who confirms it now", finding.id)))?;
+                    changes.told +=
+                        &format!("Taken over for {}: {}\n", finding.id, review.in_words());
+                }
                 changes.edits.push(file.renewed(author, Vec::new(), finding)?);
             }
         }

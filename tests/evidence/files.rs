@@ -163,6 +163,9 @@ fn a_merge_refuses_a_changed_part_and_finds_a_missing_one() {
     project.expect("analyze code/doors.rs --json doors.json", 0, "");
     project.expect("merge brake.json --whole code", 2, "no report has `code/doors.rs`");
     project.expect("merge brake.json doors.json --whole code", 0, "");
+    project.write("gca.toml", "[build]\npointer-width = 16");
+    project.expect("merge brake.json doors.json", 2, "it was made without");
+    std::fs::remove_file(project.path("gca.toml")).unwrap();
     project.edit("code/doors.rs", "/ 2", "+ 2");
     project.expect("merge brake.json doors.json", 2, "code/doors.rs has changed");
     assert!(

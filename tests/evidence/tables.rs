@@ -218,7 +218,10 @@ fn an_expectation_that_cannot_be_compared_never_passes() {
     let code = "pub struct Out { pub level: u8, pub limit: Option<u8>, pub step: u8 }
 #[derive(Default)] pub struct Unit { count: u8 }
 pub fn run(unit: &mut Unit, a: u8) -> Out { unit.count = a; Out { level: a, limit: None, step: 0 } }";
-    let project = Project::of(&[("lib.rs", code), ("gca.toml", "[[component]]\nstep = 'run'")]);
+    let project = Project::of(&[
+        ("lib.rs", code),
+        ("gca.toml", "[[component]]\ninit = 'Unit::default'\nstep = 'run'"),
+    ]);
     let cases = [
         ("a,level,outputs.step\n1,1,0\n", 0, ""),
         ("a,level,outputs.step,limit\n1,1,0,99\n", 1, "the column `limit` names no input"),
@@ -347,6 +350,8 @@ fn a_recording_and_a_reference_count_whole() {
         1,
         "in step 4 (row 5), the target has had another `speed`",
     );
+    project.edit("logs/all.csv", "speed", "v");
+    project.expect("gate . --no-analysis --recorded logs", 1, "the column `v` of logs/all.csv");
 
     project.write(
         "gca.toml",

@@ -138,7 +138,8 @@ fn to_fix_does_not_pass_and_a_second_approver_can_be_demanded() {
     folder.review(&["--approve", "second"]);
     assert_says(&folder.analyze(&[]), 0, "approved by second");
     folder.statuses(&ADD.replace("200", "201"));
-    folder.review(&["--reconfirm", "--author", "first"]);
+    assert_says(&folder.review(&["--reconfirm"]), 2, "is by first; say with `--author`");
+    assert_says(&folder.review(&["--reconfirm", "--author", "third"]), 0, "by first");
     assert_eq!(tracked(&folder.analyze(&[]), "status"), ["unapproved"]);
 }
 

@@ -4,6 +4,7 @@ use gca_base::Error;
 use gca_base::digest::sha256;
 use gca_evidence::audit::Input;
 use gca_evidence::merge::Part;
+use gca_project::config::Config;
 use gca_project::freshness::{Freshness, Sources, folders_under};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -26,6 +27,15 @@ fn home_of(part: &Part, top: &Path) -> Result<Option<PathBuf>, Error> {
                 std::fs::read(folder.join(&input.path))
                     .map_or(!input.path.ends_with("Cargo.lock"), |now| sha256(now) != input.sha256)
             };
+            if let Some(settings) =
+                Config::find(&folder)?.path().filter(|_| part.evidence.configuration.is_none())
+            {
+                return Err(Error::input(format!(
+                    "{}: it was made without {}; analyse it again",
+                    part.name,
+                    settings.display()
+                )));
+            }
             match part.evidence.rests_on.iter().find(is_changed) {
                 Some(input) => Err(Error::input(format!(
                     "{}: its {} has changed since this report was made, or is gone; \

@@ -62,8 +62,9 @@ fn is_range(text: &str) -> bool {
     let parts =
         spaced.split([' ', '[', ']', ',', ';', '=', '…', '–']).filter(|part| !part.is_empty());
     let numbers: Vec<bool> = parts.map(|part| part.parse::<f64>().is_ok()).collect();
-    numbers == [true, true]
-        && !(Cell { text: text.to_owned(), is_number: false }.is_value() && !text.contains(' '))
+    let is_one_number =
+        !text.contains(' ') && Cell { text: text.to_owned(), is_number: false }.is_value();
+    numbers == [true, true] && !is_one_number
 }
 
 impl SignalList<'_> {
