@@ -102,6 +102,10 @@ pub struct Invariants {
 }
 
 impl Invariants {
+    pub fn is_empty(&self) -> bool {
+        self.known.is_empty()
+    }
+
     pub fn keys(&self, subject: Subject) -> Vec<Key> {
         self.known.get(&subject).into_iter().flat_map(BTreeMap::keys).cloned().collect()
     }
@@ -305,7 +309,12 @@ impl Analysis<'_> {
     pub(crate) fn unguard_exposed(&mut self) {
         for root in &self.unit.roots {
             match *root {
-                Item::Type(ty) if matches!(&self.program[ty], Type::Record(record) if record.role == Role::Unguarded) => {
+                Item::Type(ty)
+                    if matches!(
+                        &self.program[ty],
+                        Type::Record(record) if record.role == Role::Unguarded
+                    ) =>
+                {
                     self.unguard(ty)
                 }
                 Item::Global(global) if self.is_written_unseen(global) => {

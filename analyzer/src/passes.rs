@@ -17,19 +17,19 @@ fn count_open(program: &Program, observations: &Observations) -> usize {
     observations.iter().filter(|(check, seen)| focus::is_open(program, check, seen)).count()
 }
 
-/// Whether it has what a control law is made of: floats, a division of a sum or a product, or a
-/// difference beside an array.
-fn computes_signals(program: &Program, function: &Function) -> bool {
+/// Whether it has what a control law is made of: floats, a difference beside a look-up, or a
+/// division of a sum that may be fed back.
+fn computes_signals(program: &Program, function: &Function, has_feedback: bool) -> bool {
     let mut sums = FxHashSet::default();
     let mut has_difference = false;
     let mut has_index = false;
     for statement in function.statements().filter(|_| function.origin != Origin::Standard) {
-        has_index |= matches!(statement, Statement::BoundsCheck { .. });
+        has_index |= matches!(statement, Statement::BoundsCheck { index: Operand::Copy(_), .. });
         match statement {
             Statement::Define(local, Rvalue::Arithmetic(op, left, ..)) => {
                 let is_of_sum = matches!(left, Operand::Copy(place) if sums.contains(&place.local));
                 let divides = matches!(op, Arithmetic::Div | Arithmetic::Shr);
-                if divides && is_of_sum
+                if divides && is_of_sum && has_feedback
                     || matches!(program[function.locals[local.index()]], Type::Float(_))
                 {
                     return true;
@@ -95,12 +95,16 @@ impl Analysis<'_> {
         finer
     }
 
-    /// Starts afresh with affine forms, for filters, look-up tables and running sums. It is the last
-    /// pass and has a budget of its own, so it can only settle more.
+    /// Starts afresh with affine forms, for filters, look-up tables and running sums. It is the
+    /// last pass and has a budget of its own, so it can only settle more.
     fn follow_forms(&mut self, observations: &mut Observations, progress: Progress<'_>) {
         let program = self.program;
+        let repeats =
+            |function: &Function| function.origin == Origin::Driver || !function.loops.is_empty();
+        let functions = || self.unit.functions().map(|id| &program[id]);
+        let has_feedback = !self.invariants.is_empty() || functions().any(repeats);
         if count_open(program, observations) == 0
-            || !self.unit.functions().any(|id| computes_signals(program, &program[id]))
+            || !functions().any(|function| computes_signals(program, function, has_feedback))
         {
             return;
         }

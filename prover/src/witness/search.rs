@@ -16,7 +16,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const FUEL_OF_AN_ENTRY: u64 = 20;
 const FUEL_OF_ALL: u64 = 400;
 /// An entry point gets this much, however many there are.
-const LEAST_FUEL_OF_AN_ENTRY: u64 = 10_000;
+const LEAST_FUEL_OF_AN_ENTRY: u64 = 1000;
 /// For each conflict, so many statements may run to shorten one sequence.
 const FUEL_OF_SHRINKING: u64 = 3;
 /// Of the solver's budget, one shape of calls gets this part, and making its terms that.
@@ -117,16 +117,25 @@ struct Search<'a> {
     solver: Allowance,
     /// What the entry point that has its turn may run.
     fuel: u64,
+    /// What is left for all sequences together.
+    fuel_to_shrink: u64,
 }
 
 impl Search<'_> {
     fn attempt(&mut self, sequence: &mut Sequence, fuel: u64) {
         let failure = self.runner.failure(sequence, fuel);
         if let Some(check) = failure.filter(|check| self.wanted.remove(check)) {
+            let start = self.runner.spent;
             self.findings.doubtful.extend(self.runner.has_made_up().then_some(check));
-            let least_fuel = FUEL_OF_SHRINKING * self.budget.conflicts;
-            let shortest =
-                shrinking::shrink(&mut self.runner, sequence.clone(), check, fuel, least_fuel);
+            let allowed = (FUEL_OF_SHRINKING * self.budget.conflicts).max(3 * fuel).min(self.fuel);
+            let shortest = shrinking::shrink(
+                &mut self.runner,
+                sequence.clone(),
+                check,
+                fuel,
+                allowed.min(self.fuel_to_shrink),
+            );
+            self.fuel_to_shrink = self.fuel_to_shrink.saturating_sub(self.runner.spent - start);
             self.findings.sequences.insert(check, shortest);
         }
     }
@@ -335,6 +344,7 @@ pub fn find(
         findings: Findings::default(),
         budget,
         solver,
+        fuel_to_shrink: budget.conflicts * FUEL_OF_ALL / 2,
         fuel: (budget.conflicts * FUEL_OF_AN_ENTRY)
             .min(budget.conflicts * FUEL_OF_ALL / entries)
             .max(LEAST_FUEL_OF_AN_ENTRY),

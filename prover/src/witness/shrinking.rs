@@ -123,16 +123,19 @@ fn without(sequence: &Sequence, index: usize) -> Sequence {
     rest
 }
 
-/// One run may take so much `fuel`, and all together three times that or else `least_fuel`.
+/// One run may take so much `fuel`, and none starts once they have taken what is `allowed`.
 pub(super) fn shrink(
     runner: &mut Runner<'_>,
     mut best: Sequence,
     check: Check,
     fuel: u64,
-    least_fuel: u64,
+    allowed: u64,
 ) -> Sequence {
+    if allowed == 0 {
+        return best;
+    }
     let program = runner.machine.program;
-    let end = runner.spent + least_fuel.max(3 * fuel);
+    let end = runner.spent + allowed;
     let was_made_up = runner.has_made_up();
     let mut improves = |mut other: Sequence, best: &mut Sequence| {
         let is_better = runner.spent < end

@@ -32,7 +32,7 @@ const MOST_ROWS: u64 = 100_000;
 /// What the alarms get without `--witness`. Its time is never reached, so that every machine gives
 /// the same result.
 pub const DEFAULT_SEARCH: Budget =
-    Budget { conflicts: 10_000, time: std::time::Duration::from_secs(3600), bytes: 128 << 20 };
+    Budget { conflicts: 4000, time: std::time::Duration::from_secs(3600), bytes: 128 << 20 };
 
 #[derive(Default)]
 pub struct Search {
