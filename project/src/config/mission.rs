@@ -21,7 +21,10 @@ const UNITS: [(&[&str], u128); 8] = [
 ];
 
 fn size_of_unit(unit: &str) -> Option<u128> {
-    UNITS.iter().find(|(names, _)| names.contains(&unit)).map(|&(_, size)| size)
+    UNITS
+        .iter()
+        .find(|(names, _)| names.iter().any(|name| name.eq_ignore_ascii_case(unit)))
+        .map(|&(_, size)| size)
 }
 
 pub fn seconds_in(unit: &str) -> Option<f64> {
