@@ -1,4 +1,5 @@
-//! Times a controller's `step` on seeded inputs. It prints the best of several rounds, in nanoseconds a step.
+//! Times a controller's `step` on seeded inputs. It prints the best of several rounds, in
+//! nanoseconds a step.
 
 use std::hint::black_box;
 use std::time::Instant;

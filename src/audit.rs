@@ -21,7 +21,13 @@ pub struct Arguments {
     #[command(flatten)]
     settings: flags::Settings,
     /// Run nothing, and say which inputs have changed since this JSON report
-    #[arg(long, value_name = "REPORT", num_args = 0..=1, default_missing_value = output::DEFAULT_JSON, conflicts_with_all = ["pdf", "json", "html"])]
+    #[arg(
+        long,
+        value_name = "REPORT",
+        num_args = 0..=1,
+        default_missing_value = output::DEFAULT_JSON,
+        conflicts_with_all = ["pdf", "json", "html"]
+    )]
     verify: Option<PathBuf>,
 }
 

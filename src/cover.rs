@@ -21,7 +21,12 @@ pub struct Arguments {
     exports: OfCoverage,
     /// Exit with 1 under these percentages, as in `branch=100,mcdc=90`. A bare number is for every
     /// metric
-    #[arg(long, value_name = "METRIC=PERCENT", value_delimiter = ',', value_parser = thresholds::parse)]
+    #[arg(
+        long,
+        value_name = "METRIC=PERCENT",
+        value_delimiter = ',',
+        value_parser = thresholds::parse
+    )]
     fail_under: Vec<thresholds::Threshold>,
     /// The form of MC/DC
     #[arg(long, default_value = "masking")]

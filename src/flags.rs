@@ -96,7 +96,11 @@ impl Limits {
 pub struct Settings {
     /// Set each rule's level for this safety integrity level [default: as in gca.toml, or else all
     /// advisory]
-    #[arg(long, value_name = "0-4", value_parser = clap::value_parser!(u8).range(0..=i64::from(HIGHEST_SIL)))]
+    #[arg(
+        long,
+        value_name = "0-4",
+        value_parser = clap::value_parser!(u8).range(0..=i64::from(HIGHEST_SIL))
+    )]
     pub sil: Option<u8>,
     /// 0: functions apart; 1: calls in context; 2: then more work on what is unproven; 3: ten times
     /// as much [default: 2]

@@ -67,7 +67,12 @@ pub struct Runs {
     seed: u32,
     /// Exit with 1 under these percentages, as in `decision=100,mcdc=90`. A bare number is for
     /// every metric
-    #[arg(long, value_name = "METRIC=PERCENT", value_delimiter = ',', value_parser = thresholds::parse_for_model)]
+    #[arg(
+        long,
+        value_name = "METRIC=PERCENT",
+        value_delimiter = ',',
+        value_parser = thresholds::parse_for_model
+    )]
     fail_under: Vec<thresholds::Threshold>,
     /// The form of MC/DC
     #[arg(long, default_value = "masking")]

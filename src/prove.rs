@@ -8,7 +8,8 @@ use gca_verify::prove;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
-#[command(mut_arg("path", |path| path.help("The code as for `gca analyze`, or an .slx, .mdl or .chart file")))]
+#[command(mut_arg("path", |path| path.help("The code as for `gca analyze`, or an .slx, .mdl or \
+ .chart file")))]
 pub struct Arguments {
     #[command(flatten)]
     input: flags::Configured,

@@ -36,7 +36,12 @@ pub struct Arguments {
     #[arg(long, value_name = "TEXT")]
     reason: Option<String>,
     /// `to-fix` does not pass
-    #[arg(long, default_value = "justified", requires = "reason", value_parser = one_of(Judgement::ALL, Judgement::name))]
+    #[arg(
+        long,
+        default_value = "justified",
+        requires = "reason",
+        value_parser = one_of(Judgement::ALL, Judgement::name)
+    )]
     status: Judgement,
     /// The risk, if the reason is wrong
     #[arg(long, requires = "reason", value_parser = one_of(Severity::ALL, Severity::name))]

@@ -14,7 +14,11 @@ pub struct Arguments {
     /// Explain these rules [default: list all, with the levels that a gca.toml here gives them]
     ids: Vec<String>,
     /// List the levels at this safety integrity level
-    #[arg(long, value_name = "0-4", value_parser = clap::value_parser!(u8).range(0..=i64::from(HIGHEST_SIL)))]
+    #[arg(
+        long,
+        value_name = "0-4",
+        value_parser = clap::value_parser!(u8).range(0..=i64::from(HIGHEST_SIL))
+    )]
     sil: Option<u8>,
     /// Explain every rule, as one page of Markdown
     #[arg(long, conflicts_with_all = ["ids", "sil"])]

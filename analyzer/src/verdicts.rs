@@ -279,7 +279,12 @@ impl Analysis<'_> {
         kinds.sort();
         kinds.dedup();
         // Like a bare `panic!`, a function that never returns is orange rather than red.
-        let never_returns = |&callee: &FunctionId| matches!(&self.program[self.program[callee].locals[0]], Type::Enum(variants) if variants.is_empty());
+        let never_returns = |&callee: &FunctionId| {
+            matches!(
+                &self.program[self.program[callee].locals[0]],
+                Type::Enum(variants) if variants.is_empty()
+            )
+        };
         let returned = returned || callees.iter().any(never_returns);
         // Code without source is no check of the call unless the call gets there.
         kinds.retain(|kind| *kind < CheckKind::Call || charge.inside.contains_key(kind));

@@ -373,7 +373,12 @@ impl Chart {
 
     /// The input or output event that this data carries.
     pub fn event_of_signal(&self, data: DataId) -> Option<EventId> {
-        self.events.iter().position(|event| matches!(event.kind, EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data))
+        self.events.iter().position(|event| {
+            matches!(
+                event.kind,
+                EventKind::Input(_, signal) | EventKind::Output(_, signal) if signal == data
+            )
+        })
     }
 
     /// Such as `On.Fan1`.

@@ -120,7 +120,13 @@ impl<'a> Types<'a> {
                 .find_map(|(data, flow)| Some((*data, types.given(*data, flow)?)));
             // `x = x + 1` says nothing of `x`, which is then as it starts.
             let is_unaided = |&data: &DataId| {
-                let reads_itself = |flow: &Flow<'_>| matches!(flow, Flow::Value(value, _) if value.parts().iter().any(|part| part.kind == Kind::Data(data)));
+                let reads_itself = |flow: &Flow<'_>| {
+                    matches!(
+                        flow,
+                        Flow::Value(value, _)
+                            if value.parts().iter().any(|part| part.kind == Kind::Data(data))
+                    )
+                };
                 is_open(data)
                     && (chart.data[data].element.is_some()
                         || flows.iter().all(|(target, flow)| *target != data || reads_itself(flow)))

@@ -128,7 +128,13 @@ impl Context {
                 .filter(|(_, used)| *used == path.segments.len())
         };
         let other = if space == Namespace::Types { Namespace::Values } else { Namespace::Types };
-        let is_defined = |found: Option<(Resolution, usize)>| matches!(found, Some((Resolution::Def(id), _)) if space == Namespace::Values || self.defs[id].krate == STDLIB);
+        let is_defined = |found: Option<(Resolution, usize)>| {
+            matches!(
+                found,
+                Some((Resolution::Def(id), _))
+                    if space == Namespace::Values || self.defs[id].krate == STDLIB
+            )
+        };
         match whole(space, trail) {
             Some((Resolution::Foreign(_), _)) if is_defined(whole(other, trail)) => None,
             Some((found, _)) => Some(found),

@@ -271,7 +271,12 @@ impl Context {
     pub fn declares_type(&self, id: DefId, name: Name, depth: usize) -> bool {
         let is_wanted_type =
             |&member: &DefId| self.defs[member].is_alias() && self.defs[member].name == name;
-        let on_self = |ty: &Type| matches!(ty, Type::Path(path) if path.as_ident().is_some_and(|ident| ident.name == "Self"));
+        let on_self = |ty: &Type| {
+            matches!(
+                ty,
+                Type::Path(path) if path.as_ident().is_some_and(|ident| ident.name == "Self")
+            )
+        };
         let supertraits =
             self.defs[id].generics.bounds.iter().filter(|(ty, _)| depth > 0 && on_self(ty));
         let mut supertraits =

@@ -240,7 +240,12 @@ impl TypeReader<'_> {
             .generic_owners(self.owner)
             .into_iter()
             .flat_map(|owner| &context.defs[owner].generics.bounds);
-        let is_parameter = |ty: &Type| matches!(ty, Type::Path(path) if path.as_ident().is_some_and(|ident| ident.name == parameter));
+        let is_parameter = |ty: &Type| {
+            matches!(
+                ty,
+                Type::Path(path) if path.as_ident().is_some_and(|ident| ident.name == parameter)
+            )
+        };
         let mut paths = bounds.filter(|(bounded, _)| is_parameter(bounded)).map(|(_, path)| path);
         let path = paths.find(|path| {
             self.trait_named(path).is_some_and(|id| context.declares_type(id, name, depth))

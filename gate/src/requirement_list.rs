@@ -149,7 +149,14 @@ pub fn unread(config: &Config) -> Vec<String> {
         .into_iter()
         .filter(is_list)
         .filter(|_| config.gate().requirements.is_none());
-    lists.map(|name| format!("{name} is not read; to hold the gate to it, state `requirements = \"{name}\"` under `[gate]`")).collect()
+    lists
+        .map(|name| {
+            format!(
+                "{name} is not read; to hold the gate to it, state `requirements = \
+     \"{name}\"` under `[gate]`"
+            )
+        })
+        .collect()
 }
 
 /// From all its sheets.

@@ -50,7 +50,8 @@ impl Expectations {
             let outputs = signals.names.named_by(heading).unwrap_or_default();
             if outputs.iter().any(|&output| binding.columns[output].is_none()) {
                 let message = format!(
-                    "`{heading}` may count the steps or name the output; give the output a column `outputs.{heading}`, in which `-` expects nothing"
+                    "`{heading}` may count the steps or name the output; give the output a \
+                     column `outputs.{heading}`, in which `-` expects nothing"
                 );
                 return Err(vector.origin.error((vector.header_row, 0), message));
             }
@@ -91,8 +92,8 @@ pub struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    /// `are_all` tells whether the signals are all that a column could be meant for, as a model's outputs are.
-    /// Code also has private state, and results that gca cannot compare.
+    /// `are_all` tells whether the signals are all that a column could be meant for, as a model's
+    /// outputs are. Code also has private state, and results that gca cannot compare.
     pub fn new(
         signals: &'a Signals,
         vector: &Vector,

@@ -67,7 +67,12 @@ impl Tolerance {
     /// The steps that differ. Each value must have its like on the other side, so that no pulse is
     /// lost or gained.
     pub fn mismatches(&self, expected: &Series, actual: &Series) -> Vec<usize> {
-        let is_close = |expected_step: usize, other: usize| matches!((expected.get(expected_step), actual.get(other)), (Some(Some(a)), Some(Some(b))) if self.is_close(a, b));
+        let is_close = |expected_step: usize, other: usize| {
+            matches!(
+                (expected.get(expected_step), actual.get(other)),
+                (Some(Some(a)), Some(Some(b))) if self.is_close(a, b)
+            )
+        };
         let differs = |&step: &usize| {
             let around = |before: usize, after: usize| {
                 step.saturating_sub(before)..step.saturating_add(after).min(actual.len()) + 1

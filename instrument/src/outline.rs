@@ -85,7 +85,13 @@ fn is_fixed(value: &ast::Expr) -> bool {
 fn is_defensive(expr: &ast::Expr, tested: &[String]) -> bool {
     match expr {
         ast::Expr::BlockExpr(block) => {
-            let is_plain = |statement: ast::Stmt| matches!(statement, ast::Stmt::ExprStmt(statement) if statement.expr().is_some_and(|expr| is_defensive(&expr, tested)));
+            let is_plain = |statement: ast::Stmt| {
+                matches!(
+                    statement,
+                    ast::Stmt::ExprStmt(statement)
+                        if statement.expr().is_some_and(|expr| is_defensive(&expr, tested))
+                )
+            };
             block.statements().all(is_plain)
                 && block.tail_expr().is_none_or(|tail| is_defensive(&tail, tested))
         }

@@ -1,8 +1,8 @@
 //! All the states that a stable linear recurrence `x' = A x + w` can reach.
 //!
-//! A weighted sum of the state is bounded by the sum of its impulse response, which is the true peak,
-//! and a remainder: Monniaux, "Compositional Analysis of Floating-Point Linear Numerical Filters"
-//! (2005). The response is computed in floats, and what that misses is bounded as it goes.
+//! A weighted sum of the state is bounded by the sum of its impulse response, which is the true
+//! peak, and a remainder: Monniaux, "Compositional Analysis of Floating-Point Linear Numerical
+//! Filters" (2005). The response is computed in floats, and what that misses is bounded as it goes.
 
 use crate::{Lattice, Matrix, Reals};
 use std::cell::RefCell;

@@ -29,7 +29,11 @@ fn quoted(text: &str) -> String {
 fn makes(program: &Program, function: FunctionId, state: TypeId) -> bool {
     let made = program[function].locals[0];
     made == state
-        || matches!(&program[made], Type::Enum(variants) if variants.iter().any(|variant| program[variant.fields].parts() == [state]))
+        || matches!(
+            &program[made],
+            Type::Enum(variants)
+                if variants.iter().any(|variant| program[variant.fields].parts() == [state])
+        )
 }
 
 impl Survey<'_> {
@@ -53,7 +57,10 @@ impl Survey<'_> {
         let others =
             reached.iter().filter(|&&other| other != function && self.interface.contains(&other));
         // One that calls the step in a loop of its own, or only sets things up, is not.
-        let is_endless = matches!(&self.program[self.program[function].locals[0]], Type::Enum(variants) if variants.is_empty());
+        let is_endless = matches!(
+            &self.program[self.program[function].locals[0]],
+            Type::Enum(variants) if variants.is_empty()
+        );
         let size: usize = reached.iter().map(|&one| self.program[one].statements().count()).sum();
         if is_endless { 0 } else { size / (1 + others.count()) }
     }

@@ -71,7 +71,10 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
         let result = program[entry].locals[0];
         let mut code: BTreeSet<FunctionId> = BTreeSet::new();
         references.reach(&mut code, [entry]);
-        let is_lent = matches!(held[..], [parameter] if parameter != ty && referent(program, parameter) == ty);
+        let is_lent = matches!(
+            held[..],
+            [parameter] if parameter != ty && referent(program, parameter) == ty
+        );
         let is_read_only = held
             .iter()
             .all(|&parameter| matches!(program[parameter], Type::Reference { mutable: false, .. }));
@@ -95,7 +98,12 @@ fn roles(program: &Program, facts: &Facts<'_>, ty: TypeId) -> Option<Vec<Functio
                 if program[entry].is_derived
                     && is_read_only
                     && !(is_held(result) && code.iter().any(is_written_by_hand)) => {}
-            ([], true) if !matches!(&program[result], Type::Enum(all) if all.iter().filter(|variant| is_held(variant.fields)).count() > 1) => {
+            ([], true)
+                if !matches!(
+                    &program[result],
+                    Type::Enum(all) if all.iter().filter(|variant| is_held(variant.fields)).count() > 1
+                ) =>
+            {
                 found.push(entry)
             }
             ([_], false)

@@ -178,7 +178,13 @@ impl Request {
                 if let Some(earlier) =
                     review.author.as_deref().filter(|&earlier| Some(earlier) != author)
                 {
-                    author.ok_or_else(|| Error::input(format!("the review of `{}` is by {earlier}; say with `--author` who confirms it now", finding.id)))?;
+                    author.ok_or_else(|| {
+                        Error::input(format!(
+                            "the review of `{}` is by \
+                     {earlier}; say with `--author` who confirms it now",
+                            finding.id
+                        ))
+                    })?;
                     changes.told +=
                         &format!("Taken over for {}: {}\n", finding.id, review.in_words());
                 }

@@ -253,7 +253,12 @@ impl Analysis<'_> {
             return old.clone();
         }
         match self.opened(facts, any.clone()) {
-            Some(Value::Record(_, others)) if !matches!(&self.program[*ty], Type::Record(record) if record.role == Role::Cell) => {
+            Some(Value::Record(_, others))
+                if !matches!(
+                    &self.program[*ty],
+                    Type::Record(record) if record.role == Role::Cell
+                ) =>
+            {
                 Value::Record(
                     *ty,
                     fields

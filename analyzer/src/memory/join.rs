@@ -424,7 +424,10 @@ impl Joiner<'_, '_, '_> {
     fn pointer(&mut self, a: &Pointer, b: &Pointer) -> Value {
         let length = a.length.as_ref().zip(b.length.as_ref()).map(|(a, b)| self.size(a, b));
         if self.are_many_texts(a, b) {
-            self.grew |= !matches!(&a.targets[..], [Target { root: Root::Outside(..), path, .. }] if path.is_empty());
+            self.grew |= !matches!(
+                &a.targets[..],
+                [Target { root: Root::Outside(..), path, .. }] if path.is_empty()
+            );
             return Value::outside(a.pointee, Maker::Safe, false, length);
         }
         let mut targets = smallvec::SmallVec::new();
@@ -466,8 +469,10 @@ impl Joiner<'_, '_, '_> {
     fn are_many_texts(&self, a: &Pointer, b: &Pointer) -> bool {
         let program = self.analysis.program;
         let roots = || a.targets.iter().chain(&b.targets).map(|target| &target.root);
-        matches!(program[a.pointee], Type::Array { element, .. } if matches!(program[element], Type::Int(_)))
-            && !a.mutable
+        matches!(
+            program[a.pointee],
+            Type::Array { element, .. } if matches!(program[element], Type::Int(_))
+        ) && !a.mutable
             && roots().all(|root| {
                 matches!(root, Root::Constant(..))
                     || matches!(root, Root::Outside(ty, Maker::Safe) if *ty == a.pointee)

@@ -56,7 +56,12 @@ impl State {
     /// Ends the life of the objects with these keys.
     pub fn release(&mut self, first: u64, last: u64) {
         self.memory.remove_range(first, last);
-        let is_gone = |(target, _): &(Target, Maker)| matches!(target.root, Root::Object(key) if (first..=last).contains(&key));
+        let is_gone = |(target, _): &(Target, Maker)| {
+            matches!(
+                target.root,
+                Root::Object(key) if (first..=last).contains(&key)
+            )
+        };
         if self.escaped.iter().any(is_gone) {
             Rc::make_mut(&mut self.escaped).retain(|place| !is_gone(place));
         }

@@ -87,7 +87,12 @@ impl Analysis<'_> {
             }
             Type::Enum(variants) => {
                 let tag = Symbol::int(Interval::new(0, variants.len().checked_sub(1)? as u64));
-                let has_fields = |ty: TypeId| matches!(&program[ty], Type::Record(record) if !record.fields.is_empty());
+                let has_fields = |ty: TypeId| {
+                    matches!(
+                        &program[ty],
+                        Type::Record(record) if !record.fields.is_empty()
+                    )
+                };
                 let payloads =
                     (0..).zip(variants).filter(|(_, variant)| has_fields(variant.fields));
                 Value::Enum(Rc::new(Enum {

@@ -312,8 +312,8 @@ impl Facts {
         weakened
     }
 
-    /// Code may copy the ends of a cell, and then forget its index. So the floats of a join keep the
-    /// order that they have on both sides, among each other and with what was sought.
+    /// Code may copy the ends of a cell, and then forget its index. So the floats of a join keep
+    /// the order that they have on both sides, among each other and with what was sought.
     pub fn order_joined_floats(
         &mut self,
         sides: &[Facts; 2],

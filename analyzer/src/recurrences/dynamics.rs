@@ -41,7 +41,8 @@ pub enum Splitting {
     Nothing,
 }
 
-/// Whether the term is a stored number, or a choice between such and what owes nothing to the state.
+/// Whether the term is a stored number, or a choice between such and what owes nothing to the
+/// state.
 fn is_kept_or_reset(term: &Term) -> bool {
     let is_plain = |case: &Case| match &case.form.terms[..] {
         [only] if only.factor == 1.0 && case.form.rest == Reals::ZERO && is_kept_or_reset(only) => {

@@ -1,12 +1,13 @@
 //! Invariants of numbers that feed back into themselves: filters, limiters and running sums.
 //!
 //! They stand beside the ranges of a struct, a static or the head of a loop, and are found by
-//! guessing. Each claim is assumed as the state is read, and held to every state that arrives. If one
-//! fails, all are guessed anew and the code runs again. So the claims that are left hold by induction.
+//! guessing. Each claim is assumed as the state is read, and held to every state that arrives. If
+//! one fails, all are guessed anew and the code runs again. So the claims that are left hold by
+//! induction.
 //!
 //! There are three kinds. Slots that take linear steps together lie in an `Orbit`, which is the
-//! job of the filter domains in Feret, "Static Analysis of Digital Filters" (2004). Another slot lies
-//! within a limit, which grows by half until it holds. A sum equals the total of its window.
+//! job of the filter domains in Feret, "Static Analysis of Digital Filters" (2004). Another slot
+//! lies within a limit, which grows by half until it holds. A sum equals the total of its window.
 
 mod dynamics;
 mod grouping;

@@ -185,7 +185,12 @@ fn bitwise_logic(checker: &mut Checker<'_>) {
 
 fn compared_calls(checker: &mut Checker<'_>) {
     for (owner, expr) in checker.chart.expressions() {
-        let is_call = |operand: &Expr| matches!(operand.kind, Kind::Call(function, _) if checker.chart.nodes[function].kind == NodeKind::Function);
+        let is_call = |operand: &Expr| {
+            matches!(
+                operand.kind,
+                Kind::Call(function, _) if checker.chart.nodes[function].kind == NodeKind::Function
+            )
+        };
         if matches!(expr.kind, Kind::Binary(Binary::Compare(_), ..))
             && expr.children().into_iter().any(is_call)
         {

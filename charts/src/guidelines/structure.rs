@@ -72,7 +72,12 @@ fn junctions(checker: &mut Checker<'_>) {
 
 fn flow_charts(checker: &mut Checker<'_>) {
     let chart = checker.chart;
-    let is_connective = |end: &End| matches!(*end, End::Junction(junction) if !chart.junctions[junction].is_history);
+    let is_connective = |end: &End| {
+        matches!(
+            *end,
+            End::Junction(junction) if !chart.junctions[junction].is_history
+        )
+    };
     for (index, transition) in chart.transitions.iter().enumerate() {
         let has_action =
             !transition.condition_action.is_empty() || !transition.transition_action.is_empty();

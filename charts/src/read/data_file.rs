@@ -138,7 +138,10 @@ impl Script<'_> {
     ) {
         if steps.is_empty() {
             self.aliases.retain(|pair| !pair.iter().any(|alias| alias == name));
-            let is_handle = matches!(&item, Item::Object(class, _) if class.ends_with("Parameter") || class.ends_with("Signal"));
+            let is_handle = matches!(
+                &item,
+                Item::Object(class, _) if class.ends_with("Parameter") || class.ends_with("Signal")
+            );
             let others = source
                 .filter(|_| is_handle)
                 .map(|source| [self.aliases_of(&source), vec![source]].concat());

@@ -257,7 +257,12 @@ fn link(chart: &mut Chart) -> Result<(), Fault> {
         let function_of = |node: NodeId| {
             chart.containers(node).find(|&container| chart.nodes[container].is_function())
         };
-        let is_no_state = |end: &End| matches!(*end, End::State(node) if chart.nodes[node].kind != NodeKind::State);
+        let is_no_state = |end: &End| {
+            matches!(
+                *end,
+                End::State(node) if chart.nodes[node].kind != NodeKind::State
+            )
+        };
         if source.iter().chain([&target]).any(is_no_state)
             || function_of(source.map_or(container, node_of)) != function_of(node_of(target))
         {

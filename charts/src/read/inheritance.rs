@@ -134,7 +134,12 @@ fn must_be_scalar(chart: &Chart, data: DataId) -> bool {
         Kind::Temporal(_, limit, _) => Some(&**limit),
         _ => None,
     });
-    let is_scalar = |target: &Expr| matches!(target.kind, Kind::Data(target) if chart.data[target].is_declared_scalar);
+    let is_scalar = |target: &Expr| {
+        matches!(
+            target.kind,
+            Kind::Data(target) if chart.data[target].is_declared_scalar
+        )
+    };
     let of_statements =
         chart.statements().into_iter().filter_map(|(_, statement)| match statement {
             Statement::Assign(target, value, _) if is_scalar(target) => Some(value),
@@ -157,7 +162,8 @@ impl Inheritance {
             .any(|expr| expr.root() == Some(id));
         let refusal = |what: &str, cause: &str, example: &str| {
             data.place.fault(format!(
-                "its {what} is not known: {cause}; state it under `[model]` in gca.toml, as in `types = {{ {name} = \"{example}\" }}`, or with `--type`"
+                "its {what} is not known: {cause}; state it under `[model]` in gca.toml, as in \
+                 `types = {{ {name} = \"{example}\" }}`, or with `--type`"
             ))
         };
         let of_type = match &self.element {

@@ -153,7 +153,12 @@ impl Evaluator<'_> {
             (_, "{") => return Ok(Item::Cells(self.rows(["{", "}"], Self::expression)?)),
             (_, "[") => {
                 let rows = self.rows(["[", "]"], Self::expression)?;
-                let is_element = |item: &Item| matches!(item, Item::Object(class, _) if class == "Simulink.BusElement");
+                let is_element = |item: &Item| {
+                    matches!(
+                        item,
+                        Item::Object(class, _) if class == "Simulink.BusElement"
+                    )
+                };
                 let cells = Item::Cells(rows);
                 let is_typed = cells.list().iter().any(|item| matches!(item, Item::Value(_, true)));
                 if cells.list().into_iter().flat_map(Item::list).any(is_element) {

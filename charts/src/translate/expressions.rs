@@ -283,7 +283,11 @@ impl Unit<'_> {
             }
             // The least number divided by -1 is a panic in its own type, however the chart treats
             // overflow.
-            Binary::Divide | Binary::Remainder if matches!(narrow, Type::Int(int) if int.is_signed) =>
+            Binary::Divide | Binary::Remainder
+                if matches!(
+                    narrow,
+                    Type::Int(int) if int.is_signed
+                ) =>
             {
                 return self.arithmetic(operator, first, second, &ty, expr);
             }

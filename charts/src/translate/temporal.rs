@@ -12,8 +12,8 @@ use quote::quote;
 /// The share of a period by which a time may miss a step, and still be that step's.
 const SLACK: f64 = 1e-6;
 
-/// So many steps last so many units, if one of the two numbers is 1. A delay in whole units can then
-/// be counted without floats, which a proof cannot see through.
+/// So many steps last so many units, if one of the two numbers is 1. A delay in whole units can
+/// then be counted without floats, which a proof cannot see through.
 fn whole_ratio(base: Base, period: f64) -> Option<[u32; 2]> {
     let Base::Time(units_in_a_second) = base else { return Some([1, 1]) };
     let whole = |ratio: f64| {

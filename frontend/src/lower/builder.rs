@@ -257,7 +257,11 @@ impl<'a, 'l> Builder<'a, 'l> {
     }
 
     pub fn define(&mut self, target: Local, value: Value) {
-        let is_latest = matches!(&value.operand, Operand::Copy(place) if place.as_local().is_some() && place.as_local() == self.latest_temporary);
+        let is_latest = matches!(
+            &value.operand,
+            Operand::Copy(place)
+                if place.as_local().is_some() && place.as_local() == self.latest_temporary
+        );
         let same_type = value.ty == self.local_types[target.index()];
         if let Some(Statement::Define(local, _) | Statement::Call(Call { result: local, .. })) =
             self.blocks[self.current.index()]

@@ -43,7 +43,11 @@ fn extends_temporary(value: &Expr) -> bool {
         ExprKind::Cast(inner, _) => extends_temporary(inner),
         ExprKind::Tuple(parts) | ExprKind::Array(parts) => parts.iter().any(extends_temporary),
         ExprKind::Call(callee, parts) => {
-            let is_constructor = matches!(&callee.kind, ExprKind::Path(path) if path.segments[path.segments.len() - 1].name.starts_with(char::is_uppercase));
+            let is_constructor = matches!(
+                &callee.kind,
+                ExprKind::Path(path)
+                    if path.segments[path.segments.len() - 1].name.starts_with(char::is_uppercase)
+            );
             is_constructor && parts.iter().any(extends_temporary)
         }
         ExprKind::Struct(_, fields, _) => fields.iter().any(|(_, field)| extends_temporary(field)),

@@ -21,7 +21,10 @@ impl Lowering<'_> {
         ty.walk(&mut |part: Ty| {
             has_users_part |= is_users(part);
             is_short &= part.head != Head::Array
-                || matches!(part.arguments[1].head, Head::Number(length) if length.magnitude <= LONGEST_ARRAY);
+                || matches!(
+                    part.arguments[1].head,
+                    Head::Number(length) if length.magnitude <= LONGEST_ARRAY
+                );
         });
         is_users(ty) || matches!(ty.head, Head::Array | Head::Tuple) && has_users_part && is_short
     }

@@ -43,7 +43,10 @@ impl Builder<'_, '_> {
                     && self.is_constant(right)
             }
             ExprKind::Closure(_) => {
-                matches!(&self.node(expr.id).meaning, Meaning::Closure(_, captures) if captures.is_empty())
+                matches!(
+                    &self.node(expr.id).meaning,
+                    Meaning::Closure(_, captures) if captures.is_empty()
+                )
             }
             _ => false,
         }

@@ -193,7 +193,12 @@ impl Lowering<'_> {
     fn is_dispatched(&self, method: DefId) -> bool {
         let context = self.context;
         let def = &self.context.defs[method];
-        let needs_size = |predicate: &Predicate| matches!(predicate, Predicate::Implements(bound) if context.core_name(bound.def) == "Sized");
+        let needs_size = |predicate: &Predicate| {
+            matches!(
+                predicate,
+                Predicate::Implements(bound) if context.core_name(bound.def) == "Sized"
+            )
+        };
         def.function().is_some_and(|function| function.has_self)
             && def.generics.parameters.is_empty()
             && context.signature(method).arguments[0].head != Head::Parameter(method, 0)

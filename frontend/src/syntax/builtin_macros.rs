@@ -215,7 +215,11 @@ impl Reader<'_> {
     /// Before edition 2021, some macros take a lone literal as it is.
     fn message(&mut self, name: Name, arguments: &[syn::Expr], span: Span) -> Expr {
         let is_literal = matches!(name, "assert" | "panic" | "unreachable")
-            && matches!(arguments, [only] if self.definitions.edition_of(mark_of(only), self.krate) < 2021 && self.constant_text(only).is_some());
+            && matches!(
+                arguments,
+                [only]
+                    if self.definitions.edition_of(mark_of(only), self.krate) < 2021 && self.constant_text(only).is_some()
+            );
         self.format(if is_literal { &[] } else { arguments }, false, span)
     }
 }

@@ -521,8 +521,10 @@ impl Reader<'_> {
                         |reader: &mut Self, inner: Vec<syn::Stmt>| reader.statements(&inner, block);
                     if self.expand(mac, syn::Block::parse_within, read).is_none() {
                         let expanded = self.expr_macro(mac);
-                        if matches!(&expanded.kind, ExprKind::Unsupported(call) if call.may_name_any_variable)
-                            && block.scope.is_some()
+                        if matches!(
+                            &expanded.kind,
+                            ExprKind::Unsupported(call) if call.may_name_any_variable
+                        ) && block.scope.is_some()
                         {
                             self.mark_scope_incomplete();
                         }

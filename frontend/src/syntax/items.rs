@@ -340,17 +340,27 @@ impl Reader<'_> {
         block: Option<&syn::Block>,
     ) {
         self.fill(id, Some(&signature.generics), |reader| {
-            let enabled =
-                |input: &&syn::FnArg| !matches!(input, syn::FnArg::Typed(typed) if !reader.is_enabled(&typed.attrs));
+            let enabled = |input: &&syn::FnArg| {
+                !matches!(
+                    input,
+                    syn::FnArg::Typed(typed) if !reader.is_enabled(&typed.attrs)
+                )
+            };
             let inputs: Vec<&syn::FnArg> = signature.inputs.iter().filter(enabled).collect();
-            reader.anonymous_parameters = Some(std::mem::take(&mut reader.definitions[id].generics));
+            reader.anonymous_parameters =
+                Some(std::mem::take(&mut reader.definitions[id].generics));
             let parameters = inputs.iter().map(|input| reader.parameter_type(input)).collect();
-            reader.definitions[id].generics = reader.anonymous_parameters.take().unwrap_or_default();
-            let result =
-                if signature.asyncness.is_some() { Type::Unknown } else { reader.result_type(&signature.output) };
+            reader.definitions[id].generics =
+                reader.anonymous_parameters.take().unwrap_or_default();
+            let result = if signature.asyncness.is_some() {
+                Type::Unknown
+            } else {
+                reader.result_type(&signature.output)
+            };
             let is_unsafe = matches!(signature.safety, syn::Safety::Unsafe(_));
             let is_async = signature.asyncness.is_some();
-            let is_deferred = !is_async && block.is_some_and(|block| reader.defer(id, block, &inputs, is_unsafe));
+            let is_deferred =
+                !is_async && block.is_some_and(|block| reader.defer(id, block, &inputs, is_unsafe));
             let body = block.filter(|_| !is_deferred).and_then(|block| match is_async {
                 true => reader.unread_body(
                     &inputs,

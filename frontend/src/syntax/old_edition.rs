@@ -58,8 +58,12 @@ fn with_named_parameters(list: TokenStream) -> TokenStream {
 
 pub fn modernised(tokens: TokenStream) -> TokenStream {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
-    let names = (0..tokens.len())
-        .filter(|&at| matches!(&tokens[at..], [TokenTree::Ident(word), TokenTree::Ident(_), ..] if word == "fn"));
+    let names = (0..tokens.len()).filter(|&at| {
+        matches!(
+            &tokens[at..],
+            [TokenTree::Ident(word), TokenTree::Ident(_), ..] if word == "fn"
+        )
+    });
     let is_list = |(token, depth): (&TokenTree, usize)| {
         depth == 0
             && matches!(token, TokenTree::Group(list) if list.delimiter() == Delimiter::Parenthesis)

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 const EXTENSIONS: [&str; 8] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
 /// Files of these kinds hold tables too, so they may be tests.
-const UNREADABLE: &str = "asc blf dat fods gz h5 json log mat mdf mf4 mldatx npy numbers parquet prn tab \
-    tdms vec xltx xml yaml yml zip";
+const UNREADABLE: &str = "asc blf dat fods gz h5 json log mat mdf mf4 mldatx npy numbers \
+    parquet prn tab tdms vec xltx xml yaml yml zip";
 /// Any other file with no extension may be a table.
 const ABOUT_THE_FOLDER: [&str; 5] = ["readme", "license", "licence", "makefile", "notes"];
 

@@ -109,7 +109,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Instruments write `Time unit,ms` above the header. Times with no unit would pass for seconds.
+    /// Instruments write `Time unit,ms` above the header. Times with no unit would pass for
+    /// seconds.
     fn refuse_unit_in_title(&self) -> Result<(), InputError> {
         let lacks_unit = |&column: &usize| unit_apart(self.header.text(column)).1.is_none();
         let Some(time) = self.reserved(TIME).into_iter().find(lacks_unit) else { return Ok(()) };
@@ -126,7 +127,8 @@ impl<'a> Reader<'a> {
             if let Some(unit) = unit {
                 let heading = self.header.text(time);
                 let message = format!(
-                    "this may give the unit of the times; head their column `{heading} [{unit}]` or `{heading} [s]`"
+                    "this may give the unit of the times; head their column `{heading} [{unit}]` \
+                     or `{heading} [s]`"
                 );
                 return Err(self.origin.error((row.number, 0), message));
             }

@@ -184,7 +184,10 @@ impl Finder<'_> {
             name: name.to_owned(),
             root,
             is_state,
-            is_private: matches!(root, Root::Static(id) if self.program[id].getter.is_none() && !self.program[id].exposed),
+            is_private: matches!(
+                root,
+                Root::Static(id) if self.program[id].getter.is_none() && !self.program[id].exposed
+            ),
             path: "@".to_owned(),
             way: Vec::new(),
             ty,

@@ -29,11 +29,17 @@ pub fn may_read(
             reached.is_none_or(|inner| inner == ty && !is_borrowed && place.projections.contains(&Projection::Deref))
         };
         let is_handed_on = |operand: &Operand| {
-            matches!(operand, Operand::Copy(place) if program.leads_to(function.locals[place.local.index()], ty))
+            matches!(
+                operand,
+                Operand::Copy(place) if program.leads_to(function.locals[place.local.index()], ty)
+            )
         };
         let in_statement = |statement: &Statement| {
             let mut found = matches!(statement, Statement::Call(call)
-                if !matches!(call.callee, Callee::Function(_)) && call.arguments.iter().any(is_handed_on));
+                if !matches!(
+                    call.callee,
+                    Callee::Function(_)
+                ) && call.arguments.iter().any(is_handed_on));
             let is_borrow = matches!(statement, Statement::Define(_, Rvalue::Borrow(_)));
             statement.for_each_use(|place| found |= is_read(place, is_borrow));
             found

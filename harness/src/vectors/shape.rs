@@ -198,7 +198,14 @@ impl<'a> Inputs<'a> {
                 }
                 // The parts of what an `Option` holds have names of their own, so `Some` need not
                 // be said.
-                let has_parts = content.is_some_and(|ty| matches!(&program[ty], Type::Array { .. }) || matches!(&program[ty], Type::Record(record) if !record.is_wrapper && record.fields.iter().any(|field| field.name != "0")));
+                let has_parts = content.is_some_and(|ty| matches!(
+                    &program[ty],
+                    Type::Array { .. }
+                ) || matches!(
+                    &program[ty],
+                    Type::Record(record)
+                        if !record.is_wrapper && record.fields.iter().any(|field| field.name != "0")
+                ));
                 let suffix = |index: usize| {
                     if has_parts { String::new() } else { format!(".{}", variants[index].name) }
                 };

@@ -17,7 +17,11 @@ pub fn is_declared(program: &Program, ty: TypeId) -> bool {
 }
 
 pub fn has_private_fields(ty: &Type) -> bool {
-    matches!(ty, Type::Record(record) if record.site.is_some() && record.fields.iter().any(|field| field.hidden))
+    matches!(
+        ty,
+        Type::Record(record)
+            if record.site.is_some() && record.fields.iter().any(|field| field.hidden)
+    )
 }
 
 /// Whether a caller cannot make every value of it.
@@ -62,7 +66,13 @@ pub fn parameters(program: &Program, function: FunctionId) -> impl Iterator<Item
 
 /// Through what holds it or holds a reference to it, or by taking it and giving it back.
 pub fn takes_indirectly(program: &Program, function: FunctionId, ty: TypeId) -> bool {
-    let is_lent = |parameter: &Type| matches!(*parameter, Type::Reference { mutable, pointee } if (mutable || program.holds_cell(ty)) && program.leads_to(pointee, ty));
+    let is_lent = |parameter: &Type| {
+        matches!(
+            *parameter,
+            Type::Reference { mutable, pointee }
+                if (mutable || program.holds_cell(ty)) && program.leads_to(pointee, ty)
+        )
+    };
     let reaches = |parameter: TypeId| match program[parameter] {
         Type::Reference { pointee, .. } => pointee != ty && is_lent(&program[parameter]),
         _ => {
@@ -78,7 +88,12 @@ pub fn takes_indirectly(program: &Program, function: FunctionId, ty: TypeId) -> 
 /// beside one to the whole.
 pub fn takes_part(program: &Program, function: FunctionId, ty: TypeId) -> bool {
     let parts = open_within(program, ty);
-    !takes_state(program, function, ty, false) && parameters(program, function).any(|parameter| {
-        matches!(program[parameter], Type::Reference { mutable: true, pointee } if is_declared(program, pointee) && parts.contains(&pointee))
-    })
+    !takes_state(program, function, ty, false)
+        && parameters(program, function).any(|parameter| {
+            matches!(
+                program[parameter],
+                Type::Reference { mutable: true, pointee }
+                    if is_declared(program, pointee) && parts.contains(&pointee)
+            )
+        })
 }

@@ -48,7 +48,12 @@ impl Applied {
 /// A main loop, which calls a step and has no way out, is not meant to end.
 fn spare_main_loops(program: &mut Program, steps: &[FunctionId]) {
     let callers = References::of(program).callers(steps.iter().copied());
-    let calls_step = |statement: &Statement| matches!(statement, Statement::Call(Call { callee: Callee::Function(callee), .. }) if callers.contains(callee));
+    let calls_step = |statement: &Statement| {
+        matches!(
+            statement,
+            Statement::Call(Call { callee: Callee::Function(callee), .. }) if callers.contains(callee)
+        )
+    };
     for &id in callers.iter().filter(|id| !steps.contains(id)) {
         let function = &mut program.functions[id.index()];
         let is_endless = |component: &Component| match component {

@@ -37,7 +37,12 @@ pub fn state_parameters(
     state: TypeId,
     mutably: bool,
 ) -> impl Iterator<Item = Local> {
-    let is_state = move |local: &Local| matches!(program[program[function].locals[local.index()]], Type::Reference { mutable, pointee } if pointee == state && (mutable || !mutably));
+    let is_state = move |local: &Local| {
+        matches!(
+            program[program[function].locals[local.index()]],
+            Type::Reference { mutable, pointee } if pointee == state && (mutable || !mutably)
+        )
+    };
     (1..=program[function].parameters).map(Local::new).filter(is_state)
 }
 

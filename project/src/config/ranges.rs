@@ -123,7 +123,10 @@ fn objection(
     path: &[Access],
 ) -> Option<&'static str> {
     let is_lent = matches!(program[target.ty], Type::Reference { mutable: true, .. });
-    let is_constant = matches!(target.holder, Holder::Global(global) if usual_duty(program, Holder::Global(global)) == Duty::Calibration);
+    let is_constant = matches!(
+        target.holder,
+        Holder::Global(global) if usual_duty(program, Holder::Global(global)) == Duty::Calibration
+    );
     match (target.holder, duty) {
         (Holder::Global(global), Duty::Calibration) if program[global].shapes_types => Some(
             "it decides the length of an array or a discriminant, so it can have one value only",
@@ -158,7 +161,10 @@ fn objection(
 /// An assumption can follow a parameter's own reference. Behind any other, it covers a length or a
 /// whole shared array.
 fn can_be_assumed(program: &Program, target: &Target, path: &[Access]) -> bool {
-    let is_parameter = matches!(target.holder, Holder::Function(_, local) | Holder::Declared(_, local) if local != Local(0));
+    let is_parameter = matches!(
+        target.holder,
+        Holder::Function(_, local) | Holder::Declared(_, local) if local != Local(0)
+    );
     let mut ty = target.ty;
     for (position, access) in path.iter().enumerate() {
         let is_shared = matches!(program[ty], Type::Reference { mutable: false, .. });
@@ -280,7 +286,8 @@ fn attach_all(
             duty == Duty::Calibration && path.last() == Some(&Access::Elements(0, u64::MAX));
         if stated.is_increasing && !is_table {
             return Err(wrong(Error::input(
-                "only a `[[calibration]]` of a whole array, such as `POINTS[*]`, can be `increasing`",
+                "only a `[[calibration]]` of a whole array, such as `POINTS[*]`, can be \
+                 `increasing`",
             )));
         }
         let (bounds, text) = limits::bounds(stated, number)?;

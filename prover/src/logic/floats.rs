@@ -1,5 +1,5 @@
-//! Floats, as words of their bits. Comparisons and signs are made of integer operations at once. Any
-//! other operation is a node, which `Refinement` gives its meaning in gates.
+//! Floats, as words of their bits. Comparisons and signs are made of integer operations at once.
+//! Any other operation is a node, which `Refinement` gives its meaning in gates.
 
 use super::{Op, Term, Terms};
 use gca_ir::{Arithmetic, Comparison, FloatFunction, IntType};

@@ -212,7 +212,12 @@ impl Terms {
     }
 
     pub fn are_opposite(&self, first: Term, second: Term) -> bool {
-        let negates = |outer: Term, inner: Term| matches!(self.node(outer), Some((Op::Not, _, [operand, ..])) if operand == inner);
+        let negates = |outer: Term, inner: Term| {
+            matches!(
+                self.node(outer),
+                Some((Op::Not, _, [operand, ..])) if operand == inner
+            )
+        };
         negates(first, second) || negates(second, first)
     }
 

@@ -269,7 +269,11 @@ impl Machine<'_> {
                 ))
             }
             &Rvalue::FunctionAddress(id) => Value::Function(id),
-            Rvalue::Record(_) if matches!(&program[ty], Type::Record(record) if record.role == Role::Recursive) =>
+            Rvalue::Record(_)
+                if matches!(
+                    &program[ty],
+                    Type::Record(record) if record.role == Role::Recursive
+                ) =>
             {
                 return Err(Halt::Unsupported("a recursive type"));
             }

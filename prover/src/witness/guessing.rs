@@ -347,7 +347,14 @@ impl<'a> Guesser<'a> {
         let subject_type = sequence.type_of(program, subject);
         let is_method = |function: &FunctionId| {
             let parameters = &program[*function].locals[1..=program[*function].parameters];
-            matches!(parameters, &[only] if matches!(program[only], Type::Reference { mutable: false, pointee } if pointee == subject_type))
+            matches!(
+                parameters,
+                &[only]
+                    if matches!(
+                        program[only],
+                        Type::Reference { mutable: false, pointee } if pointee == subject_type
+                    )
+            )
         };
         let methods: Vec<FunctionId> =
             self.callers.functions.iter().copied().filter(is_method).collect();
@@ -398,7 +405,8 @@ impl<'a> Guesser<'a> {
         for &ty in &program[function].locals[1..=program[function].parameters] {
             let inner = referent(program, ty);
             let is_shared = matches!(program[ty], Type::Reference { mutable: false, .. });
-            // A closure cannot borrow what the call borrows mutably, and a function pointer nothing.
+            // A closure cannot borrow what the call borrows mutably, and a function pointer
+            // nothing.
             let may_capture = matches!(program[inner], Type::Opaque)
                 && arguments.iter().zip(&program[function].locals[1..]).all(|(argument, &ty)| {
                     argument.source().is_none()

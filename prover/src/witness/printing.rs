@@ -101,8 +101,15 @@ fn constructed(program: &Program, ty: TypeId, variant: usize, values: &[String])
 fn has_destructor(program: &Program, ty: TypeId) -> bool {
     let mut destructors = program.functions.iter().filter(|function| function.is_destructor);
     destructors.any(|destructor| {
-        let Type::Record(dropped) = &program[referent(program, destructor.locals[1])] else { return false };
-        program.holds(ty, |part| matches!(part, Type::Record(record) if record.family.is_some() && record.family == dropped.family))
+        let Type::Record(dropped) = &program[referent(program, destructor.locals[1])] else {
+            return false;
+        };
+        program.holds(ty, |part| {
+            matches!(
+                part,
+                Type::Record(record) if record.family.is_some() && record.family == dropped.family
+            )
+        })
     })
 }
 
@@ -303,7 +310,14 @@ impl Sequence {
                 }
             }
         };
-        let is_unit = matches!(action.operation, Operation::Call(function, _, ref written) if written.is_some() || matches!(&program[program[function].locals[0]], Type::Record(record) if record.fields.is_empty()));
+        let is_unit = matches!(
+            action.operation,
+            Operation::Call(function, _, ref written)
+                if written.is_some() || matches!(
+                    &program[program[function].locals[0]],
+                    Type::Record(record) if record.fields.is_empty()
+                )
+        );
         let ty = self.annotation(program, index).unwrap_or_default();
         Some(match (is_used, action.times, if is_unit { "" } else { "let _ = " }) {
             (true, 1, _) => format!("let mut value_{index}{ty} = {text};"),
@@ -351,10 +365,12 @@ impl Sequence {
     }
 
     fn has_type_named(&self, program: &Program, name: &str) -> bool {
-        program
-            .types
-            .iter()
-            .any(|ty| matches!(ty, Type::Record(Record { site: Some(site), .. }) if program[*site].function == name))
+        program.types.iter().any(|ty| {
+            matches!(
+                ty,
+                Type::Record(Record { site: Some(site), .. }) if program[*site].function == name
+            )
+        })
     }
 
     pub fn functions(&self) -> impl DoubleEndedIterator<Item = FunctionId> {

@@ -127,7 +127,11 @@ impl Text {
     }
 
     fn is_figure(&self) -> bool {
-        matches!(&self.0[..], [(text, Face::Plain)] if text.chars().all(|character| character.is_ascii_digit() || ".%-".contains(character)))
+        matches!(
+            &self.0[..],
+            [(text, Face::Plain)]
+                if text.chars().all(|character| character.is_ascii_digit() || ".%-".contains(character))
+        )
     }
 }
 

@@ -145,7 +145,8 @@ impl Comparison<'_> {
             Ok(Err(table)) => (
                 Verdict::Undecided,
                 "the solver's vector shows no difference beyond the tolerances on the \
-                compiled code; it may rest on a lead or a lag, a calibration or a result from outside"
+                compiled code; it may rest on a lead or a lag, a calibration or a result \
+                 from outside"
                     .to_owned(),
                 Some(table),
             ),

@@ -279,8 +279,10 @@ impl<'a, A: Attribute> Propagation<'a, A> {
         let block = output.block;
         let value = self.value_in(block, "Value")?;
         let text = self.diagram.get(block, "Value").unwrap_or_default().trim();
-        let is_untyped_object = matches!(self.workspace.items.get(text), Some(Item::Object(class, _)) if class != "struct")
-            && matches!(self.workspace.parameter(text), Ok(Some((_, false))));
+        let is_untyped_object = matches!(
+            self.workspace.items.get(text),
+            Some(Item::Object(class, _)) if class != "struct"
+        ) && matches!(self.workspace.parameter(text), Ok(Some((_, false))));
         let takes_from_destination = self
             .diagram
             .get(block, "OutDataTypeStr")

@@ -13,7 +13,8 @@ use syn::parse::ParseStream;
 const RESERVED: &str =
     "abstract become box do final macro override priv try typeof unsized virtual yield";
 const PATH_WORDS: &str = "crate self Self super";
-const EXPRESSION_STARTS: &str = "async box break continue do false for if loop match move return static true try unsafe \
+const EXPRESSION_STARTS: &str = "async box break continue do false for if loop match move return \
+    static true try unsafe \
     while yield ! - * | || & && .. ... ..= < << :: #";
 const TYPE_STARTS: &str = "_ dyn extern fn for impl typeof unsafe ! * & && ? < << ::";
 const PATTERN_STARTS: &str = "& && - .. ... < << ::";

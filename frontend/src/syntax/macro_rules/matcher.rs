@@ -50,8 +50,10 @@ impl Matcher {
             let mut width = 1;
             match part {
                 Part::Token(token) if is_doc_comment(token) => {
-                    width = if matches!(parts.get(1), Some(Part::Token(token)) if is_punct(Some(token), '!'))
-                    {
+                    width = if matches!(
+                        parts.get(1),
+                        Some(Part::Token(token)) if is_punct(Some(token), '!')
+                    ) {
                         3
                     } else {
                         2

@@ -62,7 +62,10 @@ impl Typeface {
 
 /// Scripts that run from right to left, and the marks that steer them or cannot be seen.
 fn would_mislead(character: char) -> bool {
-    matches!(character, '\u{590}'..='\u{8FF}' | '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{206F}' | '\u{FB1D}'..='\u{FEFF}')
+    matches!(
+        character,
+        '\u{590}'..='\u{8FF}' | '\u{200B}'..='\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2060}'..='\u{206F}' | '\u{FB1D}'..='\u{FEFF}'
+    )
 }
 
 impl Line {
