@@ -131,7 +131,7 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
         Some(truth) => truth == 1,
         None => {
             let mut system = gca_prover::System::new(&machine.terms, &Default::default(), [claim]);
-            match system.check(claim, Budget { conflicts: 2_000, ..Budget::default() }).0 {
+            match system.satisfy(claim, Budget { conflicts: 500, ..Budget::default() }).0 {
                 // To hit one result of `sin` and the like, the solver would have to invert products of floats.
                 Answer::Unknown(_) => machine.terms.float_operations().next().is_some(),
                 answer => matches!(answer, Answer::Reached(_)),
