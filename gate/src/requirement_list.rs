@@ -10,7 +10,8 @@ use std::path::Path;
 const METHODS: [&str; 6] = ["test", "proof", "inspection", "analysis", "review", "demonstration"];
 
 const ID: &[&str] = &["id", "requirementid", "reqid", "identifier", "objectidentifier", "uid"];
-const TEXT: &[&str] = &["text", "description", "requirement", "objecttext", "primarytext"];
+const TEXT: &[&str] =
+    &["text", "description", "requirement", "objecttext", "primarytext", "acceptancecriteria"];
 const METHOD: &[&str] = &["method", "verification", "verificationmethod"];
 const KIND: &[&str] = &["type", "objecttype", "artifacttype", "itemtype", "kind"];
 /// A column that says yes or no, or that holds a heading's text.

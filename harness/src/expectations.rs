@@ -103,15 +103,10 @@ impl<'a> Checker<'a> {
         let expectations = Expectations::read(signals, vector, inputs)?;
         let lacks_output = !are_all || expectations.trace.iter().any(Vec::is_empty);
         let may_be_misspelt = |column: &&Column| {
-            let mut cells = column
-                .samples
-                .iter()
-                .map(|sample| &sample.cell)
-                .filter(|cell| !cell.text.is_empty());
             may_hold_expectations(column, inputs)
                 && !LABELS.contains(&gca_base::table::simplified(&column.name).as_str())
                 && !signals.names.may_name_signal(&column.name)
-                && cells.any(|cell| !cell.is_prose())
+                && column.samples.iter().any(|sample| !sample.cell.text.is_empty())
                 && (lacks_output
                     || signals.all.iter().any(|signal| is_near(&column.name, &signal.name)))
         };

@@ -147,7 +147,7 @@ fn a_bad_table_gets_its_place_and_what_was_expected() {
         ),
         (format!("{HEADER}1,1,2,Idle,0,5\n"), "more cells than the header"),
         (format!("{HEADER}1,\"1,200\",2,Idle,0\n"), "separator of thousands"),
-        (format!("Time (mS),{HEADER}0,1,1,2,Idle,0\n"), "row 1, column A: `mS` is no unit of time"),
+        (format!("Time (mm),{HEADER}0,1,1,2,Idle,0\n"), "row 1, column A: `mm` is no unit of time"),
         (HEADER.to_owned(), "no row below this header"),
         (String::new(), "no row names the columns; expected `on`, `bus.wheels[0]`"),
         (

@@ -215,9 +215,9 @@ fn a_column_of_directions_counts_under_any_heading() {
 
 #[test]
 fn an_expectation_that_cannot_be_compared_never_passes() {
-    let code = "pub struct Out { pub level: u8, pub limit: Option<u8>, pub step: u8 }
+    let code = "pub struct Out { pub level: u8, pub limit: Option<u8>, pub step: u8, pub note: u8 }
 #[derive(Default)] pub struct Unit { count: u8 }
-pub fn run(unit: &mut Unit, a: u8) -> Out { unit.count = a; Out { level: a, limit: None, step: 0 } }";
+pub fn run(unit: &mut Unit, a: u8) -> Out { unit.count = a; Out { level: a, limit: None, step: 0, note: 0 } }";
     let project = Project::of(&[
         ("lib.rs", code),
         ("gca.toml", "[[component]]\ninit = 'Unit::default'\nstep = 'run'"),
@@ -226,6 +226,9 @@ pub fn run(unit: &mut Unit, a: u8) -> Out { unit.count = a; Out { level: a, limi
         ("a,level,outputs.step\n1,1,0\n", 0, ""),
         ("a,level,outputs.step,limit\n1,1,0,99\n", 1, "the column `limit` names no input"),
         ("a,level,outputs.step,count\n1,1,0,99\n", 1, "the column `count` names no input"),
+        ("a,expected\n1,FULL BRAKE\n", 1, "the column `expected` names no input"),
+        ("a,note\n1,60\n", 1, "`note` is 0, and the vector expects 60"),
+        ("a,step\n1,1\n1,2\n", 2, "`step` may count the steps or name the output"),
         ("a,level,step\n1,1,1\n1,1,2\n", 2, "`step` may count the steps or name the output"),
     ];
     for (vector, status, message) in cases {

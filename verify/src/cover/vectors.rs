@@ -71,11 +71,32 @@ fn read(
         .iter()
         .map(|vector| script::write(&loaded.program, &interface, vector, &mut measured.warnings));
     let scripts = scripts.collect::<Result<_, _>>()?;
-    let expects = vectors
-        .iter()
-        .flat_map(|vector| &vector.columns)
-        .any(|column| may_hold_expectations(column, &inputs.names));
+    let may_expect = |vector: &Vector| {
+        let others =
+            vector.columns.iter().filter(|column| !inputs.names.may_name_signal(&column.name));
+        let mut headings = others.clone().map(|column| &column.name).chain(&vector.clock_headings);
+        others.clone().any(|column| may_hold_expectations(column, &inputs.names))
+            || headings.any(|heading| may_name_output(&loaded.program, heading))
+    };
+    let expects = vectors.iter().any(may_expect);
     Ok((Component { interface, scripts, expecting: None }, expects.then_some(vectors)))
+}
+
+/// An output may have a name such as `note` or `cycle`, which mostly heads something else.
+fn may_name_output(program: &gca_ir::Program, heading: &str) -> bool {
+    let records = program
+        .types
+        .iter()
+        .filter_map(|ty| if let gca_ir::Type::Record(record) = ty { Some(record) } else { None });
+    let fields = records.flat_map(|record| &record.fields).map(|field| field.name);
+    let written =
+        program.functions.iter().filter(|function| function.origin == gca_ir::Origin::Source);
+    let parameters = written.flat_map(|function| function.parameter_names).copied();
+    let statics = program
+        .globals
+        .iter()
+        .filter_map(|global| program[global.site?].function.rsplit("::").next());
+    fields.chain(parameters).chain(statics).any(|name| name.eq_ignore_ascii_case(heading))
 }
 
 pub fn prepare(
