@@ -69,9 +69,10 @@ fn levels(call: &Operation, input: usize) -> Option<[Operation; 3]> {
 fn ending_in<'a>(shape: &Sequence, calls: impl Iterator<Item = &'a Operation>) -> Sequence {
     let mut sequence = shape.clone();
     sequence.actions.pop();
-    let start = sequence.actions.len();
+    let mut previous: Option<&Operation> = None;
     for call in calls {
-        match sequence.actions[start..].last_mut().filter(|last| last.operation == *call) {
+        let repeats = previous.replace(call).is_some_and(|previous| std::ptr::eq(previous, call));
+        match sequence.actions.last_mut().filter(|_| repeats) {
             Some(last) => last.times += 1,
             None => sequence.actions.push(Action { operation: call.clone(), times: 1 }),
         }

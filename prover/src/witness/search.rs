@@ -22,6 +22,9 @@ const FUEL_OF_SHRINKING: u64 = 3;
 /// Of the solver's budget, one shape of calls gets this part, and making its terms that.
 const SHARE_OF_A_SHAPE: u64 = 50;
 const MOST_SHAPES: usize = 3;
+/// With less, no impulse response would be long enough to be of use.
+const LEAST_FUEL_FOR_PEAKS: u64 = 20_000;
+
 /// What making a sequence costs, and the runs without news after which an entry point is left.
 const FUEL_OF_A_SEQUENCE: u64 = 200;
 const RUNS_IN_A_BUDGET: [u64; 3] = [3000, 200, 5];
@@ -275,7 +278,9 @@ impl Search<'_> {
             .iter()
             .filter(|shape| remembers(shape))
             .min_by_key(|shape| (shape.actions.len(), shape.calls()));
-        if let Some(shape) = shortest.filter(|_| !self.is_over(checks)) {
+        if let Some(shape) =
+            shortest.filter(|_| self.fuel >= LEAST_FUEL_FOR_PEAKS && !self.is_over(checks))
+        {
             self.drive_to_peaks(shape, checks);
         }
 
@@ -344,7 +349,7 @@ pub fn find(
         findings: Findings::default(),
         budget,
         solver,
-        fuel_to_shrink: budget.conflicts * FUEL_OF_ALL / 2,
+        fuel_to_shrink: budget.conflicts * FUEL_OF_ALL / 8,
         fuel: (budget.conflicts * FUEL_OF_AN_ENTRY)
             .min(budget.conflicts * FUEL_OF_ALL / entries)
             .max(LEAST_FUEL_OF_AN_ENTRY),
