@@ -108,6 +108,7 @@ impl<'a> Checker<'a> {
                 && !signals.names.may_name_signal(&column.name)
                 && column.samples.iter().any(|sample| !sample.cell.text.is_empty())
                 && (lacks_output
+                    || column.name.to_lowercase().starts_with("exp")
                     || signals.all.iter().any(|signal| is_near(&column.name, &signal.name)))
         };
         let unknown = vector.columns.iter().find(may_be_misspelt).map(|column| {

@@ -46,6 +46,7 @@ fn what_a_vector_would_lose_is_refused_with_its_place() {
             "in step 2 (row 3), `brake` is true, and the vector expects false",
         ),
         ("step,speed,brake\n#1,0,0\n#2,200,0\n", 1, "in step 2 (row 3)"),
+        ("speed,brake,expected\n0,0,1\n", 1, "the column `expected` names no input"),
         ("speed,brak\n0,0\n200,0\n", 1, "the column `brak` names no input, and no output"),
         ("speed,brake,brake_expected\n0,0,1\n", 1, "the column `brake_expected` names no input"),
         (
@@ -245,7 +246,7 @@ fn a_numbered_or_unreadable_test_is_not_passed_over() {
         project.write_workbook("case.xlsx", &[("Good", "speed,brake\n0,0"), ("Expected", stray)]);
         project.expect("model run . --vectors case.xlsx", 2, "this sheet has data");
     }
-    project.write("vectors/stop.json", "[0, 200]");
+    project.write("vectors/stop.tv", "0_200");
     project.expect("model run . --vectors vectors", 2, "cannot read a vector of this kind");
 }
 

@@ -7,9 +7,9 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 const EXTENSIONS: [&str; 8] = ["csv", "tsv", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods"];
-/// Files of these kinds hold tables too, so they may be tests.
-const UNREADABLE: &str = "asc blf dat fods gz h5 json log mat mdf mf4 mldatx npy numbers \
-    parquet prn tab tdms vec xltx xml yaml yml zip";
+/// Documents, pictures, programs and settings. A file of any other kind may be a test.
+const NO_TESTS: &str = "bak bat c chart doc docx feature gif h htm html jpeg jpg lock m md mdl mlx \
+    odt orig pdf png pptx ps1 py pyc rs rst sh slx svg toml txt";
 /// Any other file with no extension may be a table.
 const ABOUT_THE_FOLDER: [&str; 5] = ["readme", "license", "licence", "makefile", "notes"];
 
@@ -25,9 +25,11 @@ fn is_table(path: &Path) -> bool {
 
 fn may_hold_tests(path: &Path) -> bool {
     match lower_case(path.extension()).as_str() {
+        // Windows leaves these in any folder.
+        _ if ["desktop.ini", "thumbs.db"].contains(&lower_case(path.file_name()).as_str()) => false,
         "" => !ABOUT_THE_FOLDER.contains(&lower_case(path.file_name()).as_str()),
         extension => {
-            UNREADABLE.split(' ').any(|known| known == extension)
+            !NO_TESTS.split(' ').any(|known| known == extension)
                 && !gca_base::writing::is_report(path)
         }
     }
