@@ -241,6 +241,9 @@ pub fn run(unit: &mut Unit, a: u8) -> Out { unit.count = a; Out { level: a, limi
 #[test]
 fn a_numbered_or_unreadable_test_is_not_passed_over() {
     let project = Project::guard(&[("vectors/#2 fast.csv", "speed,brake\n200,0\n")]);
+    let named_like_a_document =
+        Project::guard(&[("vectors/readme_example.txt", "speed,brake\n200,0\n")]);
+    named_like_a_document.expect("model run . --vectors vectors", 1, "the vector expects false");
     project.expect("model run . --vectors vectors", 1, "the vector expects false");
     for stray in ["brake,2", "lever,level\nfully on,200 C"] {
         project.write_workbook("case.xlsx", &[("Good", "speed,brake\n0,0"), ("Expected", stray)]);

@@ -20,7 +20,7 @@ fn lower_case(part: Option<&std::ffi::OsStr>) -> String {
 fn is_table(path: &Path) -> bool {
     let extension = lower_case(path.extension());
     EXTENSIONS.contains(&extension.as_str())
-        && !(extension == "txt" && lower_case(path.file_stem()).starts_with("readme"))
+        && !(extension == "txt" && lower_case(path.file_stem()) == "readme")
 }
 
 fn may_hold_tests(path: &Path) -> bool {
