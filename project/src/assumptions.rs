@@ -216,8 +216,8 @@ fn of_packages(loaded: &Loaded, options: &Options) -> Vec<String> {
     if loaded.has_procedural_macros {
         all.push(
             "A procedural macro must mean the same in each build. It must not depend on \
-            chance, on its earlier calls, or on the spaces in its input's text, which Rust leaves \
-            open."
+            chance, on state in a published library that it uses, or on the spaces and invisible \
+            groups in its input, which Rust leaves open."
                 .to_owned(),
         );
     }

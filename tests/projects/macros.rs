@@ -62,6 +62,9 @@ pub fn rebuilt(tokens: TokenStream) -> TokenStream {
 }
 
 #[proc_macro]
+pub fn letters(tokens: TokenStream) -> TokenStream { code(&tokens.to_string().replace(' ', "").len().to_string()) }
+
+#[proc_macro]
 pub fn width(tokens: TokenStream) -> TokenStream { code(&tokens.into_iter().count().to_string()) }
 "#;
 
@@ -218,6 +221,11 @@ fn tokens_keep_the_hygiene_and_the_spelling_that_rustc_gives_them() {
         "let gain = 1u8; hand_on!([]); let _ = 1 / gain;",
         "#[derive(macros::Parameters)] struct Bus<#[cfg(any())] Payload>; let _ = 1 / PARAMETERS;",
         "macro_rules! all { () => { let gain = 1u8; hand_on!([]); let _ = 1 / gain; } } all!();",
+        "macro_rules! name { () => { macros::letters!($crate) } } let _ = 1 / (name!() - 6);",
+        "macro_rules! run { () => { macros::chatty!($crate::stop()) } } run!(); } fn stop() { panic!()",
+        "macro_rules! doc { ($($t:tt)*) => { macros::letters!($($t)*) } } let _ = 1 / (doc!(///d\n) - 11);",
+        "let gain = 1u8; hand_on!([[], []]); let _ = 1 / gain;",
+        "macro_rules! all { () => { let gain = 1u8; hand_on!([[0]]); let _ = 1 / gain; } } all!();",
         "macro_rules! check { ($e:expr) => { macros::rebuilt!(assert!($e * 2 != 5)) } } check!(1 + 2);",
         "macro_rules! pick { (#[doc = r\" d\"]) => { 0u8 }; ($($t:tt)*) => { 1u8 } }\n\
          let _ = 1 / pick!(/// d\n);",
@@ -229,5 +237,36 @@ fn tokens_keep_the_hygiene_and_the_spelling_that_rustc_gives_them() {
         rewrite(&folder, "src/main.rs", &code);
         assert!(crate::really_panics(folder.path(), &[]), "{body}");
         assert_eq!(crate::support::analyze(folder.path()).status, 1, "{body}");
+    }
+}
+
+#[test]
+fn a_macro_that_keeps_state_is_not_trusted() {
+    let count = "std::sync::atomic::AtomicU8";
+    for (state, next) in [
+        (format!("static N: {count} = {count}::new(0);"), "N.fetch_add(1, Relaxed)"),
+        (format!("static N: {count} = {count}::new(1);"), "N.fetch_add(1, Relaxed)"),
+        (
+            format!("thread_local!(static N: {count} = {count}::new(0));"),
+            "N.with(|n| n.fetch_add(1, Relaxed))",
+        ),
+    ] {
+        let library = format!(
+            "use std::sync::atomic::Ordering::Relaxed; use proc_macro::TokenStream; {state}
+            #[proc_macro] pub fn next(_: TokenStream) -> TokenStream {{
+                {next}.to_string().parse().unwrap() }}"
+        );
+        let files = [
+            (".ids/Cargo.toml", &manifest("counter", "[lib]\nproc-macro = true")[..]),
+            (".ids/src/lib.rs", &library),
+        ];
+        let folder = application(
+            "[dependencies]\nids = { path = '.ids', package = 'counter' }",
+            "fn main() {\nassert!(ids::next!() == ids::next!()) }",
+            &files,
+        );
+        assert!(crate::really_panics(folder.path(), &[]));
+        let alarms = analyze(folder.path()).alarms();
+        assert!(alarms.contains(&"src/main.rs:2 unsupported".to_owned()), "{state}");
     }
 }

@@ -67,6 +67,9 @@ pub struct CrateSource {
     /// Its first file, or the compiled file of a library of macros.
     pub root: PathBuf,
     pub is_macro_library: bool,
+    /// For a library of macros, the crates in it that must keep nothing between calls: its root
+    /// and the project's.
+    pub stateless_crates: Vec<String>,
     pub edition: u32,
     pub cfg: Cfg,
     /// Those of `cfg` that are features, or that a flag or a build script sets.

@@ -70,6 +70,15 @@ fn without_outer_attributes(item: &dyn ToTokens) -> TokenStream {
     tokens.into_iter().skip(2 * count).collect()
 }
 
+/// As in rustc, each part that stays keeps the comma after it.
+fn retain<T>(
+    list: &mut syn::punctuated::Punctuated<T, syn::Token![,]>,
+    mut stays: impl FnMut(&mut T) -> bool,
+) {
+    let pairs = std::mem::take(list).into_pairs();
+    *list = pairs.filter_map(|mut pair| stays(pair.value_mut()).then_some(pair)).collect();
+}
+
 impl Reader<'_> {
     /// The outer ones that `cfg_attr` leaves, with the documentation. `None` if a `cfg` removes
     /// their item.
@@ -106,32 +115,27 @@ impl Reader<'_> {
             syn::Fields::Unnamed(fields) => &mut fields.unnamed,
             syn::Fields::Unit => return,
         };
-        let keep = |mut field: syn::Field| self.configure_part(&mut field.attrs).then_some(field);
-        *list = std::mem::take(list).into_iter().filter_map(keep).collect();
+        retain(list, |field| self.configure_part(&mut field.attrs));
     }
 
     /// The struct or enum as a derive gets it, with `cfg` applied to its parts.
     fn derive_input(&mut self, item: &dyn ToTokens) -> Option<syn::DeriveInput> {
         let mut input: syn::DeriveInput = syn::parse2(without_outer_attributes(item)).ok()?;
-        let keep = |mut parameter: syn::GenericParam| {
-            let attributes = match &mut parameter {
+        retain(&mut input.generics.params, |parameter| {
+            let attributes = match parameter {
                 syn::GenericParam::Lifetime(lifetime) => &mut lifetime.attrs,
                 syn::GenericParam::Type(ty) => &mut ty.attrs,
                 syn::GenericParam::Const(constant) => &mut constant.attrs,
             };
-            self.configure_part(attributes).then_some(parameter)
-        };
-        let parameters = &mut input.generics.params;
-        *parameters = std::mem::take(parameters).into_iter().filter_map(keep).collect();
+            self.configure_part(attributes)
+        });
         match &mut input.data {
             syn::Data::Struct(record) => self.configure_fields(&mut record.fields),
             syn::Data::Enum(choice) => {
-                let keep = |mut variant: syn::Variant| {
+                retain(&mut choice.variants, |variant| {
                     self.configure_fields(&mut variant.fields);
-                    self.configure_part(&mut variant.attrs).then_some(variant)
-                };
-                choice.variants =
-                    std::mem::take(&mut choice.variants).into_iter().filter_map(keep).collect();
+                    self.configure_part(&mut variant.attrs)
+                });
             }
             syn::Data::Union(_) => {}
         }

@@ -36,6 +36,7 @@ pub struct Package {
 
 #[derive(Deserialize)]
 pub struct Target {
+    pub name: String,
     pub kind: Vec<String>,
     pub src_path: PathBuf,
 }
@@ -55,6 +56,7 @@ enum Message {
     CompilerArtifact {
         package_id: String,
         manifest_path: PathBuf,
+        target: Target,
     },
     BuildScriptExecuted {
         package_id: String,
@@ -70,6 +72,7 @@ pub struct UsedPackage {
     /// Whether it comes from a folder, and not from a registry or from git.
     pub is_local: bool,
     pub has_build_script: bool,
+    pub crate_names: Vec<String>,
 }
 
 /// What one `cargo build` would do.
@@ -172,11 +175,12 @@ fn used_packages(
     let mut by_id: BTreeMap<String, (PathBuf, UsedPackage)> = BTreeMap::new();
     for message in messages.lines().filter_map(|line| serde_json::from_str(line).ok()) {
         match message {
-            Message::CompilerArtifact { package_id, manifest_path } => {
+            Message::CompilerArtifact { package_id, manifest_path, target } => {
                 let is_local = package_id.starts_with("path+");
                 let (package_folder, package) = by_id.entry(package_id).or_default();
                 *package_folder = real(manifest_path.parent().unwrap_or(&manifest_path));
                 package.is_local = is_local;
+                package.crate_names.push(target.name.replace('-', "_"));
             }
             Message::BuildScriptExecuted { package_id, out_dir } => {
                 if package_id.starts_with("path+") {

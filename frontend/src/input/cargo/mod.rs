@@ -221,9 +221,16 @@ impl<'a> Planner<'a> {
 
     fn add_macros(&mut self, units: &Units<'_>, name: &str, library: &Path) -> usize {
         *self.known.entry(library.to_owned()).or_insert_with(|| {
+            let local = units.cargo.packages.values().filter(|package| package.is_local);
+            let names = local.flat_map(|package| &package.crate_names).map(String::as_str);
+            // A library's file is `lib`, its crate's name, a hyphen and a hash.
+            let stem = library.file_stem().unwrap_or_default().to_string_lossy();
+            let root =
+                stem.split('-').take(1).flat_map(|start| [Some(start), start.strip_prefix("lib")]);
             self.plan.crates.push(CrateSource {
                 name: name.to_owned(),
                 is_macro_library: true,
+                stateless_crates: names.chain(root.flatten()).map(str::to_owned).collect(),
                 build: Some(units.build.clone()),
                 ..CrateSource::at(library.to_owned())
             });

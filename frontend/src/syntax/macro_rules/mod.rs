@@ -162,8 +162,12 @@ impl Macro {
     ) -> Result<TokenStream, &'static str> {
         const IN_DOUBT: &str = "may see a fragment whole or opened, as that has passed through a \
                             procedural macro; call it outside that macro";
+        // Only a procedural macro can tell how a string is spelt, or put a fragment in doubt.
+        let is_watched = writers.is_wanted;
         let mut expand = |input: &TokenStream| self.by_first_rule(input, call, marks, writers);
-        let opened = match doubts::has_doubt(input.clone()) {
+        let input =
+            &if is_watched { tokens::with_raw_doc_comments(input.clone()) } else { input.clone() };
+        let opened = match is_watched && doubts::has_doubt(input.clone()) {
             true => expand(&doubts::opened(input.clone()).ok_or(IN_DOUBT)?),
             false => None,
         };

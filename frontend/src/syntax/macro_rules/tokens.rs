@@ -6,7 +6,7 @@
 
 use crate::ast::{Ident, Mark, NO_MARK};
 use crate::name::{Name, intern, is_among};
-use proc_macro2::{Delimiter, Group, Literal, Punct, Spacing, TokenTree};
+use proc_macro2::{Delimiter, Group, Literal, Punct, Spacing, TokenStream, TokenTree};
 
 const MARK_SUFFIX: &str = "__gca_mark_";
 
@@ -91,11 +91,30 @@ pub fn first_width(tokens: &[TokenTree]) -> usize {
 
 /// rustc makes a raw string of it, with the fewest `#` that will do.
 fn text_of_doc_comment(literal: &Literal) -> Option<String> {
+    literal.to_string().starts_with('"').then_some(())?;
     literal.span().source_text().filter(|written| written.starts_with('/'))?;
     let text = syn::parse_str::<syn::LitStr>(&literal.to_string()).ok()?.value();
     let needed = |rest: &str| 1 + rest.chars().take_while(|&next| next == '#').count();
     let hashes = "#".repeat(text.split('"').skip(1).map(needed).max().unwrap_or(0));
     Some(format!("r{hashes}\"{text}\"{hashes}"))
+}
+
+/// The input of `macro_rules!`, as rustc hands it on.
+pub fn with_raw_doc_comments(tokens: TokenStream) -> TokenStream {
+    let respelt = |token: TokenTree| match &token {
+        TokenTree::Group(group) if group.delimiter() != Delimiter::None => {
+            group_of(group.delimiter(), with_raw_doc_comments(group.stream()), group.span())
+        }
+        TokenTree::Literal(literal)
+            if let Some(Ok(mut raw)) =
+                text_of_doc_comment(literal).map(|text| text.parse::<Literal>()) =>
+        {
+            raw.set_span(literal.span());
+            raw.into()
+        }
+        _ => token,
+    };
+    tokens.into_iter().map(respelt).collect()
 }
 
 /// The first token as a matcher compares it. A group gives no text.

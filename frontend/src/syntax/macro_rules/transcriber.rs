@@ -9,14 +9,14 @@ use crate::ast::{Ident, Mark, NO_MARK};
 use crate::defs::MarkOrigin;
 use crate::name::Name;
 use crate::table::Table;
-use proc_macro2::{Delimiter, Group, Literal, Spacing, Span, TokenTree};
+use proc_macro2::{Group, Literal, Spacing, Span, TokenTree};
 use rustc_hash::FxHashMap;
 
-/// Of tokens in a group whose mark is kept.
-const LONGEST_MARKED_GROUP: usize = 32;
+/// Of the tokens by which a group is known.
+const LONGEST_KEY: usize = 32;
 
-/// A group can bear no mark, yet a procedural macro may make a name of one. So each group of a few
-/// plain tokens is known by its text, with the mark of the macro that has last written it.
+/// A group can bear no mark, yet a procedural macro may make a name of one. So each group is known
+/// by its first tokens, with the mark of the macro that has last written it.
 #[derive(Default)]
 pub struct Writers {
     /// Only procedural macros ask.
@@ -26,12 +26,19 @@ pub struct Writers {
 
 impl Writers {
     fn key(&self, group: &Group) -> Option<String> {
-        let is_plain = |(position, token): (usize, TokenTree)| {
-            position < LONGEST_MARKED_GROUP
-                && !matches!(token, TokenTree::Group(inner) if inner.delimiter() != Delimiter::None)
-        };
-        (self.is_wanted && group.stream().into_iter().enumerate().all(is_plain))
-            .then(|| group.to_string())
+        fn spell(group: &Group, words: &mut Vec<String>) {
+            words.push(format!("{:?}", group.delimiter()));
+            for token in group.stream() {
+                match token {
+                    _ if words.len() > LONGEST_KEY => return,
+                    TokenTree::Group(inner) => spell(&inner, words),
+                    other => words.push(other.to_string()),
+                }
+            }
+        }
+        let mut words = Vec::new();
+        self.is_wanted.then(|| spell(group, &mut words))?;
+        Some(words.join(" "))
     }
 
     /// `None` where it is not known.

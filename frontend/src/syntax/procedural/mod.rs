@@ -1,6 +1,7 @@
 //! Runs procedural macros, from the libraries that Cargo has built.
 
 mod server;
+mod symbols;
 mod wire;
 
 use super::macro_names::{MacroKind, Meaning};
@@ -20,19 +21,6 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 use wire::{CALL_SITE, Decoder, FlatTree, MIXED_SITE, Sites};
-
-/// The ends of the symbols by which a macro asks where a token stands. The server's answers are not
-/// rustc's.
-const QUESTIONS_OF_PLACE: [&str; 5] =
-    ["4Span4file", "4Span4line", "4Span6column", "4Span10local_file", "4Span11source_text"];
-
-/// The linker keeps only the functions that a macro may call.
-fn asks_for_places(library: &Path) -> std::io::Result<bool> {
-    let code = std::fs::read(library)?;
-    Ok(QUESTIONS_OF_PLACE
-        .iter()
-        .any(|symbol| memchr::memmem::find(&code, symbol.as_bytes()).is_some()))
-}
 
 #[derive(Deserialize)]
 struct Expansion {
@@ -137,7 +125,8 @@ impl Reader<'_> {
             let meaning = Meaning::Procedural { library: self.krate, name, kind };
             self.macro_names.by_path.insert((self.scope, name), (meaning, Visibility::Public));
         }
-        if !asks_for_places(&source.root).map_err(|error| refusal(Error::input(error)))? {
+        let is_faithful = symbols::runs_as_in_rustc(&source.root, &source.stateless_crates);
+        if is_faithful.map_err(|error| refusal(Error::input(error)))? {
             self.expander.writers.is_wanted = true;
             self.expander.libraries.insert(self.krate, (rustc.clone(), source.root.clone()));
         }
@@ -157,7 +146,7 @@ impl Reader<'_> {
             "has_global_spans": { "def_site": MIXED_SITE, "call_site": CALL_SITE, "mixed_site": MIXED_SITE },
             "span_data_table": sites.table,
         });
-        // Each use may give something else, as a macro can count or keep state.
+        // A macro may make a name of its own for each place of use.
         let key = (self.krate, format!("{} {:?} {call}", used.library, self.span(used.span)));
         if !self.expander.answers.contains_key(&key) {
             let answer = self.expander.run(used.library, self.source, call);

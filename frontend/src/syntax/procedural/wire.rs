@@ -7,8 +7,8 @@ use crate::ast::{Mark, NO_MARK};
 use crate::name::Name;
 use crate::syntax::macro_rules::doubts::{doubtful_fragment, is_doubtful, needs_brackets};
 use crate::syntax::macro_rules::{
-    Writers, group_of, is_keyword, open_fragment, opens_macro, split_mark, split_suffix,
-    starts_lifetime_fragment, untagged, with_mark, with_suffix,
+    CRATE_PREFIX, Writers, group_of, is_keyword, open_fragment, opens_macro, split_mark,
+    split_suffix, starts_lifetime_fragment, untagged, with_mark, with_suffix,
 };
 use proc_macro2::{Delimiter, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::ToTokens;
@@ -32,6 +32,7 @@ const LITERALS: [(&str, &str, bool); 10] = [
 const INTEGER: usize = 2;
 const FLOAT: usize = 3;
 const NO_SUFFIX: u32 = u32::MAX;
+const DOLLAR_CRATE: &str = "$crate";
 /// The context of `Span::mixed_site`. Those of marks follow it.
 const MIXED_CONTEXT: u32 = 1;
 pub const CALL_SITE: u32 = 0;
@@ -58,6 +59,8 @@ pub struct Sites {
     marks: Vec<Mark>,
     /// By the number of its span, the kind of each fragment.
     kinds: rustc_hash::FxHashMap<u32, Name>,
+    /// By the number of its span, gca's name for each `$crate`.
+    crates: rustc_hash::FxHashMap<u32, Name>,
     /// Five numbers for each span: a file, an anchor, a range and a context.
     pub table: Vec<u32>,
 }
@@ -68,6 +71,7 @@ impl Sites {
             spans: Vec::new(),
             marks: Vec::new(),
             kinds: Default::default(),
+            crates: Default::default(),
             table: Vec::new(),
         };
         sites.add(span, mark);
@@ -159,9 +163,13 @@ impl Sites {
             }
             TokenTree::Ident(ident) => {
                 let word = split_mark(ident);
+                let is_crate = word.name.starts_with(CRATE_PREFIX);
+                if is_crate {
+                    self.crates.insert(self.spans.len() as u32, word.name);
+                }
                 let row = [
                     self.add(ident.span(), word.mark),
-                    text(word.name),
+                    text(if is_crate { DOLLAR_CRATE } else { word.name }),
                     ident.to_string().starts_with("r#").into(),
                 ];
                 tree.ident.extend(row);
@@ -325,7 +333,13 @@ impl Decoder<'_> {
             _ => {
                 let &[site, name, is_raw] = tree.ident.as_chunks().0.get(row)?;
                 let (span, mark) = self.site(site)?;
-                let name = text(name)?;
+                let name = match text(name)? {
+                    // Its span says which crate it means.
+                    DOLLAR_CRATE => {
+                        self.sites.crates.get(self.table.get(5 * site as usize + 2)?)?
+                    }
+                    name => name,
+                };
                 let ident =
                     if is_raw == 1 { Ident::new_raw(name, span) } else { Ident::new(name, span) };
                 let is_plain = mark == NO_MARK || is_raw == 0 && is_keyword(name);
