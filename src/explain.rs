@@ -15,7 +15,20 @@ pub struct Arguments {
     report: PathBuf,
 }
 
-fn explanation(check: &Check) -> String {
+/// What comes before the check in its function, and may give or change anything.
+fn unseen_before(check: &Check, all: &[Check]) -> Vec<String> {
+    let is_before = |other: &&Check| {
+        matches!(other.kind, "call" | "unsupported")
+            && other.verdict.is_alarm()
+            && (other.function, other.file) == (check.function, check.file)
+            && other.line <= check.line
+            && other.id != check.id
+    };
+    let named = |other: &Check| format!("{}  ({}:{})", other.headline(), other.file, other.line);
+    all.iter().filter(|_| check.verdict.is_alarm()).filter(is_before).map(named).collect()
+}
+
+fn explanation(check: &Check, all: &[Check]) -> String {
     let Check { id, kind, verdict, file, line, column, .. } = check;
     let mut text = format!(
         "{}[{kind}] {id}: {}\n  at {file}:{line}:{column}\n",
@@ -46,12 +59,17 @@ fn explanation(check: &Check) -> String {
         "Inputs without a range that it depends on",
         check.inputs.iter().map(|&input| input.to_owned()).collect(),
     );
+    section("Causes", check.causes.iter().map(|&cause| cause.to_owned()).collect());
+    let unseen = unseen_before(check, all);
+    section("Unseen code before it, which may give or change anything", unseen.clone());
+    let has_cause =
+        !check.causes.is_empty() || !unseen.is_empty() || matches!(*kind, "call" | "unsupported");
     if let Some(input) = check.inputs.first() {
         text += &format!(
             "\nIf the application bounds an input, say so in gca.toml:\n  [[input]]\n  \
              name = {input:?}\n  min = ...\n  max = ...\n"
         );
-    } else if *verdict == Verdict::Unproven && !matches!(*kind, "call" | "unsupported") {
+    } else if *verdict == Verdict::Unproven && !has_cause {
         text += "\ngca traced no input without a range to it. It may come from state that grows \
             with each step, which a\n`[mission]` bounds, from a range that is too wide, or \
             from a relation that gca does not keep.\n";
@@ -74,7 +92,12 @@ pub fn run(Arguments { id, report: path }: &Arguments) -> Result<(), Error> {
         }
         None => check.id == id || !id.is_empty() && !id.contains('-') && check.id.starts_with(id),
     };
-    let found: Vec<String> = report.checks().iter().filter(is_meant).map(explanation).collect();
+    let found: Vec<String> = report
+        .checks()
+        .iter()
+        .filter(is_meant)
+        .map(|check| explanation(check, report.checks()))
+        .collect();
     if found.is_empty() {
         let nearest = suggestion(
             id,

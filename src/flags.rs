@@ -174,6 +174,10 @@ pub struct Probes {
     /// [default: all for `cover`, private for `instrument`]
     #[arg(long, value_name = "WHICH")]
     const_fn: Option<ConstFunctions>,
+    /// Whether the expansions of macro calls are measured [default: true for `cover`, false for
+    /// `instrument`]
+    #[arg(long, value_name = "BOOL")]
+    expand_macros: Option<bool>,
 }
 
 impl Probes {
@@ -190,6 +194,7 @@ impl Probes {
         gca_harness::copy::Probes {
             level: self.level.map(level),
             const_functions: self.const_fn.map(const_functions),
+            expands_macros: self.expand_macros,
         }
     }
 }

@@ -28,9 +28,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let usual = Settings {
         level: Level::Mcdc,
         const_functions: ConstFunctions::Private,
+        // gca does not build this copy, so it could not fall back on the calls.
+        expands_macros: false,
         is_for_target: true,
     };
-    let mut copy = subject.instrument(&arguments.probes.get().settings(usual))?;
+    let mut copy = subject.instrument(&arguments.probes.get().settings(usual), &options)?;
     let scratch = gca_base::scratch::Scratch::new()?;
     let tree = Tree { top: copy.top(), root: scratch.path().to_owned(), is_linked: false };
     copy.write(&tree, Store::Ram, Path::new(""))?;

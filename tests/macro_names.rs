@@ -94,6 +94,8 @@ fn a_call_means_the_macro_that_rustc_finds() {
 
 #[test]
 fn a_standard_macro_without_a_model_is_not_taken_for_one_out_of_scope() {
-    let run = analyze(package("pub fn f() -> u8 { *core::pin::pin!(255u8) }").path());
+    let run = analyze(
+        package("pub fn f() -> u8 { std::is_x86_feature_detected!(\"sse\") as u8 }").path(),
+    );
     assert!(run.alarms().contains(&"src/lib.rs:2 unsupported".to_owned()));
 }

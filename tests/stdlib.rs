@@ -14,6 +14,11 @@ use support::{is_alarm, text};
 
 static CALLS: LazyLock<String> = LazyLock::new(|| list("stdlib_calls.txt"));
 const SAMPLES: usize = 6;
+const QUICK_SAMPLES: usize = 1;
+/// On one line, as the lines of the cases are counted.
+const IMPORTS: &str = "use core::sync::atomic::{*, Ordering::*}; use core::{cell::*, mem::{self, \
+    ManuallyDrop, MaybeUninit}, num::*, pin::*, ptr::{self, NonNull}, task::*, time::Duration}; \
+    use std::{borrow::Cow, collections::*, future::*, rc::Rc, sync::Arc};\n";
 
 /// One path a line, in which `*` stands for anything. Each group is under its reason.
 static NOT_CALLED: LazyLock<String> = LazyLock::new(|| list("stdlib_not_called.txt"));
@@ -55,25 +60,35 @@ struct Case {
     function: String,
 }
 
+/// The calls that a line stands for: one for each word in its `$(...)`.
+fn alternatives(line: &str) -> Vec<String> {
+    let Some((before, rest)) = line.split_once("$(") else { return vec![line.to_owned()] };
+    let (words, after) = rest.split_once(')').unwrap();
+    words.split(' ').map(|word| format!("{before}{word}{after}")).collect()
+}
+
 fn cases() -> Vec<Case> {
     let mut rng = fastrand::Rng::with_seed(8);
     let mut types = Vec::new();
+    let mut samples = SAMPLES;
     let mut cases = Vec::new();
     for call in CALLS.lines().filter(|line| !line.starts_with('#')) {
-        if let Some(list) = call
-            .strip_prefix('[')
-            .and_then(|rest| rest.strip_suffix(']'))
-            .filter(|list| !list.contains(['[', '(']))
-        {
+        if let Some(header) = call.strip_prefix("for ") {
+            let (list, count) = header.split_once(", samples: ").unwrap_or((header, ""));
             types = list.split(' ').collect();
+            samples = support::batch(QUICK_SAMPLES, count.parse().unwrap_or(SAMPLES));
             continue;
         }
-        for (&ty, round) in types.iter().flat_map(|ty| (0..SAMPLES).map(move |round| (ty, round))) {
+        let rounds = types.iter().flat_map(|ty| (0..samples).map(move |round| (*ty, round)));
+        let expressions = alternatives(call.trim_end_matches(PROVER_GIVES_UP));
+        let all =
+            expressions.iter().flat_map(|text| rounds.clone().map(move |round| (text, round)));
+        for (expression, (ty, round)) in all {
             let [a, other, b] = [(); 3].map(|()| sample(&mut rng, ty));
             let n = rng.usize(..4);
             let m = rng.usize(..4);
             let other = if round % 2 == 0 { &a } else { &other };
-            let expression = call.trim_end_matches(PROVER_GIVES_UP);
+
             let function = format!(
                 "pub fn f{}(flag: bool) -> i128 {{ type T = {ty}; let (a, b, n, m): (T, \
                  T, usize, usize) = (if flag {{ {a} }} else {{ {other} }}, {b}, {n}, {m}); \
@@ -88,9 +103,7 @@ fn cases() -> Vec<Case> {
 }
 
 fn source_of(cases: &[Case]) -> String {
-    cases.iter().fold("use core::sync::atomic::{*, Ordering::*};\n".to_owned(), |source, case| {
-        source + &case.function
-    })
+    cases.iter().fold(IMPORTS.to_owned(), |source, case| source + &case.function)
 }
 
 fn load(folder: &Path) -> Program {
@@ -201,9 +214,9 @@ fn compare_with_the_real_library() {
     faults.extend(
         given_up.difference(&marked).map(|call| format!("the prover gives up on {call}\n")),
     );
-    faults.extend(
-        marked.difference(&given_up).map(|call| format!("the prover can now follow {call}\n")),
-    );
+    // The few samples of the quick batch may miss the input on which it gives up.
+    let needless = marked.difference(&given_up).filter(|_| support::batch(false, true));
+    faults.extend(needless.map(|call| format!("the prover can now follow {call}\n")));
     assert!(faults.is_empty(), "{}", faults.concat());
 }
 

@@ -24,6 +24,8 @@ pub struct Caches {
     hints: Option<Rc<Hints>>,
     plans: FxHashMap<(FunctionId, Detail), Rc<Plan>>,
     cell_types: FxHashMap<TypeId, bool>,
+    /// Whether a type holds a record of a form.
+    pub forms: FxHashMap<(TypeId, gca_ir::Form), bool>,
     sizes: FxHashMap<FunctionId, usize>,
     /// The most recent come first.
     table_parts: VecDeque<TablePart>,

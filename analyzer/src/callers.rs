@@ -272,12 +272,24 @@ impl Analysis<'_> {
         true
     }
 
+    /// Other tasks run. The caller may also forget the future, and then has its arguments back as they
+    /// are now.
+    pub(crate) fn suspend(&mut self, state: &mut State) {
+        self.let_outside_run(state);
+        let arguments = state.memory.keys_below(frame_key(0));
+        let lent: Vec<u64> =
+            arguments.into_iter().filter(|&key| key > FIRST_ARGUMENT_KEY).collect();
+        if self.recorder.publishes() {
+            self.take_back(&mut state.clone(), &lent);
+        }
+    }
+
     fn take_back(&mut self, state: &mut State, lent: &[u64]) {
         // One of these may hold a reference into another, which changes that one, so they are
         // handed out twice.
         let mut handed_out: Vec<Value> = Vec::new();
         for &key in lent.iter().chain(lent) {
-            self.let_outside_run(state, Maker::Safe);
+            self.let_outside_run(state);
             let content = state.memory.get(key).cloned();
             if let Some(content) =
                 content.filter(|content| !handed_out.iter().any(|known| known.same(content)))
@@ -286,7 +298,7 @@ impl Analysis<'_> {
                 handed_out.push(content);
             }
         }
-        self.let_outside_run(state, Maker::Safe);
+        self.let_outside_run(state);
         state.release(FIRST_ARGUMENT_KEY, frame_key(0) - 1);
     }
 

@@ -36,6 +36,8 @@ const STEPS_IN_SHORT_PASS: u64 = 60_000;
 /// What unrolling one loop may take, with the loops inside it.
 const UNROLLING_STEPS: u64 = 20_000;
 const THOROUGH_UNROLLING_STEPS: u64 = 150_000;
+/// How many recursive calls of one function a run follows.
+const MOST_UNFOLDINGS: u32 = 2_000;
 const COMPILE_TIME_STEPS: u64 = 20_000_000;
 
 #[derive(Clone, Copy, Default)]
@@ -63,6 +65,7 @@ pub struct Budget {
     /// The steps that each function took for each call, in the last entry point that followed it.
     costs: FxHashMap<FunctionId, u64>,
     cut_off: FxHashSet<FunctionId>,
+    unfoldings: FxHashMap<FunctionId, u32>,
     /// What thorough runs may still take, and the step at which the running one is void.
     pub thorough_steps: u64,
     void_at: u64,
@@ -89,6 +92,7 @@ impl Budget {
             spent_in_entry: FxHashMap::default(),
             costs: FxHashMap::default(),
             cut_off: FxHashSet::default(),
+            unfoldings: FxHashMap::default(),
             thorough_steps: scale * THOROUGH_STEPS,
             void_at: u64::MAX,
             spent_thoroughly: 0,
@@ -217,6 +221,13 @@ impl Budget {
         true
     }
 
+    /// The same for a recursive call, which is followed only if it `is_small`.
+    pub fn unfolds(&mut self, function: FunctionId, is_small: bool) -> bool {
+        let count = self.unfoldings.entry(function).or_default();
+        *count = if is_small { count.saturating_add(1) } else { u32::MAX };
+        *count <= MOST_UNFOLDINGS
+    }
+
     pub fn earn(&mut self, program: &Program, function: FunctionId) {
         let statements: usize =
             program[function].blocks.iter().map(|block| block.statements.len()).sum();
@@ -227,6 +238,7 @@ impl Budget {
 
     pub fn begin_run(&mut self) {
         self.cut_off.clear();
+        self.unfoldings.clear();
     }
 
     pub fn charge(&mut self, function: FunctionId, start: u64) {
@@ -255,6 +267,7 @@ impl Budget {
             spent_in_entry: FxHashMap::default(),
             costs: FxHashMap::default(),
             cut_off: FxHashSet::default(),
+            unfoldings: FxHashMap::default(),
             ..*self
         }
     }

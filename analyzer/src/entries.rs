@@ -180,7 +180,7 @@ impl Analysis<'_> {
         self.handover.leaving = None;
         self.recorder.blame.is_in_background = false;
         references.reach(&mut reached, self.entries.all.keys().copied());
-        for function in unit.root_functions() {
+        for function in unit.root_functions().filter(|_| !program.environment.skips_uncalled) {
             if program[function].origin == Origin::Source && !reached.contains(&function) {
                 references.reach(&mut reached, [function]);
                 uncalled.push(function);
@@ -325,6 +325,20 @@ impl Analysis<'_> {
         Some(())
     }
 
+    /// Taking turns lets every method contribute before a bound is widened again. In a large
+    /// program the long runs wait until the short ones agree, so that they are seldom repeated.
+    fn next_entry(&self) -> Option<FunctionId> {
+        let last = self.entries.running;
+        let waiting = &self.entries.waiting;
+        let later = waiting.range(last..).filter(|&&next| next != last);
+        let mut in_turn = later.chain(waiting).copied();
+        let is_short = |function: &FunctionId| {
+            !self.budget.is_coarse()
+                || self.entries.all[function].quick_steps < STEPS_IN_SMALL_ENTRY
+        };
+        in_turn.clone().find(is_short).or_else(|| in_turn.next())
+    }
+
     fn run_to_fixpoint(&mut self, progress: Progress<'_>) -> Option<()> {
         loop {
             for subject in std::mem::take(&mut self.invariants.changed) {
@@ -332,12 +346,7 @@ impl Analysis<'_> {
                     self.entries.all.iter().filter(|(_, entry)| entry.relied_on.contains(&subject));
                 self.entries.waiting.extend(relying.map(|(&function, _)| function));
             }
-            let waiting = &mut self.entries.waiting;
-            let last = self.entries.running;
-            // Taking turns lets every method contribute before a bound is widened again.
-            let Some(&function) =
-                waiting.range(last..).find(|&&next| next != last).or(waiting.first())
-            else {
+            let Some(function) = self.next_entry() else {
                 let missing = self.invariants.missing();
                 if missing.is_empty() {
                     return Some(());
@@ -345,7 +354,7 @@ impl Analysis<'_> {
                 self.abandon_unmade(&missing);
                 continue;
             };
-            waiting.remove(&function);
+            self.entries.waiting.remove(&function);
             let total = self.entries.all.len();
             progress(total - self.entries.waiting.len(), total, self.program[function].name);
             if !self.recording_as(Recording::EVERYTHING, |analysis| analysis.run_entry(function)) {

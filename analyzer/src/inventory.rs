@@ -49,6 +49,9 @@ fn direct_checks(
             | Callee::Intrinsic(Intrinsic::Require(kind, _)) => {
                 (call.site, std::slice::from_ref(kind))
             }
+            Callee::Intrinsic(
+                Intrinsic::Pointer(PointerOperation::Access(_), _) | Intrinsic::RequireValid,
+            ) => (call.site, &[Pointer]),
             Callee::Intrinsic(Intrinsic::Wrapping(_)) => (call.site, &[Wrap]),
             Callee::Intrinsic(Intrinsic::Float(function)) if !function.may_leave_finite() => {
                 (call.site, &[])
@@ -99,7 +102,10 @@ impl Analysis<'_> {
                     }
                 }
             }
-            kinds.retain(|&kind| program.environment.makes(kind));
+            kinds.retain(|&kind| {
+                program.environment.makes(kind)
+                    && (kind != CheckKind::Pointer || program[root].is_unsafe)
+            });
             kinds.sort();
             kinds.dedup();
             kinds

@@ -19,6 +19,7 @@ mod numeric;
 mod passes;
 mod plan;
 mod ranges;
+mod raw;
 mod recorder;
 mod recurrences;
 mod stack;
@@ -105,7 +106,7 @@ struct Analysis<'p> {
     memos: exec::Memos,
     entry_state: callers::EntryState,
     handover: memory::Handover,
-
+    raw: raw::RawMemory,
     recorder: Recorder,
 }
 
@@ -142,6 +143,7 @@ impl<'p> Analysis<'p> {
             memos: exec::Memos::default(),
             entry_state: callers::EntryState::default(),
             handover: memory::Handover::default(),
+            raw: raw::RawMemory::default(),
             recorder: Recorder::default(),
         }
     }

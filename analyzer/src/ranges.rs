@@ -220,7 +220,7 @@ impl<'p> Analysis<'p> {
                 _ => pointer.length.iter().map(|_| Step::From(Symbol::constant(0))).collect(),
             };
             let root = Root::Constant(std::ptr::from_ref(how.range).addr(), content);
-            pointer.targets = [Target { root, path, vtable: None }].into();
+            pointer.targets = [Target { path, ..Target::whole(root) }].into();
         }
     }
 

@@ -126,7 +126,7 @@ pub struct Check {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[serde(deserialize_with = "crate::reading::names")]
     pub inputs: Vec<Name>,
-    /// For an alarm, each filter that it depends on and that is not stable, with its pole.
+    /// For an alarm, each unseen call that it depends on, and each unstable filter with its pole.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[serde(deserialize_with = "crate::reading::names")]
     pub causes: Vec<Name>,
@@ -290,6 +290,7 @@ impl Verdict {
             "cast" => "change the value",
             "wrap" => "wrap",
             "termination" => "run for ever",
+            "pointer" => "touch invalid memory",
             _ => "panic",
         };
         match self {

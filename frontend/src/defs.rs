@@ -75,6 +75,10 @@ pub struct Crate {
     pub is_program: bool,
     pub overflow_wraps: bool,
     pub is_no_std: bool,
+    /// Whether it is a program that runs on no operating system.
+    pub is_firmware: bool,
+    /// The name and the version of its package, if that is downloaded.
+    pub published_as: Option<Name>,
     /// The standard libraries that it links by itself.
     pub declared_layer: Layer,
     /// Only known for a dependency.
@@ -169,7 +173,7 @@ pub enum DefKind {
         bounds: Vec<Path>,
     },
     Opaque(Vec<Path>),
-    /// A union, or a definition that is still being read.
+    /// A definition that is still being read.
     Unknown,
 }
 
@@ -200,6 +204,9 @@ pub struct Import {
 pub struct Fields {
     /// Whether they are written in parentheses.
     pub is_tuple: bool,
+    pub is_union: bool,
+    /// For a variant, that of its enum.
+    pub repr: gca_ir::Repr,
     pub list: Vec<Field>,
 }
 
@@ -219,6 +226,7 @@ pub struct Function {
     pub body: Option<Body>,
     /// Whether it has a body that is read only on demand.
     pub is_deferred: bool,
+    pub is_async: bool,
     /// Declared in an `extern` block, or defined with a foreign ABI.
     pub foreign: bool,
 }
@@ -246,11 +254,19 @@ impl Def {
         if let DefKind::Function(function) = &self.kind { Some(function) } else { None }
     }
 
-    pub fn fields(&self) -> &[Field] {
+    pub fn shape(&self) -> Option<&Fields> {
         match &self.kind {
-            DefKind::Struct(fields) | DefKind::Variant { fields, .. } => &fields.list,
-            _ => &[],
+            DefKind::Struct(fields) | DefKind::Variant { fields, .. } => Some(fields),
+            _ => None,
         }
+    }
+
+    pub fn fields(&self) -> &[Field] {
+        self.shape().map_or(&[], |fields| &fields.list)
+    }
+
+    pub fn is_union(&self) -> bool {
+        self.shape().is_some_and(|fields| fields.is_union)
     }
 
     /// The variants of an enum, or the items of a trait or impl.

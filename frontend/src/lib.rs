@@ -14,6 +14,7 @@ mod resolve;
 mod signatures;
 mod standard_names;
 mod stdlib;
+mod summaries;
 mod syntax;
 mod table;
 mod traits;
@@ -29,6 +30,9 @@ pub use input::modules::ModuleFolders;
 pub use input::plan::{Build, CrateSource, Departure};
 pub use input::predicate::{Predicate, Truth};
 pub use input::{Options, Reading};
+
+pub use summaries::SUMMARISED;
+pub use syntax::{Expansion, split_suffix};
 
 use context::Context;
 use gca_base::InputError;
@@ -81,6 +85,12 @@ pub fn find_crates(
 ) -> Result<(Vec<CrateSource>, Vec<PathBuf>), InputError> {
     let (plan, files) = input::plan(path, options)?;
     Ok((plan.analysed().cloned().collect(), files.into_iter().collect()))
+}
+
+/// What each call of a macro in the user's files expands to, apart from the standard ones.
+pub fn expansions(path: &Path, options: &Options) -> Result<Vec<Expansion>, InputError> {
+    let options = Options { wants_expansions: true, ..options.clone() };
+    Ok(input::read(path, &options)?.library.expansions)
 }
 
 /// The folders of downloaded dependencies, and those in which gca has had build scripts write.

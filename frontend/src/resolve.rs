@@ -21,8 +21,8 @@ pub enum Resolution {
 type Trail = Vec<(DefId, Name, Namespace)>;
 
 /// Names of the standard prelude that the stand-in for `core` leaves out.
-const UNMODELLED_PRELUDE: [&str; 7] =
-    ["AsyncFn", "AsyncFnMut", "AsyncFnOnce", "Future", "IntoFuture", "align_of_val", "size_of_val"];
+const UNMODELLED_PRELUDE: [&str; 3] = ["AsyncFn", "AsyncFnMut", "AsyncFnOnce"];
+const PRELUDE_OF_2024: [&str; 2] = ["Future", "IntoFuture"];
 
 const PRELUDE_OF_2021: [&str; 3] = ["FromIterator", "TryFrom", "TryInto"];
 
@@ -87,6 +87,7 @@ impl Context {
     fn is_in_prelude_of(&self, scope: DefId, name: Name) -> bool {
         let krate = &self.defs.crates[self.defs[scope].krate];
         (krate.edition >= 2021 || !PRELUDE_OF_2021.contains(&name))
+            && (krate.edition >= 2024 || !PRELUDE_OF_2024.contains(&name))
             && !(krate.is_no_std && PRELUDE_OF_STD.contains(&name))
     }
 

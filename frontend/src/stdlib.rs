@@ -10,10 +10,12 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files!(
-    "lib.rs" "adaptors.rs" "array.rs" "boxed.rs" "cell.rs" "cmp.rs" "convert.rs" "float.rs" "fmt.rs"
-    "formatting.rs" "hash.rs" "int.rs"
-    "intrinsics.rs" "iter.rs" "macros.rs" "mem.rs" "ops.rs" "option.rs" "range.rs" "result.rs" "slice.rs"
-    "slice_iter.rs" "string.rs" "sync.rs" "text.rs" "tuple.rs" "vec.rs"
+    "lib.rs" "adaptors.rs" "array.rs" "boxed.rs" "cell.rs" "characters.rs" "cmp.rs" "collections.rs"
+    "convert.rs" "ffi.rs" "float.rs" "fmt.rs" "formatting.rs" "future.rs" "hash.rs" "int.rs"
+    "intrinsics.rs" "iter.rs" "macros.rs" "mem.rs" "more_adaptors.rs" "more_integers.rs"
+    "more_slices.rs" "num.rs" "ops.rs" "option.rs" "pin.rs" "ptr.rs" "range.rs" "rc.rs" "result.rs"
+    "slice.rs" "slice_iter.rs" "string.rs" "summaries.rs" "sync.rs" "task.rs" "text.rs" "time.rs"
+    "tuple.rs" "vec.rs"
 );
 
 pub fn source(path: &Path) -> Option<&'static str> {
@@ -36,20 +38,20 @@ mod tests {
         });
         let definitions = context.defs;
         let mut faults = Vec::new();
-        for (id, body) in definitions.ids().filter_map(|id| Some((id, definitions[id].body()?))) {
+        for (id, body) in definitions.ids().filter_map(|id| Some((id, context.body(id)?))) {
             let typed = context.typed_body(id).unwrap();
             let unknown = body
                 .nodes
                 .clone()
                 .any(|node| typed[node].ty.has(HAS_UNKNOWN))
                 .then_some("an unknown type");
-            let line = typed.failure.map_or(definitions[id].span, |(span, _)| span).start.0;
+
             faults.extend(
                 typed
                     .failure
                     .map(|(_, reason)| reason)
                     .or(unknown)
-                    .map(|fault| format!("{} (line {line}): {fault}", context.path_of(id))),
+                    .map(|fault| format!("{}: {fault}", context.path_of(id))),
             );
         }
         faults.extend(

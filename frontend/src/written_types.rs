@@ -118,7 +118,7 @@ impl TypeReader<'_> {
                 let projection = bound.and_then(|bound| {
                     self.context.projection(&bound, path.segments[*position].name)
                 });
-                (projection.unwrap_or_else(Ty::unknown), position + 1)
+                (self.with_arguments(projection, &path.segments[*position]), position + 1)
             }
         } else if let Some(parameter) = self.parameter(path) {
             (parameter, 1)
@@ -140,13 +140,22 @@ impl TypeReader<'_> {
                 _ => return self.foreign(path),
             }
         };
+        let is_parameter = used == 1 && path.segments[0].name != "Self";
         for segment in &path.segments[used.min(count)..count] {
-            ty = self
-                .associated(ty, segment.name)
-                .filter(|_| segment.arguments.is_empty())
-                .unwrap_or_else(Ty::unknown);
+            let projection = self.associated(ty, segment.name, is_parameter);
+            ty = self.with_arguments(projection, segment);
         }
         ty
+    }
+
+    /// An associated type may have parameters of its own, which follow those of its trait.
+    fn with_arguments(&mut self, projection: Option<Ty>, segment: &Segment) -> Ty {
+        match projection {
+            Some(ty) if let Head::Projection(alias) = ty.head => {
+                Ty::new(ty.head, &self.arguments(alias, ty.arguments.to_vec(), segment, false))
+            }
+            _ => Ty::unknown(),
+        }
     }
 
     /// A path that leads to no source. Its generic arguments are noted, and otherwise lost.
@@ -202,7 +211,8 @@ impl TypeReader<'_> {
         types
     }
 
-    fn associated(&mut self, base: Ty, name: Name) -> Option<Ty> {
+    /// In `impl<T> Trait for T`, `Self::Name` is the trait's type, but `T::Name` is that of a bound.
+    fn associated(&mut self, base: Ty, name: Name, is_parameter: bool) -> Option<Ty> {
         let context = self.context;
         let implemented_trait = context.impl_trait(self.self_owner()).map(|bound| {
             let identity = context.identity(self.owner);
@@ -212,7 +222,7 @@ impl TypeReader<'_> {
             }
         });
         let of_implemented_trait = implemented_trait
-            .filter(|bound| bound.arguments[0] == base)
+            .filter(|bound| bound.arguments[0] == base && !is_parameter)
             .and_then(|bound| context.projection(&bound, name));
         of_implemented_trait.or_else(|| {
             let Head::Parameter(_, index) = base.head else { return None };

@@ -13,6 +13,8 @@ pub fn from_fn<T, const N: usize, F: FnMut(usize) -> T>(mut make: F) -> [T; N] {
 impl<T, const N: usize> [T; N] {
     pub fn as_slice(&self) -> &[T] { self }
     pub fn as_mut_slice(&mut self) -> &mut [T] { self }
+    pub fn each_ref(&self) -> [&T; N] { from_fn(|index| element(self, index)) }
+    pub fn each_mut(&mut self) -> [&mut T; N] { from_fn(|index| element_mut(self, index)) }
     pub fn map<F: FnMut(T) -> U, U>(self, mut map: F) -> [U; N] {
         let mapped = from_fn(|index| map(read(element(&self, index))));
         forget(self);
@@ -47,3 +49,13 @@ impl<T: Copy, const N: usize> TryFrom<&[T]> for [T; N] {
     type Error = TryFromSliceError;
     fn try_from(slice: &[T]) -> Result<Self, TryFromSliceError> { Ok(*<&[T; N]>::try_from(slice)?) }
 }
+
+impl<T: Copy, const N: usize> TryFrom<&mut [T]> for [T; N] {
+    type Error = TryFromSliceError;
+    fn try_from(slice: &mut [T]) -> Result<Self, TryFromSliceError> { Self::try_from(&*slice) }
+}
+
+pub type IntoIter<T, const N: usize> = crate::vec::IntoIter<T>;
+pub fn repeat<T: Clone, const N: usize>(value: T) -> [T; N] { from_fn(|_| value.clone()) }
+pub fn from_ref<T>(value: &T) -> &[T; 1] { as_array(crate::slice::from_ref(value)) }
+pub fn from_mut<T>(value: &mut T) -> &mut [T; 1] { as_array(crate::slice::from_mut(value)) }

@@ -14,3 +14,13 @@ impl<T> From<T> for Box<T> { fn from(value: T) -> Self { Box(value) } }
 impl<T: Clone> From<&[T]> for Box<[T]> { fn from(items: &[T]) -> Self { items.to_vec().into_boxed_slice() } }
 impl<T> From<Vec<T>> for Box<[T]> { fn from(items: Vec<T>) -> Self { items.into_boxed_slice() } }
 impl<T: Clone> Clone for Box<[T]> { fn clone(&self) -> Self { self.0.to_vec().into_boxed_slice() } }
+
+impl<T> Box<T> {
+    pub fn pin(value: T) -> crate::pin::Pin<Self> { crate::pin::Pin(Box(value)) }
+    /// The content outlives the box, so it is handed out.
+    pub fn leak(this: Self) -> &mut T { crate::intrinsics::outside(this) }
+    pub fn into_raw(this: Self) -> *mut T { crate::intrinsics::outside::<_, crate::ptr::NonNull<T>>(this).as_ptr() }
+    pub unsafe fn from_raw(pointer: *mut T) -> Self { Box(pointer.read()) }
+}
+
+impl<T> FromIterator<T> for Box<[T]> { fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self { Vec::from_iter(items).into_boxed_slice() } }

@@ -120,9 +120,24 @@ macro_rules! float {
             }
             pub fn total_cmp(&self, _: &Self) -> crate::cmp::Ordering { any() }
             #[primitive(to_bits)]
-            pub fn to_bits(self) -> $bits { any() }
+            pub fn to_bits(self) -> $bits { raw::float_to_bits(self) }
             #[primitive(from_bits)]
-            pub fn from_bits(_: $bits) -> Self { any() }
+            pub fn from_bits(bits: $bits) -> Self { raw::float_from_bits(bits) }
+            pub fn is_subnormal(self) -> bool { self != 0.0 && self.abs() < Self::MIN_POSITIVE }
+            pub fn classify(self) -> crate::num::FpCategory {
+                use crate::num::FpCategory::*;
+                if self != self { Nan } else if self.is_infinite() { Infinite } else if self == 0.0 { Zero } else if self.is_normal() { Normal } else { Subnormal }
+            }
+            pub fn next_up(self) -> Self { if self != self { self } else { between(self, Self::INFINITY) } }
+            pub fn next_down(self) -> Self { -(-self).next_up() }
+            pub fn midpoint(self, other: Self) -> Self {
+                if self.is_finite() && other.is_finite() { between(self.min(other), self.max(other)) } else { any() }
+            }
+            pub unsafe fn to_int_unchecked<I: crate::classes::Integer>(self) -> I {
+                let whole = self.trunc() as i128;
+                raw::unchecked(self.is_finite() && whole < i128::MAX && whole > i128::MIN && raw::fits_add(raw::convert::<u8, I>(0), whole));
+                raw::convert(whole)
+            }
             pub fn to_be_bytes(self) -> [u8; $bytes] { any() }
             pub fn to_le_bytes(self) -> [u8; $bytes] { any() }
             pub fn to_ne_bytes(self) -> [u8; $bytes] { any() }

@@ -147,3 +147,25 @@ impl<T: Copy + Debug> Debug for crate::cell::Cell<T> { fn fmt(&self, out: &mut F
 impl<T: Debug> Debug for [T] { fn fmt(&self, out: &mut Formatter) -> Result { out.debug_list().entries(self).finish() } }
 impl<T: Debug> Debug for Vec<T> { fn fmt(&self, out: &mut Formatter) -> Result { <[T] as Debug>::fmt(self, out) } }
 impl<T: Debug, const N: usize> Debug for [T; N] { fn fmt(&self, out: &mut Formatter) -> Result { <[T] as Debug>::fmt(self, out) } }
+
+shown!(Display: [] crate::num::ParseIntError; [] crate::num::ParseFloatError; [] crate::text::ParseBoolError; [] crate::characters::SomeChars;
+    [] crate::cell::BorrowError; [] crate::cell::BorrowMutError; [] crate::char::CharTryFromError;);
+shown!(Debug: [T] crate::ptr::NonNull<T>; [T] crate::mem::MaybeUninit<T>; [T] crate::cell::UnsafeCell<T>; [T] crate::sync::atomic::AtomicPtr<T>; [] crate::ffi::CStr; [] crate::ffi::c_void;);
+shown!(Pointer: [T] crate::ptr::NonNull<T>;);
+shown!(Debug: [] crate::borrow::Cow<str>;);
+shown!(Display: [] crate::borrow::Cow<str>;);
+
+macro_rules! as_content {
+    ($($style:ident $ty:ty, |$this:ident| $content:expr;)*) => {$(
+        impl<T: $style> $style for $ty { fn fmt(&self, out: &mut Formatter) -> Result { let $this = self; <T as $style>::fmt($content, out) } }
+    )*};
+}
+as_content! {
+    Display crate::num::Saturating<T>, |this| &this.0;
+    Display crate::cell::Ref<T>, |this| this; Display crate::cell::RefMut<T>, |this| this;
+    Debug crate::cell::Ref<T>, |this| this; Debug crate::cell::RefMut<T>, |this| this;
+}
+
+impl<T: Debug> Debug for crate::cell::RefCell<T> {
+    fn fmt(&self, out: &mut Formatter) -> Result { match self.try_borrow() { Ok(guard) => DebugTuple::of(out).field(&*guard).finish(), Err(_) => out.outcome() } }
+}

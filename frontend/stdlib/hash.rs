@@ -44,3 +44,5 @@ forwarded!([] Box<T>, T; [] Vec<T>, [T]; [const N: usize] [T; N], [T];);
 
 impl<T: Hash> Hash for &T { fn hash<H: Hasher>(&self, state: &mut H) { T::hash(*self, state) } }
 impl<T: Hash> Hash for [T] { fn hash<H: Hasher>(&self, state: &mut H) { feed(state); T::hash_slice(self, state) } }
+
+pub use crate::collections::DefaultHasher;

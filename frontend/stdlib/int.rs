@@ -91,7 +91,7 @@ macro_rules! integer {
             pub fn from_be_bytes(bytes: [u8; $bytes]) -> Self {
                 let mut value: $unsigned = 0;
                 for byte in bytes { value = raw::modular_shl(raw::modular_shl(value, 4), 4) | byte as $unsigned; }
-                value as Self
+                raw::rename(value as Self)
             }
             pub fn from_le_bytes(bytes: [u8; $bytes]) -> Self { Self::from_be_bytes(reversed(bytes)) }
             pub fn from_ne_bytes(_: [u8; $bytes]) -> Self { any() }
@@ -122,11 +122,11 @@ fn reversed<const N: usize>(bytes: [u8; N]) -> [u8; N] {
 }
 
 /// Makes the check of a division, which cannot overflow for a dividend of zero.
-fn nonzero<T: crate::classes::Integer>(divisor: T) {
+pub(crate) fn nonzero<T: crate::classes::Integer>(divisor: T) {
     raw::convert::<u8, T>(0) / divisor;
 }
 
-fn power<T: crate::classes::Integer, F: Fn(T, T) -> T>(base: T, exponent: u32, multiply: F) -> T {
+pub(crate) fn power<T: crate::classes::Integer, F: Fn(T, T) -> T>(base: T, exponent: u32, multiply: F) -> T {
     let mut result = raw::convert(1u8);
     // A loop of known length is unrolled, which keeps a bounded exponent precise.
     for round in 0..128 { if round >= exponent { return result; } result = multiply(result, base); }

@@ -3,7 +3,7 @@
 extern "intrinsic" {
     /// The result modulo the size of the type, with a `wrap` check.
     pub fn wrapping_add<T, B>(a: T, b: B) -> T;
-    pub fn wrapping_sub<T>(a: T, b: T) -> T;
+    pub fn wrapping_sub<T, B>(a: T, b: B) -> T;
     pub fn wrapping_mul<T>(a: T, b: T) -> T;
     pub fn wrapping_div<T>(a: T, b: T) -> T;
     pub fn wrapping_rem<T>(a: T, b: T) -> T;
@@ -57,6 +57,8 @@ extern "intrinsic" {
     pub fn float_ln<T>(value: T) -> T;
     pub fn float_power<T, E>(base: T, exponent: E) -> T;
     pub fn float_near<T>(value: T) -> T;
+    pub fn float_to_bits<T, B>(value: T) -> B;
+    pub fn float_from_bits<B, T>(bits: B) -> T;
     /// The call gives a NaN or an infinity that its arguments did not hold.
     pub fn float_arises();
 
@@ -78,6 +80,15 @@ extern "intrinsic" {
     /// A reference to a slice as one to an array of its length.
     pub fn as_array<A, B>(slice: A) -> B;
     pub fn size_of<T>() -> usize;
+    pub fn size_of_value<T>(value: &T) -> usize;
+    pub fn align_of<T>() -> usize;
+    /// These are true only where it is sure: that the type holds no cell, that any bytes are a value
+    /// of it, that a pointer to it is just an address, and that dropping it does nothing.
+    pub fn is_frozen<T>() -> bool;
+    pub fn is_plain<T>() -> bool;
+    pub fn is_thin<T>() -> bool;
+    pub fn is_inert<T>() -> bool;
+    pub fn is_scalar<T>() -> bool;
     /// Whether the type is a struct of the standard library, and whether it is one that the caller chooses.
     pub fn is_standard<T>() -> bool;
     pub fn is_callers<T>() -> bool;
@@ -92,6 +103,47 @@ extern "intrinsic" {
     pub fn write<T>(target: &T, value: T);
     pub fn forget<T>(value: T);
     pub fn drop_in_place<T>(target: &T);
+
+    /// References from raw pointers, each with a `pointer` check for the use that it names.
+    pub fn pointer_to_place<T>(pointer: *const T) -> &mut T;
+    pub fn pointer_to_read<T>(pointer: *const T) -> &T;
+    pub fn pointer_to_read_unaligned<T>(pointer: *const T) -> &T;
+    pub fn pointer_to_read_volatile<T>(pointer: *const T) -> &T;
+    pub fn pointer_to_change<T>(pointer: *const T) -> &mut T;
+    pub fn pointer_to_overwrite<T>(pointer: *const T) -> &mut T;
+    pub fn pointer_to_overwrite_unaligned<T>(pointer: *const T) -> &mut T;
+    pub fn pointer_to_overwrite_volatile<T>(pointer: *const T) -> &mut T;
+    pub fn pointer_offset<T, N>(pointer: *const T, count: N) -> *mut T;
+    pub fn pointer_distance<T>(to: *const T, from: *const T) -> isize;
+    /// These compare addresses alone.
+    pub fn pointer_equal<T>(a: *const T, b: *const T) -> bool;
+    pub fn pointer_below<T>(a: *const T, b: *const T) -> bool;
+    /// The address, which gives no right to the object.
+    pub fn pointer_address<T>(pointer: *const T) -> usize;
+    pub fn with_length<T>(pointer: *const T, length: usize) -> *mut [T];
+    pub fn length_in<T>(pointer: *const [T]) -> usize;
+    pub fn uninit<T>() -> crate::mem::MaybeUninit<T>;
+    pub fn uninit_content<T>(place: &crate::mem::MaybeUninit<T>) -> &mut T;
+    pub fn zeroed<T>() -> T;
+    pub fn transmute<A, B>(value: A) -> B;
+    /// A `pointer` check.
+    pub fn require_valid(condition: bool);
+    /// Whether a safe function of a library answers for the `unsafe` code that is running.
+    pub fn is_vouched_for() -> bool;
+    /// Any value of the type, whatever its privacy says.
+    pub fn forge<T>() -> T;
+    /// From now on, a device may change each object whose address has become a number.
+    pub fn reach_hardware();
+    /// Code without source runs, and is given the operands.
+    pub fn assembly<T>(operands: T);
+    /// The same number. Comparisons then relate it as a whole, and not by its operands.
+    pub fn rename<T>(value: T) -> T;
+    /// What is known of the boundaries between characters. A `str` is named by its length.
+    pub fn note_boundary(length: usize, index: usize);
+    pub fn is_known_boundary(length: usize, index: usize) -> bool;
+    pub fn forget_boundaries();
+    /// Other tasks run.
+    pub fn suspend();
 
     /// Parts of a slice that are known to lie within it.
     pub fn length<T>(slice: &T) -> usize;
@@ -121,3 +173,7 @@ pub fn any_flag() -> bool { any() }
 pub fn any_text() -> &'static str { any() }
 pub fn any_variable() -> Option<&'static str> { any() }
 pub fn any_position() -> u32 { any() }
+pub fn any_size() -> usize { between(0, isize::MAX as usize) }
+
+/// The precondition of an `unsafe fn`. Behind a library's safe function it is assumed.
+pub unsafe fn unchecked(condition: bool) { if is_vouched_for() { assume(condition) } else { assert!(condition) } }

@@ -4,6 +4,7 @@ use crate::intrinsics::*;
 use crate::ops::{ControlFlow, FromResidual, Try};
 
 pub use crate::adaptors::*;
+pub use crate::more_adaptors::*;
 
 pub trait Iterator {
     type Item;
@@ -41,6 +42,57 @@ pub trait Iterator {
     fn copied<T>(self) -> Copied<Self> where Self: Sized + Iterator<Item = &T> { Copied(self) }
     fn cloned<T>(self) -> Cloned<Self> where Self: Sized + Iterator<Item = &T> { Cloned(self) }
 
+    fn map_while<B, F: FnMut(Self::Item) -> Option<B>>(self, map: F) -> MapWhile<Self, F> where Self: Sized { MapWhile(self, map) }
+    fn scan<S, B, F: FnMut(&mut S, Self::Item) -> Option<B>>(self, state: S, step: F) -> Scan<Self, S, F> where Self: Sized { Scan(self, state, step) }
+    fn inspect<F: FnMut(&Self::Item)>(self, visit: F) -> Inspect<Self, F> where Self: Sized { Inspect(self, visit) }
+    fn fuse(self) -> Fuse<Self> where Self: Sized { Fuse(Some(self)) }
+    fn cycle(self) -> Cycle<Self> where Self: Sized + Clone { Cycle(self.clone(), self) }
+    fn unzip<A, B, FromA: Default + Extend<A>, FromB: Default + Extend<B>>(self) -> (FromA, FromB) where Self: Sized + Iterator<Item = (A, B)> {
+        let mut both: (FromA, FromB) = Default::default();
+        both.extend(self);
+        both
+    }
+    fn partition<B: Default + Extend<Self::Item>, F: FnMut(&Self::Item) -> bool>(mut self, mut test: F) -> (B, B) where Self: Sized {
+        let mut both = (B::default(), B::default());
+        while let Some(item) = self.next() { (if test(&item) { &mut both.0 } else { &mut both.1 }).extend(Some(item)); }
+        both
+    }
+    fn try_for_each<F: FnMut(Self::Item) -> R, R: Try<Output = ()> + FromResidual<R::Residual>>(&mut self, mut visit: F) -> R where Self: Sized {
+        self.try_fold((), |(), item| visit(item))
+    }
+    fn rposition<F: FnMut(Self::Item) -> bool>(&mut self, mut test: F) -> Option<usize> where Self: Sized + ExactSizeIterator + DoubleEndedIterator {
+        let mut index = self.len();
+        loop {
+            let item = self.next_back()?;
+            index = if is_standard::<Self>() { exact_sub(index, 1) } else { index - 1 };
+            if test(item) { return Some(index); }
+        }
+    }
+    fn partial_cmp<I: IntoIterator>(self, other: I) -> Option<Ordering> where Self: Sized, Self::Item: PartialOrd<I::Item> {
+        compare(self, other.into_iter(), |a, b| PartialOrd::partial_cmp(&a, &b))
+    }
+    fn cmp<I: IntoIterator<Item = Self::Item>>(self, other: I) -> Ordering where Self: Sized, Self::Item: Ord {
+        compare(self, other.into_iter(), |a, b| Some(Ord::cmp(&a, &b))).unwrap_or(Ordering::Equal)
+    }
+    /// Where the lengths are known to differ, the real one compares nothing.
+    fn eq<I: IntoIterator>(self, other: I) -> bool where Self: Sized, Self::Item: PartialEq<I::Item> {
+        any::<bool>() && compare(self, other.into_iter(), |a, b| if a == b { Some(Ordering::Equal) } else { None }) == Some(Ordering::Equal)
+    }
+    fn ne<I: IntoIterator>(self, other: I) -> bool where Self: Sized, Self::Item: PartialEq<I::Item> { !Iterator::eq(self, other) }
+    fn lt<I: IntoIterator>(self, other: I) -> bool where Self: Sized, Self::Item: PartialOrd<I::Item> { Iterator::partial_cmp(self, other).is_some_and(Ordering::is_lt) }
+    fn le<I: IntoIterator>(self, other: I) -> bool where Self: Sized, Self::Item: PartialOrd<I::Item> { Iterator::partial_cmp(self, other).is_some_and(Ordering::is_le) }
+    fn gt<I: IntoIterator>(self, other: I) -> bool where Self: Sized, Self::Item: PartialOrd<I::Item> { Iterator::partial_cmp(self, other).is_some_and(Ordering::is_gt) }
+    fn ge<I: IntoIterator>(self, other: I) -> bool where Self: Sized, Self::Item: PartialOrd<I::Item> { Iterator::partial_cmp(self, other).is_some_and(Ordering::is_ge) }
+    fn is_sorted(self) -> bool where Self: Sized, Self::Item: PartialOrd { self.is_sorted_by(|a, b| *a <= *b) }
+    fn is_sorted_by_key<F: FnMut(Self::Item) -> K, K: PartialOrd>(self, key: F) -> bool where Self: Sized { self.map(key).is_sorted() }
+    fn is_sorted_by<F: FnMut(&Self::Item, &Self::Item) -> bool>(mut self, mut test: F) -> bool where Self: Sized {
+        let Some(mut last) = self.next() else { return true };
+        while let Some(item) = self.next() {
+            if !test(&last, &item) { return false; }
+            last = item;
+        }
+        true
+    }
     fn collect<B: FromIterator<Self::Item>>(self) -> B where Self: Sized { B::from_iter(self) }
     fn sum<S: Sum<Self::Item>>(self) -> S where Self: Sized { S::sum(self) }
     fn product<P: Product<Self::Item>>(self) -> P where Self: Sized { P::product(self) }
@@ -95,7 +147,23 @@ pub trait Iterator {
 
 pub trait DoubleEndedIterator: Iterator {
     fn next_back(&mut self) -> Option<Self::Item>;
+    fn nth_back(&mut self, skipped: usize) -> Option<Self::Item> { for _ in 0..skipped { self.next_back()?; } self.next_back() }
+    fn rfind<F: FnMut(&Self::Item) -> bool>(&mut self, test: F) -> Option<Self::Item> where Self: Sized { Rev(self).find(test) }
+    fn rfold<B, F: FnMut(B, Self::Item) -> B>(self, start: B, step: F) -> B where Self: Sized { Rev(self).fold(start, step) }
+    fn try_rfold<B, F: FnMut(B, Self::Item) -> R, R: Try<Output = B> + FromResidual<R::Residual>>(&mut self, start: B, step: F) -> R where Self: Sized {
+        Rev(self).try_fold(start, step)
+    }
     fn __attempt_back(&mut self) -> __Attempt<Self::Item> { match self.next_back() { Some(item) => __Attempt::Found(item), None => __Attempt::Ended } }
+}
+
+pub trait FusedIterator: Iterator {}
+
+fn compare<A: Iterator, B: Iterator>(mut a: A, mut b: B, mut order: impl FnMut(A::Item, B::Item) -> Option<Ordering>) -> Option<Ordering> {
+    while let Some(first) = a.next() {
+        let Some(second) = b.next() else { return Some(Ordering::Greater) };
+        match order(first, second) { Some(Ordering::Equal) => {} decided => return decided }
+    }
+    Some(if b.next().is_some() { Ordering::Less } else { Ordering::Equal })
 }
 
 pub trait ExactSizeIterator: Iterator {
@@ -120,6 +188,8 @@ pub trait Product<A = Self> { fn product<I: Iterator<Item = A>>(items: I) -> Sel
 impl<I: Iterator> IntoIterator for I { type Item = I::Item; type IntoIter = I; fn into_iter(self) -> I { self } }
 macro_rules! forwarded {
     ($($ty:ty),*) => {$(
+        impl<I: DoubleEndedIterator> DoubleEndedIterator for $ty { fn next_back(&mut self) -> Option<I::Item> { I::next_back(&mut **self) } }
+        impl<I: ExactSizeIterator> ExactSizeIterator for $ty { fn len(&self) -> usize { I::len(&**self) } }
         impl<I: Iterator> Iterator for $ty {
             type Item = I::Item;
             fn next(&mut self) -> Option<I::Item> { I::next(&mut **self) }

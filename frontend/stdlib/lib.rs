@@ -14,25 +14,40 @@ mod adaptors;
 pub mod array;
 pub mod boxed;
 pub mod cell;
+mod characters;
 pub mod cmp;
+pub mod collections;
 pub mod convert;
+pub mod ffi;
 mod float;
 pub mod fmt;
 mod formatting;
+pub mod future;
 pub mod hash;
 mod int;
 pub mod intrinsics;
 pub mod iter;
 pub mod mem;
+mod more_adaptors;
+mod more_integers;
+mod more_slices;
+pub mod num;
 pub mod ops;
 pub mod option;
+pub mod pin;
+pub mod ptr;
 mod range;
+#[macro_use]
+pub mod rc;
 pub mod result;
 pub mod slice;
 mod slice_iter;
 pub mod string;
+mod summaries;
 pub mod sync;
+pub mod task;
 mod text;
+pub mod time;
 mod tuple;
 pub mod vec;
 
@@ -49,7 +64,8 @@ pub mod prelude {
         pub use crate::default::Default;
         pub use crate::iter::{DoubleEndedIterator, ExactSizeIterator, Extend, FromIterator, IntoIterator, Iterator};
         pub use crate::marker::{Copy, Send, Sized, Sync, Unpin};
-        pub use crate::mem::{align_of, drop, size_of};
+        pub use crate::future::{Future, IntoFuture};
+        pub use crate::mem::{align_of, align_of_val, drop, size_of, size_of_val};
         pub use crate::ops::{Drop, Fn, FnMut, FnOnce};
         pub use crate::option::Option::{self, None, Some};
         pub use crate::result::Result::{self, Err, Ok};
@@ -88,6 +104,11 @@ pub mod marker {
     impl<T: crate::classes::Scalar> Copy for T {}
     impl<T> Copy for &T {}
 
+    #[derive(Clone, Copy, Debug, Default)]
+    #[repr(C)]
+    pub struct PhantomPinned;
+
+    #[repr(C)]
     pub struct PhantomData<T>;
 
     impl<T> Copy for PhantomData<T> {}
@@ -116,6 +137,7 @@ pub mod default {
 
     impl<T: crate::classes::Scalar> Default for T { fn default() -> T { crate::intrinsics::convert(0u8) } }
     impl<T> Default for &[T] { fn default() -> Self { &[] } }
+    impl<T> Default for &mut [T] { fn default() -> Self { &mut [] } }
     impl Default for &str { fn default() -> Self { "" } }
 }
 
@@ -133,8 +155,23 @@ pub mod borrow {
     impl<T> BorrowMut<T> for T { fn borrow_mut(&mut self) -> &mut T { self } }
     impl<T> BorrowMut<T> for &mut T { fn borrow_mut(&mut self) -> &mut T { *self } }
 
+    pub enum Cow<B: ToOwned> { Borrowed(&B), Owned(B::Owned) }
+
+    impl<B: ToOwned> Cow<B> {
+        pub fn into_owned(self) -> B::Owned { match self { Cow::Borrowed(value) => B::to_owned(value), Cow::Owned(value) => value } }
+    }
+    impl<B: ToOwned> crate::ops::Deref for Cow<B> {
+        type Target = B;
+        fn deref(&self) -> &B { match self { Cow::Borrowed(value) => *value, Cow::Owned(value) => <B::Owned as Borrow<B>>::borrow(value) } }
+    }
+    impl<B: ToOwned> Clone for Cow<B> { fn clone(&self) -> Self { match self { Cow::Borrowed(value) => Cow::Borrowed(*value), Cow::Owned(_) => Cow::Owned(B::to_owned(self)) } } }
+    impl<B: ToOwned + PartialEq> PartialEq for Cow<B> { fn eq(&self, other: &Self) -> bool { **self == **other } }
+    impl From<&str> for Cow<str> { fn from(text: &str) -> Self { Cow::Borrowed(text) } }
+    impl From<String> for Cow<str> { fn from(text: String) -> Self { Cow::Owned(text) } }
+
     pub trait ToOwned {
-        type Owned;
+        type Owned: Borrow<Self>;
+
         fn to_owned(&self) -> Self::Owned;
     }
 
@@ -146,8 +183,10 @@ pub mod borrow {
 pub mod hint {
     pub fn black_box<T>(value: T) -> T { value }
     pub fn spin_loop() {}
-    pub fn unreachable_unchecked() -> ! { panic!() }
-    pub fn assert_unchecked(condition: bool) { assert!(condition) }
+    pub fn cold_path() {}
+    pub fn select_unpredictable<T>(condition: bool, then: T, otherwise: T) -> T { if condition { then } else { otherwise } }
+    pub unsafe fn unreachable_unchecked() -> ! { crate::intrinsics::unchecked(false); crate::intrinsics::stop() }
+    pub unsafe fn assert_unchecked(condition: bool) { crate::intrinsics::unchecked(condition) }
 }
 
 pub mod process {
@@ -183,47 +222,58 @@ pub mod process {
     }
 }
 
-pub mod num {
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub struct TryFromIntError;
-
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-    pub struct Wrapping<T>(pub T);
-
-    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-    pub struct NonZero<T>(T);
-
-    impl<T: crate::classes::Integer> NonZero<T> {
-        pub fn new(value: T) -> Option<Self> { if value != crate::intrinsics::convert::<u8, T>(0) { Some(NonZero(value)) } else { None } }
-        pub fn get(self) -> T { crate::intrinsics::assume(self.0 != crate::intrinsics::convert::<u8, T>(0)); self.0 }
-    }
-
-    type_aliases! {
-        NonZeroU8 = NonZero<u8>; NonZeroU16 = NonZero<u16>; NonZeroU32 = NonZero<u32>; NonZeroU64 = NonZero<u64>;
-        NonZeroUsize = NonZero<usize>; NonZeroI8 = NonZero<i8>; NonZeroI16 = NonZero<i16>; NonZeroI32 = NonZero<i32>;
-    }
-
-    macro_rules! wrapping_operators {
-        ($($operator:ident $method:ident $assigning:ident $assign:ident $intrinsic:ident,)*) => {$(
-            impl<T: crate::classes::Integer> crate::ops::$operator for Wrapping<T> {
-                type Output = Self;
-                fn $method(self, other: Self) -> Self { Wrapping(crate::intrinsics::$intrinsic(self.0, other.0)) }
-            }
-            impl<T: crate::classes::Integer> crate::ops::$assigning for Wrapping<T> {
-                fn $assign(&mut self, other: Self) { self.0 = crate::intrinsics::$intrinsic(self.0, other.0) }
-            }
-        )*};
-    }
-    wrapping_operators!(Add add AddAssign add_assign wrapping_add, Sub sub SubAssign sub_assign wrapping_sub, Mul mul MulAssign mul_assign wrapping_mul,);
+pub mod char {
+    pub use crate::characters::{CharTryFromError, ParseCharError, ToLowercase, ToUppercase, TryFromCharError};
+    pub const MAX: char = '\u{10FFFF}';
+    pub const REPLACEMENT_CHARACTER: char = '\u{FFFD}';
+    pub fn from_u32(code: u32) -> Option<char> { char::from_u32(code) }
+    pub fn from_digit(digit: u32, radix: u32) -> Option<char> { char::from_digit(digit, radix) }
+    pub unsafe fn from_u32_unchecked(code: u32) -> char { char::from_u32_unchecked(code) }
 }
 
 pub mod str {
-    pub use crate::text::{Bytes, Chars, Utf8Error, from_utf8};
+    pub use crate::text::*;
 }
 
-pub mod char {
-    pub const MAX: char = '\u{10FFFF}';
-    pub fn from_u32(code: u32) -> Option<char> { char::from_u32(code) }
+/// What `asm!` becomes.
+pub mod arch {
+    pub unsafe fn with_memory<T>(operands: T) { crate::intrinsics::assembly(operands) }
+    pub unsafe fn without_memory<T>(operands: T) { if !crate::intrinsics::is_plain::<T>() { with_memory(operands) } }
+}
+
+pub mod error {
+    pub trait Error: crate::fmt::Debug + crate::fmt::Display {
+        fn source(&self) -> Option<&dyn Error> { None }
+        fn cause(&self) -> Option<&dyn Error> { self.source() }
+        fn description(&self) -> &str { crate::intrinsics::any() }
+    }
+
+    impl<E: Error> From<E> for Box<dyn Error> { fn from(error: E) -> Self { Box::new(error) } }
+    impl From<&str> for Box<dyn Error> { fn from(_: &str) -> Self { crate::intrinsics::any() } }
+    impl From<String> for Box<dyn Error> { fn from(_: String) -> Self { crate::intrinsics::any() } }
+
+    macro_rules! errors { ($($ty:path)*) => { $(impl Error for $ty {})* }; }
+    errors!(crate::fmt::Error crate::convert::Infallible crate::num::TryFromIntError crate::num::ParseIntError crate::num::ParseFloatError
+        crate::array::TryFromSliceError crate::text::Utf8Error crate::text::ParseBoolError);
+}
+
+pub mod any {
+    use crate::intrinsics::{any, outside};
+
+    #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+    pub struct TypeId(u128);
+    impl TypeId { pub fn of<T>() -> Self { any() } }
+    pub fn type_name<T>() -> &'static str { any() }
+    pub fn type_name_of_val<T>(_: &T) -> &'static str { any() }
+
+    pub trait Any { fn type_id(&self) -> TypeId; }
+    impl<T> Any for T { fn type_id(&self) -> TypeId { any() } }
+
+    impl dyn Any {
+        pub fn is<T>(&self) -> bool { any() }
+        pub fn downcast_ref<T>(&self) -> Option<&T> { outside(self) }
+        pub fn downcast_mut<T>(&mut self) -> Option<&mut T> { outside(self) }
+    }
 }
 
 /// Each alias goes through a second name, because its own would hide the type.
@@ -235,24 +285,6 @@ macro_rules! primitives {
 }
 
 primitives!(bool Bool char Char str Str f32 F32 f64 F64 u8 U8 u16 U16 u32 U32 u64 U64 u128 U128 usize Usize i8 I8 i16 I16 i32 I32 i64 I64 i128 I128 isize Isize);
-
-/// Only the C types that are the same on every target, and those that the pointer width decides.
-pub mod ffi {
-    type_aliases! {
-        c_schar = i8; c_uchar = u8; c_short = i16; c_ushort = u16; c_int = crate::c_integers::Signed; c_uint = crate::c_integers::Unsigned;
-        c_longlong = i64; c_ulonglong = u64; c_float = f32; c_double = f64;
-    }
-}
-
-mod c_integers {
-    pub type Signed = <[u8; crate::intrinsics::size_of::<usize>()] as Width>::Signed;
-    pub type Unsigned = <[u8; crate::intrinsics::size_of::<usize>()] as Width>::Unsigned;
-
-    pub trait Width { type Signed; type Unsigned; }
-    impl Width for [u8; 2] { type Signed = i16; type Unsigned = u16; }
-    impl Width for [u8; 4] { type Signed = i32; type Unsigned = u32; }
-    impl Width for [u8; 8] { type Signed = i32; type Unsigned = u32; }
-}
 
 pub mod os {
     pub use crate::ffi as raw;

@@ -72,3 +72,23 @@ unary! {
     Number Neg neg -;
     Bits Not not !;
 }
+
+impl<B, C> ControlFlow<B, C> {
+    pub fn is_break(&self) -> bool { matches!(self, ControlFlow::Break(_)) }
+    pub fn is_continue(&self) -> bool { !self.is_break() }
+    pub fn break_value(self) -> Option<B> { match self { ControlFlow::Break(value) => Some(value), ControlFlow::Continue(_) => None } }
+    pub fn continue_value(self) -> Option<C> { match self { ControlFlow::Continue(value) => Some(value), ControlFlow::Break(_) => None } }
+}
+
+impl<B, C> Try for ControlFlow<B, C> {
+    type Output = C;
+    type Residual = ControlFlow<B, crate::convert::Infallible>;
+    fn branch(self) -> ControlFlow<Self::Residual, C> {
+        match self { ControlFlow::Continue(value) => ControlFlow::Continue(value), ControlFlow::Break(value) => ControlFlow::Break(ControlFlow::Break(value)) }
+    }
+    fn from_output(output: C) -> Self { ControlFlow::Continue(output) }
+}
+
+impl<B, C> FromResidual<ControlFlow<B, crate::convert::Infallible>> for ControlFlow<B, C> {
+    fn from_residual(residual: ControlFlow<B, crate::convert::Infallible>) -> Self { match residual { ControlFlow::Break(value) => ControlFlow::Break(value), _ => stop() } }
+}

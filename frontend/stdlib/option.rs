@@ -1,6 +1,6 @@
 use crate::convert::Infallible;
 use crate::mem::replace;
-use crate::ops::{ControlFlow, Deref, FromResidual, Try};
+use crate::ops::{ControlFlow, Deref, DerefMut, FromResidual, Try};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Option<T> { None, Some(T) }
@@ -14,7 +14,13 @@ impl<T> Option<T> {
     pub fn as_mut(&mut self) -> Option<&mut T> { match self { Some(value) => Some(value), None => None } }
     pub fn as_deref(&self) -> Option<&T::Target> where T: Deref { match self { Some(value) => Some(T::deref(value)), None => None } }
     pub fn unwrap(self) -> T { match self { Some(value) => value, None => panic!() } }
-    pub fn unwrap_unchecked(self) -> T { self.unwrap() }
+    pub unsafe fn unwrap_unchecked(self) -> T { match self { Some(value) => value, None => crate::hint::unreachable_unchecked() } }
+    pub fn as_deref_mut(&mut self) -> Option<&mut T::Target> where T: DerefMut { Some(T::deref_mut(self.as_mut()?)) }
+    pub fn as_slice(&self) -> &[T] { match self { Some(value) => crate::slice::from_ref(value), None => &[] } }
+    pub fn inspect<F: FnOnce(&T)>(self, visit: F) -> Self { if let Some(value) = &self { visit(value); } self }
+    pub fn iter_mut(&mut self) -> IntoIter<&mut T> { IntoIter(self.as_mut()) }
+    pub fn take_if<F: FnOnce(&mut T) -> bool>(&mut self, test: F) -> Self { if test(self.as_mut()?) { self.take() } else { None } }
+    pub fn get_or_insert_default(&mut self) -> &mut T where T: Default { self.get_or_insert_with(T::default) }
     pub fn expect(self, _: &str) -> T { self.unwrap() }
     pub fn unwrap_or(self, other: T) -> T { match self { Some(value) => value, None => other } }
     pub fn unwrap_or_else<F: FnOnce() -> T>(self, other: F) -> T { match self { Some(value) => value, None => other() } }
@@ -69,3 +75,9 @@ pub struct IntoIter<T>(pub(crate) Option<T>);
 
 impl<T> Iterator for IntoIter<T> { type Item = T; fn next(&mut self) -> Option<T> { self.0.take() } }
 impl<T> IntoIterator for Option<T> { type Item = T; type IntoIter = IntoIter<T>; fn into_iter(self) -> IntoIter<T> { IntoIter(self) } }
+impl<T> IntoIterator for &Option<T> { type Item = &T; type IntoIter = IntoIter<&T>; fn into_iter(self) -> IntoIter<&T> { self.iter() } }
+impl<T> IntoIterator for &mut Option<T> { type Item = &mut T; type IntoIter = IntoIter<&mut T>; fn into_iter(self) -> IntoIter<&mut T> { self.iter_mut() } }
+impl<T> DoubleEndedIterator for IntoIter<T> { fn next_back(&mut self) -> Option<T> { self.0.take() } }
+impl<T: Clone> Clone for IntoIter<T> { fn clone(&self) -> Self { IntoIter(self.0.clone()) } }
+impl<A, B> Option<(A, B)> { pub fn unzip(self) -> (Option<A>, Option<B>) { match self { Some(pair) => (Some(pair.0), Some(pair.1)), None => (None, None) } } }
+impl<T, E> Option<Result<T, E>> { pub fn transpose(self) -> Result<Option<T>, E> { match self { Some(result) => result.map(Some), None => Ok(None) } } }

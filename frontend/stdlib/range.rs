@@ -26,6 +26,7 @@ impl<T: PartialOrd> Range<T> {
 
 impl<T> RangeInclusive<T> {
     pub fn new(start: T, end: T) -> Self { RangeInclusive { start, end, exhausted: false } }
+    pub fn into_inner(self) -> (T, T) { (self.start, self.end) }
     pub fn start(&self) -> &T { &self.start }
     pub fn end(&self) -> &T { &self.end }
 }
@@ -45,6 +46,9 @@ impl<T: PartialOrd> RangeToInclusive<T> { pub fn contains(&self, value: &T) -> b
 pub enum Bound<T> { Included(T), Excluded(T), Unbounded }
 
 impl<T> Bound<T> {
+    pub fn map<U, F: FnOnce(T) -> U>(self, map: F) -> Bound<U> {
+        match self { Bound::Included(value) => Bound::Included(map(value)), Bound::Excluded(value) => Bound::Excluded(map(value)), Bound::Unbounded => Bound::Unbounded }
+    }
     pub fn as_ref(&self) -> Bound<&T> {
         match self { Bound::Included(value) => Bound::Included(value), Bound::Excluded(value) => Bound::Excluded(value), Bound::Unbounded => Bound::Unbounded }
     }
@@ -151,3 +155,7 @@ impl<T: Integer> Iterator for RangeFrom<T> {
         Some(value)
     }
 }
+
+impl<T: Clone> Bound<&T> { pub fn cloned(self) -> Bound<T> { self.map(T::clone) } }
+
+impl<T: Integer> ExactSizeIterator for RangeInclusive<T> { fn len(&self) -> usize { self.clone().count() } }

@@ -21,6 +21,16 @@ impl<T, E> Result<T, E> {
     pub fn as_mut(&mut self) -> Result<&mut T, &mut E> { match self { Ok(value) => Ok(value), Err(error) => Err(error) } }
     pub fn unwrap(self) -> T { match self { Ok(value) => value, Err(error) => fail_with(&error) } }
     pub fn expect(self, _: &str) -> T { self.unwrap() }
+    pub fn is_err_and(self, test: impl FnOnce(E) -> bool) -> bool { self.err().is_some_and(test) }
+    pub fn expect_err(self, _: &str) -> E { self.unwrap_err() }
+    pub unsafe fn unwrap_unchecked(self) -> T { self.ok().unwrap_unchecked() }
+    pub unsafe fn unwrap_err_unchecked(self) -> E { self.err().unwrap_unchecked() }
+    pub fn map_or_else<U, D: FnOnce(E) -> U, F: FnOnce(T) -> U>(self, other: D, map: F) -> U { match self { Ok(value) => map(value), Err(error) => other(error) } }
+    pub fn inspect<F: FnOnce(&T)>(self, visit: F) -> Self { if let Ok(value) = &self { visit(value); } self }
+    pub fn inspect_err<F: FnOnce(&E)>(self, visit: F) -> Self { if let Err(error) = &self { visit(error); } self }
+    pub fn as_deref(&self) -> Result<&T::Target, &E> where T: crate::ops::Deref { self.as_ref().map(T::deref) }
+    pub fn iter(&self) -> crate::option::IntoIter<&T> { self.as_ref().into_iter() }
+    pub fn iter_mut(&mut self) -> crate::option::IntoIter<&mut T> { self.as_mut().into_iter() }
     pub fn unwrap_err(self) -> E { match self { Ok(value) => fail_with(&value), Err(error) => error } }
     pub fn unwrap_or(self, other: T) -> T { match self { Ok(value) => value, Err(_) => other } }
     pub fn unwrap_or_else<F: FnOnce(E) -> T>(self, other: F) -> T { match self { Ok(value) => value, Err(error) => other(error) } }
@@ -46,3 +56,12 @@ impl<T, E> Try for Result<T, E> {
 impl<T, E, D: From<E>> FromResidual<Result<Infallible, E>> for Result<T, D> {
     fn from_residual(residual: Result<Infallible, E>) -> Self { match residual { Err(error) => Err(D::from(error)), Ok(_) => stop() } }
 }
+
+impl<T, E> Result<&T, E> {
+    pub fn copied(self) -> Result<T, E> { self.map(|value| *value) }
+    pub fn cloned(self) -> Result<T, E> where T: Clone { self.map(T::clone) }
+}
+
+impl<T, E> Result<Option<T>, E> { pub fn transpose(self) -> Option<Result<T, E>> { match self { Ok(option) => option.map(Ok), Err(error) => Some(Err(error)) } } }
+impl<T, E> Result<Result<T, E>, E> { pub fn flatten(self) -> Result<T, E> { self? } }
+impl<T, E> IntoIterator for Result<T, E> { type Item = T; type IntoIter = crate::option::IntoIter<T>; fn into_iter(self) -> Self::IntoIter { self.ok().into_iter() } }

@@ -2,6 +2,7 @@ use crate::cmp::Ordering;
 use crate::intrinsics::*;
 use crate::ops::*;
 
+pub use crate::more_slices::*;
 pub use crate::slice_iter::*;
 
 /// What a slice can be indexed by. `demand` makes the checks that `allows` answers.
@@ -57,22 +58,26 @@ macro_rules! indexable {
     ($([$($parameters:tt)*] $ty:ty;)*) => {$(
         impl<T, I: SliceIndex<[T]>, $($parameters)*> Index<I> for $ty {
             type Output = I::Output;
-            fn index(&self, index: I) -> &I::Output { <[T]>::get_unchecked(self, index) }
+            fn index(&self, index: I) -> &I::Output { let slice: &[T] = self; index.demand(slice.len()); index.part(slice) }
         }
         impl<T, I: SliceIndex<[T]>, $($parameters)*> IndexMut<I> for $ty {
-            fn index_mut(&mut self, index: I) -> &mut I::Output { <[T]>::get_unchecked_mut(self, index) }
+            fn index_mut(&mut self, index: I) -> &mut I::Output { let slice: &mut [T] = self; index.demand(slice.len()); index.part_mut(slice) }
         }
         impl<T, $($parameters)*> AsRef<[T]> for $ty { fn as_ref(&self) -> &[T] { self } }
         impl<T, $($parameters)*> AsMut<[T]> for $ty { fn as_mut(&mut self) -> &mut [T] { self } }
         impl<T, $($parameters)*> IntoIterator for &$ty { type Item = &T; type IntoIter = Iter<T>; fn into_iter(self) -> Iter<T> { <[T]>::iter(self) } }
         impl<T, $($parameters)*> IntoIterator for &mut $ty { type Item = &mut T; type IntoIter = IterMut<T>; fn into_iter(self) -> IterMut<T> { <[T]>::iter_mut(self) } }
         impl<T: Eq, $($parameters)*> Eq for $ty {}
+        impl<T: PartialOrd, $($parameters)*> PartialOrd for $ty {
+            fn partial_cmp(&self, other: &Self) -> Option<Ordering> { Iterator::partial_cmp(<[T]>::iter(self), <[T]>::iter(other)) }
+        }
+        impl<T: Ord, $($parameters)*> Ord for $ty { fn cmp(&self, other: &Self) -> Ordering { Iterator::cmp(<[T]>::iter(self), <[T]>::iter(other)) } }
     )*};
 }
 
 indexable!([] [T]; [const N: usize] [T; N]; [] Vec<T>;);
 
-fn equal<A: PartialEq<B>, B>(a: &[A], b: &[B]) -> bool {
+pub(crate) fn equal<A: PartialEq<B>, B>(a: &[A], b: &[B]) -> bool {
     if a.len() != b.len() { return false; }
     for index in 0..a.len() { if *element(a, index) != *element(b, index) { return false; } }
     true
@@ -99,6 +104,14 @@ comparable! {
     [const N: usize] [A; N], &[B], () (*);
     [const N: usize] &[A], [B; N], (*) ();
     [const N: usize] Vec<A>, [B; N], () ();
+    [const N: usize] Vec<A>, &[B; N], () (*);
+    [const N: usize] [A; N], &mut [B], () (*);
+    [const N: usize] &mut [A], [B; N], (*) ();
+    [] Vec<A>, &mut [B], () (*);
+}
+
+unsafe fn demand_unchecked<T, I: SliceIndex<[T]>>(index: &I, length: usize) {
+    if is_vouched_for() { assume(index.allows(length)) } else { index.demand(length) }
 }
 
 pub(crate) fn exclusive<T>(shared: &T) -> &mut T { &mut *shared }
@@ -110,8 +123,8 @@ impl<T> [T] {
     pub fn as_mut_ptr(&mut self) -> *mut T { self as *mut [T] as *mut T }
     pub fn get<I: SliceIndex<[T]>>(&self, index: I) -> Option<&I::Output> { if index.allows(self.len()) { Some(index.part(self)) } else { None } }
     pub fn get_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> Option<&mut I::Output> { if index.allows(self.len()) { Some(index.part_mut(self)) } else { None } }
-    pub fn get_unchecked<I: SliceIndex<[T]>>(&self, index: I) -> &I::Output { index.demand(self.len()); index.part(self) }
-    pub fn get_unchecked_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> &mut I::Output { index.demand(self.len()); index.part_mut(self) }
+    pub unsafe fn get_unchecked<I: SliceIndex<[T]>>(&self, index: I) -> &I::Output { demand_unchecked::<T, I>(&index, self.len()); index.part(self) }
+    pub unsafe fn get_unchecked_mut<I: SliceIndex<[T]>>(&mut self, index: I) -> &mut I::Output { demand_unchecked::<T, I>(&index, self.len()); index.part_mut(self) }
     pub fn first(&self) -> Option<&T> { self.get(0usize) }
     pub fn first_mut(&mut self) -> Option<&mut T> { self.get_mut(0usize) }
     pub fn last(&self) -> Option<&T> { Some(element(self, self.len().checked_sub(1)?)) }
@@ -153,9 +166,10 @@ impl<T> [T] {
         require_below(b, self.len());
         crate::mem::swap(element_mut(self, a), element_mut(self, b))
     }
-    /// It may panic when the order is not total, which gca cannot tell.
+    /// It may panic when the order is not total, which gca cannot tell. A short slice is sorted by
+    /// insertion, which never does.
     pub fn sort_by<F: FnMut(&T, &T) -> Ordering>(&mut self, mut compare: F) {
-        while self.len() > 1 && any() { compare(element(self, self.any_index()), element(self, self.any_index())); assert!(any::<bool>()); }
+        while self.len() > 1 && any() { compare(element(self, self.any_index()), element(self, self.any_index())); assert!(self.len() <= 20 || any::<bool>()); }
         scramble(self)
     }
     pub fn sort_unstable_by<F: FnMut(&T, &T) -> Ordering>(&mut self, compare: F) { self.sort_by(compare) }
@@ -175,8 +189,8 @@ impl<T> [T] {
         require_equal(self.len(), source.len());
         for index in 0..self.len() { element_mut(self, index).clone_from(element(source, index)); }
     }
-    pub fn copy_within<R: Span>(&mut self, source: R, target: usize) {
-        let (start, end) = source.span(self.len());
+    pub fn copy_within<R: RangeBounds<usize>>(&mut self, source: R, target: usize) {
+        let (start, end) = span_of(&source, self.len());
         require_within(start, end);
         require_within(end, self.len());
         require_within(target, exact_sub(self.len(), exact_sub(end, start)));
@@ -190,8 +204,7 @@ impl<T> [T] {
     }
 }
 
-/// The real sorts may panic when the order is not total, which gca knows only of the built-in types.
-impl<T: crate::classes::Ordered> [T] {
-    pub fn sort(&mut self) { scramble(self) }
-    pub fn sort_unstable(&mut self) { scramble(self) }
+pub(crate) fn span_of<R: RangeBounds<usize>>(range: &R, length: usize) -> (usize, usize) {
+    let start = match range.start_bound() { Bound::Included(start) => *start, Bound::Excluded(start) => saturating_add(*start, 1), Bound::Unbounded => 0 };
+    (start, match range.end_bound() { Bound::Included(end) => saturating_add(*end, 1), Bound::Excluded(end) => *end, Bound::Unbounded => length })
 }

@@ -41,6 +41,10 @@ macro_rules! by_chunk {
     ($($name:ident $chunk:ty, $subslice:ident $keeps_short:literal;)*) => {$(
         pub struct $name<T>(pub(crate) $chunk, pub(crate) usize);
 
+        impl<T> ExactSizeIterator for $name<T> {
+            fn len(&self) -> usize { exact_add(exact_div(self.0.len(), self.1), ($keeps_short && exact_rem(self.0.len(), self.1) > 0) as usize) }
+        }
+
         impl<T> Iterator for $name<T> {
             type Item = $chunk;
             fn next(&mut self) -> Option<$chunk> {
@@ -66,3 +70,9 @@ impl<T> ChunksExact<T> {
         subslice(self.0, exact_sub(self.0.len(), size), size)
     }
 }
+
+impl<T> ChunksExactMut<T> { pub fn into_remainder(self) -> &mut [T] { crate::slice::exclusive(ChunksExact(self.0, self.1).remainder()) } }
+impl<T> IterMut<T> { pub fn into_slice(self) -> &mut [T] { subslice_mut(self.0, self.1.start, self.len()) } }
+impl<T> Clone for Chunks<T> { fn clone(&self) -> Self { *self } }
+impl<T> Clone for ChunksExact<T> { fn clone(&self) -> Self { *self } }
+impl<T> Clone for Windows<T> { fn clone(&self) -> Self { *self } }

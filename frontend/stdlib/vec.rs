@@ -14,7 +14,7 @@ pub fn from_elem<T: Clone>(value: T, count: usize) -> Vec<T> {
 }
 
 /// A request for more than `isize::MAX` bytes panics. With a count of half the width, one element would fill the stack.
-fn require_capacity<T>(count: usize) {
+pub(crate) fn require_capacity<T>(count: usize) {
     const HALF_WIDE: usize = usize::MAX >> (usize::BITS / 2);
     if count > HALF_WIDE { require_ordered(saturating_mul(count, raw::size_of::<T>()), isize::MAX as usize) }
 }
@@ -66,6 +66,30 @@ impl<T> Vec<T> {
         let count = exact_add(self.len(), more.len());
         for item in more { self.push(T::clone(item)); }
         shrink(&self.data, count)
+    }
+    pub fn resize_with<F: FnMut() -> T>(&mut self, count: usize, mut make: F) {
+        require_capacity::<T>(count);
+        self.truncate(count);
+        while self.len() < count { self.push(make()); }
+    }
+    /// The items leave at once. The real ones leave as the iterator is dropped.
+    pub fn drain<R: crate::ops::RangeBounds<usize>>(&mut self, range: R) -> IntoIter<T> {
+        let (start, end) = crate::slice::span_of(&range, self.len());
+        require_within(start, end);
+        let rest = self.split_off(end);
+        let taken = self.split_off(start);
+        self.extend(rest);
+        taken.into_iter()
+    }
+    pub fn split_off(&mut self, at: usize) -> Self {
+        require_within(at, self.len());
+        let tail = Vec { data: read(subslice(&self.data, at, exact_sub(self.len(), at))) };
+        shrink(&self.data, at);
+        tail
+    }
+    pub fn retain_mut<F: FnMut(&mut T) -> bool>(&mut self, mut keep: F) { for mut item in crate::mem::take(self) { if keep(&mut item) { self.push(item); } } }
+    pub fn dedup(&mut self) where T: PartialEq {
+        for item in crate::mem::take(self) { if !self.last().is_some_and(|last| item == *last) { self.push(item); } }
     }
     pub fn append(&mut self, other: &mut Self) { self.extend(crate::mem::take(other)) }
     pub fn retain<F: FnMut(&T) -> bool>(&mut self, mut keep: F) {
@@ -119,3 +143,6 @@ impl<T> ExactSizeIterator for IntoIter<T> { fn len(&self) -> usize { self.0.len(
 
 /// The front end calls this to drop an `IntoIter`, whose items that are gone must not be dropped again.
 pub(crate) fn drop_rest<T>(items: &mut IntoIter<T>) { drop_in_place(subslice(&items.1.data, items.0.start, items.0.len())) }
+
+impl<T: Clone> Clone for IntoIter<T> { fn clone(&self) -> Self { subslice(&self.1.data, self.0.start, self.0.len()).to_vec().into_iter() } }
+impl From<&str> for Vec<u8> { fn from(text: &str) -> Self { text.as_bytes().to_vec() } }

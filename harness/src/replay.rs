@@ -35,9 +35,13 @@ pub fn prepare(
 ) -> Result<(WorkFolder, Copy), Error> {
     let subject = Subject::read(&source.path, options, true)?;
     let work_folder = WorkFolder::new(work, &subject.path, options)?;
-    let settings =
-        Settings { level: Level::Mcdc, const_functions: ConstFunctions::All, is_for_target: false };
-    let copy = subject.instrument(&settings)?;
+    let settings = Settings {
+        level: Level::Mcdc,
+        const_functions: ConstFunctions::All,
+        expands_macros: false,
+        is_for_target: false,
+    };
+    let copy = subject.instrument(&settings, options)?;
     Ok((work_folder, copy))
 }
 

@@ -17,6 +17,7 @@ pub struct Counts(pub(crate) BTreeMap<String, BTreeMap<usize, u64>>);
 pub struct Saved {
     pub level: Level,
     pub const_functions: ConstFunctions,
+    pub expands_macros: bool,
     pub(crate) stamps: Vec<Stamp>,
     pub(crate) counts: Counts,
 }
@@ -176,13 +177,15 @@ impl Saved {
             .first()
             .ok_or_else(|| fail("the file holds no counts of gca's probes".to_owned()))?;
         let level = if first[0] == Level::Branch as u8 { Level::Branch } else { Level::Mcdc };
-        let widest = stamps.iter().map(|stamp| stamp[1]).max();
+        let widest = stamps.iter().map(|stamp| stamp[1] & !crate::EXPANDS_MACROS).max();
+        let expands_macros = first[1] & crate::EXPANDS_MACROS != 0;
         let const_functions = [ConstFunctions::All, ConstFunctions::Private]
             .into_iter()
             .find(|&const_functions| Some(const_functions as u8) == widest);
         Ok(Saved {
             level,
             const_functions: const_functions.unwrap_or(ConstFunctions::None),
+            expands_macros,
             stamps,
             counts,
         })

@@ -21,6 +21,12 @@ impl Edits {
         self.0[handle].1 = text;
     }
 
+    /// For a text whose first byte has the offset `start`.
+    pub fn moved_back(mut self, start: usize) -> Self {
+        self.0.iter_mut().for_each(|(bytes, _)| *bytes = bytes.start - start..bytes.end - start);
+        self
+    }
+
     pub fn apply(&self, text: &str) -> String {
         let mut ordered: Vec<&(Range<usize>, String)> = self.0.iter().collect();
         ordered.sort_by_key(|(bytes, _)| bytes.start);
@@ -34,7 +40,7 @@ impl Edits {
                 result.push(' ');
             }
             result += new;
-            result.extend(text[bytes.clone()].matches('\n'));
+            result.extend(text[bytes.clone()].matches('\n').skip(new.matches('\n').count()));
             copied = copied.max(bytes.end);
         }
         result + &text[copied..]

@@ -3,7 +3,7 @@
 use crate::logic::Formula;
 use gca_evidence::coverage::{DecisionKind, Metric};
 use gca_ir::Way;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 #[derive(Clone)]
@@ -110,4 +110,34 @@ pub struct Map {
     pub statements: Vec<Point>,
     pub decisions: Vec<Decision>,
     pub unmeasured: Vec<Unmeasured>,
+    pub inlined: Vec<crate::expansions::Inlined>,
+    /// The macros that are expanded somewhere, and those that some call in the copy may still use.
+    pub expanded_macros: BTreeSet<String>,
+    pub called_macros: BTreeSet<String>,
+    /// Each `macro_rules!` by its name, with the words in it, as it is listed if a call is left.
+    pub macro_bodies: Vec<(String, BTreeSet<String>, Option<Unmeasured>)>,
+}
+
+impl Map {
+    /// The expansion that holds this offset, if it lies beyond the end of its file.
+    pub fn inlined_at(&self, file: usize, offset: usize) -> Option<&crate::expansions::Inlined> {
+        let after = self.inlined.partition_point(|it| (it.call.file, it.start) <= (file, offset));
+        self.inlined[..after].last().filter(|inlined| inlined.call.file == file)
+    }
+
+    /// Lists the body of each macro that is not measured wherever it is called.
+    pub fn list_macro_bodies(&mut self) {
+        let is_open = |map: &Map, name: &String| {
+            map.called_macros.contains(name) || !map.expanded_macros.contains(name)
+        };
+        while let Some(position) =
+            self.macro_bodies.iter().position(|(name, ..)| is_open(self, name))
+        {
+            let (name, words, body) = self.macro_bodies.remove(position);
+            if self.called_macros.contains(&name) {
+                self.called_macros.extend(words);
+            }
+            self.unmeasured.extend(body);
+        }
+    }
 }

@@ -105,6 +105,18 @@ impl Sources {
         Build { options: &self.crates[krate].cfg, known: self.known }
     }
 
+    /// Whether a macro is called that may not be one of the most common standard ones.
+    pub fn may_call_macros(&self) -> bool {
+        self.files.iter().flat_map(|file| file.tree.descendants()).any(|node| {
+            node.kind() == Kind::MACRO_RULES
+                || ast::MacroCall::cast(node).is_some_and(|call| {
+                    !syntax::PLAIN_MACROS.contains(&syntax::macro_name(&call).as_str())
+                        || call.path().is_some_and(|path| path.qualifier().is_some())
+                        || syntax::tokens(call.syntax()).filter(|it| it.text() == "!").count() > 1
+                })
+        })
+    }
+
     pub fn find(&self, path: &Path) -> Option<usize> {
         let path = path.canonicalize().ok()?;
         self.files.iter().position(|file| file.path == path)

@@ -17,6 +17,8 @@ pub struct Survey {
     pub(crate) redefined: BTreeSet<String>,
     /// The macros whose rules are in the source, where they are listed.
     pub(crate) written_macros: BTreeSet<String>,
+    /// Those of them that have several definitions, of which a test may use another.
+    pub(crate) rival_macros: BTreeSet<String>,
     /// Lints that no attribute can allow again.
     forbidden: BTreeSet<String>,
     /// Whether `&`, `|`, `^` or `!` may take or give a `bool` beside another type.
@@ -26,7 +28,7 @@ pub struct Survey {
     pub has_panic_handler: bool,
 }
 
-fn names(node: &SyntaxNode) -> impl Iterator<Item = String> + use<> {
+pub(crate) fn names(node: &SyntaxNode) -> impl Iterator<Item = String> + use<> {
     syntax::tokens(node)
         .filter(|token| token.kind() == Kind::IDENT)
         .map(|token| token.text().replace("r#", ""))
@@ -115,7 +117,9 @@ impl Survey {
             ),
             Kind::MACRO_RULES | Kind::MACRO_CALL => {
                 self.redefined.extend(syntax::name(node));
-                self.written_macros.extend(syntax::name(node));
+                let rival =
+                    syntax::name(node).filter(|name| !self.written_macros.insert(name.clone()));
+                self.rival_macros.extend(rival);
                 let name = ast::MacroCall::cast(node.clone())
                     .map(|call| syntax::macro_name(&call))
                     .unwrap_or_default();

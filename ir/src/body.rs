@@ -32,6 +32,8 @@ pub struct Function {
     pub blocks: Vec<Block>,
     pub is_derived: bool,
     pub is_unsafe: bool,
+    /// Whether it only tries the impls of a dependency that a caller might choose.
+    pub is_trial: bool,
     /// Whether it is the method of a `Drop` impl, which may run after a panic.
     pub is_destructor: bool,
     /// Whether execution goes on with the wrapped value after an overflow.
@@ -261,6 +263,8 @@ pub enum Statement {
     },
     /// Ends the life of this local and of all later ones.
     Release(Local),
+    /// The same for raw pointers alone, where a reference may keep a temporary alive.
+    Expire(Local),
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -313,6 +317,7 @@ impl Function {
             blocks,
             is_derived: false,
             is_unsafe: false,
+            is_trial: false,
             is_destructor: false,
             overflow_wraps: false,
             foreign_arguments: false,
@@ -337,7 +342,7 @@ impl Statement {
             Statement::BoundsCheck { index, length, .. } => {
                 [index, length].into_iter().for_each(visit)
             }
-            Statement::Assertion { .. } | Statement::Release(_) => {}
+            Statement::Assertion { .. } | Statement::Release(_) | Statement::Expire(_) => {}
             Statement::Define(_, rvalue) => match rvalue {
                 Rvalue::Use(value)
                 | Rvalue::Negate(value, _)

@@ -23,6 +23,8 @@ pub struct Environment {
     pub pursued_checks: Vec<CheckKind>,
     /// Whether the code has no public item, so that its only entry points are drivers and handlers.
     pub has_only_configured_entries: bool,
+    /// Whether the entry points are named, so that nothing else ever runs.
+    pub skips_uncalled: bool,
     /// Whether a driver's loop has a last round.
     pub has_mission: bool,
 }

@@ -1,4 +1,4 @@
-use crate::{Arithmetic, CheckKind, Comparison};
+use crate::{Arithmetic, CheckKind, Comparison, PointerOperation, TypeId};
 use serde::Serialize;
 
 /// The operations that the stand-in for `core` is built on. `frontend/stdlib/intrinsics.rs`
@@ -24,6 +24,29 @@ pub enum Intrinsic {
     Push,
     Scramble,
     Share,
+    /// With the type of the pointee.
+    Pointer(PointerOperation, TypeId),
+    /// A `pointer` check that some bytes are a value of a type.
+    RequireValid,
+    /// Whether a safe function of a library answers for the `unsafe` code that is running.
+    IsVouchedFor,
+    /// Any value of the type, whatever its privacy says.
+    Forge,
+    /// A device may now know each address that the code has made a number of.
+    ReachHardware,
+    /// Code without source runs that may change all that is exposed, and all its arguments lead to.
+    Assembly,
+    /// A task waits, and may never go on.
+    Suspend,
+    ToBits,
+    FromBits,
+    /// The same number, under a name of its own.
+    Rename,
+    /// The same reference to a `str`, of whose boundaries nothing is known.
+    NewText,
+    NoteBoundary,
+    IsKnownBoundary,
+    ForgetBoundaries,
     /// Whether a reference may lead to a trait object whose type is the caller's.
     IsCallersObject,
     /// For drivers: the caller gets a reference. Before the first step, the inputs in it need not
@@ -120,6 +143,18 @@ impl Intrinsic {
             ("push", "") => Intrinsic::Push,
             ("scramble", "") => Intrinsic::Scramble,
             ("share", "") => Intrinsic::Share,
+            ("require", "valid") => Intrinsic::RequireValid,
+            ("is", "vouched_for") => Intrinsic::IsVouchedFor,
+            ("rename", "") => Intrinsic::Rename,
+            ("note", "boundary") => Intrinsic::NoteBoundary,
+            ("is", "known_boundary") => Intrinsic::IsKnownBoundary,
+            ("forget", "boundaries") => Intrinsic::ForgetBoundaries,
+            ("forge", "") => Intrinsic::Forge,
+            ("reach", "hardware") => Intrinsic::ReachHardware,
+            ("assembly", "") => Intrinsic::Assembly,
+            ("suspend", "") => Intrinsic::Suspend,
+            ("float", "to_bits") => Intrinsic::ToBits,
+            ("float", "from_bits") => Intrinsic::FromBits,
             _ => return None,
         })
     }

@@ -102,6 +102,8 @@ impl<'p> Descriptions<'p> {
             open_instances: _,
             defaults: _,
             pointer_bits,
+            handlers: _,
+            faulty_names: _,
             root_site: _,
             callbacks: _,
         } = program;
@@ -116,6 +118,7 @@ impl<'p> Descriptions<'p> {
             pursued_checks,
             has_only_configured_entries,
             has_mission,
+            skips_uncalled,
         } = environment;
         let mut ranges: BTreeMap<Item, Vec<(Holder, &[RangeId])>> = BTreeMap::new();
         for (&holder, of_holder) in ranges_of {
@@ -132,7 +135,7 @@ impl<'p> Descriptions<'p> {
             .iter()
             .for_each(|&(family, function)| callable.entry(family).or_default().push(function));
         let whole = Detached::of(&(
-            (pointer_bits, has_only_configured_entries, has_mission),
+            (pointer_bits, has_only_configured_entries, has_mission, skips_uncalled),
             (optional_checks, rule_checks, pursued_checks),
             (entries.is_empty(), waypoints.is_empty(), all_ranges.is_empty()),
         ));

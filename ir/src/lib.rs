@@ -6,7 +6,9 @@ mod body;
 mod environment;
 mod intrinsic;
 mod items;
+mod layout;
 mod order;
+mod pointer;
 mod printer;
 mod references;
 mod site;
@@ -19,7 +21,9 @@ pub use body::*;
 pub use environment::*;
 pub use intrinsic::{FloatFunction, Intrinsic, Primitive};
 pub use items::{Descriptions, Detached, Item};
+pub use layout::{FieldOrder, Layout, Repr};
 pub use order::{Component, weak_topological_order};
+pub use pointer::{PointerOperation, RawField, Usage};
 pub use printer::Listing;
 pub use references::References;
 pub use site::{CheckKind, Site, SourceFile, Span};
@@ -108,6 +112,10 @@ pub struct Program {
     /// a say in it.
     pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,
     pub pointer_bits: u32,
+    /// The entry points that the hardware may start at any moment.
+    pub handlers: Vec<FunctionId>,
+    /// The instances that were asked for and that do not exist, each with the reason.
+    pub faulty_names: std::collections::BTreeMap<String, &'static str>,
     /// The start of the first analysed crate, for a failure that no other place answers for.
     pub root_site: Option<SiteId>,
     /// The symbols that dependencies call and that no crate of the build defines.

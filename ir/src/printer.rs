@@ -183,6 +183,7 @@ impl Listing<'_> {
             }
             Statement::Assertion { holds, site } => format!("assertion {holds}{}", self.at(*site)),
             Statement::Release(first) => format!("release {first}.."),
+            Statement::Expire(first) => format!("expire {first}.."),
         }
     }
 

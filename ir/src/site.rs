@@ -64,6 +64,7 @@ pub enum CheckKind {
     Cast,
     Wrap,
     Termination,
+    Pointer,
     Call,
     Unsupported,
 }
@@ -85,6 +86,7 @@ impl CheckKind {
             CheckKind::Cast => "cast",
             CheckKind::Wrap => "wrap",
             CheckKind::Termination => "termination",
+            CheckKind::Pointer => "pointer",
             CheckKind::Call => "call",
             CheckKind::Unsupported => "unsupported",
         }

@@ -1,4 +1,4 @@
-use crate::{FamilyId, GlobalId, SiteId, TypeId};
+use crate::{FamilyId, GlobalId, Repr, SiteId, TypeId};
 use serde::Serialize;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Serialize)]
@@ -87,11 +87,15 @@ pub enum Type {
         pointee: TypeId,
     },
     FunctionPointer,
-    /// A type whose values gca does not look into: a caller's type, a `dyn`, a raw pointer.
+    /// A type whose values gca does not look into: a caller's type, or a `dyn`.
     Opaque,
 }
 
 impl Type {
+    pub fn as_record(&self) -> Option<&Record> {
+        if let Type::Record(record) = self { Some(record) } else { None }
+    }
+
     /// The types that a value of this type holds directly.
     pub fn parts(&self) -> Vec<TypeId> {
         match self {
@@ -120,10 +124,24 @@ pub struct Record {
     /// Whether it is a type of the stand-in, such as `Vec` or `Cell`, that stands for its one
     /// field.
     pub is_wrapper: bool,
-    /// Shared by all instances of one struct, whose private fields have one invariant.
+    /// Shared by the instances of one struct whose private fields have one invariant.
     pub family: Option<FamilyId>,
     pub fields: Vec<Field>,
     pub role: Role,
+    pub form: Form,
+    pub repr: Repr,
+}
+
+/// How a record lies in memory.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug, Default, Serialize)]
+pub enum Form {
+    #[default]
+    Fields,
+    Union,
+    MaybeUninit,
+    RawPointer,
+    /// Its field stays where it is when the record moves, as that of a `Box` or `Vec` does.
+    Heap,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default, Serialize)]

@@ -234,7 +234,11 @@ impl Verifier<'_> {
             }
             Callee::Pointer(pointer) => self.fits(pointer, &Type::FunctionPointer),
             Callee::Virtual(_) => require(!call.arguments.is_empty(), "a method has no receiver"),
-            Callee::Unseen(_) | Callee::Unbound(_) => self.site(call.site),
+            Callee::Unseen(_)
+            | Callee::Unbound(_)
+            | Callee::Intrinsic(Intrinsic::Pointer(PointerOperation::Access(_), _)) => {
+                self.site(call.site)
+            }
             Callee::Entry(..) => require(
                 self.function.origin == Origin::Driver,
                 "only a driver calls an entry point",
@@ -256,7 +260,7 @@ impl Verifier<'_> {
                 require(are_sizes, "an index or a length is no `usize`").and(self.site(*site))
             }
             Statement::Assertion { site, .. } => self.site(*site),
-            Statement::Release(_) => Ok(()),
+            Statement::Release(_) | Statement::Expire(_) => Ok(()),
         }
     }
 }

@@ -12,7 +12,7 @@ use std::collections::BTreeSet;
 const LEVELS: [&str; 3] = ["error", "warning", "note"];
 
 /// Each kind of check, with its title, what it means, and how to remove the fault.
-const CHECKS: [[&str; 4]; 12] = [
+const CHECKS: [[&str; 4]; 13] = [
     [
         "overflow",
         "An integer operation may overflow",
@@ -72,6 +72,12 @@ const CHECKS: [[&str; 4]; 12] = [
         "A loop or a recursion may not end",
         "gca has found no number that moves towards a bound in each round.",
         "Bound the rounds with a counter.",
+    ],
+    [
+        "pointer",
+        "An access through a raw pointer may be invalid",
+        "The pointer may not lead to a live, initialised value of its type. The behaviour is then undefined.",
+        "Test the pointer and its offset first, take a reference instead, or state the function's pointers as valid.",
     ],
     [
         "call",

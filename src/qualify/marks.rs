@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 /// A verdict, and perhaps a kind.
 type Mark<'a> = (&'a str, Option<&'a str>);
 
-const NO_PANICS: [&str; 7] =
-    ["call", "unsupported", "range", "float", "cast", "wrap", "termination"];
+const NO_PANICS: [&str; 8] =
+    ["call", "unsupported", "pointer", "range", "float", "cast", "wrap", "termination"];
 const END_OF_TRACE: &str = "@end";
 
 /// What rustc needs for `case.rs`.

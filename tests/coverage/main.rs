@@ -1,6 +1,7 @@
 //! `gca cover` and `gca instrument`, as a user meets them.
 
 mod builds;
+mod macros;
 mod mcdc;
 mod programs;
 mod reports;

@@ -3,8 +3,10 @@
 
 mod builds;
 mod dependencies;
+mod firmware;
 mod macros;
 mod side_effects;
+mod summaries;
 #[path = "../support/mod.rs"]
 mod support;
 

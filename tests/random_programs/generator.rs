@@ -20,13 +20,13 @@ pub struct Program {
     pub types: [&'static str; 2],
 }
 
-struct Generator {
-    rng: Rng,
-    types: [&'static str; 2],
-    lines: Vec<Line>,
+pub struct Generator {
+    pub rng: Rng,
+    pub types: [&'static str; 2],
+    pub lines: Vec<Line>,
     /// The assignable places of each of the two types.
-    places: [Vec<String>; 2],
-    loops: usize,
+    pub places: [Vec<String>; 2],
+    pub loops: usize,
     /// In the whole program. The rounds of nested loops multiply, and many small programs find more
     /// than a few large ones.
     loops_left: usize,
@@ -39,7 +39,7 @@ impl Generator {
         choices[self.rng.usize(..choices.len())]
     }
 
-    fn frame(&mut self, text: impl Into<String>) {
+    pub fn frame(&mut self, text: impl Into<String>) {
         self.lines.push(Line::Frame(text.into()));
     }
 
@@ -55,11 +55,11 @@ impl Generator {
         }
     }
 
-    fn place(&mut self, kind: usize) -> String {
+    pub fn place(&mut self, kind: usize) -> String {
         self.places[kind][self.rng.usize(..self.places[kind].len())].clone()
     }
 
-    fn value(&mut self, kind: usize) -> String {
+    pub fn value(&mut self, kind: usize) -> String {
         match self.rng.u8(..10) {
             0..=2 => self.constant(kind),
             3 => format!("({} as {})", self.place(1 - kind), self.types[kind]),
@@ -67,7 +67,7 @@ impl Generator {
         }
     }
 
-    fn condition(&mut self) -> String {
+    pub fn condition(&mut self) -> String {
         let kind = self.rng.usize(..2);
         let op = self.pick(&["<", "<=", ">", ">=", "==", "!=", "<", ">"]);
         match self.rng.u8(..18) {
@@ -323,9 +323,9 @@ impl Generator {
         }
     }
 
-    fn block(&mut self, depth: usize) {
+    pub fn block(&mut self, depth: usize) {
         for _ in 0..self.rng.usize(1..if depth == 0 { 7 } else { 3 }) {
-            match self.rng.u8(..if depth < 3 { 23 } else { 14 }) {
+            match self.rng.u8(..if depth < 3 { 26 } else { 14 }) {
                 0..=9 => {
                     let statement = self.simple_statement();
                     self.lines.push(Line::Step(statement));
@@ -338,6 +338,7 @@ impl Generator {
                     self.state_machine(depth + 1)
                 }
                 22 => self.relation(),
+                23..=25 if depth < 2 => self.memory_block(depth + 1),
                 _ => self.choice(depth + 1),
             }
         }
@@ -349,7 +350,7 @@ impl Generator {
         has_room
     }
 
-    fn probe(&mut self) {
+    pub fn probe(&mut self) {
         let kind = self.rng.usize(..2);
         let other = self.rng.usize(..2);
         let a = self.place(kind);
@@ -568,6 +569,7 @@ pub fn generate(seed: u64) -> Program {
     it.frame(format!(
         "#[derive(Clone, Copy)] enum Shape {{ Empty, One({a}), Pair {{ low: {a}, high: {b} }} }}"
     ));
+    it.memory_items();
     it.frame("fn larger<T: PartialOrd>(a: T, b: T) -> T { if a < b { b } else { a } }");
     it.frame(
         "fn twice<T, F: FnMut(T) -> T>(start: T, mut change: F) -> T \

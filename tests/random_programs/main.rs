@@ -3,6 +3,7 @@
 //! `GCA_FIRST_SEED`, `GCA_PROGRAMS` and `GCA_PROJECTS` choose another batch than the quick one.
 
 mod generator;
+mod memory;
 mod projects;
 #[path = "../support/mod.rs"]
 mod support;
@@ -123,12 +124,11 @@ fn faults(programs: &[Program], setting: Setting) -> (Vec<String>, usize) {
                     || (setting == Setting::Wrapping || !has("fails")) && !has("unreachable")
             }
             _ => {
-                has("proven")
-                    && support::result_covers(
-                        checks[0],
-                        words[2].parse().unwrap(),
-                        words[3].parse().unwrap(),
-                    )
+                let [lo, hi] = [2, 3].map(|position| words[position].parse().unwrap());
+                let sum = checks.iter().find(|check| text(check, "kind") == "overflow");
+                sum.is_some_and(|sum| {
+                    text(sum, "verdict") == "proven" && support::result_covers(sum, lo, hi)
+                })
             }
         };
         faults.extend((!agrees).then(|| {

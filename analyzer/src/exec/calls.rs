@@ -15,6 +15,7 @@ use gca_ir::*;
 use std::rc::Rc;
 
 const DEEPEST_AT_COMPILE_TIME: usize = 128;
+const DEEPEST_UNFOLDING: usize = 32;
 
 type Returns = Vec<(State, Value)>;
 
@@ -47,8 +48,17 @@ impl<'p> Analysis<'p> {
             .is_some_and(|callee| self.program.environment.contracts.contains(&callee));
         let returns = match &call.callee {
             Callee::Intrinsic(intrinsic) => {
-                let value = self.intrinsic(&mut state, *intrinsic, arguments, ty)?;
-                state.memory.insert(run.key(call.result), value);
+                let value = match *intrinsic {
+                    Intrinsic::Pointer(operation, pointee) => self.pointer_operation(
+                        &mut state,
+                        (operation, pointee),
+                        &arguments,
+                        ty,
+                        call.site,
+                    )?,
+                    other => self.intrinsic(&mut state, other, arguments, ty)?,
+                };
+                self.define(&mut state, run.key(call.result), value);
                 after.push(state);
                 return Some(());
             }
@@ -63,7 +73,14 @@ impl<'p> Analysis<'p> {
                 }
                 let maker =
                     if let Callee::Unbound(_) = call.callee { Maker::Unbound } else { Maker::Safe };
-                self.call_outside(call, state, &arguments, ty, maker)
+                let mut returns = self.call_outside(call, state, &arguments, ty, maker);
+                if let Some(site) = call.site {
+                    let cause = Inputs::unseen_result(self.program[site].operation);
+                    for (state, result) in &mut returns {
+                        self.label(&mut state.facts, result, &cause);
+                    }
+                }
+                returns
             }
             Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_) => {
                 self.call_outside(call, state, &arguments, ty, Maker::Safe)
@@ -145,7 +162,7 @@ impl<'p> Analysis<'p> {
             }
         };
         for (mut state, value) in returns {
-            state.memory.insert(run.key(call.result), value);
+            self.define(&mut state, run.key(call.result), value);
             after.push(state);
         }
         Some(())
@@ -212,8 +229,15 @@ impl<'p> Analysis<'p> {
         }
         let is_recursive = match self.stack.at_compile_time() {
             true => self.stack.frames().len() > DEEPEST_AT_COMPILE_TIME,
-            false => self.stack.frames().any(|frame| frame.function == function),
+            false => {
+                self.stack.frames().any(|frame| frame.function == function)
+                    && !self.unfolds(function, &arguments, &state)
+            }
         };
+        // A wrapper around a caller's type is tried, but no endless stack of them.
+        if is_recursive && self.program[function].is_trial {
+            return vec![(state, Value::Record(ty, Fields::default()))];
+        }
         let is_always_followed =
             self.program[function].origin == Origin::Standard && !self.program[function].is_derived;
         if is_recursive {
@@ -230,6 +254,15 @@ impl<'p> Analysis<'p> {
             return returns;
         }
         self.call_apart(call, function, &arguments, state, ty)
+    }
+
+    /// Whether a recursive call is followed, as a short one on known numbers is.
+    fn unfolds(&mut self, function: FunctionId, arguments: &[Value], state: &State) -> bool {
+        let is_known = |argument: &Value| matches!(argument, Value::Int(symbol, _) if state.facts.constant(symbol).is_some());
+        let depth = self.stack.frames().filter(|frame| frame.function == function).count();
+        let is_small =
+            depth < DEEPEST_UNFOLDING && !arguments.is_empty() && arguments.iter().all(is_known);
+        self.budget.unfolds(function, is_small)
     }
 
     /// Analysed code supplies these inputs, so it must keep their ranges.
@@ -312,7 +345,7 @@ impl<'p> Analysis<'p> {
         // Safe code may return what it was given.
         let result_maker =
             if self.handover.unbound_leaks > before { Maker::Unbound } else { maker };
-        self.let_outside_run(&mut state, maker);
+        self.let_outside_run(&mut state);
         let mut result = self.spell_out(&mut state.facts, ty, result_maker);
         if let Some(callee) = call.declaration {
             result = result.and_then(|result| {

@@ -51,11 +51,7 @@ impl Element {
 impl Array {
     /// The least and the most of any element, if they are integers.
     fn extremes(&self, facts: &Facts) -> Option<Interval> {
-        let items = match &self.items {
-            Items::Each(items) => &items[..],
-            Items::Summary(summary) => std::slice::from_ref(summary),
-        };
-        items.iter().try_fold(Interval::EMPTY, |all, item| match item {
+        self.items.as_slice().iter().try_fold(Interval::EMPTY, |all, item| match item {
             Value::Int(symbol, _) => Some(all.join(facts.int(symbol).range())),
             _ => None,
         })
@@ -95,7 +91,8 @@ impl Analysis<'_> {
         let position = target.path.iter().rposition(|step| !matches!(step, Step::Field(_)))?;
         let Step::Index(index) = &target.path[position] else { return None };
         let is_steady = match target.root {
-            Root::Outside(..) => false,
+            _ if target.path.iter().any(|step| matches!(step, Step::View(_))) => false,
+            Root::Outside(..) | Root::Register(_) => false,
             Root::Global(global) => !self.is_interrupted(global),
             Root::Object(_) | Root::Constant(..) => true,
         };

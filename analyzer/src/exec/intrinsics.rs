@@ -116,7 +116,7 @@ impl Analysis<'_> {
                 }
                 self.handover.spares_inputs = !has_stepped;
                 self.leak(state, value, Maker::Safe);
-                self.let_outside_run(state, Maker::Safe);
+                self.let_outside_run(state);
                 self.handover.spares_inputs = false;
             }
             (Intrinsic::Overwrite, [Value::Pointer(place)]) => {
@@ -146,6 +146,62 @@ impl Analysis<'_> {
                 return self.part(state, slice, start, Some(length.clone()), ty);
             }
             (Intrinsic::Share, [Value::Pointer(place)]) => self.share(state, place)?,
+            (Intrinsic::RequireValid, [Value::Int(is_valid, _)]) => {
+                let zero = Symbol::constant(0);
+                let may_fail = facts.may_violate(Comparison::Ne, is_valid, &zero);
+                let passed = facts.assume(Comparison::Ne, is_valid, &zero);
+                self.observe_pointer(
+                    None,
+                    Evaluation::of(passed.is_some(), may_fail, None, [is_valid; 2]),
+                );
+                passed?
+            }
+            (Intrinsic::IsVouchedFor, []) => {
+                return Some(Value::Int(
+                    Symbol::constant(u8::from(self.is_vouched_for())),
+                    IntType::BOOL,
+                ));
+            }
+            (Intrinsic::Forge, []) => return self.spell_out(facts, ty, Maker::Unbound),
+            (Intrinsic::ReachHardware, []) => self.reach_hardware(state),
+            (Intrinsic::Assembly, [operands]) => {
+                self.leak(state, operands, Maker::Unbound);
+                self.let_outside_run(state);
+            }
+            (Intrinsic::Rename, [Value::Int(value, int)]) => {
+                let renamed = Symbol::int(current(facts, value))
+                    .derived_from([value])
+                    .free_if_both_are([value; 2]);
+                return Some(Value::Int(renamed, *int));
+            }
+            (Intrinsic::NewText, [Value::Pointer(text)]) => {
+                let alias = |length: &Symbol| {
+                    Symbol::alias(length, *facts.int(length), length.drifts.to_vec())
+                };
+                return Some(Value::Pointer(Rc::new(Pointer {
+                    length: text.length.as_ref().map(alias),
+                    ..Pointer::clone(text)
+                })));
+            }
+            (Intrinsic::NoteBoundary, [Value::Int(length, _), Value::Int(index, _)]) => {
+                facts.note_boundary(length, index)
+            }
+            (Intrinsic::IsKnownBoundary, [Value::Int(length, _), Value::Int(index, _)]) => {
+                return Some(Value::Int(
+                    Symbol::constant(u8::from(facts.is_boundary(length, index))),
+                    IntType::BOOL,
+                ));
+            }
+            (Intrinsic::ForgetBoundaries, []) => facts.boundaries = Default::default(),
+            (Intrinsic::Suspend, []) => self.suspend(state),
+            (Intrinsic::ToBits, [Value::Float(value, float)]) => {
+                return Some(super::bits::to_bits(facts.float(value), *float));
+            }
+            (Intrinsic::FromBits, [Value::Int(bits, _)])
+                if let Type::Float(float) = self.program[ty] =>
+            {
+                return Some(super::bits::from_bits(current(facts, bits).range(), float));
+            }
             (Intrinsic::Scramble, [Value::Pointer(slice)]) => {
                 self.change_array(state, slice, |analysis, facts, array| {
                     // A new symbol, as what is known of the old one's elements no longer holds.
@@ -273,10 +329,10 @@ impl Analysis<'_> {
     }
 
     /// Other threads act. A static then holds anything that is ever stored in it, and another place
-    /// anything at all.
+    /// anything at all. The atomic may be a lock, so all else that is shared changes too.
     fn share(&mut self, state: &mut State, place: &Pointer) -> Option<()> {
-        if let [Target { root: Root::Global(global), .. }] = place.targets[..] {
-            self.release_global(state, global);
+        self.let_outside_run(state);
+        if let [Target { root: Root::Global(_), .. }] = place.targets[..] {
             return Some(());
         }
         self.change(state, place, &mut |analysis, _, old| {

@@ -88,7 +88,8 @@ fn is_data(program: &Program, value: &Value) -> bool {
         Value::Unknown(ty, _) => !program.holds(*ty, |part| {
             !is_inert(part) || matches!(part, Type::Record(record) if record.role == Role::Guarded)
         }),
-        Value::Pointer(_) | Value::Functions(_) => false,
+        Value::Unset(_, written) => is_data(program, written),
+        Value::Pointer(_) | Value::Functions(_) | Value::Unsteady(_) => false,
     }
 }
 
@@ -162,7 +163,7 @@ impl Analysis<'_> {
             // A variable of type `()` is not stored.
             Root::Object(key) => state.memory.get(key).is_some(),
             Root::Constant(..) => true,
-            Root::Outside(..) => false,
+            Root::Outside(..) | Root::Register(_) => false,
         };
         let content = match argument {
             Value::Pointer(pointer) => {

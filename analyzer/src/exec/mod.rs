@@ -2,6 +2,7 @@
 
 mod accumulation;
 mod arithmetic;
+mod bits;
 mod calls;
 mod elements;
 mod floats;

@@ -108,7 +108,9 @@ pub fn visit(value: &Value, location: &mut Location, visitor: Visitor<'_>) -> Op
                 Value::Pointer(Rc::new(Pointer { length: Some(length), ..(**pointer).clone() }))
             });
         }
-        Value::Unknown(..) | Value::Pointer(_) => _ = visitor(location, None),
+        Value::Unknown(..) | Value::Unset(..) | Value::Unsteady(_) | Value::Pointer(_) => {
+            _ = visitor(location, None)
+        }
         Value::Float(..) | Value::Functions(_) | Value::Absent => {}
     }
     changed

@@ -46,14 +46,15 @@ impl<'p> Analysis<'p> {
         step: fn(Symbol) -> Step,
     ) -> Option<()> {
         for target in &mut pointer.targets {
-            let position = match matches!(target.path.last(), Some(Step::From(_)))
-                .then(|| target.path.pop())
-                .flatten()
+            let mut steps = target.path.iter_mut().rev();
+            let last = steps.find(|step| !matches!(step, Step::Field(_) | Step::Content));
+            if let Some(window) = last
+                && let Step::From(start) = &*window
             {
-                Some(Step::From(start)) => state.facts.compute(Arithmetic::Add, &start, index)?,
-                _ => index.clone(),
-            };
-            target.path.push(step(position));
+                *window = step(state.facts.compute(Arithmetic::Add, start, index)?);
+            } else {
+                target.path.push(step(index.clone()));
+            }
         }
         Some(())
     }
@@ -96,6 +97,18 @@ impl<'p> Analysis<'p> {
                         ),
                         inner,
                     );
+                }
+                // An address in a union may be read back as any other type.
+                Projection::Field(_)
+                    if self.program.form(outer) == Form::Union
+                        && self.program.holds(outer, |part| {
+                            matches!(part, Type::Reference { .. } | Type::FunctionPointer)
+                        }) =>
+                {
+                    pointer
+                        .targets
+                        .iter_mut()
+                        .for_each(|target| target.path.push(Step::View(inner)))
                 }
                 Projection::Field(index) => pointer
                     .targets

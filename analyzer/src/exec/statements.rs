@@ -22,7 +22,7 @@ impl<'p> Analysis<'p> {
         match statement {
             Statement::Define(local, rvalue) => {
                 let value = self.rvalue(run, state, rvalue, run.type_of(*local))?;
-                state.memory.insert(run.key(*local), value);
+                self.define(state, run.key(*local), value);
             }
             Statement::Store(place, value) => {
                 let value = self.operand(run, state, value)?;
@@ -53,7 +53,13 @@ impl<'p> Analysis<'p> {
                 };
                 self.observe(*site, CheckKind::Panic, seen)
             }
-            Statement::Release(first) => state.memory.remove_range(run.key(*first), u64::MAX),
+            Statement::Release(first) => {
+                if run.function.origin == Origin::Source {
+                    self.expire(state, run.key(*first));
+                }
+                state.memory.remove_range(run.key(*first), u64::MAX)
+            }
+            Statement::Expire(first) => self.expire(state, run.key(*first)),
             Statement::Call(_) => unreachable!("a call may give several states"),
         }
         Some(())
@@ -237,7 +243,7 @@ impl<'p> Analysis<'p> {
         })
     }
 
-    pub(super) fn repeated(
+    pub(crate) fn repeated(
         &mut self,
         state: &State,
         element: TypeId,

@@ -3,7 +3,7 @@
 use super::*;
 use crate::Analysis;
 use crate::numeric::Symbol;
-use gca_ir::Type;
+use gca_ir::{Form, Type};
 use gca_lattices::{Int, IntSet, Interval};
 
 const MOST_RECENT: usize = 4;
@@ -43,7 +43,8 @@ fn peek<'v>(facts: &Facts, mut value: &'v Value, path: &[Step]) -> Option<&'v Va
             _ => return None,
         };
     }
-    Some(value).filter(|value| !matches!(value, Value::Unknown(..) | Value::Absent))
+    Some(value)
+        .filter(|value| !matches!(value, Value::Unknown(..) | Value::Unsteady(_) | Value::Absent))
 }
 
 impl<'p> Analysis<'p> {
@@ -71,8 +72,21 @@ impl<'p> Analysis<'p> {
         let Some(root) = state.memory.get(key) else { return self.lose_track() };
         match peek(&state.facts, root, path) {
             Some(value) => Some(value.clone()),
-            None => self.descend(&mut state.facts, state.memory.get_mut(key)?, path, length),
+            None => {
+                let value =
+                    self.descend(&mut state.facts, state.memory.get_mut(key)?, path, length);
+                self.finish_read(state, value?, path)
+            }
         }
+    }
+
+    fn finish_read(&mut self, state: &mut State, value: Value, path: &[Step]) -> Option<Value> {
+        self.leak_lost_values(state);
+        if !path.iter().any(|step| matches!(step, Step::Content)) {
+            return Some(value);
+        }
+        let value = self.taken_as_set(&mut state.facts, &value);
+        self.opened(&mut state.facts, value)
     }
 
     /// Brings a mutable static into the state, and tells its key. A static that never changes has
@@ -107,16 +121,21 @@ impl<'p> Analysis<'p> {
             },
             Root::Constant(_, ref value) => value.clone(),
             Root::Outside(ty, maker) => {
-                // It may be a cell that the state follows under another name.
-                if self.has_cells(ty) {
-                    self.let_outside_run(state, Maker::Safe);
+                // It may be a cell that the state follows under another name, or hold a reference that
+                // has been put into an exposed object.
+                if self.has_cells(ty) || maker == Maker::Unbound && self.program.holds_reference(ty)
+                {
+                    self.let_outside_run(state);
                 }
                 Value::Unknown(ty, maker)
             }
+            Root::Register(ty) => Value::Unknown(ty, Maker::Unbound),
         };
-        peek(&state.facts, &root, &target.path)
-            .cloned()
-            .or_else(|| self.descend(&mut state.facts, &mut root, &target.path, length))
+        if let Some(value) = peek(&state.facts, &root, &target.path) {
+            return Some(value.clone());
+        }
+        let value = self.descend(&mut state.facts, &mut root, &target.path, length)?;
+        self.finish_read(state, value, &target.path)
     }
 
     /// Reads along a path, and keeps in `value` what it spells out on the way.
@@ -127,9 +146,29 @@ impl<'p> Analysis<'p> {
         path: &[Step],
         length: Option<&Symbol>,
     ) -> Option<Value> {
+        match (&*value, path) {
+            (_, [Step::View(ty), rest @ ..]) => {
+                // The bytes of a reference are as good as the reference.
+                self.raw.lost_values.extend(self.may_hold_address(value).then(|| value.clone()));
+                return self.descend(facts, &mut Value::Unknown(*ty, Maker::Unbound), rest, length);
+            }
+            (&Value::Unsteady(ty), _) => {
+                return self.descend(facts, &mut Value::Unknown(ty, Maker::Unbound), path, length);
+            }
+            (Value::Unset(..), []) => return Some(value.clone()),
+            (Value::Unset(ty, written), _) => match self.with_unset_parts(facts, *ty, written) {
+                Some(parts) => *value = parts,
+                None => {
+                    let mut taken = self.taken_as_set(facts, value);
+                    return self.descend(facts, &mut taken, path, length);
+                }
+            },
+            _ => {}
+        }
         *value = self.opened(facts, std::mem::replace(value, Value::Absent))?;
         let Some((step, rest)) = path.split_first() else { return Some(value.clone()) };
         let inner = match (value, step) {
+            (Value::Record(_, fields), Step::Content) => &mut fields[0],
             (Value::Record(_, fields), Step::Field(index)) if (*index as usize) < fields.len() => {
                 &mut fields[*index as usize]
             }
@@ -141,7 +180,8 @@ impl<'p> Analysis<'p> {
                     .1
             }
             (Value::Array(array), Step::From(start)) => {
-                return self.window(facts, array, start, length);
+                let window = self.window(facts, array, start, length)?;
+                return self.parts_of_elements(facts, window, rest);
             }
             (Value::Array(array), Step::Index(index)) => {
                 let array = Rc::make_mut(array);
@@ -168,6 +208,41 @@ impl<'p> Analysis<'p> {
             _ => return self.lose_track(),
         };
         self.descend(facts, inner, rest, length)
+    }
+
+    fn may_hold_address(&self, value: &Value) -> bool {
+        let is_address = |ty: &Type| {
+            matches!(ty, Type::Reference { .. } | Type::FunctionPointer | Type::Opaque)
+                || ty
+                    .as_record()
+                    .is_some_and(|record| record.family.is_some() && record.site.is_none())
+        };
+        match value {
+            Value::Record(ty, _) | Value::Unset(ty, _) => self.program.holds(*ty, is_address),
+            Value::Enum(choice) => self.program.holds(choice.ty, is_address),
+            Value::Array(array) => self.program.holds(array.element, is_address),
+            other => matches!(other, Value::Pointer(_) | Value::Functions(_)),
+        }
+    }
+
+    /// The array of what the path leads to in each element.
+    fn parts_of_elements(
+        &mut self,
+        facts: &mut Facts,
+        window: Value,
+        path: &[Step],
+    ) -> Option<Value> {
+        let (Value::Array(array), [_, ..]) = (&window, path) else { return Some(window) };
+        let inner = |ty: gca_ir::TypeId, step: &Step| {
+            let index = if let Step::Field(index) = step { *index } else { 0 };
+            self.program.projected(ty, gca_ir::Projection::Field(index))
+        };
+        let element = path.iter().try_fold(array.element, inner).or_else(|| self.lose_track())?;
+        let mut items = array.items.clone();
+        for item in items.as_mut_slice() {
+            *item = self.descend(facts, item, path, None).unwrap_or(Value::Absent);
+        }
+        Some(Value::array(element, array.length.clone(), items))
     }
 
     /// A value that covers the elements at these indices.
@@ -259,7 +334,20 @@ impl<'p> Analysis<'p> {
         Some(())
     }
 
-    pub(super) fn change_target(
+    pub(crate) fn change_target(
+        &mut self,
+        state: &mut State,
+        target: &Target,
+        length: Option<&Symbol>,
+        is_certain: bool,
+        change: Change<'_, 'p>,
+    ) -> Option<()> {
+        let changed = self.change_root(state, target, length, is_certain, change);
+        self.leak_lost_values(state);
+        changed
+    }
+
+    fn change_root(
         &mut self,
         state: &mut State,
         target: &Target,
@@ -286,16 +374,24 @@ impl<'p> Analysis<'p> {
             }
             // Only an empty array is both constant and mutable.
             Root::Global(_) | Root::Constant(..) => return Some(()),
+            Root::Register(ty) => {
+                let mut whole = Value::Unknown(ty, Maker::Unbound);
+                self.modify(&mut state.facts, &mut whole, &target.path, length, true, change)?;
+                self.leak(state, &whole, Maker::Unbound);
+                self.reach_hardware(state);
+                return Some(());
+            }
             Root::Outside(ty, maker) => {
                 let mut whole = Value::Unknown(ty, maker);
-                let is_shared = self.has_cells(ty);
+                // What unbound code has pointed to may be any object that is exposed.
+                let is_shared = self.has_cells(ty) || maker == Maker::Unbound;
                 if is_shared {
-                    self.let_outside_run(state, Maker::Safe);
+                    self.let_outside_run(state);
                 }
                 self.modify(&mut state.facts, &mut whole, &target.path, length, true, change)?;
-                self.leak(state, &whole, Maker::Safe);
+                self.leak(state, &whole, maker);
                 if is_shared {
-                    self.let_outside_run(state, Maker::Safe);
+                    self.let_outside_run(state);
                 }
                 return Some(());
             }
@@ -328,11 +424,47 @@ impl<'p> Analysis<'p> {
     ) -> Option<()> {
         let Some((step, rest)) = path.split_first() else {
             let new = change(self, facts, value.clone())?;
+            let new = self.keeping_unsteady(facts, value, new);
             *value = if is_certain { new } else { self.blend(facts, [&*value, &new]) };
             return Some(());
         };
+        match (&*value, step) {
+            (_, &Step::View(ty)) | (&Value::Unsteady(ty), _) => {
+                let path = if let Step::View(_) = step { rest } else { path };
+                let mut written = Value::Unknown(ty, Maker::Unbound);
+                self.modify(facts, &mut written, path, length, true, change)?;
+                self.raw.lost_values.push(written);
+                self.raw.lost_values.extend(self.may_hold_address(value).then(|| value.clone()));
+                let any = self.partly_forged(value, Maker::Unbound);
+                *value = self.keeping_unsteady(facts, value, any);
+                return Some(());
+            }
+            (&Value::Unset(ty, ref written), _) => {
+                match self.with_unset_parts(facts, ty, written) {
+                    Some(parts) => *value = parts,
+                    None => {
+                        let mut written = self.taken_as_set(facts, value);
+                        self.modify(facts, &mut written, path, length, is_certain, change)?;
+                        *value = Value::unset(ty, written);
+                        return Some(());
+                    }
+                }
+            }
+            _ => {}
+        }
         *value = self.opened(facts, std::mem::replace(value, Value::Absent))?;
         let inner = match (value, step) {
+            (Value::Record(_, fields), Step::Content) => &mut fields[0],
+            (Value::Record(ty, fields), &Step::Field(written))
+                if self.program.form(*ty) == Form::Union =>
+            {
+                for (index, other) in self.program[*ty].parts().into_iter().enumerate() {
+                    if index != written as usize {
+                        fields[index] = Value::Unknown(other, Maker::Unbound);
+                    }
+                }
+                &mut fields[written as usize]
+            }
             (Value::Record(_, fields), Step::Field(index)) if (*index as usize) < fields.len() => {
                 &mut fields[*index as usize]
             }
@@ -345,11 +477,17 @@ impl<'p> Analysis<'p> {
             }
             (Value::Array(array), Step::From(start)) => {
                 let old = self.window(facts, array, start, length)?;
+                let old = self.parts_of_elements(facts, old, rest)?;
                 let new = change(self, facts, old)?;
                 let Value::Array(new) = self.opened(facts, new)? else { return self.lose_track() };
-                let element = self.summary(facts, &new);
-                self.admit(facts, Rc::make_mut(array), covered(facts, start, length), &element);
-                return Some(());
+                let first = position(facts, start).filter(|_| length.is_some());
+                return self.write_window(
+                    facts,
+                    Rc::make_mut(array),
+                    (first.filter(|_| is_certain), covered(facts, start, length)),
+                    rest,
+                    &new,
+                );
             }
             (Value::Array(array), Step::Index(index)) => {
                 let array = Rc::make_mut(array);
@@ -381,6 +519,41 @@ impl<'p> Analysis<'p> {
             _ => return self.lose_track(),
         };
         self.modify(facts, inner, rest, length, is_certain, change)
+    }
+
+    /// Puts new elements at these indices, each at the end of `path`. With `first`, they surely start there.
+    fn write_window(
+        &mut self,
+        facts: &mut Facts,
+        array: &mut Array,
+        (first, indices): (Option<usize>, IntSet),
+        path: &[Step],
+        new: &Array,
+    ) -> Option<()> {
+        let mut put = |analysis: &mut Self, place: &mut Value, part: &Value| {
+            analysis.modify(facts, place, path, None, true, &mut |_, _, _| Some(part.clone()))
+        };
+        if let (Items::Each(items), Items::Each(parts), Some(first)) =
+            (&mut array.items, &new.items, first)
+        {
+            let places = Rc::make_mut(items).get_mut(first..first.checked_add(parts.len())?)?;
+            places
+                .iter_mut()
+                .zip(parts.iter())
+                .try_for_each(|(place, part)| put(self, place, part))?;
+            array.forget_relations();
+            return Some(());
+        }
+        let mut element = self.summary(facts, new);
+        if !path.is_empty() || self.raw.has_unsteady {
+            let part = std::mem::replace(&mut element, self.some_element(facts, array, indices));
+            if matches!(element, Value::Absent) || matches!(part, Value::Absent) {
+                return Some(());
+            }
+            self.modify(facts, &mut element, path, None, true, &mut |_, _, _| Some(part.clone()))?;
+        }
+        self.admit(facts, array, indices, &element);
+        Some(())
     }
 
     /// Lets each element at these indices be `element` as well.

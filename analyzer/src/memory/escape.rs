@@ -4,7 +4,7 @@ use super::*;
 use crate::Analysis;
 use crate::invariants::Subject;
 use crate::numeric::{Symbol, type_range};
-use gca_ir::{Holder, Record, Role, SiteId, Type, TypeId};
+use gca_ir::{Form, Holder, RawField, Record, Role, SiteId, Type, TypeId};
 use gca_lattices::FloatInterval;
 
 /// The circumstances in which values are going to outside code right now.
@@ -37,7 +37,13 @@ impl Analysis<'_> {
             Value::Unknown(ty, Maker::Safe) => {
                 self.check_unknown_handed_out(state, *ty, Maker::Safe)
             }
-            Value::Unknown(ty, Maker::Unbound) => {
+            Value::Unset(_, written) => self.leak(state, written, receiver),
+            Value::Record(ty, fields) if program.form(*ty) == Form::RawPointer => {
+                if let Value::Pointer(origin) = &fields[RawField::Origin as usize] {
+                    self.leak_origin(state, origin);
+                }
+            }
+            Value::Unknown(ty, Maker::Unbound) | Value::Unsteady(ty) => {
                 self.check_unknown_handed_out(state, *ty, Maker::Unbound);
                 self.handover.unbound_leaks += 1;
                 self.unguard(*ty);
@@ -88,6 +94,13 @@ impl Analysis<'_> {
         match value {
             Value::Unknown(ty, _) if self.is_recursive(*ty) => value.clone(),
             Value::Record(ty, _) if self.is_recursive(*ty) => value.clone(),
+            // Nothing says how long the object of a raw pointer lives, unless it is a static.
+            Value::Record(ty, _) if self.program.form(*ty) == Form::RawPointer => {
+                let is_lost =
+                    |target: &Target| matches!(target.root, Root::Object(_) | Root::Outside(..));
+                self.without_targets(state, value, &is_lost).unwrap_or_else(|| value.clone())
+            }
+            Value::Unset(ty, written) => Value::unset(*ty, self.self_contained(state, written)),
             &Value::Unknown(ty, maker) => match self.spell_out(&mut state.facts, ty, maker) {
                 Some(Value::Unknown(..)) => value.clone(),
                 spelt => spelt.map_or(Value::Absent, |spelt| self.self_contained(state, &spelt)),
@@ -130,7 +143,7 @@ impl Analysis<'_> {
         }
     }
 
-    fn leak_pointer(&mut self, state: &mut State, pointer: &Pointer, receiver: Maker) {
+    pub(crate) fn leak_pointer(&mut self, state: &mut State, pointer: &Pointer, receiver: Maker) {
         for target in &pointer.targets {
             for &(_, method) in
                 target.vtable.iter().flat_map(|&vtable| &self.program[vtable].methods)
@@ -161,6 +174,7 @@ impl Analysis<'_> {
                     receiver,
                 );
             }
+            Root::Register(_) => return,
             Root::Object(key)
                 if state.memory.get(key).is_none()
                     && self.stack.type_at(self.program, key).is_none() =>
@@ -183,7 +197,7 @@ impl Analysis<'_> {
         let changed = match mutable {
             true => {
                 self.change_target(&mut attempt, target, length, true, &mut |analysis, _, old| {
-                    Some(analysis.forgotten(&old, receiver))
+                    Some(analysis.partly_forged(&old, receiver))
                 })
             }
             false if is_shared => self.change_target(
@@ -235,7 +249,8 @@ impl Analysis<'_> {
                     .map(|element| Symbol::int(self.possible_lengths(element)));
                 Value::outside(pointer.pointee, maker, pointer.mutable, length)
             }
-            Value::Absent => Value::Absent,
+            Value::Unset(ty, _) => Value::unset(*ty, Value::Unknown(*ty, maker)),
+            Value::Unsteady(_) | Value::Absent => value.clone(),
         }
     }
 
@@ -274,7 +289,7 @@ impl Analysis<'_> {
 
     /// Outside code runs now, and may call any entry point: it sees and changes statics and escaped
     /// places.
-    pub(crate) fn let_outside_run(&mut self, state: &mut State, runner: Maker) {
+    pub(crate) fn let_outside_run(&mut self, state: &mut State) {
         self.memos.contacts += 1;
         if std::mem::replace(&mut self.handover.outside_is_running, true) {
             return;
@@ -282,7 +297,8 @@ impl Analysis<'_> {
         // One place may hold a reference into an earlier one, which must then be handed out again.
         let escaped = state.escaped.clone();
         for (target, holder) in escaped.iter().chain(escaped.iter().filter(|_| escaped.len() > 1)) {
-            let mutable = *holder == Maker::Unbound && runner == Maker::Unbound;
+            // Safe code too may call a function that writes through a raw pointer.
+            let mutable = *holder == Maker::Unbound;
             if let Root::Object(key) = target.root
                 && state.memory.get(key).is_none()
             {
@@ -294,7 +310,7 @@ impl Analysis<'_> {
                 continue;
             };
             if mutable || self.value_has_cells(&content) {
-                self.leak_target(state, target, None, mutable, runner.min(*holder));
+                self.leak_target(state, target, None, mutable, *holder);
             }
         }
         // Releasing one may load another. A component's own statics stay, and are released again if

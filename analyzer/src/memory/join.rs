@@ -279,6 +279,21 @@ impl Joiner<'_, '_, '_> {
             (Value::Absent, Value::Absent) => Value::Absent,
             (Value::Absent, only) => self.lone(1, only),
             (only, Value::Absent) => self.lone(0, only),
+            (&Value::Unsteady(ty), other) | (other, &Value::Unsteady(ty)) => {
+                self.grew |= !matches!(a, Value::Unsteady(_));
+                // A reference in it would be lost without being handed out.
+                let is_known = !matches!(other, Value::Unsteady(_) | Value::Unknown(..));
+                match is_known && self.analysis.program.holds_reference(ty) {
+                    true => self.mismatch(a),
+                    false => Value::Unsteady(ty),
+                }
+            }
+            (&Value::Unset(ty, _), _) | (_, &Value::Unset(ty, _)) => {
+                self.grew |= !matches!(a, Value::Unset(..));
+                let [a, b] = [a, b]
+                    .map(|side| if let Value::Unset(_, written) = side { written } else { side });
+                Value::unset(ty, self.value(a, b))
+            }
             (Value::Int(a, ty), Value::Int(b, _)) => Value::Int(self.symbol(a, b, Some(*ty)), *ty),
             (Value::Float(a, ty), Value::Float(b, _)) => Value::Float(self.symbol(a, b, None), *ty),
             (Value::Record(ty, a), Value::Record(_, b)) if a.len() == b.len() => {

@@ -5,7 +5,9 @@ mod escape;
 mod fields;
 mod join;
 mod labels;
+mod uninit;
 mod unknowns;
+mod unsteady;
 mod value;
 mod widening;
 

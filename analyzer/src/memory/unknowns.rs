@@ -4,7 +4,7 @@ use super::*;
 use crate::Analysis;
 use crate::invariants::Subject;
 use crate::numeric::{Symbol, type_range};
-use gca_ir::{Holder, IntType, Length, Program, Record, Role, Type, TypeId};
+use gca_ir::{Form, Holder, IntType, Length, Program, Record, Role, Type, TypeId};
 use gca_lattices::{FloatInterval, Interval};
 
 /// An array with more numbers in it than this is summarised.
@@ -145,6 +145,13 @@ impl Analysis<'_> {
     ) -> Option<Fields> {
         let mut private = None;
         match (record.role, record.family) {
+            _ if record.form == Form::MaybeUninit => {
+                let content = record.fields[0].ty;
+                return Some(
+                    [Value::unset(content, Value::Unknown(content, maker))].into_iter().collect(),
+                );
+            }
+            _ if record.form == Form::Union => maker = Maker::Unbound,
             (Role::Recursive, _) => {
                 return Some(
                     record.fields.iter().map(|field| Value::Unknown(field.ty, maker)).collect(),
@@ -173,6 +180,13 @@ impl Analysis<'_> {
     pub(crate) fn opened(&mut self, facts: &mut Facts, value: Value) -> Option<Value> {
         match value {
             Value::Unknown(ty, maker) => self.spell_out(facts, ty, maker),
+            Value::Unsteady(ty) => self.spell_out(facts, ty, Maker::Unbound),
+            Value::Unset(ty, ref written) => {
+                self.with_unset_parts(facts, ty, written).or_else(|| {
+                    let taken = self.taken_as_set(facts, &value);
+                    self.opened(facts, taken)
+                })
+            }
             Value::Absent => None,
             known => Some(known),
         }
@@ -185,7 +199,10 @@ impl Analysis<'_> {
 
     pub(crate) fn value_has_cells(&mut self, value: &Value) -> bool {
         match value {
-            Value::Record(ty, _) | Value::Unknown(ty, _) => self.has_cells(*ty),
+            Value::Record(ty, _)
+            | Value::Unknown(ty, _)
+            | Value::Unset(ty, _)
+            | Value::Unsteady(ty) => self.has_cells(*ty),
             Value::Enum(choice) => self.has_cells(choice.ty),
             Value::Array(array) => self.has_cells(array.element),
             _ => false,

@@ -26,6 +26,10 @@ pub enum Value {
     Functions(Rc<[Option<FunctionId>]>),
     /// Any value of the type. It is spelt out when it is first looked into.
     Unknown(TypeId, Maker),
+    /// A place in a `MaybeUninit` that may never have been written, with what it holds otherwise.
+    Unset(TypeId, Rc<Value>),
+    /// Any value of the type, and another at each read.
+    Unsteady(TypeId),
     /// No value at all, as for the elements of an empty vector.
     Absent,
 }
@@ -74,6 +78,8 @@ pub struct Target {
     pub root: Root,
     pub path: SmallVec<[Step; 3]>,
     pub vtable: Option<VtableId>,
+    /// Only in a raw pointer: the real type of the object, or of the elements of its array.
+    pub held: Option<TypeId>,
 }
 
 #[derive(Clone)]
@@ -86,6 +92,8 @@ pub enum Root {
     /// Memory that the state does not follow. Reading gives any value, and what is written is
     /// handed out.
     Outside(TypeId, Maker),
+    /// The same at a fixed address, where no variable of the program lies.
+    Register(TypeId),
 }
 
 #[derive(Clone)]
@@ -93,8 +101,28 @@ pub enum Step {
     Field(u32),
     Variant(u32),
     Index(Symbol),
-    /// The elements from this index on. It is always the last step.
+    /// The elements from this index on. Any further steps lead into each of them.
     From(Symbol),
+    /// Into a `MaybeUninit`.
+    Content,
+    /// Some of the bytes there, taken for this other type.
+    View(TypeId),
+}
+
+impl Items {
+    pub fn as_slice(&self) -> &[Value] {
+        match self {
+            Items::Each(items) => items,
+            Items::Summary(summary) => std::slice::from_ref(summary),
+        }
+    }
+
+    pub fn as_mut_slice(&mut self) -> &mut [Value] {
+        match self {
+            Items::Each(items) => Rc::<Vec<Value>>::make_mut(items),
+            Items::Summary(summary) => std::slice::from_mut(summary),
+        }
+    }
 }
 
 impl Value {
@@ -107,6 +135,10 @@ impl Value {
             total: None,
             is_increasing: false,
         }))
+    }
+
+    pub fn unset(ty: TypeId, written: Value) -> Value {
+        if let Value::Unset(..) = written { written } else { Value::Unset(ty, Rc::new(written)) }
     }
 
     pub fn list(element: TypeId, items: Vec<Value>) -> Value {
@@ -140,7 +172,8 @@ impl Value {
             (Value::Unknown(a, a_maker), Value::Unknown(b, b_maker)) => {
                 a == b && a_maker == b_maker
             }
-            (Value::Absent, Value::Absent) => true,
+            (Value::Unset(_, a), Value::Unset(_, b)) => Rc::ptr_eq(a, b),
+            (Value::Absent, Value::Absent) | (Value::Unsteady(_), Value::Unsteady(_)) => true,
             _ => false,
         }
     }
@@ -163,7 +196,7 @@ impl Enum {
 
 impl Target {
     pub fn whole(root: Root) -> Self {
-        Target { root, path: SmallVec::new(), vtable: None }
+        Target { root, path: SmallVec::new(), vtable: None, held: None }
     }
 
     /// Whether the two differ at most in their indices.
@@ -173,16 +206,20 @@ impl Target {
             (Root::Global(a), Root::Global(b)) => a == b,
             (Root::Constant(a, _), Root::Constant(b, _)) => a == b,
             (Root::Outside(a, a_maker), Root::Outside(b, b_maker)) => a == b && a_maker == b_maker,
+            (Root::Register(a), Root::Register(b)) => a == b,
             _ => false,
         };
         let same_step = |(a, b): (&Step, &Step)| match (a, b) {
             (Step::Field(a), Step::Field(b)) | (Step::Variant(a), Step::Variant(b)) => a == b,
+            (Step::View(a), Step::View(b)) => a == b,
             _ => {
-                matches!((a, b), (Step::Index(_), Step::Index(_)) | (Step::From(_), Step::From(_)))
+                std::mem::discriminant(a) == std::mem::discriminant(b)
+                    && !matches!(a, Step::Field(_) | Step::Variant(_))
             }
         };
         same_root
             && self.vtable == other.vtable
+            && self.held == other.held
             && self.path.len() == other.path.len()
             && self.path.iter().zip(&other.path).all(same_step)
     }

@@ -36,6 +36,11 @@ impl Inputs {
         Inputs::named(&format!("{CAUSE}{text}"))
     }
 
+    /// A label for what comes from code that gca cannot see. Names of fields can be appended.
+    pub fn unseen_result(operation: &str) -> String {
+        format!("{CAUSE}it depends on the result of code that gca cannot see: {operation}")
+    }
+
     pub fn causes(&self) -> impl Iterator<Item = &'static str> {
         self.names().iter().filter_map(|name| name.strip_prefix(CAUSE))
     }

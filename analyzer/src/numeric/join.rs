@@ -67,6 +67,8 @@ impl Facts {
             Join { sides, in_memory: merged.len(), merged, first_new_id, relating, replaced };
 
         let mut weakened = result.join_ranges(&mut join, tries_all);
+        weakened |=
+            result.join_boundaries(sides, &join.merged[..join.in_memory]) && relating.is_widening();
         let mut cells = Vec::new();
         if result.follows_forms {
             let lost_lookups = result.join_lookups(sides, &join.merged[..join.in_memory], relating);
@@ -134,6 +136,7 @@ impl Facts {
 
     /// Gives copies of symbols the relations of their originals.
     pub fn adopt_relations(&mut self, source: &Facts, copies: Vec<Merged>) {
+        self.add_common_boundaries([source; 2], &copies, false);
         Relations::adopt(self, source, copies);
     }
 

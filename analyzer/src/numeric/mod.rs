@@ -2,6 +2,7 @@
 
 mod affine;
 mod assume;
+mod boundaries;
 mod bounding;
 pub mod drift;
 mod forks;
@@ -44,6 +45,7 @@ pub struct Facts {
     pub follows_forms: bool,
     orders: std::rc::Rc<Vec<std::rc::Rc<orders::Order>>>,
     lookups: tables::Lookups,
+    pub boundaries: boundaries::Boundaries,
 }
 
 impl Facts {

@@ -78,6 +78,35 @@ impl Inference<'_> {
             (Head::Array, Head::Slice) => {
                 self.solver.table.unify(from.arguments[0], to.arguments[0])
             }
+            // A struct follows its last field.
+            (Head::Data(def), Head::Data(wanted))
+                if def == wanted && self.context.boxed(from).is_none() =>
+            {
+                let Some(last) = self.context.field_types(def).last().copied() else {
+                    return false;
+                };
+                let [from_tail, to_tail] =
+                    [from, to].map(|ty| self.solver.table.deep(last.substitute(ty.arguments)));
+                let is_in_tail = |index: usize| {
+                    let mut is_found = false;
+                    last.walk(&mut |part| {
+                        is_found |=
+                            matches!(part.head, Head::Parameter(_, at) if at as usize == index)
+                    });
+                    is_found
+                };
+                let pairs = from.arguments.iter().zip(to.arguments).enumerate();
+                let others: Vec<(Ty, Ty)> = pairs
+                    .filter(|(index, _)| !is_in_tail(*index))
+                    .map(|(_, (&a, &b))| (a, b))
+                    .collect();
+                let is_plain = from_tail == to_tail
+                    || from_tail.depth >= self.solver.table.deep(from).depth + 8
+                    || from_tail.head == Head::Data(def);
+                !is_plain
+                    && self.unsize(from_tail, to_tail)
+                    && others.into_iter().all(|(a, b)| self.solver.table.unify(a, b))
+            }
             (Head::Dyn(def), Head::Dyn(wanted)) if def == wanted => false,
             (_, Head::Dyn(_)) if self.solver.table.open_kind(from) != Some(Kind::Any) => {
                 for given in self.solver.givens(&[to]) {
@@ -124,7 +153,9 @@ impl Inference<'_> {
                 Head::Reference(is_mutable) | Head::RawPointer(is_mutable),
                 Head::RawPointer(wanted),
             ) if is_mutable || !wanted => {
-                self.solver.table.unify(from.arguments[0], to.arguments[0])
+                let [pointee, target] =
+                    [from, to].map(|ty| self.solver.table.shallow(ty.arguments[0]));
+                self.unsize(pointee, target) || self.solver.table.unify(pointee, target)
             }
             (Head::Function(_) | Head::Closure(..), Head::FunctionPointer) => self
                 .solver

@@ -95,6 +95,14 @@ impl Inference<'_> {
             .copied()
             .filter(|&item| defs.is_visible(defs[item].visibility, self.scope))
             .collect();
+        if matches!(ty.head, Head::Int(..)) && items.is_empty() {
+            let holders = ["AnyInteger", "SignedInteger", "UnsignedInteger"];
+            items.extend(
+                holders
+                    .iter()
+                    .filter_map(|holder| defs.member(context.core("more_integers", holder), name)),
+            );
+        }
         // Without `std`, a float has no `sqrt` of its own, and a trait's is meant.
         if defs[self.owner].krate != STDLIB
             && !items.is_empty()

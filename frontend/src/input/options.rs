@@ -39,6 +39,10 @@ pub struct Options {
     pub calibrated: Vec<String>,
     /// The names in contracts. A dependency's function of such a name is not followed.
     pub contracted: Vec<String>,
+    /// Generic items with their arguments, as in `Pid<f32>`. Only these instances of them are exported.
+    pub instances: Vec<String>,
+    /// The functions whose raw pointers each lead to one value.
+    pub valid_pointers: Vec<String>,
     /// Functions without source, as calls spell them, each with the name of the primitive type that
     /// it returns.
     pub result_types: Vec<(String, String)>,
@@ -53,6 +57,8 @@ pub struct Options {
     pub wants_calls: bool,
     /// Whether `Program::defaults` is wanted.
     pub wants_defaults: bool,
+    /// Whether the expansions of macro calls are to be written out.
+    pub wants_expansions: bool,
 }
 
 impl Default for Options {
@@ -73,12 +79,15 @@ impl Default for Options {
             progress: |_| {},
             calibrated: Vec::new(),
             contracted: Vec::new(),
+            instances: Vec::new(),
+            valid_pointers: Vec::new(),
             result_types: Vec::new(),
             given_up: Vec::new(),
             waypoints: BTreeSet::new(),
             wants_tree: false,
             wants_calls: false,
             wants_defaults: false,
+            wants_expansions: false,
         }
     }
 }

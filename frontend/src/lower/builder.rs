@@ -82,6 +82,10 @@ pub struct Builder<'a, 'l> {
     /// The expression being lowered, which implicit calls are charged to.
     pub at: Option<(NodeId, Span)>,
     pub in_unsafe: bool,
+    /// Each `*` whose place is only written or addressed.
+    pub unread_places: Vec<(NodeId, Usage)>,
+    /// The field that is being assigned.
+    pub assigned_field: Option<NodeId>,
     /// Under a guard, whose failure tries the next of nested alternatives, any of them may be the
     /// one that binds.
     pub tries_any_alternative: bool,
@@ -127,6 +131,8 @@ impl<'a, 'l> Builder<'a, 'l> {
             drops: Drops::default(),
             at: None,
             in_unsafe: false,
+            unread_places: Vec::new(),
+            assigned_field: None,
             tries_any_alternative: false,
             latest_temporary: None,
         }
@@ -385,8 +391,7 @@ impl<'a, 'l> Builder<'a, 'l> {
     ) -> Value {
         let arguments = arguments.into_iter().map(|argument| self.take(argument)).collect();
         let callee = match callee {
-            // It may be an unsafe function, such as `transmute`, or the dereference of a raw
-            // pointer.
+            // It may be an unsafe function.
             Callee::Unseen(CheckKind::Call) if self.in_unsafe => Callee::Unbound(CheckKind::Call),
             callee => callee,
         };
@@ -397,9 +402,21 @@ impl<'a, 'l> Builder<'a, 'l> {
             self.note_unseen_code(ty);
         }
         let site = if operation.is_empty() { None } else { self.site(operation) };
+        // In a dependency the place names what gca cannot see, for the call path.
+        let is_unseen = self.origin == Origin::Dependency
+            && matches!(callee, Callee::Unseen(_) | Callee::Unbound(_));
+        let unseen = is_unseen.then(|| self.site_of_node(operation)).flatten();
         let value = self.produce(ty, |result| {
             Statement::Call(Call { result, callee, arguments, site, declaration })
         });
+        if let Some(unseen) = unseen {
+            let block = &mut self.blocks[self.current.index()];
+            let position = block
+                .statements
+                .iter()
+                .rposition(|statement| matches!(statement, Statement::Call(_)));
+            block.places[position.expect("it was just emitted")] = Some(unseen);
+        }
         if ty.head == Head::Never {
             self.diverge(Terminator::Stop);
         }

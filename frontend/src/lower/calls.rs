@@ -1,17 +1,15 @@
 //! Calls of functions, methods, closures and intrinsics.
 
 use super::Instance;
-use super::builder::{Builder, Location, Value, size};
-use super::formats::flag;
+use super::builder::{Builder, Location, Value};
 use super::targets::Target;
 use crate::ast::*;
 use crate::defs::{DefId, DefKind, STDLIB};
 use crate::infer::Meaning;
 use crate::name::{Name, intern};
-use crate::ty::{Head, Ty};
-use gca_ir::{
-    Callee, CheckKind, FunctionId, Intrinsic, Operand, Projection, Rvalue, Statement, Terminator,
-};
+use crate::traits::Solver;
+use crate::ty::{Head, Predicate, Ty};
+use gca_ir::{Callee, CheckKind, FunctionId, Operand, Rvalue, Terminator};
 
 impl Builder<'_, '_> {
     pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
@@ -63,7 +61,25 @@ impl Builder<'_, '_> {
         };
         let values = self.values(arguments);
         self.at = Some((expr.id, expr.span));
-        self.call_location(location, values, ty)
+        if !self.runs_drop_code(location.ty) || !self.is_only_called_once(self.node(callee.id).ty) {
+            return self.call_location(location, values, ty);
+        }
+        // The call drops what the closure owns.
+        let result = self.local(ty);
+        let scope = self.open_scope();
+        let consumed = self.spill(location.value());
+        let value = self.call_location(consumed, values, ty);
+        self.define(result, value);
+        self.close_scope(scope, ty);
+        self.schedule_drop(result, true);
+        self.location_of(result).value()
+    }
+
+    /// Whether it is a type parameter that is bound by `FnOnce` alone.
+    fn is_only_called_once(&self, ty: Ty) -> bool {
+        let allows_more = |given: &Predicate| matches!(given, Predicate::Implements(bound) if bound.arguments[0] == ty && self.context.core_name(bound.def) == "FnMut");
+        matches!(ty.head, Head::Parameter(..) | Head::Opaque(_))
+            && !Solver::for_body(self.context).givens(&[ty]).iter().any(allows_more)
     }
 
     /// A contract can name the callee by `path`. That is empty where it could be any function.
@@ -156,6 +172,9 @@ impl Builder<'_, '_> {
             Head::Closure(..) => {
                 let signature = callee.ty.arguments[callee.ty.arguments.len() - 1];
                 let function = self.lowering.function(Instance::Closure(callee.ty));
+                if self.lowering.is_consumed_by_call(callee.ty) {
+                    self.take(callee.clone().value());
+                }
                 let reference = self.borrow(callee, true);
                 return self.call_as_declared(
                     function,
@@ -274,7 +293,7 @@ impl Builder<'_, '_> {
         arguments: Vec<Value>,
         ty: Ty,
     ) -> Value {
-        let signature = self.lowering.normalize(self.context.signature(item).substitute(&generic));
+        let signature = self.lowering.signature_of(item, &generic);
         let function = self.lowering.function(Instance::Item(item, generic));
         self.call_as_declared(
             function,
@@ -312,100 +331,5 @@ impl Builder<'_, '_> {
             DefKind::Variant { index, .. } => self.temporary(ty, Rvalue::Variant(index, fields)),
             _ => self.temporary(ty, Rvalue::Record(fields)),
         }
-    }
-
-    /// The intrinsics that need the instance's types are expanded here. The analyzer has the
-    /// others.
-    fn intrinsic(
-        &mut self,
-        name: Name,
-        generic: &[Ty],
-        mut arguments: Vec<Value>,
-        ty: Ty,
-    ) -> Value {
-        if let Some(intrinsic) = Intrinsic::named(name) {
-            let lacks_numbers = intrinsic.takes_numbers()
-                && !arguments.iter().all(|argument| argument.ty.is_scalar());
-            return self.call(
-                if lacks_numbers {
-                    Callee::Unseen(CheckKind::Call)
-                } else {
-                    Callee::Intrinsic(intrinsic)
-                },
-                "",
-                arguments,
-                ty,
-            );
-        }
-        let defs = self.context.defs;
-        let mut pointee = || {
-            let pointer = self.locate(arguments.remove(0));
-            self.deref(pointer, false)
-        };
-        let rvalue = match name {
-            "read" => return pointee().value(),
-            "variant" | "discriminant" => match generic[0].head {
-                Head::Data(def) if matches!(defs[def].kind, DefKind::Struct(_)) => {
-                    return self.cast(Value { operand: size(0), ty: Ty::usize() }, ty);
-                }
-                Head::Data(_) if name == "variant" => Rvalue::Tag(pointee().place),
-                Head::Data(_) => Rvalue::Discriminant(pointee().place),
-                _ => return self.any(ty),
-            },
-            "length" => Rvalue::Length(pointee().place),
-            "write" => {
-                let target = pointee().place;
-                let value = self.take(arguments.remove(0));
-                self.emit(Statement::Store(target, value));
-                return self.unit();
-            }
-            "drop_in_place" => {
-                let location = pointee();
-                self.drop_location(location);
-                return self.unit();
-            }
-            "convert" => return self.cast(arguments.remove(0), ty),
-            "retype" => Rvalue::Use(self.take(arguments.remove(0))),
-            "as_array" => {
-                Rvalue::Borrow(self.locate(arguments.remove(0)).place.project(Projection::Deref))
-            }
-            "outside" => return self.call(Callee::Outside, "", arguments, ty),
-            "size_of" if let Some(bytes) = scalar_size(generic[0]) => {
-                return Value { operand: size(bytes), ty };
-            }
-            "is_standard" => {
-                return flag(
-                    matches!(generic[0].head, Head::Data(def) if defs[def].krate == STDLIB),
-                );
-            }
-            "is_callers" => {
-                let base = std::iter::successors(Some(generic[0]), |ty| ty.pointee()).last();
-                return flag(base.is_some_and(|ty| {
-                    matches!(ty.head, Head::Parameter(..) | Head::Projection(_))
-                }));
-            }
-            "is_plainly_shown" => return flag(self.lowering.is_plainly_shown(generic[0])),
-            "stop" => {
-                self.diverge(Terminator::Stop);
-                return self.any(ty);
-            }
-            _ => {
-                arguments.into_iter().for_each(|argument| drop(self.take(argument)));
-                return self.any(ty);
-            }
-        };
-        self.temporary(ty, rvalue)
-    }
-}
-
-/// The size of a type whose layout the language fixes.
-fn scalar_size(ty: Ty) -> Option<usize> {
-    match ty.head {
-        Head::Bool => Some(1),
-        Head::Char | Head::Float(gca_ir::FloatType::F32) => Some(4),
-        Head::Float(gca_ir::FloatType::F64) => Some(8),
-        Head::Int(int, _) => Some(usize::from(int.bits / 8)),
-        Head::Array => scalar_size(ty.arguments[0])?.checked_mul(ty.array_length()?),
-        _ => None,
     }
 }

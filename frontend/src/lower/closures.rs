@@ -16,6 +16,9 @@ pub struct Capture {
     ty: Ty,
     mutable: bool,
     moves: bool,
+    /// Whether the closure surely owns the whole variable, and whether its body then moves from it.
+    is_owned: bool,
+    is_consumed: bool,
     /// The variable's own type, or a reference to it.
     pub stored: Ty,
 }
@@ -58,16 +61,38 @@ impl Lowering<'_> {
             let mutable = matches!(trial.meaning(variable), Meaning::Binding { mutable: true, .. });
             let local = trial.local(ty);
             trial.variables.insert(variable, Location::new(local.into(), ty, mutable));
-            found.push((local, Capture { variable, ty, mutable, moves: false, stored: ty }));
+            found.push((
+                local,
+                Capture {
+                    variable,
+                    ty,
+                    mutable,
+                    moves: false,
+                    is_owned: false,
+                    is_consumed: false,
+                    stored: ty,
+                },
+            ));
         }
         trial.drops.moved = Some(Vec::new());
-        if !source.by_move {
+        let has_drop = found.iter().any(|(_, capture)| trial.runs_drop_code(capture.ty));
+        if !source.by_move || has_drop {
             trial.body(source.parameters.iter().map(|(pattern, _)| pattern), 1, &source.body);
+        }
+        let takes_fields = *trial.editions.end() >= 2021;
+        let mut used_whole = Vec::new();
+        for statement in
+            trial.blocks.iter().flat_map(|block| &block.statements).filter(|_| has_drop)
+        {
+            statement.for_each_use(|place| used_whole.extend(place.as_local()));
         }
         let moved = trial.drops.moved.unwrap_or_default();
         let stored = |(local, capture): (Local, Capture)| {
-            let moves =
-                source.by_move || moved.iter().any(|&(moved_local, _)| moved_local == local);
+            let is_consumed = moved.iter().any(|&(moved_local, _)| moved_local == local);
+            let moves = source.by_move || is_consumed;
+            let is_owned = self.runs_drop_code(capture.ty)
+                && (moved.contains(&(local, true))
+                    || source.by_move && (!takes_fields || used_whole.contains(&local)));
             // Where only a part may be moved, the rest stays with the variable, and a write to it
             // must show there.
             let is_whole = moved.contains(&(local, true))
@@ -75,10 +100,13 @@ impl Lowering<'_> {
                 && !capture.ty.has(HAS_UNKNOWN);
             let by_value = source.by_move
                 || is_whole
+                || is_owned
                 || moves && !capture.mutable && !self.may_hold_cell(capture.ty);
             Capture {
                 stored: if by_value { capture.ty } else { capture.ty.reference(capture.mutable) },
                 moves,
+                is_owned,
+                is_consumed,
                 ..capture
             }
         };
@@ -87,9 +115,16 @@ impl Lowering<'_> {
         captures
     }
 
+    /// Whether a call of the closure moves from a variable with `Drop`, and so drops all the others.
+    pub(super) fn is_consumed_by_call(&mut self, ty: Ty) -> bool {
+        self.has_drop_impls
+            && self.captures(ty).iter().any(|capture| capture.is_owned && capture.is_consumed)
+    }
+
     pub(super) fn closure(&mut self, ty: Ty) -> Function {
         let parts = self.closure_parts(ty);
         let captures = self.captures(ty);
+        let is_consumed = self.is_consumed_by_call(ty);
         let item = intern(&self.context.path_of(parts.owner));
         let name = intern(&format!("{item}::{{closure}}"));
         self.build(
@@ -99,7 +134,8 @@ impl Lowering<'_> {
             |builder| {
                 builder.item = item;
                 builder.for_body_of(parts.owner, parts.arguments);
-                for (index, capture) in captures.iter().enumerate() {
+                // The last one that is declared is dropped first.
+                for (index, capture) in captures.iter().enumerate().rev() {
                     let field = Place::from(Local(1))
                         .project(Projection::Deref)
                         .project(Projection::Field(index as u32));
@@ -108,10 +144,11 @@ impl Lowering<'_> {
                     } else {
                         field.project(Projection::Deref)
                     };
-                    builder.variables.insert(
-                        capture.variable,
-                        Location::new(place, capture.ty, capture.mutable),
-                    );
+                    let mut location = Location::new(place, capture.ty, capture.mutable);
+                    if is_consumed && capture.is_owned {
+                        location.place = builder.spill(location.clone().value()).place;
+                    }
+                    builder.variables.insert(capture.variable, location);
                 }
                 builder.body(
                     parts.source.parameters.iter().map(|(pattern, _)| pattern),
@@ -130,9 +167,12 @@ impl Builder<'_, '_> {
             let variable = self.variables[&capture.variable].clone();
             // Which parts it takes and when they are dropped depends on the edition and on how it
             // is called.
-            if capture.moves && self.runs_drop_code(capture.ty) {
+            if capture.moves && !capture.is_owned && self.runs_drop_code(capture.ty) {
                 let whole = self.borrow(variable.clone(), true);
-                self.unfollowed_drop("a closure that owns a value with `Drop`", vec![whole]);
+                self.unfollowed_drop(
+                    "a closure that takes a part of a value with `Drop`",
+                    vec![whole],
+                );
             }
             let value = if capture.stored == capture.ty {
                 variable.value()
@@ -146,7 +186,7 @@ impl Builder<'_, '_> {
                 .moved
                 .iter_mut()
                 .flat_map(|moved| &mut moved[known_moves..])
-                .for_each(|(_, whole)| *whole = false);
+                .for_each(|(_, whole)| *whole &= capture.is_owned);
         }
         self.temporary(ty, Rvalue::Record(fields))
     }

@@ -51,10 +51,13 @@ impl Builder<'_, '_> {
                 let function = self.lowering.function(Instance::Sourceless(to));
                 self.temporary(to, Rvalue::FunctionAddress(function))
             }
-            (Head::Reference(_), Head::RawPointer(_)) => {
-                self.unsupported("a raw pointer", vec![value], to)
+            (Head::Reference(_) | Head::RawPointer(_), Head::RawPointer(_)) => {
+                self.cast_pointer(value, to)
             }
-            (Head::RawPointer(_), Head::RawPointer(_)) => self.any(to),
+            (Head::RawPointer(_), Head::Reference(writes)) => {
+                let usage = gca_ir::Usage { reads: true, writes, ..Default::default() };
+                self.reference_from(value, usage, to)
+            }
             _ if let (Some(given), Some(wanted)) =
                 (self.context.boxed(from), self.context.boxed(to)) =>
             {
@@ -78,6 +81,35 @@ impl Builder<'_, '_> {
         }
     }
 
+    fn ends_in_object(&mut self, ty: Ty) -> bool {
+        match ty.head {
+            Head::Data(def)
+                if self.context.defs[def].shape().is_some()
+                    && self.context.core_name(def) != "Box"
+                    && self.context.core_name(def) != "Vec" =>
+            {
+                self.lowering.parts(ty).pop().is_some_and(|last| self.ends_in_object(last))
+            }
+            head => matches!(head, Head::Dyn(_)),
+        }
+    }
+
+    /// Whether the two are one struct, which ends in an array and in a slice of the same elements.
+    fn has_unsized_tail(&mut self, from: Ty, to: Ty) -> bool {
+        let is_struct =
+            matches!(from.head, Head::Data(def) if self.context.defs[def].shape().is_some());
+        if from == to || from.head != to.head || !is_struct || self.context.boxed(from).is_some() {
+            return false;
+        }
+        match [from, to].map(|ty| self.lowering.parts(ty).pop()) {
+            [Some(from), Some(to)] if (from.head, to.head) == (Head::Array, Head::Slice) => {
+                from.arguments[0] == to.arguments[0]
+            }
+            [Some(from), Some(to)] => self.has_unsized_tail(from, to),
+            _ => false,
+        }
+    }
+
     fn coerce_reference(&mut self, value: Value, to: Ty, mutable: bool) -> Value {
         let target = to.arguments[0];
         let mut location = self.locate(value);
@@ -92,11 +124,22 @@ impl Builder<'_, '_> {
                 (current.head, target.head),
                 (Head::Array, Head::Slice) | (_, Head::Dyn(_))
             ) && !current.is_unknown();
+            let has_unsized_tail = self.has_unsized_tail(current, target);
             let is_unclear = target.is_unknown()
                 || current.head == target.head
                     && (current.has(HAS_UNKNOWN) || target.has(HAS_UNKNOWN));
+            // The analyzer keeps a vtable only with a reference to the object itself.
+            if current != target
+                && current.head == target.head
+                && matches!(current.head, Head::Data(_))
+                && self.ends_in_object(target)
+            {
+                let pointer = self.borrow(location, mutable);
+                return self.unsupported("a struct that ends in a `dyn`", vec![pointer], to);
+            }
             if current != target
                 && !unsizes
+                && !has_unsized_tail
                 && can_deref
                 && !is_unclear
                 && location.place.projections.len() < 64
@@ -106,6 +149,7 @@ impl Builder<'_, '_> {
             let pointer = self.borrow(location, mutable);
             return match (current.head, target.head) {
                 _ if current == target => pointer,
+                _ if has_unsized_tail => self.temporary(to, Rvalue::Use(pointer.operand)),
                 (Head::Array, Head::Slice) if current.arguments[0] == target.arguments[0] => {
                     self.temporary(to, Rvalue::ToSlice(pointer.operand))
                 }
@@ -148,7 +192,14 @@ impl Builder<'_, '_> {
                 let discriminant = self.temporary(wide.into(), Rvalue::Discriminant(place));
                 self.cast(discriminant, to)
             }
-            Head::Reference(_) => self.unsupported("a raw pointer", vec![value], to),
+            Head::Reference(_) | Head::RawPointer(_) if matches!(to.head, Head::RawPointer(_)) => {
+                self.cast_pointer(value, to)
+            }
+            Head::Int(..) if matches!(to.head, Head::RawPointer(_)) => {
+                self.address_to_pointer(value, to)
+            }
+            Head::RawPointer(_) if to.is_scalar() => self.pointer_to_address(value, to),
+            Head::Reference(_) => self.unsupported("this cast", vec![value], to),
             _ => self.reinterpret(value, to),
         }
     }

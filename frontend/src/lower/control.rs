@@ -314,16 +314,24 @@ impl Builder<'_, '_> {
         });
         self.exits.extend(exit);
         block.statements.iter().for_each(|statement| self.statement(statement));
+        let of_tail = self.open_scope();
+        let mut has_late_temporaries = false;
         match &block.tail {
             Some(tail) => {
                 let before = self.drops.borrowed_temporaries;
                 self.evaluate_into(result, tail);
-                if self.drops.borrowed_temporaries > before
-                    && (*self.editions.start() < 2024 || extends_temporary(tail))
+                let has_temporaries = self.drops.borrowed_temporaries > before;
+                // Before edition 2024 they outlive the block's variables.
+                has_late_temporaries = has_temporaries && *self.editions.end() < 2024;
+                if has_temporaries
+                    && (*self.editions.start() < 2024 && !has_late_temporaries
+                        || extends_temporary(tail))
                 {
                     self.late_drop(tail);
                 }
-                self.drops.borrowed_temporaries = before;
+                if !has_late_temporaries {
+                    self.drops.borrowed_temporaries = before;
+                }
             }
             // The last statement is a macro that gca cannot expand, and that never returns.
             None if self.local_types[result.index()] != Ty::unit()
@@ -334,7 +342,10 @@ impl Builder<'_, '_> {
             }
             None => {}
         }
-        self.close_scope(scope, self.local_types[result.index()]);
+        match has_late_temporaries {
+            true => self.close_before(scope, of_tail),
+            false => self.close_scope(scope, self.local_types[result.index()]),
+        }
         if let Some(exit) = exit {
             self.exits.pop();
             self.end(Terminator::Goto(exit.after), exit.after);
@@ -380,6 +391,28 @@ impl Builder<'_, '_> {
         self.drops.borrowed_temporaries = before;
     }
 
+    /// Whether it borrows from a temporary with `Drop`, which then lives as long as the variable.
+    fn extends_a_drop(&mut self, value: &Expr) -> bool {
+        let mut place = match &value.kind {
+            ExprKind::Borrow(_, place) => place,
+            ExprKind::Call(_, parts)
+                if let [only] = &parts[..]
+                    && extends_temporary(value) =>
+            {
+                return self.extends_a_drop(only);
+            }
+            _ => return false,
+        };
+        while let ExprKind::Field(base, _)
+        | ExprKind::Index(base, _)
+        | ExprKind::Unary(Unary::Deref, base) = &place.kind
+        {
+            place = base;
+        }
+        let ty = self.type_of(place.id);
+        !matches!(place.kind, ExprKind::Path(_)) && self.runs_drop_code(ty)
+    }
+
     fn initialize(&mut self, pattern: &Pattern, value: &Expr, otherwise: Option<&Expr>) {
         let scope = self.open_scope();
         let before = self.drops.borrowed_temporaries;
@@ -404,7 +437,8 @@ impl Builder<'_, '_> {
         }
         if !keeps_temporaries {
             self.close_scope(scope, Ty::unit());
-        } else if self.drops.borrowed_temporaries > before {
+        } else if self.drops.borrowed_temporaries > before + usize::from(self.extends_a_drop(value))
+        {
             self.late_drop(value);
         }
     }

@@ -47,6 +47,18 @@ impl Drops {
 }
 
 impl Lowering<'_> {
+    fn dropped_parts(&mut self, ty: Ty) -> Vec<Ty> {
+        match ty.head {
+            Head::Data(def)
+                if self.context.defs[def].is_union()
+                    || matches!(self.context.core_name(def), "ManuallyDrop" | "MaybeUninit") =>
+            {
+                Vec::new()
+            }
+            _ => self.parts(ty),
+        }
+    }
+
     fn has_drop_impl(&self, ty: Ty) -> bool {
         let goal = TraitRef { def: self.context.core("ops", "Drop"), arguments: vec![ty] };
         self.has_drop_impls
@@ -72,8 +84,11 @@ impl Lowering<'_> {
             {
                 return true;
             }
-            let inner: Vec<Ty> =
-                self.parts(part).into_iter().filter(|inner| !parts.contains(inner)).collect();
+            let inner: Vec<Ty> = self
+                .dropped_parts(part)
+                .into_iter()
+                .filter(|inner| !parts.contains(inner))
+                .collect();
             parts.extend(inner);
         }
         false
@@ -103,7 +118,11 @@ impl Lowering<'_> {
         match ty.head {
             Head::Unknown if self.has_sourceless_drop(ty) => return DropNeed::Code,
             Head::Dyn(_) if self.has_dependency_drops => return DropNeed::Code,
-            Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => {
+            Head::Parameter(..)
+            | Head::Projection(_)
+            | Head::Opaque(_)
+            | Head::Dyn(_)
+            | Head::Unknown => {
                 return DropNeed::Outside;
             }
             Head::Data(_) | Head::Tuple | Head::Array | Head::Slice | Head::Closure(..) => {}
@@ -123,12 +142,17 @@ impl Lowering<'_> {
                 Head::Data(_) if self.has_drop_impl(part) => DropNeed::Code,
                 Head::Unknown if self.has_sourceless_drop(part) => DropNeed::Code,
                 Head::Dyn(_) if self.has_dependency_drops => DropNeed::Code,
-                Head::Parameter(..) | Head::Projection(_) | Head::Dyn(_) | Head::Unknown => {
+                Head::Data(def) if matches!(self.context.core_name(def), "Shared" | "Waker") => {
                     DropNeed::Outside
                 }
+                Head::Parameter(..)
+                | Head::Projection(_)
+                | Head::Opaque(_)
+                | Head::Dyn(_)
+                | Head::Unknown => DropNeed::Outside,
                 _ => DropNeed::Nothing,
             });
-            for inner in self.parts(part) {
+            for inner in self.dropped_parts(part) {
                 if !seen.contains(&inner) {
                     seen.push(inner);
                 }
@@ -341,7 +365,7 @@ impl Builder<'_, '_> {
                 }
             }
             _ => {
-                let fields = self.lowering.parts(ty);
+                let fields = self.lowering.dropped_parts(ty);
                 self.drop_fields(location, fields);
             }
         }
@@ -375,7 +399,20 @@ impl Builder<'_, '_> {
         self.drop_owners(&self.owners_in(scope));
         if release && scope.first_local.index() < self.local_types.len() {
             self.emit(Statement::Release(scope.first_local));
+        } else if self.lowering.has_unsafe_code
+            && self.origin == Origin::Source
+            && scope.first_local != Local(0)
+        {
+            self.emit(Statement::Expire(scope.first_local));
         }
+    }
+
+    /// Closes a block's scope, but leaves the temporaries since `tail` to the scope around it.
+    pub fn close_before(&mut self, scope: Scope, tail: Scope) {
+        let temporaries = self.drops.owners.split_off(tail.owners);
+        self.leave(scope, false);
+        self.forget_scope(scope);
+        self.adopt(temporaries);
     }
 
     pub fn forget_scope(&mut self, scope: Scope) {

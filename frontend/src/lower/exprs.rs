@@ -116,6 +116,14 @@ impl Builder<'_, '_> {
                 return self.borrow(location, *mutable);
             }
             ExprKind::Cast(inner, _) => {
+                if let ExprKind::Borrow(_, place) = &inner.kind
+                    && matches!(ty.head, Head::RawPointer(_))
+                {
+                    self.unread_places.extend(
+                        self.dereference_under(place).map(|node| (node, Default::default())),
+                    );
+                    self.assigned_field = Some(place.id);
+                }
                 let value = self.value(inner);
                 self.at = Some((expr.id, expr.span));
                 return self.cast(value, ty);
@@ -197,13 +205,20 @@ impl Builder<'_, '_> {
                     _ => self.any(ty),
                 }
             }
-            Meaning::ConstParameter(parameter) => match self.concrete(parameter) {
-                value if let Head::Number(number) = value.head => self.integer(number, ty),
-                value if let Head::Parameter(..) = value.head => {
-                    Value { operand: Operand::Global(self.lowering.const_parameter(value)), ty }
-                }
-                _ => self.any(ty),
-            },
+            Meaning::ConstParameter(parameter) => {
+                let argument = self.concrete(parameter);
+                self.constant_argument(argument, ty)
+            }
+            _ => self.any(ty),
+        }
+    }
+
+    pub fn constant_argument(&mut self, argument: Ty, ty: Ty) -> Value {
+        match argument.head {
+            Head::Number(number) => self.integer(number, ty),
+            Head::Parameter(..) => {
+                Value { operand: Operand::Global(self.lowering.const_parameter(argument)), ty }
+            }
             _ => self.any(ty),
         }
     }
@@ -258,6 +273,11 @@ impl Builder<'_, '_> {
                 values.into_iter().map(|(_, value)| value).chain(base.map(|base| base.value()));
             return self.call(Callee::Outside, "", parts.collect(), ty);
         };
+        if self.context.defs[def].is_union()
+            && let Some((name, value)) = values.pop()
+        {
+            return self.make_union(def, name, value, ty);
+        }
         let mut fields = Vec::new();
         for (index, (field, field_type)) in self.context.defs[def]
             .fields()

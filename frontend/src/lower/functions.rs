@@ -41,12 +41,14 @@ impl Lowering<'_> {
                 Function { written_for: self.site_of_result(*def), ..function }
             }
             &Instance::Runtime { main, has_report } => self.runtime(main, has_report),
+            Instance::Awaited(def, generic) => self.awaited(*def, generic),
             Instance::Trial(method, generic) => {
                 let signature = self.trial_signature(*method, generic);
-                self.glue(&signature, |builder, arguments| {
+                let function = self.glue(&signature, |builder, arguments| {
                     builder.try_each_body(*method, generic, &arguments);
                     builder.unit()
-                })
+                });
+                Function { is_trial: true, ..function }
             }
             Instance::Sourceless(signature) => {
                 self.glue(signature.arguments, |builder, arguments| {
@@ -137,6 +139,21 @@ impl Lowering<'_> {
         Function { written_for, ..function }
     }
 
+    fn awaited(&mut self, def: DefId, generic: &[Ty]) -> Function {
+        let context = self.context;
+        let declared = self.normalize(context.signature(def).substitute(generic)).arguments;
+        let (&future, parameters) = declared.split_last().expect("a signature has a result");
+        let wait = context.core("future", "await");
+        let outcome = self.normalize(context.signature(wait).substitute(&[future])).arguments[1];
+        let function = self.glue(&[parameters, &[outcome]].concat(), |builder, arguments| {
+            let started = builder.call_defined(def, generic.to_vec(), arguments, future);
+            builder.call_defined(wait, vec![future], vec![started], outcome)
+        });
+        let parameter_names =
+            context.defs[def].function().map_or(&[][..], |function| &function.parameter_names);
+        Function { written_for: self.site_of(def), parameter_names, ..function }
+    }
+
     fn discard(&mut self, ty: Ty) -> Function {
         self.glue(&[ty, Ty::unit()], |builder, _| {
             builder.drop_location(builder.location_of(Local(1)));
@@ -197,12 +214,31 @@ impl Lowering<'_> {
         }
     }
 
+    /// Where `gca.toml` says that a function's raw pointers are valid, they are references.
+    pub(super) fn signature_of(&mut self, id: DefId, arguments: &[Ty]) -> Ty {
+        let context = self.context;
+        let declared = self.normalize(context.signature(id).substitute(arguments));
+        let mut names = context.options.valid_pointers.iter();
+        if !names
+            .any(|name| context.defs.is_users(id) && super::instances::is_named(context, id, name))
+        {
+            return declared;
+        }
+        let mut parts = declared.arguments.to_vec();
+        for part in parts.iter_mut().rev().skip(1) {
+            if let Head::RawPointer(mutable) = part.head {
+                *part = part.arguments[0].reference(mutable);
+            }
+        }
+        Ty::new(declared.head, &parts)
+    }
+
     fn item(&mut self, id: DefId, arguments: &[Ty]) -> Function {
         let context = self.context;
         let def = &self.context.defs[id];
         let declared = self.normalize(context.type_of(id).substitute(arguments));
         let (origin, signature) = match def.function() {
-            Some(_) => (self.origin_of(id), declared.arguments.to_vec()),
+            Some(_) => (self.origin_of(id), self.signature_of(id, arguments).arguments.to_vec()),
             None => (Origin::CompileTime, vec![declared]),
         };
         let body = context.body(id).expect("only definitions with a body have instances");
@@ -253,7 +289,10 @@ impl Lowering<'_> {
                 Head::Closure(..) | Head::Dyn(_) | Head::Function(_) | Head::FunctionPointer
             );
         });
-        if returns_code && origin == Origin::Source {
+        if returns_code
+            && !def.function().is_some_and(|function| function.is_async)
+            && origin == Origin::Source
+        {
             function.result_site = self.site_of_result(id);
         }
         function.parameter_names = def.function().map_or(&[], |function| &function.parameter_names);
@@ -271,17 +310,22 @@ impl Builder<'_, '_> {
         first: usize,
         value: &Expr,
     ) {
-        let scope = self.open_scope();
         for (index, pattern) in parameters.enumerate() {
-            let local = Local::new(first + index);
+            let mut local = Local::new(first + index);
             self.schedule_drop(local, true);
+            let declared = self.type_of(pattern.id);
+            if matches!(declared.head, Head::RawPointer(_))
+                && self.local_types[local.index()].pointee().is_some()
+            {
+                let pointer = self.cast_pointer(self.location_of(local).value(), declared);
+                local = self.spill(pointer).place.local;
+            }
             if !self.name_local(pattern, local) {
                 self.declare_variables(pattern);
                 self.bind_irrefutable(pattern, self.location_of(local));
             }
         }
         self.evaluate_into(Local(0), value);
-        self.leave(scope, false);
-        self.diverge(Terminator::Return);
+        self.leave_function();
     }
 }

@@ -11,10 +11,13 @@ mod drops;
 mod exprs;
 mod formats;
 mod functions;
+mod instances;
+mod intrinsics;
 mod library_impls;
 mod operators;
 mod patterns;
 mod places;
+mod pointers;
 mod targets;
 mod types;
 mod waypoints;
@@ -58,6 +61,8 @@ enum Instance {
     /// Tries each body in a dependency that a trait's method may have, for a type that the caller
     /// chooses.
     Trial(DefId, Vec<Ty>),
+    /// Calls an `async fn` and waits for it, as outside code does.
+    Awaited(DefId, Vec<Ty>),
     Drop(Ty),
     /// Takes a value and drops it, as outside code does.
     Discard(Ty),
@@ -88,12 +93,15 @@ struct Lowering<'a> {
     captures: FxHashMap<Ty, Rc<[closures::Capture]>>,
     drop_needs: FxHashMap<Ty, DropNeed>,
     scopes: dependencies::Scopes,
+    generics: instances::Generics,
     /// The functions that the crates define for the linker.
     symbols: Option<FxHashMap<Name, DefId>>,
     /// Whether any type has a `Drop` impl. Most generated code has none, and then needs no
     /// bookkeeping.
     has_drop_impls: bool,
     has_dependency_drops: bool,
+    /// Whether the user's code may read through a raw pointer.
+    has_unsafe_code: bool,
 }
 
 /// `unread` describes what is not part of any crate, and should be.
@@ -127,18 +135,26 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
     lowering.program.root_site =
         start.map(|span| lowering.add_site(span, first_crate, "library code that is handed out"));
     lowering.add_runtime_calls();
+    lowering.read_named_instances();
     // Lowering can expose more names, and so more entry points.
     loop {
         exports.extend();
         let progress = |waiting: &[DefId], lowering: &Lowering<'_>| {
-            (waiting.len(), context.exposure(), lowering.program.background_entries.len())
+            (
+                waiting.len(),
+                context.exposure(),
+                lowering.program.background_entries.len(),
+                lowering.instances.len(),
+            )
         };
         let before = progress(&waiting, &lowering);
         waiting.retain(|&id| !lowering.export(id, exports.access(id)));
         lowering.drain();
         for id in others.drain(..) {
             if !lowering.instantiated.contains_key(&id) {
-                lowering.function(Instance::Item(id, context.identity(id)));
+                for arguments in lowering.exported_arguments(id) {
+                    lowering.function(Instance::Item(id, arguments));
+                }
                 lowering.drain();
             }
         }
@@ -146,6 +162,8 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
             lowering.find_defaults();
         }
         lowering.add_background_entries(&exports);
+        lowering.drain();
+        lowering.instantiate_methods();
         lowering.drain();
         if before == progress(&waiting, &lowering) {
             break;
@@ -167,6 +185,7 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
         }
     }
     if !lowering.is_given_up() {
+        lowering.separate_instances();
         lowering.mark_exposed();
         lowering.open_unguarded();
         lowering.find_implementations();
@@ -192,6 +211,13 @@ pub fn evaluate(context: &Context, id: DefId) -> Option<Integer> {
     if lowering.is_given_up() { None } else { (context.evaluator)(&lowering.program, function) }
 }
 
+fn entry_instance(context: &Context, id: DefId, arguments: Vec<Ty>) -> Instance {
+    match context.defs[id].function().is_some_and(|function| function.is_async) {
+        true => Instance::Awaited(id, arguments),
+        false => Instance::Item(id, arguments),
+    }
+}
+
 fn opaque_parts(ty: Ty) -> Vec<Ty> {
     let mut parts = Vec::new();
     if ty.has(HAS_OPAQUE) {
@@ -202,6 +228,14 @@ fn opaque_parts(ty: Ty) -> Vec<Ty> {
 
 impl<'a> Lowering<'a> {
     fn new(context: &'a Context) -> Self {
+        let defs = context.defs;
+        let drops = context.impls().of_trait.get(&context.core("ops", "Drop"));
+        let drops = || drops.into_iter().flatten().map(|&(id, _)| id);
+        // A dependency's macro may write the word too.
+        let may_say = |word: &str| {
+            defs.crates.iter().skip(1).any(|krate| !krate.analysed)
+                || defs.files.iter().any(|file| file.is_users && file.text.contains(word))
+        };
         Lowering {
             context,
             program: Program { pointer_bits: crate::ty::POINTER_BITS.get(), ..Program::default() },
@@ -224,16 +258,14 @@ impl<'a> Lowering<'a> {
             captures: FxHashMap::default(),
             drop_needs: FxHashMap::default(),
             scopes: dependencies::Scopes::default(),
+            generics: instances::Generics::default(),
             symbols: None,
-            has_dependency_drops: context
-                .impls()
-                .of_trait
-                .get(&context.core("ops", "Drop"))
-                .is_some_and(|impls| {
-                    impls.iter().any(|&(id, _)| context.defs.is_of_dependency(id))
-                }),
+            has_dependency_drops: drops().any(|id| defs.is_of_dependency(id)),
+            // The stand-in's only ones are those of `RefCell`'s guards.
             has_drop_impls: context.has_sourceless_types.get()
-                || context.impls().of_trait.contains_key(&context.core("ops", "Drop")),
+                || drops().any(|id| defs[id].krate != STDLIB)
+                || may_say("cell"),
+            has_unsafe_code: may_say("unsafe"),
         }
     }
 
@@ -241,18 +273,26 @@ impl<'a> Lowering<'a> {
     /// is now one for all.
     fn export(&mut self, id: DefId, access: Access) -> bool {
         let context = self.context;
-        let instance = match context.defs[id].kind {
+        let def = &context.defs[id];
+        let mut functions = match def.kind {
             _ if access == Access::Inside => return false,
-            DefKind::Function(_) => Instance::Item(id, context.identity(id)),
-            _ if context.type_of(id).is_scalar()
-                && matches!(context.defs[id].kind, DefKind::Const { .. }) =>
-            {
-                return true;
+            DefKind::Function(_) => {
+                let all = self.exported_arguments(id).into_iter();
+                all.map(|arguments| self.function(entry_instance(context, id, arguments))).collect()
             }
-            _ => Instance::Getter(id),
+            DefKind::Const { .. } if context.type_of(id).is_scalar() => return true,
+            _ => vec![self.function(Instance::Getter(id))],
         };
-        let mut functions = vec![self.function(instance)];
-        functions.extend(self.promised_methods(id));
+        if !def.function().is_some_and(|function| function.is_async) {
+            for arguments in self.exported_arguments(id) {
+                functions.extend(self.promised_methods(id, &arguments));
+            }
+        }
+        if context.defs.crates[def.krate].is_firmware
+            && def.symbol.is_some_and(|symbol| symbol != "main")
+        {
+            self.program.handlers.extend(functions.first());
+        }
         if let Access::Holders(owner) = access {
             let family = self.family(context.type_of(owner));
             self.program
@@ -294,10 +334,10 @@ impl<'a> Lowering<'a> {
 
     /// The caller cannot see that an `impl Trait` is a library's type, so what fails in its methods
     /// is the function's.
-    fn promised_methods(&mut self, id: DefId) -> Vec<FunctionId> {
+    fn promised_methods(&mut self, id: DefId, arguments: &[Ty]) -> Vec<FunctionId> {
         let context = self.context;
         let defs = context.defs;
-        let declared = context.type_of(id).substitute(&context.identity(id));
+        let declared = context.type_of(id).substitute(arguments);
         let mut waiting = opaque_parts(declared);
         let mut functions = Vec::new();
         while let Some(ty) = waiting.pop() {

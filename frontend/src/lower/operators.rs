@@ -114,6 +114,14 @@ impl Builder<'_, '_> {
     pub fn assign(&mut self, target: &Expr, value: &Expr) {
         let value = self.value(value);
         let value = self.protect(value, std::slice::from_ref(target));
+        // The old value is read only to drop it.
+        let usage = gca_ir::Usage {
+            reads: self.runs_drop_code(value.ty),
+            writes: true,
+            ..Default::default()
+        };
+        self.unread_places.extend(self.dereference_under(target).map(|node| (node, usage)));
+        self.assigned_field = Some(target.id);
         let location = self.place(target, true);
         let value = self.coerce(value, location.ty);
         let value = if self.runs_drop_code(value.ty) { self.spill(value).value() } else { value };

@@ -247,6 +247,9 @@ impl Builder<'_, '_> {
             }
             (PatternKind::Struct(_, parts), Meaning::Item(def, _)) => {
                 let (record, types) = self.enter(def, location, otherwise);
+                if self.context.defs[def].is_union() {
+                    types.iter().for_each(|&field| self.check_union_field(record.ty, field));
+                }
                 let declared = self.context.defs[def].fields();
                 let parts = parts.iter().filter_map(|(name, part)| {
                     Some((declared.iter().position(|field| field.name == *name)?, part))

@@ -7,6 +7,9 @@ use crate::infer::Meaning;
 use crate::ty::{Head, Ty};
 use gca_ir::{Callee, CheckKind, Integer, Operand, Origin, Projection, Rvalue, Statement};
 
+/// It may lie behind a `Deref`.
+const UNSEEN_FIELD: &str = "a field of a type with no source";
+
 impl Builder<'_, '_> {
     /// Whether rustc evaluates the expression once for all when it is borrowed.
     fn is_constant(&self, expr: &Expr) -> bool {
@@ -30,6 +33,9 @@ impl Builder<'_, '_> {
             }
             ExprKind::Struct(_, fields, None) => {
                 fields.iter().all(|(_, value)| self.is_constant(value))
+            }
+            ExprKind::Cast(..) if matches!(self.node(expr.id).ty.head, Head::RawPointer(_)) => {
+                false
             }
             ExprKind::Repeat(inner, _)
             | ExprKind::Cast(inner, _)
@@ -85,14 +91,18 @@ impl Builder<'_, '_> {
                 let record = self.base(expr, base, derefs, mutable);
                 let ty = self.type_of(expr.id);
                 if record.ty.is_unknown() {
-                    self.unseen_place(self.unseen_field(), vec![record], ty)
+                    self.unseen_place(UNSEEN_FIELD, vec![record], ty)
                 } else {
+                    let is_union = matches!(record.ty.head, Head::Data(def) if self.context.defs[def].is_union());
+                    if is_union && self.assigned_field != Some(expr.id) {
+                        self.check_union_field(record.ty, ty);
+                    }
                     record.project(Projection::Field(field), ty)
                 }
             }
             (ExprKind::Field(base, _), _) => {
                 let record = self.base(expr, base, 0, mutable);
-                self.unseen_place(self.unseen_field(), vec![record], Ty::unknown())
+                self.unseen_place(UNSEEN_FIELD, vec![record], Ty::unknown())
             }
             (ExprKind::Index(base, index), _) => self.index(expr, base, index, mutable),
             _ => return None,
@@ -103,7 +113,8 @@ impl Builder<'_, '_> {
     /// The operand of a field access, an indexing or a call, after its implicit dereferences.
     pub fn base(&mut self, whole: &Expr, base: &Expr, derefs: usize, mutable: bool) -> Location {
         // Writing through a reference does not change the place that holds it.
-        let through_reference = derefs > 0 && self.node(base.id).ty.head == Head::Reference(false);
+        let through_reference = derefs > 0
+            && matches!(self.node(base.id).ty.head, Head::Reference(false) | Head::RawPointer(_));
         let mut location = self.place(base, mutable && !through_reference);
         self.at = Some((whole.id, whole.span));
         for _ in 0..derefs {
@@ -123,15 +134,6 @@ impl Builder<'_, '_> {
     pub fn lend_as_receiver(&mut self, location: Location) -> (Value, Option<Value>) {
         let container = location.container.clone();
         (self.lend(location), container.map(|location| self.lend(Location::clone(&location))))
-    }
-
-    /// It may lie behind a `Deref`.
-    fn unseen_field(&self) -> &'static str {
-        if self.in_unsafe {
-            "a field of a union or of a type with no source"
-        } else {
-            "a field of a type with no source"
-        }
     }
 
     /// A place that unseen code finds from these.
@@ -159,14 +161,7 @@ impl Builder<'_, '_> {
             _ if let Some(inner) = context.boxed(ty) => {
                 location.project(Projection::Field(0), inner)
             }
-            Head::RawPointer(_) => {
-                let pointer = self.unsupported(
-                    "the dereference of a raw pointer",
-                    Vec::new(),
-                    ty.arguments[0].reference(true),
-                );
-                self.pointee(pointer)
-            }
+            Head::RawPointer(_) => self.deref_raw(location, mutable),
             _ => {
                 let target = self.lowering.normalize(Ty::new(
                     Head::Projection(context.core_member("ops", "Deref", "Target")),

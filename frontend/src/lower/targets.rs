@@ -54,6 +54,9 @@ impl Lowering<'_> {
             (DefKind::Struct(_) | DefKind::Variant { .. }, _) => Target::Constructor(def),
             (_, Some(of_trait)) => self.trait_target(def, of_trait, arguments),
             _ if let Some(name) = self.contract_of(def) => Target::Foreign(name),
+            _ if let Some(summary) = crate::summaries::summary_of(context, def) => {
+                Target::Defined(summary, Vec::new())
+            }
             _ if item.has_body() => Target::Defined(def, arguments.to_vec()),
             _ if item.krate == STDLIB => Target::Intrinsic(item.name),
             _ if let Some(symbol) = item.symbol.filter(|_| context.defs.is_of_dependency(def)) => {

@@ -162,12 +162,16 @@ impl Lowering<'_> {
             .iter_mut()
             .zip(self.context.defs[def].fields())
             .for_each(|(field, declaration)| field.name = declaration.name);
+        record.repr = self.context.defs[def].shape().map(|fields| fields.repr).unwrap_or_default();
         record
     }
 
     pub(super) fn type_id(&mut self, ty: Ty) -> TypeId {
         if let Some(&known) = self.types.get(&ty) {
             return known;
+        }
+        if let Head::RawPointer(_) = ty.head {
+            return self.type_id(Head::Data(self.context.core("ptr", "Raw")).into());
         }
         let id = self.add_type(Type::Opaque);
         self.types.insert(ty, id);
@@ -198,7 +202,10 @@ impl Lowering<'_> {
                 Type::Reference { mutable, pointee: self.type_id(ty.arguments[0]) }
             }
             Head::FunctionPointer => Type::FunctionPointer,
-            Head::Tuple => Type::Record(self.record(ty.arguments, true)),
+            Head::Tuple => {
+                let repr = Repr { order: FieldOrder::Rust, ..Repr::default() };
+                Type::Record(Record { repr, ..self.record(ty.arguments, true) })
+            }
             Head::Never => Type::Enum(Vec::new()),
             Head::Closure(..) | Head::Function(_) => self.callable_type(ty),
             Head::Data(def) if let DefKind::Enum(variants) = &self.context.defs[def].kind => {
@@ -267,6 +274,10 @@ impl Lowering<'_> {
         });
         self.program.entries_by_family.push((family, function));
         let captured = self.parts(ty);
+        if self.runs_drop_code(ty) {
+            let discard = self.function(Instance::Discard(ty));
+            self.program.entries_by_family.push((family, discard));
+        }
         Type::Record(Record {
             family: Some(family),
             role: Role::Guarded,
@@ -279,7 +290,11 @@ impl Lowering<'_> {
             .then(|| self.family(self.context.type_of(def)));
         let discriminants = self.context.discriminants(def);
         let variant = |(&variant, discriminant): (&DefId, Option<Integer>)| {
-            let record = Record { family, ..self.named_record(variant, ty.arguments) };
+            let mut record = Record { family, ..self.named_record(variant, ty.arguments) };
+            // The stand-in's enums have the real ones' variants.
+            if record.repr.order == FieldOrder::Unknown {
+                record.repr.order = FieldOrder::Rust;
+            }
             Variant {
                 name: self.context.defs[variant].name,
                 fields: self.add_type(Type::Record(record)),
@@ -294,6 +309,13 @@ impl Lowering<'_> {
         let mut record = self.named_record(def, ty.arguments);
         record.site = self.site_of(def);
         record.is_wrapper = record.site.is_none() && record.fields.len() == 1;
+        record.form = match context.core_name(def) {
+            "Box" | "Vec" => Form::Heap,
+            "MaybeUninit" => Form::MaybeUninit,
+            "Raw" => Form::RawPointer,
+            _ if context.defs[def].is_union() => Form::Union,
+            _ => Form::Fields,
+        };
         match context.core_name(def) {
             "Cell" => record.role = Role::Cell,
             "Box" | "Vec" if self.holds(ty, &|part| part == ty, &mut FxHashSet::default()) => {
@@ -305,7 +327,8 @@ impl Lowering<'_> {
                     record.fields.iter_mut().zip(context.defs[def].fields()).zip(declared.iter())
                 {
                     field.hidden = declaration.visibility != Visibility::Public;
-                    field.public = !field.hidden || declared.has(HAS_PARAMETER);
+                    field.public =
+                        !field.hidden || declared.has(HAS_PARAMETER) || record.form == Form::Union;
                 }
                 record.role = if record.fields.iter().all(|field| field.public) {
                     Role::Plain

@@ -168,6 +168,40 @@ impl Reader<'_> {
                 };
                 ExprKind::Literal(Literal::Bool(holds.parse2(plain(call.tokens.clone())).ok()?))
             }
+            "asm" => return self.assembly(call, span),
+            "addr_of" | "addr_of_mut" => {
+                return Some(self.raw_borrow(
+                    name == "addr_of_mut",
+                    self.arguments(call)?.first()?,
+                    span,
+                ));
+            }
+            "offset_of" => return Some(self.any_of("any_size", span)),
+            "pin" => {
+                let value = self.expr(self.arguments(call)?.first()?);
+                let moved = Block {
+                    label: None,
+                    is_unsafe: self.in_unsafe,
+                    scope: None,
+                    statements: Vec::new(),
+                    tail: Some(value),
+                };
+                let moved = Box::new(self.expr_of(span, ExprKind::Block(Box::new(moved))));
+                let borrowed = self.expr_of(span, ExprKind::Borrow(true, moved));
+                return Some(self.core_call(&["pin", "Pin"], vec![borrowed], span));
+            }
+            "ready" => {
+                let poll = self.expr(self.arguments(call)?.first()?);
+                let (declared, value) = self.hidden_variable("$ready", span);
+                let is_ready = self.variant_arm(&["task", "Poll", "Ready"], declared, value);
+                let pending = Box::new(Path::plain(&[CORE, "task", "Poll", "Pending"], span));
+                let pending = self.expr_of(span, ExprKind::Path(pending));
+                let leave = ExprKind::Return(self.returned(Some(pending), span));
+                let body = self.expr_of(span, leave);
+                let waits =
+                    Arm { pattern: self.pattern_of(span, PatternKind::Wild), guard: None, body };
+                ExprKind::Match(Box::new(poll), vec![is_ready, waits])
+            }
             "include" => {
                 let path = self.included_path(call)?;
                 let outer = self.file;

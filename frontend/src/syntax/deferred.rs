@@ -1,8 +1,9 @@
-//! The bodies of a dependency's functions stay tokens until something calls them, as most are never
-//! called.
+//! The bodies of the functions of a dependency and of the stand-in stay tokens until something calls
+//! them, as most are never called.
 //!
 //! Before items are parsed, each such body makes way for a stub that holds its number.
 
+use super::items::Manner;
 use super::macro_names::MacroId;
 use super::macro_rules::{group_of, is_punct, open_fragment, plain, split_mark};
 use super::{Reader, Shared};
@@ -36,7 +37,7 @@ const EAGER_WORDS: [&str; 11] = [
 struct Pending {
     stub: usize,
     inputs: Vec<syn::FnArg>,
-    is_unsafe: bool,
+    manner: Manner,
     file: FileId,
     macros: Rc<Vec<(Name, MacroId)>>,
     editions: std::ops::RangeInclusive<u32>,
@@ -71,10 +72,6 @@ enum Header {
 }
 
 impl Deferred {
-    pub fn is_empty(&self) -> bool {
-        self.bodies.is_empty()
-    }
-
     fn with_stubs(&mut self, items: TokenStream) -> TokenStream {
         let mut tokens: Vec<TokenTree> = items.into_iter().collect();
         let mut header = None;
@@ -144,14 +141,18 @@ impl Deferred {
             },
             _ => token,
         };
-        if self.is_empty() { tokens } else { tokens.into_iter().map(restore).collect() }
+        if self.bodies.is_empty() { tokens } else { tokens.into_iter().map(restore).collect() }
     }
 }
 
 impl Reader<'_> {
     /// For tokens that are about to be parsed as items.
     pub(super) fn without_bodies(&mut self, items: TokenStream) -> TokenStream {
-        if self.is_dependency() && !self.in_body { self.deferred.with_stubs(items) } else { items }
+        if (self.is_dependency() || self.krate == STDLIB) && !self.in_body {
+            self.deferred.with_stubs(items)
+        } else {
+            items
+        }
     }
 
     /// Tells whether the block is a stub.
@@ -160,14 +161,14 @@ impl Reader<'_> {
         id: DefId,
         block: &syn::Block,
         inputs: &[&syn::FnArg],
-        is_unsafe: bool,
+        manner: Manner,
     ) -> bool {
         let [syn::Stmt::Expr(syn::Expr::Path(only), None)] = &block.stmts[..] else { return false };
         let Some(stub) = only.path.get_ident().and_then(stub_number) else { return false };
         let pending = Pending {
             stub,
             inputs: inputs.iter().copied().cloned().collect(),
-            is_unsafe,
+            manner,
             file: self.file,
             macros: self.macros.clone(),
             editions: self.editions.clone(),
@@ -201,8 +202,19 @@ impl LateReader {
     /// Also gives the names that unexpanded code in it may use.
     pub fn read(&mut self, id: DefId) -> (Body, Vec<Name>) {
         let pending = self.shared.deferred.pending.remove(&id).expect("each body is read once");
-        let tokens = self.shared.deferred.bodies[pending.stub].clone();
+        let mut tokens = self.shared.deferred.bodies[pending.stub].clone();
         let Def { krate, scope, span, .. } = self.definitions[id];
+        let mut inputs = pending.inputs;
+        // The texts behind the stand-in's spans are given up early, as they are kept with the user's.
+        if krate == STDLIB {
+            let unplaced =
+                |tokens: TokenStream| super::derive::placed(tokens, proc_macro2::Span::call_site());
+            tokens = unplaced(tokens.into()).into_iter().next().expect("it is one group");
+            inputs = inputs
+                .iter()
+                .flat_map(|input| syn::parse2(unplaced(quote::ToTokens::to_token_stream(input))))
+                .collect();
+        }
         let mut reader =
             Reader::for_crate(&mut self.definitions, &self.sources[krate], &mut self.shared, krate);
         reader.scope = scope;
@@ -212,10 +224,10 @@ impl LateReader {
         reader.editions = pending.editions.clone();
         reader.implemented = pending.implemented;
         reader.is_late = true;
-        let inputs: Vec<&syn::FnArg> = pending.inputs.iter().collect();
+        let inputs: Vec<&syn::FnArg> = inputs.iter().collect();
         let block = syn::parse2::<syn::Block>(plain(tokens.clone().into())).ok();
         let mut body =
-            block.and_then(|block| reader.function_body(&inputs, &block, pending.is_unsafe));
+            block.and_then(|block| reader.function_body(&inputs, &block, pending.manner));
         // The impls are indexed by now, and no import may come after the call that it decides.
         let adds_impl = reader
             .definitions

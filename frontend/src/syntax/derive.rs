@@ -162,7 +162,7 @@ fn derived(
 }
 
 /// The tokens, each at `span`.
-fn placed(tokens: TokenStream, span: Span) -> TokenStream {
+pub(super) fn placed(tokens: TokenStream, span: Span) -> TokenStream {
     let place = |mut token: proc_macro2::TokenTree| {
         if let proc_macro2::TokenTree::Group(group) = &token {
             token = proc_macro2::Group::new(group.delimiter(), placed(group.stream(), span)).into();
@@ -194,11 +194,11 @@ impl Reader<'_> {
                     .map(|variant| Shape::of(Some(&variant.ident), &variant.fields));
                 (shapes.collect(), choice.variants.iter().position(is_default))
             }
-            // gca does not look into a union.
-            syn::Data::Union(_) => return true,
+            syn::Data::Union(_) => (Vec::new(), None),
         };
         let generics = &input.generics;
-        let is_copy = is_copy && generics.type_params().next().is_none();
+        let is_copy = is_copy && generics.type_params().next().is_none()
+            || matches!(input.data, syn::Data::Union(_));
         let Some((of_trait, items)) =
             derived(name, &shapes, default.map(|index| &shapes[index]), is_copy)
         else {

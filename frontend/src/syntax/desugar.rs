@@ -35,7 +35,7 @@ impl Reader<'_> {
         )
     }
 
-    fn variant_arm(&mut self, variant: &[Name], field: Pattern, body: Expr) -> Arm {
+    pub(super) fn variant_arm(&mut self, variant: &[Name], field: Pattern, body: Expr) -> Arm {
         let span = field.span;
         Arm {
             pattern: self
@@ -100,10 +100,22 @@ impl Reader<'_> {
         let (declared, residual) = self.hidden_variable("$residual", span);
         let converted =
             self.core_call(&["ops", "FromResidual", "from_residual"], vec![residual], span);
-        let leave = self.expr_of(span, ExprKind::Return(Some(Box::new(converted))));
+        let leave = ExprKind::Return(self.returned(Some(converted), span));
+        let leave = self.expr_of(span, leave);
         let stop = self.variant_arm(&["ops", "ControlFlow", "Break"], declared, leave);
         let arms = self.outcomes([go_on, stop], source.question_token.span);
         self.expr_of(span, ExprKind::Match(Box::new(branch), arms))
+    }
+
+    /// `&raw`, as the cast of a borrow.
+    pub(super) fn raw_borrow(&mut self, mutable: bool, place: &syn::Expr, start: Span) -> Expr {
+        let (inner, end) = self.operand(place);
+        let span = start.to(end);
+        let reference = Box::new(self.expr_of(span, ExprKind::Borrow(mutable, inner)));
+        self.expr_of(
+            span,
+            ExprKind::Cast(reference, Box::new(Type::RawPointer(mutable, Box::new(Type::Infer)))),
+        )
     }
 
     pub(super) fn range(&mut self, source: &syn::ExprRange) -> Expr {

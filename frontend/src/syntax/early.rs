@@ -239,11 +239,17 @@ fn read(
     let parsed: syn::ImplItemFn = syn::parse2(tokens).ok()?;
     let mut definitions = Definitions { next_node: function.nodes.start, ..Default::default() };
     let mut shared = Shared::default();
+    // The first crate is taken for the standard library.
+    Reader::new(&mut definitions, source, &mut shared);
     let mut reader = Reader::new(&mut definitions, source, &mut shared);
     reader.file = file;
     reader.origin = function.origin;
     let inputs: Vec<&syn::FnArg> = parsed.sig.inputs.iter().collect();
-    let body = reader.function_body(&inputs, &parsed.block, function.is_unsafe)?;
+    let body = reader.function_body(
+        &inputs,
+        &parsed.block,
+        super::items::Manner { is_unsafe: function.is_unsafe, awaited: None },
+    )?;
     let is_plain = definitions.defs.len() == 0
         && definitions.exposed_names.is_empty()
         && definitions.next_node <= function.nodes.end;

@@ -1,5 +1,6 @@
 //! Expressions and blocks.
 
+use super::macro_calls::parse_expression;
 use super::{Reader, split_mark};
 use crate::ast::*;
 use crate::defs::{DefKind, Fork, Import, Module, STDLIB, Visibility};
@@ -167,6 +168,11 @@ impl Reader<'_> {
             syn::Lit::Byte(byte) => ("", Some(Literal::Int(byte.value().into(), "u8"))),
             syn::Lit::Str(text) => ("", Some(Literal::Str(intern(&text.value())))),
             syn::Lit::ByteStr(bytes) => ("", Some(Literal::Bytes(bytes.value().leak()))),
+            syn::Lit::CStr(text) => {
+                let bytes = Literal::Bytes(text.value().into_bytes_with_nul().leak());
+                let bytes = self.expr_of(span, ExprKind::Literal(bytes));
+                return self.core_call(&["ffi", "literal"], vec![bytes], span);
+            }
             _ => ("", None),
         };
         let Some(value) = value else {
@@ -281,16 +287,7 @@ impl Reader<'_> {
             }
             E::RawAddr(borrow) => {
                 let mutable = matches!(borrow.mutability, syn::PointerMutability::Mut(_));
-                let (inner, end) = self.operand(&borrow.expr);
-                let span = self.span(borrow.and_token.span).to(end);
-                let reference = Box::new(self.expr_of(span, ExprKind::Borrow(mutable, inner)));
-                (
-                    span,
-                    ExprKind::Cast(
-                        reference,
-                        Box::new(Type::RawPointer(mutable, Box::new(Type::Infer))),
-                    ),
-                )
+                return self.raw_borrow(mutable, &borrow.expr, self.span(borrow.and_token.span));
             }
             E::Cast(cast) => {
                 let (inner, start) = self.operand(&cast.expr);
@@ -396,10 +393,13 @@ impl Reader<'_> {
                 let target = jump.label.as_ref().map(|label| split_mark(&label.ident));
                 (self.span(jump.continue_token.span), ExprKind::Continue(target))
             }
-            E::Return(jump) => (
-                self.span(jump.return_token.span),
-                ExprKind::Return(jump.expr.as_ref().map(|value| self.boxed(value))),
-            ),
+            E::Return(jump) => {
+                let span = self.span(jump.return_token.span);
+                let value = jump.expr.as_ref().map(|value| self.expr(value));
+                (span, ExprKind::Return(self.returned(value, span)))
+            }
+            E::Async(block) => return self.async_block(block),
+            E::Await(source) => return self.awaited(source),
             E::Closure(closure) if closure.asyncness.is_none() => {
                 let parameters = closure.inputs.iter().map(|input| self.typed_pattern(input));
                 let parameters =
@@ -409,17 +409,17 @@ impl Reader<'_> {
                 } else {
                     Type::Infer
                 };
+                let was_async = std::mem::take(&mut self.in_async);
                 let closure = Closure {
                     by_move: closure.capture.is_some(),
                     parameters,
                     result,
                     body: self.expr(&closure.body),
                 };
+                self.in_async = was_async;
                 (closure.body.span, ExprKind::Closure(Box::leak(Box::new(closure))))
             }
-            E::Async(_) | E::Await(_) | E::Closure(_) => {
-                return self.unsupported_expr("`async` code", source);
-            }
+            E::Closure(_) => return self.unsupported_expr("an `async` closure", source),
             _ => return self.unsupported_expr("this kind of expression", source),
         };
         self.expr_of(span, kind)
@@ -488,6 +488,31 @@ impl Reader<'_> {
         self.expr_of(span, ExprKind::Block(Box::new(block)))
     }
 
+    /// rustc reads a call that gives a block's value as one expression. As statements,
+    /// `if a { b } else { c } - 2` would be two.
+    fn statement_macro(
+        &mut self,
+        call: &syn::Macro,
+        is_value: bool,
+        block: &mut Block,
+    ) -> Option<()> {
+        if is_value {
+            return self.expand(call, parse_expression, |reader, value| {
+                reader.statements(&[syn::Stmt::Expr(value, None)], block)
+            });
+        }
+        self.expand(call, syn::Block::parse_within, |reader, mut inner: Vec<syn::Stmt>| {
+            // At the end of an expansion, a call is a statement.
+            if let Some(last) = inner.last_mut()
+                && let syn::Stmt::Expr(syn::Expr::Macro(call), None) = last
+            {
+                let syn::ExprMacro { attrs, mac } = call.clone();
+                *last = syn::Stmt::Macro(syn::StmtMacro { attrs, mac, semi_token: None });
+            }
+            reader.statements(&inner, block)
+        })
+    }
+
     fn statements(&mut self, statements: &[syn::Stmt], block: &mut Block) {
         for statement in statements {
             let is_present = match statement {
@@ -530,9 +555,8 @@ impl Reader<'_> {
                 }
                 syn::Stmt::Macro(syn::StmtMacro { mac, semi_token, .. })
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), semi_token) => {
-                    let read =
-                        |reader: &mut Self, inner: Vec<syn::Stmt>| reader.statements(&inner, block);
-                    if self.expand(mac, syn::Block::parse_within, read).is_none() {
+                    let is_value = matches!(statement, syn::Stmt::Expr(_, None));
+                    if self.statement_macro(mac, is_value, block).is_none() {
                         let expanded = self.expr_macro(mac);
                         if matches!(
                             &expanded.kind,

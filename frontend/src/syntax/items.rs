@@ -23,6 +23,14 @@ fn attributes_of(item: &syn::Item) -> &[syn::Attribute] {
     of!(Const Enum ExternCrate Fn ForeignMod Impl Macro Mod Static Struct Trait TraitAlias Type Union Use)
 }
 
+/// What a function's signature says of how its body is read.
+#[derive(Clone)]
+pub struct Manner {
+    pub is_unsafe: bool,
+    /// What the body of an `async fn` gives.
+    pub awaited: Option<Type>,
+}
+
 impl Reader<'_> {
     pub(super) fn define(&mut self, name: Name, visibility: Visibility, span: Span) -> DefId {
         let krate = self.krate;
@@ -127,7 +135,9 @@ impl Reader<'_> {
             (std::mem::take(&mut self.mentions), std::mem::replace(&mut self.in_body, true));
         let first = self.definitions.next_node;
         let outer_editions = self.editions.clone();
+        let was_async = std::mem::take(&mut self.in_async);
         let (parameters, value) = read(self);
+        self.in_async = was_async;
         let mentions = std::mem::replace(&mut self.mentions, outer.0).into_iter().collect();
         self.in_body = outer.1;
         let editions = std::mem::replace(&mut self.editions, outer_editions);
@@ -242,7 +252,11 @@ impl Reader<'_> {
                     if named { &[Types] } else { &[Types, Values] },
                 );
                 self.fill(id, Some(&record.generics), |reader| {
-                    DefKind::Struct(reader.fields(&record.fields, false))
+                    DefKind::Struct(reader.fields(
+                        &record.fields,
+                        false,
+                        reader.repr(&attributes).0,
+                    ))
                 });
 
                 id
@@ -254,11 +268,16 @@ impl Reader<'_> {
                     split_mark(&overlay.ident).name,
                     self.span(overlay.ident.span()),
                 );
-                self.expose(overlay.fields.to_token_stream());
-                if !self.is_dependency() {
-                    self.unsupported_item(self.span(overlay.ident.span()), "a union");
-                }
-                self.declare(&overlay.ident, &overlay.vis, &[Types])
+                let id = self.declare(&overlay.ident, &overlay.vis, &[Types]);
+                self.fill(id, Some(&overlay.generics), |reader| {
+                    let fields = reader.fields(
+                        &syn::Fields::Named(overlay.fields.clone()),
+                        false,
+                        reader.repr(&attributes).0,
+                    );
+                    DefKind::Struct(Fields { is_union: true, ..fields })
+                });
+                id
             }
             syn::Item::Trait(source) => self.trait_definition(source),
             syn::Item::Impl(source) => self.implementation(source),
@@ -270,7 +289,7 @@ impl Reader<'_> {
         self.definitions[id].exposed |= is_exposed;
     }
 
-    fn fields(&mut self, source: &syn::Fields, in_enum: bool) -> Fields {
+    fn fields(&mut self, source: &syn::Fields, in_enum: bool, repr: gca_ir::Repr) -> Fields {
         let mut list = Vec::new();
         for field in source {
             if self.is_enabled(&field.attrs) {
@@ -285,20 +304,12 @@ impl Reader<'_> {
                 list.push(Field { name, span, ty: self.ty(&field.ty), visibility });
             }
         }
-        Fields { is_tuple: matches!(source, syn::Fields::Unnamed(_)), list }
+        Fields { is_tuple: matches!(source, syn::Fields::Unnamed(_)), is_union: false, repr, list }
     }
 
     fn enumeration(&mut self, source: &syn::ItemEnum, attributes: &[syn::Meta]) -> DefId {
         let id = self.declare(&source.ident, &source.vis, &[Namespace::Types]);
-        let mut words = Vec::new();
-        for repr in attributes.iter().filter(|attribute| attribute_name(attribute) == "repr") {
-            super::collect_words(repr.to_token_stream(), &mut words);
-        }
-        let repr = words
-            .iter()
-            .map(|word| word.name)
-            .find(|word| word.starts_with(['i', 'u']))
-            .unwrap_or("isize");
+        let (repr, tag_name) = self.repr(attributes);
 
         self.fill(id, Some(&source.generics), |reader| {
             let mut variants = Vec::new();
@@ -311,10 +322,10 @@ impl Reader<'_> {
                     reader.define(split_mark(&variant.ident).name, Visibility::Public, span);
                 let discriminant = variant.discriminant.as_ref();
                 let discriminant = discriminant.map(|(_, value)| {
-                    reader.anonymous_constant(value, Type::Path(Path::plain(&[repr], span)))
+                    reader.anonymous_constant(value, Type::Path(Path::plain(&[tag_name], span)))
                 });
                 let index = variants.len() as u32;
-                let fields = reader.fields(&variant.fields, true);
+                let fields = reader.fields(&variant.fields, true, repr);
                 reader.definitions[member].kind = DefKind::Variant { index, fields, discriminant };
                 reader.definitions[member].parent = Some(id);
 
@@ -352,25 +363,19 @@ impl Reader<'_> {
             let parameters = inputs.iter().map(|input| reader.parameter_type(input)).collect();
             reader.definitions[id].generics =
                 reader.anonymous_parameters.take().unwrap_or_default();
-            let result = if signature.asyncness.is_some() {
-                Type::Unknown
-            } else {
-                reader.result_type(&signature.output)
-            };
-            let is_unsafe = matches!(signature.safety, syn::Safety::Unsafe(_));
+            let mut result = reader.result_type(&signature.output);
             let is_async = signature.asyncness.is_some();
+            let manner = Manner {
+                is_unsafe: matches!(signature.safety, syn::Safety::Unsafe(_)),
+                awaited: is_async.then(|| result.clone()),
+            };
+            if is_async {
+                result = reader.future_type(result, reader.span(signature.ident.span()));
+            }
             let is_deferred =
-                !is_async && block.is_some_and(|block| reader.defer(id, block, &inputs, is_unsafe));
-            let body = block.filter(|_| !is_deferred).and_then(|block| match is_async {
-                true => reader.unread_body(
-                    &inputs,
-                    "`async` code",
-                    block.to_token_stream(),
-                    reader.span(signature.ident.span()),
-                ),
-                false => reader
-                    .early_body(block)
-                    .or_else(|| reader.function_body(&inputs, block, is_unsafe)),
+                block.is_some_and(|block| reader.defer(id, block, &inputs, manner.clone()));
+            let body = block.filter(|_| !is_deferred).and_then(|block| {
+                reader.early_body(block).or_else(|| reader.function_body(&inputs, block, manner))
             });
             DefKind::Function(Function {
                 parameters,
@@ -379,6 +384,7 @@ impl Reader<'_> {
                 has_self: signature.receiver().is_some(),
                 body,
                 is_deferred,
+                is_async,
                 foreign: signature.abi.is_some(),
             })
         });
@@ -388,11 +394,15 @@ impl Reader<'_> {
         &mut self,
         inputs: &[&syn::FnArg],
         block: &syn::Block,
-        is_unsafe: bool,
+        manner: Manner,
     ) -> Option<Body> {
         self.body(|reader| {
             let patterns = inputs.iter().map(|input| reader.parameter_pattern(input)).collect();
-            (patterns, reader.block_with_safety(block, is_unsafe))
+            let read = |reader: &mut Self| reader.block_with_safety(block, manner.is_unsafe);
+            match &manner.awaited {
+                Some(output) => reader.async_body(patterns, output, read),
+                None => (patterns, read(reader)),
+            }
         })
     }
 

@@ -76,13 +76,15 @@ impl Reader<'_> {
     }
 
     /// Expands a call, parses the result and reads it. `None` means that gca cannot.
-    pub(super) fn expand<T, R>(
+    pub(super) fn expand<T: super::expansions::Parsed, R>(
         &mut self,
         call: &syn::Macro,
         parser: impl Parser<Output = T>,
         read: impl FnOnce(&mut Self, T) -> R,
     ) -> Option<R> {
         let outer = self.editions.clone();
+        // `None` for the macros of the standard library, which are not written out.
+        let mut written_in = None;
         let tokens = match self.macro_meaning(&call.path, MacroKind::Call) {
             _ if self.expansions > MOST_EXPANSIONS => return None,
             Meaning::Rules(id) => {
@@ -90,27 +92,33 @@ impl Reader<'_> {
                 let tokens = self.expand_rules(call, &definition)?;
                 if definition.krate != STDLIB {
                     let edition = self.definitions.crates[definition.krate].edition;
+                    written_in = Some(edition);
                     self.editions = edition.min(*outer.start())..=edition.max(*outer.end());
                 }
                 tokens
             }
-            Meaning::Procedural { library, name, .. } => self.run_macro(Use::of(
-                library,
-                name,
-                &call.path,
-                call_span(call),
-                call.tokens.clone(),
-            ))?,
+            Meaning::Procedural { library, name, .. } => {
+                written_in = Some(self.source.edition);
+                let input = call.tokens.clone();
+                self.run_macro(Use::of(library, name, &call.path, call_span(call), input))?
+            }
             Meaning::Standard("cfg_select") => self.select_by_cfg(call)?,
             Meaning::Standard(_) | Meaning::Unseen => return None,
         };
-        let result = self.read_expansion(
-            &format!("{}!", macro_name(call)),
-            call_span(call),
-            tokens,
-            parser,
-            read,
-        );
+        let recorded = written_in.map(|edition| {
+            self.open_call(call, edition);
+            tokens.clone()
+        });
+        let mut shape = None;
+        let read = |reader: &mut Self, parsed: T| {
+            shape = Some(parsed.shape());
+            read(reader, parsed)
+        };
+        let name = format!("{}!", macro_name(call));
+        let result = self.read_expansion(&name, call_span(call), tokens, parser, read);
+        if let Some(tokens) = recorded {
+            self.close_call(call, tokens, shape);
+        }
         if !self.in_body {
             self.editions = outer;
         }

@@ -1,13 +1,16 @@
 //! Reads source into `Definitions`: parses it with `syn`, applies `cfg`, expands macros and drops
 //! each `syn` tree.
 
+mod assembly;
 mod assignments;
+mod asynchronous;
 mod attributes;
 mod builtin_macros;
 mod deferred;
 mod derive;
 mod desugar;
 mod early;
+mod expansions;
 mod exprs;
 mod files;
 mod formats;
@@ -21,10 +24,12 @@ mod macro_rules;
 mod old_edition;
 mod patterns;
 mod procedural;
+mod repr;
 mod types;
 
 pub use deferred::LateReader;
-pub use macro_rules::{CRATE_PREFIX, split_mark};
+pub use expansions::Expansion;
+pub use macro_rules::{CRATE_PREFIX, split_mark, split_suffix};
 
 use crate::ast::{self, NodeId};
 use crate::defs::*;
@@ -56,6 +61,8 @@ const PROFILE_OPTIONS: &str = "clippy docsrs overflow_checks panic proc_macro ru
 pub struct Library {
     pub definitions: Definitions,
     pub late_reader: LateReader,
+    /// Empty unless the options ask for them.
+    pub expansions: Vec<Expansion>,
 }
 
 /// What one crate's reader leaves to the next.
@@ -64,6 +71,7 @@ struct Shared {
     macro_names: MacroNames,
     expander: Expander,
     deferred: Deferred,
+    recording: expansions::Recording,
     /// Whether the word `include` is in each file.
     may_include: rustc_hash::FxHashMap<FileId, bool>,
 }
@@ -87,6 +95,7 @@ struct Reader<'a> {
     macro_names: &'a mut MacroNames,
     expander: &'a mut Expander,
     deferred: &'a mut Deferred,
+    recording: &'a mut expansions::Recording,
     may_include: &'a mut rustc_hash::FxHashMap<FileId, bool>,
     /// The options of `#[cfg]` that have decided what the code is.
     tested_options: Vec<Name>,
@@ -105,6 +114,7 @@ struct Reader<'a> {
     in_body: bool,
     in_derive: bool,
     in_unsafe: bool,
+    in_async: bool,
     /// Parameters that stand for `impl Trait` in the signature being read. `None` outside its
     /// arguments.
     anonymous_parameters: Option<Generics>,
@@ -122,8 +132,18 @@ pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError
     let mut definitions = Definitions::default();
     let mut shared = Shared::default();
     shared.expander.timeout = options.macro_timeout;
+    shared.recording.is_wanted = options.wants_expansions;
     let mut stdlib = CrateSource::at(PathBuf::from(crate::stdlib::ROOT));
-    // The stand-in asks only for the width of pointers, which all crates share.
+    // All crates share the width of pointers. The stand-in's C types ask for more, which they may share.
+    stdlib.cfg = Default::default();
+    for name in ["target_arch", "target_os"] {
+        let mut values = plan.analysed().map(|source| source.cfg.value(name));
+        let shared =
+            values.next().flatten().filter(|&first| values.all(|value| value == Some(first)));
+        stdlib.cfg.extend(
+            shared.map(|value| crate::input::cfg::parse_option(&format!("{name}=\"{value}\""))),
+        );
+    }
     stdlib.cfg.set_pointer_bits(plan.pointer_bits());
     crate::ty::POINTER_BITS.set(plan.pointer_bits());
     let sources: Vec<CrateSource> =
@@ -137,10 +157,12 @@ pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError
         definitions.defs.seal();
         definitions.marks.seal();
     }
-    if shared.deferred.is_empty() {
+    if !plan.crates.iter().any(|source| source.package.is_some() && !source.analysed) {
         proc_macro2::extra::invalidate_current_thread_spans();
     }
-    Ok(Library { late_reader: LateReader::new(&definitions, shared, sources), definitions })
+    let expansions = std::mem::take(&mut shared.recording.finished).into_values().collect();
+    let late_reader = LateReader::new(&definitions, shared, sources);
+    Ok(Library { late_reader, definitions, expansions })
 }
 
 /// A build script that has not run may set any option, a feature included.
@@ -240,6 +262,8 @@ impl<'a> Reader<'a> {
             is_program: source.binary.is_some() || source.package.is_none(),
             overflow_wraps: source.overflow_wraps,
             is_no_std: false,
+            is_firmware: source.binary.is_some() && source.cfg.value("target_os") == Some("none"),
+            published_as: source.published_as.as_deref().map(intern),
             declared_layer: Layer::Core,
             has_unsafe_code: false,
             left_out: None,
@@ -254,7 +278,7 @@ impl<'a> Reader<'a> {
         shared: &'a mut Shared,
         krate: CrateId,
     ) -> Self {
-        let Shared { macro_names, expander, deferred, may_include } = shared;
+        let Shared { macro_names, expander, deferred, recording, may_include } = shared;
         let Crate { root, edition, .. } = definitions.crates[krate];
         Reader {
             krate,
@@ -272,6 +296,7 @@ impl<'a> Reader<'a> {
             may_include,
             expander,
             deferred,
+            recording,
             tested_options: Vec::new(),
             is_late: false,
             expects_helpers: false,
@@ -284,6 +309,7 @@ impl<'a> Reader<'a> {
             in_body: false,
             in_derive: false,
             in_unsafe: false,
+            in_async: false,
             anonymous_parameters: None,
             listing_files: false,
             error: None,
@@ -326,7 +352,7 @@ impl<'a> Reader<'a> {
     }
 
     fn name_fork(&mut self, fork: Fork, token: proc_macro2::Span) {
-        if !self.is_dependency() {
+        if !self.is_dependency() && self.krate != STDLIB {
             self.definitions.forks.insert(fork, self.span(token));
         }
     }

@@ -88,6 +88,12 @@ impl<'a> Solver<'a> {
                 self.pending.push(Predicate::Equals(ty, value));
                 value
             }),
+            Head::Opaque(id)
+                if self.reveals
+                    && let Some(result) = self.result_in_impl(id, ty) =>
+            {
+                result
+            }
             Head::Opaque(id) if self.reveals => {
                 let body = self.context.defs[id]
                     .parent
@@ -101,6 +107,36 @@ impl<'a> Solver<'a> {
             }
             _ => ty,
         }
+    }
+
+    /// What the `impl Trait` of a trait's method stands for. `None` if the provided body decides.
+    fn result_in_impl(&mut self, id: DefId, opaque: Ty) -> Option<Ty> {
+        let context = self.context;
+        let method = context.defs[id].parent?;
+        let def = context.defs.trait_of(method)?;
+        let (inherited, of_method) =
+            opaque.arguments.split_at_checked(context.parameter_count(def))?;
+        let (owner, arguments) = match self.select(&TraitRef { def, arguments: inherited.to_vec() })
+        {
+            Selection::Impl(owner, arguments) => (owner, arguments),
+            Selection::Given if !context.defs[method].has_body() => return Some(opaque),
+            Selection::Given => return None,
+            _ => return Some(Ty::unknown()),
+        };
+        let item = context.defs.member(owner, context.defs[method].name)?;
+        fn find(id: DefId, declared: Ty, actual: Ty) -> Option<Ty> {
+            let mut pairs = declared
+                .arguments
+                .iter()
+                .zip(actual.arguments)
+                .filter(|_| declared.head == actual.head);
+            (declared.head == Head::Opaque(id))
+                .then_some(actual)
+                .or_else(|| pairs.find_map(|(&declared, &actual)| find(id, declared, actual)))
+        }
+        let actual = context.signature(item).substitute(&[&arguments, of_method].concat());
+        let found = find(id, context.signature(method), actual).unwrap_or_else(Ty::unknown);
+        Some(self.nested(Ty::unknown(), |solver| solver.normalize(found)))
     }
 
     fn nested<T>(&mut self, too_deep: T, run: impl FnOnce(&mut Self) -> T) -> T {
@@ -336,7 +372,9 @@ impl<'a> Solver<'a> {
         if self.is_call_trait(def) {
             arguments[0] = self.callee(arguments[0]);
         }
-        let value = match self.select(&TraitRef { def, arguments: arguments.clone() }) {
+        let (of_trait, of_alias) =
+            arguments.split_at(context.parameter_count(def).min(arguments.len()));
+        let value = match self.select(&TraitRef { def, arguments: of_trait.to_vec() }) {
             Selection::Ambiguous => return None,
             Selection::Unknown | Selection::No => {
                 self.table.tainted.push(projection);
@@ -347,11 +385,9 @@ impl<'a> Solver<'a> {
                     context.defs[item].is_alias()
                         && context.defs[item].name == context.defs[alias].name
                 };
-                context.defs[id]
-                    .members()
-                    .iter()
-                    .find(is_it)
-                    .map_or_else(Ty::unknown, |&item| context.type_of(item).substitute(&arguments))
+                context.defs[id].members().iter().find(is_it).map_or_else(Ty::unknown, |&item| {
+                    context.type_of(item).substitute(&[&arguments, of_alias].concat())
+                })
             }
             Selection::Given if let Some(signature) = self.signature_of(arguments[0]) => {
                 return signature.arguments.last().copied();

@@ -23,6 +23,7 @@ const GENERATED: &str = "gca-generated";
 pub struct Probes {
     pub level: Option<Level>,
     pub const_functions: Option<ConstFunctions>,
+    pub expands_macros: Option<bool>,
 }
 
 impl Probes {
@@ -31,6 +32,7 @@ impl Probes {
         Settings {
             level: self.level.unwrap_or(usual.level),
             const_functions: self.const_functions.unwrap_or(usual.const_functions),
+            expands_macros: self.expands_macros.unwrap_or(usual.expands_macros),
             ..usual
         }
     }
@@ -140,7 +142,11 @@ impl Subject {
         survey
     }
 
-    pub fn instrument(self, settings: &Settings) -> Result<Copy, Error> {
+    pub fn instrument(self, settings: &Settings, options: &Options) -> Result<Copy, Error> {
+        let expansions = match settings.expands_macros && self.sources.may_call_macros() {
+            true => gca_frontend::expansions(&self.path, options)?,
+            false => Vec::new(),
+        };
         let folders = self.folders();
         let base = base_of(&self.path);
         let crates = &self.sources.crates;
@@ -168,7 +174,7 @@ impl Subject {
             self.files.iter().filter(|file| self.sources.find(file).is_none() && !is_support(file));
         let unused_files = unused.map(|file| relative(file, &base)).collect();
         let survey = self.survey(&folders);
-        let instrumented = Instrumented::new(self.sources, names, survey, settings);
+        let instrumented = Instrumented::new(self.sources, names, survey, &expansions, settings);
         if instrumented.is_empty() {
             return Err(Error::input(format!(
                 "{}: there is no function to measure",

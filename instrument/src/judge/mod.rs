@@ -97,10 +97,10 @@ impl<'a> Judge<'a> {
     }
 
     /// `None` in a file that is compiled twice, since the analyzer may have seen only one of the
-    /// two.
+    /// two, and in an expansion, whose tokens share one place.
     fn waypoint(&self, Anchor { file, offset, way }: Anchor) -> Option<Waypoint> {
-        let source =
-            Some(&self.instrumented.sources.files[file]).filter(|source| !source.is_shared)?;
+        let source = Some(&self.instrumented.sources.files[file])
+            .filter(|source| !source.is_shared && offset <= source.text.len())?;
         Some(Waypoint { file: source.path.clone(), token: self.lines[file].position(offset), way })
     }
 
@@ -201,13 +201,19 @@ impl<'a> Judge<'a> {
     }
 
     fn span(&self, file: usize, bytes: &Range<usize>) -> Span {
+        let inlined = self.instrumented.map.inlined_at(file, bytes.start);
+        let bytes = inlined.map_or(bytes.clone(), |inlined| inlined.shown_at(bytes));
         let [(line, column), (end_line, end_column)] =
             [bytes.start, bytes.end].map(|offset| self.lines[file].position(offset));
         Span { line, column, end_line, end_column }
     }
 
     fn text(&self, file: usize, bytes: &Range<usize>) -> String {
-        let words = self.instrumented.sources.files[file].text[bytes.clone()].split_whitespace();
+        let source = &self.instrumented.sources.files[file].text;
+        let words = match self.instrumented.map.inlined_at(file, bytes.start) {
+            Some(inlined) => inlined.text_of(bytes).split_whitespace(),
+            None => source[bytes.clone()].split_whitespace(),
+        };
         let mut characters = words.flat_map(|word| [" ", word]).flat_map(str::chars).skip(1);
         let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
         if characters.next().is_some() { start + "…" } else { start }

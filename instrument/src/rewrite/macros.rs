@@ -27,7 +27,7 @@ fn ends_comparison(token: &SyntaxToken) -> bool {
 }
 
 /// The metrics that have an objective in these tokens, as far as their look can tell.
-fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
+pub(super) fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
     let tokens: Vec<SyntaxToken> = syntax::tokens(node).collect();
     let mut metrics: Vec<Metric> = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
@@ -124,6 +124,9 @@ impl Rewriter<'_> {
         let Some(arguments) = call.token_tree().filter(|_| !self.is_debug_assertion(call)) else {
             return;
         };
+        if self.expand(call) {
+            return;
+        }
         let arguments = arguments.syntax();
         let name = self.standard_name(call).unwrap_or_default();
         let has_message = || {
@@ -148,6 +151,9 @@ impl Rewriter<'_> {
             }
             _ => None,
         };
+        if walked.is_none() {
+            self.map.called_macros.extend(crate::survey::names(call.syntax()));
+        }
         if self.may_generate_items(call, &name) {
             let reason = format!("the items that `{}!` generates", syntax::macro_name(call));
             self.list(
@@ -185,7 +191,7 @@ impl Rewriter<'_> {
         ))
     }
 
-    fn shifting<T>(&mut self, shift: isize, walk: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn shifting<T>(&mut self, shift: isize, walk: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.shift, shift);
         let result = walk(self);
         self.shift = outer;

@@ -8,6 +8,7 @@ mod blocks;
 mod bodies;
 mod conditions;
 mod decisions;
+mod inlining;
 mod macros;
 mod patterns;
 mod stretches;
@@ -22,7 +23,7 @@ use crate::{Level, Settings};
 use gca_evidence::coverage::Metric;
 use gca_ir::Way;
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// What probes can set off in code that was free of it.
@@ -57,6 +58,8 @@ pub struct Context<'a> {
     pub survey: &'a Survey,
     pub settings: &'a Settings,
     pub needed_at_compile_time: BTreeSet<String>,
+    /// By the file and the offset of their calls.
+    pub expansions: BTreeMap<(usize, usize), &'a gca_frontend::Expansion>,
 }
 
 struct Rewriter<'a> {
@@ -111,7 +114,10 @@ pub fn rewrite(context: &Context<'_>, file: usize, map: &mut Map, edits: &mut Ed
         left_to_arms: None,
     };
     rewriter.under(source.presence.clone(), &source.tree, |rewriter| match source.obstacle {
-        Some(obstacle) => rewriter.list_tokens(&source.tree, obstacle),
+        Some(obstacle) => {
+            rewriter.map.called_macros.extend(crate::survey::names(&source.tree));
+            rewriter.list_tokens(&source.tree, obstacle)
+        }
         None => rewriter.walk(&source.tree),
     });
 }
@@ -257,7 +263,7 @@ impl Rewriter<'_> {
             Kind::MACRO_CALL => {
                 ast::MacroCall::cast(node.clone()).iter().for_each(|call| self.macro_call(call))
             }
-            Kind::MACRO_RULES | Kind::MACRO_DEF => self.list_tokens(node, "the body of a macro"),
+            Kind::MACRO_RULES | Kind::MACRO_DEF => self.macro_definition(node),
             Kind::MODULE | Kind::TRAIT => {
                 self.item(syntax::name(node), |rewriter| rewriter.walk_children(node))
             }

@@ -108,11 +108,13 @@ fn share_with_handlers(program: &mut Program, handlers: &[FunctionId]) -> Option
                 names.extend(program[global].site.map(|site| program[site].function));
             }
         }
-        program.entries.push(handler);
+        if !program.entries.contains(&handler) {
+            program.entries.push(handler);
+        }
     }
     (!names.is_empty()).then(|| {
         format!(
-            "The handlers also share {}, which may change in the same way.",
+            "Interrupt handlers share {} with other code, and may change each between any two accesses. No access of one number may be torn.",
             quoted(&names, ", ")
         )
     })
@@ -124,6 +126,7 @@ impl Config {
         let mut assumptions = Vec::new();
         let mut must_start = Vec::new();
         if self.path().is_none() {
+            assumptions.extend(share_with_handlers(program, &program.handlers.clone()));
             return Ok(Applied { assumptions, schedules: Vec::new(), must_start });
         }
         let names = Names::of(program);
@@ -135,6 +138,7 @@ impl Config {
             OptionalCheck::Termination => CheckKind::Termination,
         };
         program.environment.optional_checks = schema.analysis.checks.iter().map(kind).collect();
+        assumptions.extend(self.choose_entries(program, &names)?);
         program.environment.has_only_configured_entries = program.entries.is_empty();
         program.environment.interface = program.entries.iter().copied().collect();
         assumptions.extend(schema.build.reason.is_some().then(|| {
@@ -226,7 +230,7 @@ impl Config {
         names: &Names,
     ) -> Result<Vec<String>, InputError> {
         let mut assumptions = Vec::new();
-        let mut all_handlers = Vec::new();
+        let mut all_handlers = program.handlers.clone();
         for interrupt in &self.schema.interrupt {
             let changing = |item: &Item| match item {
                 Item::Global(all) => {

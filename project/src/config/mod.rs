@@ -5,6 +5,7 @@ mod apply;
 pub mod audit;
 mod components;
 mod driver;
+mod entries;
 pub mod gate;
 mod harness;
 mod limits;
@@ -285,7 +286,9 @@ impl Config {
 
     /// What the front end must know before it reads the code.
     pub fn options(&self) -> Options {
-        let Schema { build, contract, .. } = &self.schema;
+        let Schema { analysis, build, contract, .. } = &self.schema;
+        let texts =
+            |list: &[schema::Text]| list.iter().map(|text| text.get_ref().clone()).collect();
         let option = |text: &schema::Text| gca_frontend::parse_option(text.get_ref());
         // A row of a signal list may turn out to be a constant.
         let calibrated = self
@@ -310,6 +313,8 @@ impl Config {
                 .iter()
                 .map(|contract| contract.function.get_ref().trim().to_owned())
                 .collect(),
+            instances: texts(&analysis.instances),
+            valid_pointers: texts(&analysis.valid_pointers),
             result_types: typed
                 .map(|(function, ty)| (function.get_ref().trim().to_owned(), ty.get_ref().clone()))
                 .collect(),

@@ -147,12 +147,19 @@ impl Names {
         let (path, instances) = self.find(name, "function", |item| {
             if let Item::Function(all) = item { Some(all.clone()) } else { None }
         })?;
-        match instances[..] {
-            [only] => Ok(only),
-            _ => instances.into_iter().find(|id| program.entries.contains(id)).ok_or_else(|| {
+        let public: Vec<&FunctionId> =
+            instances.iter().filter(|id| program.entries.contains(id)).collect();
+        let is_open = |id: &&&FunctionId| {
+            program[***id].locals.iter().any(|ty| {
+                program.caller_types.contains_key(ty) || program.open_instances.contains_key(ty)
+            })
+        };
+        match (&instances[..], &public[..]) {
+            (&[only], _) | (_, &[&only]) => Ok(only),
+            _ => public.iter().find(is_open).map(|id| **id).ok_or_else(|| {
                 Error::input(format!(
                     "`{path}` is generic and has several instances; name a function that \
-                     calls the one that you mean"
+         calls the one that you mean, or name one under `analysis.instances`"
                 ))
             }),
         }

@@ -59,8 +59,11 @@ pub enum Overflow {
 }
 
 #[derive(Deserialize, Default)]
-#[serde(deny_unknown_fields, default)]
+#[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
 pub struct Analysis {
+    pub instances: Vec<Text>,
+    pub entry_points: Vec<Text>,
+    pub valid_pointers: Vec<Text>,
     pub checks: Vec<OptionalCheck>,
     pub precision: Option<Spanned<u8>>,
 }

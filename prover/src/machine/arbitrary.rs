@@ -26,7 +26,13 @@ impl Machine<'_> {
             _ if depth > DEEPEST => return Err(NO_SUCH_VALUE),
             &Type::Int(int) => Value::Int(self.terms.variable(int.bits), int),
             &Type::Float(float) => Value::Float(self.terms.variable(float_width(float))),
-            Type::Record(record) if record.role != Role::Recursive => {
+            Type::Record(record) if record.form == Form::MaybeUninit => {
+                return Ok(parts(program[ty].parts())?.remove(0));
+            }
+            Type::Record(record)
+                if record.role != Role::Recursive
+                    && matches!(record.form, Form::Fields | Form::Heap) =>
+            {
                 Value::parts(parts(program[ty].parts())?)
             }
             &Type::Array { element, length: Length::Known(length @ ..100_000) } => {

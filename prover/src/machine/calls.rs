@@ -111,6 +111,10 @@ impl Machine<'_> {
                 _ => Err(LOST),
             },
             &Callee::Virtual(key) => self.dispatch(state, key, arguments, call.site),
+            &Callee::Intrinsic(Intrinsic::Pointer(operation, pointee)) => {
+                self.pointer_operation(state, (operation, pointee), &arguments, call.site)
+            }
+            Callee::Intrinsic(Intrinsic::Forge) => self.unknown(ty),
             &Callee::Intrinsic(intrinsic) => {
                 self.intrinsic(state, intrinsic, &arguments, call.site)
             }
@@ -175,7 +179,19 @@ impl Machine<'_> {
                 self.check(state, site, kind, fails, true)?;
             }
             (Intrinsic::Assume, [holds]) => self.assume(state, number(holds)?.0)?,
-            (Intrinsic::FloatArises, []) => {}
+            (Intrinsic::RequireValid, [is_valid]) => {
+                let fails = self.terms.not(number(is_valid)?.0);
+                self.check(state, site, CheckKind::Pointer, fails, true)?;
+            }
+            (Intrinsic::FloatArises | Intrinsic::NoteBoundary | Intrinsic::ForgetBoundaries, _) => {
+            }
+            (Intrinsic::Rename | Intrinsic::NewText, [value]) => return Ok(value.clone()),
+            (Intrinsic::IsVouchedFor | Intrinsic::IsKnownBoundary, _) => {
+                return Ok(Value::Int(Term::FALSE, IntType::BOOL));
+            }
+            (Intrinsic::Suspend | Intrinsic::Assembly | Intrinsic::ReachHardware, _) => {
+                return Err(NO_SOURCE);
+            }
             // The call that follows is a gap for such an object.
             (Intrinsic::IsCallersObject, _) => return Ok(Value::Int(Term::FALSE, IntType::BOOL)),
             (Intrinsic::Share, _) if is_guessing => {}

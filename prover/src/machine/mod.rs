@@ -7,6 +7,7 @@ mod callbacks;
 mod calls;
 mod library;
 mod memory;
+mod pointers;
 mod statements;
 mod values;
 

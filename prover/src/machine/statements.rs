@@ -108,6 +108,7 @@ impl Machine<'_> {
                     stops && !is_waypoint,
                 )?
             }
+            Statement::Expire(_) => {}
             Statement::Release(first) => {
                 if let Some(frame) =
                     state.frames.last_mut().filter(|frame| frame.locals.len() > first.index())
@@ -276,6 +277,9 @@ impl Machine<'_> {
                 ) =>
             {
                 return Err(Halt::Unsupported("a recursive type"));
+            }
+            Rvalue::Record(all) if program.form(ty) == Form::MaybeUninit => {
+                self.operand(state, &all[0])?
             }
             Rvalue::Record(all) | Rvalue::Array(all) => Value::parts(self.operands(state, all)?),
             Rvalue::Variant(index, fields) => {

@@ -7,7 +7,7 @@ pub const RULE: Rule = Rule {
         whose types it cannot infer. While there is such code, no other rule is called \
         compliant. This rule cannot be set below the strictest of the others.",
     mandatory_from: Some(0),
-    bad: "pub async fn wait() {}",
+    bad: "pub fn report() { other_crate::log!(\"ready\"); }",
     good: "pub fn poll() -> bool { true }",
     check,
     ..PLAIN

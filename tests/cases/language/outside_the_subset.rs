@@ -1,24 +1,8 @@
 // What gca cannot see is named, and what it could change becomes unknown.
 
-// witness: raw_pointer()
-pub fn raw_pointer() -> u8 {
-    let mut divisor = 1;
-    let pointer = &raw mut divisor; //~ unproven unsupported
-    divisor = 2;
-    unsafe { *pointer = 0 }; //~ unproven unsupported
-    10 / divisor //~ unproven division-by-zero
-}
-
-// witness: unknown_macro()
-pub fn unknown_macro() -> u8 {
-    let mut divisor = 1u8;
-    std::pin::pin!(divisor = 0); //~ unproven unsupported
-    10 / divisor //~ unproven division-by-zero
-}
-
 // witness: unmodelled_type()
 pub fn unmodelled_type() -> u8 {
-    let mut queue = std::collections::VecDeque::new(); //~ unproven call
+    let mut queue = std::collections::LinkedList::new(); //~ unproven call
     queue.push_back(0u8); //~ unproven call
     let front: u8 = queue.pop_front().unwrap_or(1); //~ unproven call
     10 / front //~ unproven division-by-zero
@@ -39,12 +23,12 @@ impl Counter {
         Counter { slot: 0 }
     }
 
-    // witness: { let shared = std::cell::RefCell::new(Counter::new()); skip(&shared); let slot = shared.borrow().read(); slot }
+    // witness: { let shared = std::sync::Mutex::new(Counter::new()); skip(&shared); let slot = shared.lock().unwrap().read(); slot }
     pub fn read(&self) -> u8 {
         [1][self.slot] //~ unproven out-of-bounds
     }
 }
 
-pub fn skip(shared: &std::cell::RefCell<Counter>) {
-    shared.borrow_mut().slot = 1; //~ unproven call
+pub fn skip(shared: &std::sync::Mutex<Counter>) {
+    shared.lock().unwrap().slot = 1; //~ unproven call
 }

@@ -1,17 +1,17 @@
 // Types that gca has no model of decide no literal, and hide no call of the crate's own code.
-use std::collections::{HashMap, VecDeque};
+use std::collections::LinkedList;
 
-pub fn counter_of_unknown_type(queue: &mut VecDeque<u8>) {
+pub fn counter_of_unknown_type(queue: &mut LinkedList<u8>) {
     for value in 0..4 { //~ unproven call
         queue.push_back(value); //~ unproven call
     }
 }
 
-// witness: left_operand(std::time::Duration::ZERO, true)
-pub fn left_operand(elapsed: std::time::Duration, first: bool) -> u64 {
-    let periods = if first { 0 } else { 1 };
-    let done = periods - 1; //~ unproven
-    done * elapsed.as_secs() //~ unproven call
+// witness: left_operand(std::alloc::Layout::new::<u8>(), true)
+pub fn left_operand(block: std::alloc::Layout, first: bool) -> usize {
+    let blocks = if first { 0 } else { 1 };
+    let done = blocks - 1; //~ unproven
+    done * block.size() //~ unproven call
 }
 
 // witness: trait_argument(std::net::Ipv4Addr::LOCALHOST)
@@ -32,9 +32,9 @@ impl Default for Slot {
     }
 }
 
-// witness: default_in_a_map()
-pub fn default_in_a_map() -> u8 {
-    HashMap::<u8, Slot>::new().entry(1).or_default(); //~ unproven call
+// witness: default_behind_a_lock()
+pub fn default_behind_a_lock() -> u8 {
+    drop(std::sync::Mutex::<Slot>::default()); //~ unproven call
     10 / unsafe { DIVISOR } //~ unproven division-by-zero
 }
 
@@ -52,8 +52,8 @@ impl Lookup for Table {
 
 // witness: dyn_from_a_guard()
 pub fn dyn_from_a_guard() -> u8 {
-    let cell = std::cell::RefCell::new(Table); //~ unproven call
-    let guard = cell.borrow(); //~ unproven call
+    let cell = std::sync::Mutex::new(Table); //~ unproven call
+    let guard = cell.lock().unwrap(); //~ unproven call
     let lookup: &dyn Lookup = &*guard; //~ unproven call
     Table.at(0) ^ lookup.at(5)
 }
@@ -68,21 +68,21 @@ mod hidden {
     }
 }
 
-// witness: inside_rc().ratio(5)
-pub fn inside_rc() -> std::rc::Rc<hidden::Gears> {
+// witness: inside_a_lock().lock().unwrap().ratio(5)
+pub fn inside_a_lock() -> std::sync::Mutex<hidden::Gears> {
     hidden::Gears.ratio(0);
-    std::rc::Rc::new(hidden::Gears) //~ unproven call
+    std::sync::Mutex::new(hidden::Gears) //~ unproven call
 }
 
 // witness: through_a_kept_pointer()
 pub fn through_a_kept_pointer() -> u8 {
     let mut buffer = [1u8; 2];
-    let pointer = buffer.as_mut_ptr(); //~ unproven unsupported
+    let pointer = buffer.as_mut_ptr();
     if buffer[1] == 0 {
         return 0;
     }
-    unsafe { *pointer.add(1) = 0 }; //~ unproven call
-    10 / buffer[1] //~ unproven division-by-zero
+    unsafe { *pointer.add(1) = 0 };
+    10 / buffer[1] //~ fails division-by-zero
 }
 
 pub struct Zeroed(u8);
@@ -93,7 +93,7 @@ impl Zeroed {
     }
 
     pub fn blank() -> Self {
-        let blank = unsafe { core::mem::zeroed() }; //~ unproven call
+        let blank = unsafe { core::mem::zeroed() };
         blank
     }
 

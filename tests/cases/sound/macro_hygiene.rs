@@ -64,3 +64,14 @@ pub fn items_stay_in_their_block(a: u8) -> u8 {
     in_a_block!(lower_level!());
     LEVEL + a //~ unproven overflow
 }
+
+macro_rules! less_two {
+    ($value:expr) => {
+        $value - 2
+    };
+}
+
+// witness: as_the_value_of_a_block(-128)
+pub fn as_the_value_of_a_block(level: i8) -> i8 {
+    less_two!(if level > 9 { 9 } else { level }) //~ unproven overflow
+}

@@ -41,7 +41,7 @@ impl<const N: usize> Buffer<N> {
 pub fn unknown_arguments_differ() -> usize {
     let short = Buffer::<{ size_of::<(u8, u16)>() }>::LENGTH;
     let long = Buffer::<{ size_of::<(u8, u32)>() }>::LENGTH;
-    short - long //~ unproven overflow
+    short - long //~ fails overflow
 }
 
 trait Scale<R = Self> {

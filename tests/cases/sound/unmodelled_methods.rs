@@ -5,21 +5,21 @@ use core::ops::{Deref, DerefMut, Index, IndexMut};
 // witness: through_a_range()
 pub fn through_a_range() -> u8 {
     let mut all = [0u8; 4];
-    all[1..].fill_with(|| 255); //~ imprecise call
+    all[1..].chunk_by_mut(|_, _| true).for_each(|run| run.fill(255)); //~ imprecise call
     all[3] + 1 //~ unproven overflow
 }
 
 // witness: through_a_vector()
 pub fn through_a_vector() -> u8 {
     let mut all = vec![[0u8; 2]];
-    all[0][..1].fill_with(|| 255); //~ imprecise call
-    all.first().map_or(0, |own| own[0] + 1) //~ unproven overflow
+    all[0][..1].chunk_by_mut(|_, _| true).for_each(|run| run.fill(255)); //~ imprecise call
+    all.first().map_or(0, |row| row[0] + 1) //~ unproven overflow
 }
 
 // witness: through_a_result()
 pub fn through_a_result() -> u8 {
     let mut all = [0u8; 4];
-    if let Some(chunk) = all[2..].first_chunk_mut::<2>() { *chunk = [255; 2] } //~ any
+    if let Ok([last]) = all[2..].get_disjoint_mut([1]) { *last = 255 } //~ any
     all[3] + 1 //~ unproven overflow
 }
 
@@ -31,14 +31,14 @@ fn first() -> usize {
 pub fn through_a_computed_index() -> u8 {
     let mut all = [[0u8; 2]; 2];
     let rows = &mut all;
-    rows[first()].fill_with(|| 255); //~ imprecise call
+    rows[first()].chunk_by_mut(|_, _| true).for_each(|run| run.fill(255)); //~ imprecise call
     all[0][1] + 1 //~ unproven overflow
 }
 
 // witness: through_a_closure()
 pub fn through_a_closure() -> u8 {
     let mut all = [0u8; 4];
-    let mut fill = || all[1..].fill_with(|| 255); //~ imprecise call
+    let mut fill = || all[1..].chunk_by_mut(|_, _| true).for_each(|run| run.fill(255)); //~ imprecise call
     fill();
     all[3] + 1 //~ unproven overflow
 }
@@ -64,10 +64,10 @@ impl DerefMut for Wrapper {
 pub fn through_deref(is_written: bool) -> u8 {
     let mut wrapper = Wrapper([0; 2]);
     if is_written {
-        (*wrapper).fill_with(|| 255); //~ imprecise call
+        (*wrapper).chunk_by_mut(|_, _| true).for_each(|run| run.fill(255)); //~ imprecise call
         wrapper.0[1] + 1 //~ unproven overflow
     } else {
-        wrapper.fill_with(|| 255); //~ imprecise call
+        wrapper.chunk_by_mut(|_, _| true).for_each(|run| run.fill(255)); //~ imprecise call
         wrapper.0[1] + 1 //~ unproven overflow
     }
 }
@@ -79,7 +79,7 @@ pub struct Frame {
 
 impl Frame {
     pub fn fill(&mut self) {
-        self.bytes[..2].fill_with(|| 255); //~ imprecise call
+        self.bytes[..2].chunk_by_mut(|_, _| true).for_each(|run| run.fill(255)); //~ imprecise call
     }
 
     // witness: { let mut frame = Frame::default(); frame.fill(); frame.next() }
@@ -116,13 +116,13 @@ pub fn called_in_a_container() -> u8 {
 // witness: at_an_index_of_unknown_type()
 pub fn at_an_index_of_unknown_type() -> u8 {
     let mut all = [0u8; 2];
-    for index in std::collections::BTreeSet::from([0usize]) { all[index] = 255 } //~ any
+    for index in std::collections::LinkedList::from([0usize]) { all[index] = 255 } //~ any
     all[0] + 1 //~ unproven overflow
 }
 
 // witness: got_at_an_index_of_unknown_type()
 pub fn got_at_an_index_of_unknown_type() -> u8 {
     let mut all = [0u8; 2];
-    for index in std::collections::BTreeSet::from([0usize]) { all.get_mut(index).map(|own| *own = 255); } //~ any
+    for index in std::collections::LinkedList::from([0usize]) { all.get_mut(index).map(|cell| *cell = 255); } //~ any
     all[0] + 1 //~ unproven overflow
 }

@@ -59,6 +59,8 @@ pub struct Measured {
     pub inputs: Vec<PathBuf>,
 }
 
+type Measurement = (Copy, Measured, Option<WorkFolder>);
+
 impl Request {
     /// Whether the vectors run, and whether the tests do.
     fn choose_runs(&self, config: &Config) -> Result<(bool, bool), Error> {
@@ -73,11 +75,39 @@ impl Request {
         ))
     }
 
-    fn measure(
+    /// An expansion that is written out can fail to build, as lints and privacy then apply to it.
+    fn measure(&self, config: &Config, options: &Options) -> Result<Measurement, Error> {
+        let mut has_expansions = false;
+        let first = self.measure_with(config, options, true, &mut has_expansions);
+        let has_failed = match &first {
+            Ok((_, measured, _)) => {
+                measured.counts.is_empty() && measured.runs.iter().any(|run| !run.passed)
+            }
+            Err(_) => true,
+        };
+        if !(has_failed && has_expansions) || self.probes.expands_macros.is_some() {
+            return first;
+        }
+        drop(first);
+        let (mut copy, mut measured, work_folder) =
+            self.measure_with(config, options, false, &mut false)?;
+        copy.instrumented.list_unexpanded_calls();
+        measured.warnings.push(
+            "the expansions of macros are not measured, as the code does not build with them \
+             written out; `--expand-macros true` shows why"
+                .to_owned(),
+        );
+        Ok((copy, measured, work_folder))
+    }
+
+    /// `has_expansions` stays true unless the copy turns out to need none.
+    fn measure_with(
         &self,
         config: &Config,
         options: &Options,
-    ) -> Result<(Copy, Measured, Option<WorkFolder>), Error> {
+        expands_macros: bool,
+        has_expansions: &mut bool,
+    ) -> Result<Measurement, Error> {
         let source = &self.source;
         let (runs_vectors, runs_tests) = self.choose_runs(config)?;
         let saved: Vec<Saved> =
@@ -88,6 +118,7 @@ impl Request {
         let settings = self.probes.settings(Settings {
             level: saved.first().map_or(Level::Mcdc, |first| first.level),
             const_functions: of_saved.unwrap_or(ConstFunctions::All),
+            expands_macros: saved.first().map_or(expands_macros, |first| first.expands_macros),
             is_for_target: false,
         });
         thresholds::by_metric(&self.fail_under, settings.level.metrics())?;
@@ -105,7 +136,9 @@ impl Request {
                 "only vectors can run on the target, and there are none to run",
             ));
         }
-        let mut copy = subject.instrument(&settings)?;
+        *has_expansions = saved.is_empty() && subject.sources.may_call_macros();
+        let mut copy = subject.instrument(&settings, options)?;
+        *has_expansions &= copy.instrumented.has_expansions();
         let mut measured = Measured::default();
         for (path, saved) in self.counts.iter().zip(&saved) {
             copy.instrumented
