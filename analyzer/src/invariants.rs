@@ -246,7 +246,9 @@ impl Analysis<'_> {
             let part = (subject, key.unwrap_or_default());
             let mut state = self.isolate(value, &facts);
             if let Some(earlier) = self.invariants.contributions.remove(&part) {
+                self.raw.joins_static = matches!(subject, Subject::Global(_));
                 state = self.join(&earlier, &state, Joining::Plain).0;
+                self.raw.joins_static = false;
             }
             self.invariants.contributions.insert(part, state);
         }
@@ -257,6 +259,7 @@ impl Analysis<'_> {
         for ((subject, key), state) in std::mem::take(&mut self.invariants.contributions) {
             self.invariants.widened_static =
                 if let Subject::Global(global) = subject { Some(global) } else { None };
+            self.raw.joins_static = self.invariants.widened_static.is_some();
             let (part, changed) =
                 match self.invariants.known.entry(subject).or_default().remove(&key) {
                     None => ((state, self.widening_for(subject)), true),
@@ -278,6 +281,7 @@ impl Analysis<'_> {
             self.invariants.changed.extend(changed.then_some(subject));
         }
         self.invariants.widened_static = None;
+        self.raw.joins_static = false;
         for (&subject, feedback) in &mut self.invariants.feedback {
             if feedback.absorb(self.entries.running) {
                 self.invariants.changed.insert(subject);

@@ -2,7 +2,7 @@ use crate::ops::{Deref, DerefMut};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(transparent)]
-pub struct Pin<P>(pub P);
+pub struct Pin<P>(pub(crate) P);
 
 impl<P> Pin<P> {
     pub fn new(pointer: P) -> Self { Pin(pointer) }

@@ -282,8 +282,8 @@ impl Joiner<'_, '_, '_> {
             (&Value::Unsteady(ty), other) | (other, &Value::Unsteady(ty)) => {
                 self.grew |= !matches!(a, Value::Unsteady(_));
                 // A reference in it would be lost without being handed out.
-                let is_known = !matches!(other, Value::Unsteady(_) | Value::Unknown(..));
-                match is_known && self.analysis.program.holds_reference(ty) {
+                // But whatever has written it to a static runs again, and then hands it out.
+                match !self.analysis.raw.joins_static && other.leads_to_followed_place() {
                     true => self.mismatch(a),
                     false => Value::Unsteady(ty),
                 }

@@ -105,6 +105,23 @@ impl Analysis<'_> {
 }
 
 impl Value {
+    /// Whether it holds a reference to a local, a static or a function.
+    pub(super) fn leads_to_followed_place(&self) -> bool {
+        match self {
+            Value::Pointer(pointer) => (pointer.targets.iter())
+                .any(|target| matches!(target.root, Root::Object(_) | Root::Global(_))),
+            Value::Functions(functions) => functions.iter().any(Option::is_some),
+            Value::Unset(_, written) => written.leads_to_followed_place(),
+            Value::Record(_, fields) => fields.iter().any(Value::leads_to_followed_place),
+            Value::Enum(choice) => {
+                choice.payloads.iter().any(|(_, payload)| payload.leads_to_followed_place())
+            }
+            Value::Array(array) => {
+                array.items.as_slice().iter().any(Value::leads_to_followed_place)
+            }
+            _ => false,
+        }
+    }
     fn has_unsteady_part(&self) -> bool {
         match self {
             Value::Unsteady(_) => true,

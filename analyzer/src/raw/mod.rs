@@ -24,6 +24,8 @@ const LARGEST_REGISTER_BLOCK: i128 = 1 << 20;
 pub struct RawMemory {
     /// The locals that a raw pointer has been made to.
     addressed: BTreeSet<u64>,
+    /// Whether the values being joined are those of a static's invariant.
+    pub joins_static: bool,
     /// Whether any value may have an `Unsteady` part.
     pub has_unsteady: bool,
     /// Whether a read has come upon a place that may never have been written.

@@ -173,8 +173,14 @@ impl Machine<'_> {
                 self.access(state, pointer, pointee, site)
             }
             (PointerOperation::Offset, [pointer, amount]) => {
-                let (mut pointer, _) = self.as_pointer_to(pointer, pointee)?;
-                pointer.index = self.terms.binary(Op::Add, pointer.index, number(amount)?.0);
+                let (mut pointer, steps) = self.as_pointer_to(pointer, pointee)?;
+                // The stride of a field is not that of the whole.
+                if !steps.is_empty() {
+                    return Err(UNFOLLOWED);
+                }
+                let width = self.program.pointer_bits as u8;
+                let amount = self.terms.resize(number(amount)?.0, true, width);
+                pointer.index = self.terms.binary(Op::Add, pointer.index, amount);
                 Ok(self.raw_value(pointer))
             }
             (PointerOperation::Content, [whole]) => Ok(whole.clone()),

@@ -99,3 +99,25 @@ pub fn overwritten_by_assembly() -> u64 {
     unsafe { core::arch::asm!("/* {0} */", inout(reg) value) };
     10 / value //~ unproven division-by-zero
 }
+
+static mut RING: (Option<&'static mut u8>, u32) = (None, 0);
+static mut SLOT: u8 = 1;
+
+pub fn give_the_ring_to_a_device() {
+    unsafe { ptr::write_volatile(0x4000_0000 as *mut u32, &raw mut RING as u32) };
+}
+
+pub fn link_the_slot() {
+    unsafe { RING.0 = Some(&mut *&raw mut SLOT) };
+}
+
+// witness: { link_the_slot(); clear_through_the_ring(); divide_by_the_slot() }
+pub fn divide_by_the_slot() -> u8 {
+    10 / unsafe { SLOT } //~ unproven division-by-zero
+}
+
+pub fn clear_through_the_ring() {
+    if let Some(slot) = unsafe { &mut *&raw mut RING.0 } {
+        **slot = 0;
+    }
+}
