@@ -156,6 +156,7 @@ pub enum DefKind {
         of_trait: Option<Path>,
         self_type: Type,
         items: Vec<DefId>,
+        is_unsafe: bool,
     },
     Function(Function),
     Const {

@@ -289,3 +289,17 @@ primitives!(bool Bool char Char str Str f32 F32 f64 F64 u8 U8 u16 U16 u32 U32 u6
 pub mod os {
     pub use crate::ffi as raw;
 }
+
+pub mod panic {
+    use crate::intrinsics::any;
+
+    #[derive(Clone, Copy, Debug)]
+    pub struct Location(u32, u32);
+
+    impl Location {
+        pub fn caller() -> &Location { any() }
+        pub fn file(&self) -> &str { any() }
+        pub fn line(&self) -> u32 { self.0 }
+        pub fn column(&self) -> u32 { self.1 }
+    }
+}

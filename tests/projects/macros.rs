@@ -241,7 +241,7 @@ fn tokens_keep_the_hygiene_and_the_spelling_that_rustc_gives_them() {
 }
 
 #[test]
-fn a_macro_that_keeps_state_is_not_trusted() {
+fn a_macro_that_keeps_state_is_trusted_only_in_a_sole_call() {
     let count = "std::sync::atomic::AtomicU8";
     for (state, next) in [
         (format!("static N: {count} = {count}::new(0);"), "N.fetch_add(1, Relaxed)"),
@@ -260,13 +260,15 @@ fn a_macro_that_keeps_state_is_not_trusted() {
             (".ids/Cargo.toml", &manifest("counter", "[lib]\nproc-macro = true")[..]),
             (".ids/src/lib.rs", &library),
         ];
-        let folder = application(
-            "[dependencies]\nids = { path = '.ids', package = 'counter' }",
-            "fn main() {\nassert!(ids::next!() == ids::next!()) }",
-            &files,
-        );
+        let tables = "[dependencies]\nids = { path = '.ids', package = 'counter' }";
+        let twice = "fn main() {\nlet first: u8 = ids::next!();\nassert!(first == ids::next!()) }";
+        let folder = application(tables, twice, &files);
         assert!(crate::really_panics(folder.path(), &[]));
         let alarms = analyze(folder.path()).alarms();
-        assert!(alarms.contains(&"src/main.rs:2 unsupported".to_owned()), "{state}");
+        for line in [2, 3] {
+            assert!(alarms.contains(&format!("src/main.rs:{line} unsupported")), "{state}");
+        }
+        let once = application(tables, "fn main() { assert!(ids::next!() < 2) }", &files);
+        assert_alarms(once.path(), &[], &[]);
     }
 }

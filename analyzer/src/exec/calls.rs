@@ -238,6 +238,10 @@ impl<'p> Analysis<'p> {
         if is_recursive && self.program[function].is_trial {
             return vec![(state, Value::Record(ty, Fields::default()))];
         }
+        let is_tried = |caller: &crate::stack::Frame| self.program[caller.function].is_trial;
+        if is_recursive && self.stack.frames().next_back().is_some_and(is_tried) {
+            return Vec::new();
+        }
         let is_always_followed =
             self.program[function].origin == Origin::Standard && !self.program[function].is_derived;
         if is_recursive {

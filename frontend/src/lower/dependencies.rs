@@ -5,10 +5,11 @@
 //! prove nothing, they hold anything.
 
 use super::{Instance, Lowering};
-use crate::defs::{CrateId, DefId, DefKind, UnsupportedItem, Visibility};
+use crate::context::Context;
+use crate::defs::{CrateId, DefId, DefKind, STDLIB, UnsupportedItem, Visibility};
 use crate::exports::Exports;
 use crate::name::intern;
-use crate::ty::HAS_UNKNOWN;
+use crate::ty::{HAS_UNKNOWN, Head, Ty};
 use gca_ir::{Role, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -177,4 +178,34 @@ impl Lowering<'_> {
             }
         }
     }
+}
+
+/// An `unsafe impl` can promise other code that any bytes are a value of the type, as one of `Pod`
+/// does. A safe caller can then make or overwrite it, and all that it holds.
+pub(super) fn forgeable_types(context: &Context) -> BTreeSet<DefId> {
+    let defs = context.defs;
+    let mut waiting: Vec<Ty> = Vec::new();
+    for id in defs.ids().filter(|&id| defs.is_users(id)) {
+        if let DefKind::Impl { is_unsafe: true, .. } = defs[id].kind
+            && context.impl_trait(id).is_none_or(|promise| defs[promise.def].krate != STDLIB)
+        {
+            waiting.push(context.type_of(id));
+        }
+    }
+    let mut forgeable = BTreeSet::new();
+    while let Some(ty) = waiting.pop() {
+        ty.walk(&mut |part| {
+            if let Head::Data(id) = part.head
+                && forgeable.insert(id)
+            {
+                let variants = match &defs[id].kind {
+                    DefKind::Enum(variants) => &variants[..],
+                    _ => std::slice::from_ref(&id),
+                };
+                variants.iter().for_each(|&id| waiting.extend(context.field_types(id).iter()));
+            }
+        });
+    }
+    forgeable.retain(|&id| defs.is_users(id));
+    forgeable
 }

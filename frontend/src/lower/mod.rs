@@ -498,9 +498,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn mark_exposed(&mut self) {
+        let forgeable = dependencies::forgeable_types(self.context);
         for &(def, id) in &self.structs {
             if let Type::Record(record) = &mut self.program.types[id.index()]
-                && self.context.is_exposed(def)
+                && (self.context.is_exposed(def) || forgeable.contains(&def))
             {
                 record.role = Role::Unguarded;
             }

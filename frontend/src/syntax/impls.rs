@@ -98,7 +98,7 @@ impl Reader<'_> {
             for &item in items.iter().filter(|_| of_trait.is_some()) {
                 reader.definitions[item].visibility = Visibility::Public;
             }
-            DefKind::Impl { of_trait, self_type, items }
+            DefKind::Impl { of_trait, self_type, items, is_unsafe: source.unsafety.is_some() }
         });
         id
     }

@@ -95,7 +95,12 @@ fn listed_words(attribute: &syn::Meta) -> Option<Vec<Name>> {
 
 impl MacroNames {
     /// Returns the name of a macro that was taken for another. The crate must then be read again.
-    pub fn end_reading(&mut self, defs: &Definitions, krate: CrateId) -> Option<Name> {
+    pub fn end_reading(
+        &mut self,
+        defs: &Definitions,
+        krate: CrateId,
+        is_repeated_anyway: bool,
+    ) -> Option<Name> {
         let mut expected: FxHashMap<Question, Meaning> = FxHashMap::default();
         let mut mistaken: Vec<Name> = Vec::new();
         for ((scope, path), (number, used)) in std::mem::take(&mut self.reading).answers {
@@ -104,7 +109,7 @@ impl MacroNames {
             expected.insert(((defs[scope].span, path), number), meant);
         }
         self.expected.clear();
-        if !mistaken.is_empty() {
+        if !mistaken.is_empty() || is_repeated_anyway {
             self.expected = expected;
             self.by_path.retain(|(module, _), _| defs[*module].krate != krate);
             self.preludes.retain(|prelude| prelude.user != krate);

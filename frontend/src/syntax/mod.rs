@@ -220,9 +220,11 @@ fn read_crate(
         let mut reader = Reader::new(definitions, source, shared);
         reader.read_root();
         let Reader { krate, error, tested_options, .. } = reader;
-        match shared.macro_names.end_reading(definitions, krate) {
+        let has_overused_macros = shared.expander.end_reading(krate);
+        match shared.macro_names.end_reading(definitions, krate, has_overused_macros) {
+            None if has_overused_macros => {}
             None => return error.map_or(Ok(tested_options), Err),
-            Some(name) if reading == MOST_READINGS => {
+            Some(name) if reading >= MOST_READINGS => {
                 return Err(InputError::in_file(
                     &source.root,
                     format!("cannot tell which macro `{name}!` means"),

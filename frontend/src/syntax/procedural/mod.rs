@@ -12,7 +12,7 @@ use crate::input::plan::CrateSource;
 use crate::name::{Name, intern};
 use gca_base::{Error, InputError};
 use proc_macro2::{Span, TokenStream};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Deserialize;
 use serde_json::json;
 use server::Server;
@@ -20,6 +20,7 @@ use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
+use symbols::Fidelity;
 use wire::{CALL_SITE, Decoder, FlatTree, MIXED_SITE, Sites};
 
 #[derive(Deserialize)]
@@ -36,6 +37,10 @@ pub struct Expander {
     servers: FxHashMap<PathBuf, Server>,
     /// The compiler and the file of each library whose macros the server runs as rustc would.
     libraries: FxHashMap<CrateId, (PathBuf, PathBuf)>,
+    /// Those of them that keep state, each with its calls in this reading of a crate.
+    stateful: FxHashMap<CrateId, usize>,
+    /// Each crate that calls such a library more than once, with the library.
+    overused: FxHashSet<(CrateId, CrateId)>,
     /// A crate may be read several times. By the calling crate and the request.
     answers: FxHashMap<(CrateId, String), Result<Rc<Expansion>, Error>>,
 }
@@ -65,6 +70,17 @@ impl Use {
 }
 
 impl Expander {
+    /// Tells whether the crate must be read again, as a call that was trusted was not the only one.
+    pub(super) fn end_reading(&mut self, krate: CrateId) -> bool {
+        let known = self.overused.len();
+        for (&library, calls) in &mut self.stateful {
+            if std::mem::take(calls) > 1 {
+                self.overused.insert((krate, library));
+            }
+        }
+        self.overused.len() > known
+    }
+
     fn server(&mut self, rustc: &Path) -> Result<&mut Server, Error> {
         Ok(match self.servers.entry(rustc.to_owned()) {
             Entry::Occupied(running) => running.into_mut(),
@@ -79,6 +95,10 @@ impl Expander {
         mut call: serde_json::Value,
     ) -> Result<Rc<Expansion>, Error> {
         let (rustc, file) = self.libraries[&library].clone();
+        // rustc loads the library afresh for each crate.
+        if self.stateful.contains_key(&library) {
+            self.servers.remove(&rustc);
+        }
         call["lib"] = json!(file);
         call["env"] = json!(Vec::from_iter(&caller.environment));
         call["current_dir"] = json!(caller.working_folder);
@@ -125,8 +145,12 @@ impl Reader<'_> {
             let meaning = Meaning::Procedural { library: self.krate, name, kind };
             self.macro_names.by_path.insert((self.scope, name), (meaning, Visibility::Public));
         }
-        let is_faithful = symbols::runs_as_in_rustc(&source.root, &source.stateless_crates);
-        if is_faithful.map_err(|error| refusal(Error::input(error)))? {
+        let fidelity = symbols::fidelity(&source.root, &source.stateless_crates)
+            .map_err(|error| refusal(Error::input(error)))?;
+        if fidelity == Fidelity::InSoleCall {
+            self.expander.stateful.insert(self.krate, 0);
+        }
+        if fidelity != Fidelity::Never {
             self.expander.writers.is_wanted = true;
             self.expander.libraries.insert(self.krate, (rustc.clone(), source.root.clone()));
         }
@@ -136,6 +160,15 @@ impl Reader<'_> {
     /// What the macro writes. `None` if it fails, or if gca cannot tell what that means.
     pub(super) fn run_macro(&mut self, used: Use) -> Option<TokenStream> {
         self.expander.libraries.get(&used.library)?;
+        let is_dependency = self.is_dependency();
+        if let Some(calls) = self.expander.stateful.get_mut(&used.library) {
+            // Not all of a dependency is read, so its calls cannot be counted.
+            if is_dependency || self.expander.overused.contains(&(self.krate, used.library)) {
+                return None;
+            }
+            *calls += 1;
+            (*calls == 1).then_some(())?;
+        }
         let mut sites = Sites::of_call(used.span, used.mark);
         let body = sites.encode(self.deferred.restore(used.input), &self.expander.writers);
         let arguments = used.arguments.map(|tokens| sites.encode(tokens, &self.expander.writers));

@@ -18,23 +18,34 @@ fn is_variable(library: &object::File<'_>, symbol: &object::Symbol<'_, '_>) -> b
     })
 }
 
-/// rustc makes its calls in another order, and on one thread, so a variable of one of the
-/// `stateless_crates` could hold something else there.
-pub fn runs_as_in_rustc(file: &Path, stateless_crates: &[String]) -> Result<bool, String> {
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fidelity {
+    /// It asks where tokens stand, or has no symbols that would show it.
+    Never,
+    /// It has a variable. rustc makes its calls in another order, so that could differ there.
+    InSoleCall,
+    Always,
+}
+
+/// Only the variables of the `stateless_crates` count.
+pub fn fidelity(file: &Path, stateless_crates: &[String]) -> Result<Fidelity, String> {
     let bytes = std::fs::read(file).map_err(|error| error.to_string())?;
     let library = object::File::parse(&*bytes).map_err(|error| error.to_string())?;
-    let differs = |symbol: object::Symbol<'_, '_>| {
+    let allowed_by = |symbol: object::Symbol<'_, '_>| {
         let mangled = symbol.name().unwrap_or_default();
         let is_variable = is_variable(&library, &symbol);
         if !is_variable && !mangled.contains("4Span") {
-            return false;
+            return Fidelity::Always;
         }
         let path = format!("{:#}", rustc_demangle::demangle(mangled));
         let krate = path.trim_start_matches('<').split("::").next().unwrap_or_default();
+        let asks_for_place =
+            || QUESTIONS_OF_PLACE.iter().any(|end| path.replace('>', "").ends_with(end));
         match is_variable {
-            true => stateless_crates.iter().any(|name| name == krate),
-            false => QUESTIONS_OF_PLACE.iter().any(|end| path.replace('>', "").ends_with(end)),
+            true if stateless_crates.iter().any(|name| name == krate) => Fidelity::InSoleCall,
+            false if asks_for_place() => Fidelity::Never,
+            _ => Fidelity::Always,
         }
     };
-    Ok(library.symbols().next().is_some() && !library.symbols().any(differs))
+    Ok(library.symbols().map(allowed_by).min().unwrap_or(Fidelity::Never))
 }
