@@ -7,7 +7,7 @@ use gca_ir::{FunctionId, IntType, Program};
 use gca_prover::engines::{Answer, Budget};
 use gca_prover::logic::{Term, Terms};
 use gca_prover::machine::{Machine, Mode, State, Value};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::LazyLock;
 use support::{is_alarm, text};
@@ -184,8 +184,12 @@ fn compare_with_the_real_library() {
     let mut faults = Vec::new();
     assert_eq!(output.lines().count(), 2 * cases.len());
     let mut given_up = BTreeSet::new();
+    let mut by_line: BTreeMap<usize, Vec<&serde_json::Value>> = BTreeMap::new();
+    for check in run.checks() {
+        by_line.entry(check["line"].as_u64().unwrap() as usize).or_default().push(check);
+    }
     for (position, real) in output.lines().enumerate() {
-        let on_line = |line: usize| run.checks().iter().filter(move |check| check["line"] == line);
+        let on_line = |line: usize| by_line.get(&line).into_iter().flatten().copied();
         let mut in_call = on_line(position / 2 * 2 + 2);
         let probe = on_line(position / 2 * 2 + 3).next().unwrap();
         let is_modelled =

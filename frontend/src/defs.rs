@@ -139,6 +139,7 @@ pub struct Generics {
 pub struct GenericParameter {
     pub name: Name,
     pub const_type: Option<Type>,
+    pub may_be_unsized: bool,
     pub default: Option<Type>,
 }
 

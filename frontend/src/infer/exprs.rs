@@ -31,7 +31,7 @@ impl Inference<'_> {
             ExprKind::CompoundAssign(op, target, value) => {
                 self.compound_assignment(*op, target, value)
             }
-            ExprKind::Cast(inner, ty) => self.cast(inner, ty),
+            ExprKind::Cast(inner, ty) => self.cast(inner, ty, hint),
             ExprKind::Call(callee, arguments) => self.call(expr, callee, arguments, hint),
             ExprKind::MethodCall(receiver, method, arguments) => {
                 self.method_call(expr, receiver, method, arguments, hint)

@@ -38,7 +38,14 @@ impl Inference<'_> {
     }
 
     pub(super) fn unary(&mut self, op: Unary, inner: &Expr, hint: Option<Ty>) -> Ty {
-        let ty = self.infer(inner, hint.filter(|_| op != Unary::Deref));
+        let hint = match (op, &inner.kind) {
+            (Unary::Deref, ExprKind::Cast(..)) => {
+                hint.map(|pointee| Ty::new(Head::RawPointer(false), &[pointee]))
+            }
+            (Unary::Deref, _) => None,
+            _ => hint,
+        };
+        let ty = self.infer(inner, hint);
         let ty = if self.solver.table.is_scalar(ty) { ty } else { self.decided(ty) };
         match op {
             Unary::Deref if let Head::RawPointer(_) = ty.head => ty.arguments[0],
@@ -143,8 +150,16 @@ impl Inference<'_> {
         Ty::unit()
     }
 
-    pub(super) fn cast(&mut self, inner: &Expr, written: &Type) -> Ty {
+    pub(super) fn cast(&mut self, inner: &Expr, written: &Type, wanted: Option<Ty>) -> Ty {
         let target = self.written(written);
+        // In `pointer as *const _`, the use of the result decides before the operand does.
+        if let Some(wanted) = wanted.map(|ty| self.solver.table.shallow(ty))
+            && matches!((target.head, wanted.head), (Head::RawPointer(_), Head::RawPointer(_)))
+            && self.solver.table.open_kind(target.arguments[0]) == Some(Kind::Any)
+            && !self.solver.table.shallow(wanted.arguments[0]).is_unsized()
+        {
+            self.solver.table.unify(target.arguments[0], wanted.arguments[0]);
+        }
         let hint = match target.head {
             Head::Char => Some(Ty::byte()),
             Head::RawPointer(_) => Some(Ty::usize()),

@@ -29,9 +29,15 @@ impl Reader<'_> {
             let self_type = Type::Path(Path::plain(&["Self"], reader.definitions[id].span));
             let supertraits = reader.bounds(&source.supertraits);
             let generics = &mut reader.definitions[id].generics;
-            generics
-                .parameters
-                .insert(0, GenericParameter { name: "Self", const_type: None, default: None });
+            generics.parameters.insert(
+                0,
+                GenericParameter {
+                    name: "Self",
+                    may_be_unsized: true,
+                    const_type: None,
+                    default: None,
+                },
+            );
             generics.bounds.extend(supertraits.into_iter().map(|bound| (self_type.clone(), bound)));
             let mut members = Vec::new();
             source.items.iter().for_each(|item| reader.trait_item(item, &mut members));

@@ -196,7 +196,12 @@ impl Reader<'_> {
         };
         let name = intern(&format!("impl#{}", generics.parameters.len()));
         let ty = Type::Path(Path::plain(&[name], span));
-        generics.parameters.push(GenericParameter { name, const_type: None, default: None });
+        generics.parameters.push(GenericParameter {
+            name,
+            may_be_unsized: false,
+            const_type: None,
+            default: None,
+        });
         generics.bounds.extend(bounds.into_iter().map(|bound| (ty.clone(), bound)));
         ty
     }
@@ -224,6 +229,7 @@ impl Reader<'_> {
             };
             generics.parameters.push(GenericParameter {
                 name: split_mark(ident).name,
+                may_be_unsized: may_be_unsized(source, ident),
                 const_type,
                 default,
             });
@@ -238,4 +244,20 @@ impl Reader<'_> {
         }
         generics
     }
+}
+
+/// Whether the parameter says `?Sized`, by its name or in the `where` clause.
+fn may_be_unsized(generics: &syn::Generics, name: &syn::Ident) -> bool {
+    let declared = generics.type_params().filter(|parameter| parameter.ident == *name);
+    let predicates = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
+    let later = predicates.filter_map(|predicate| match predicate {
+        syn::WherePredicate::Type(predicate) => {
+            let bounded = quote::ToTokens::to_token_stream(&predicate.bounded_ty);
+            let bounded: syn::Ident = syn::parse2(bounded).ok()?;
+            (split_mark(&bounded).name == split_mark(name).name).then_some(&predicate.bounds)
+        }
+        _ => None,
+    });
+    let mut bounds = declared.map(|parameter| &parameter.bounds).chain(later).flatten();
+    bounds.any(|bound| matches!(bound, syn::TypeParamBound::Trait(bound) if bound.maybe.is_some()))
 }

@@ -1,9 +1,11 @@
 //! Selects impls and works out associated types, during inference and for each instance.
 
 mod answers;
+mod sizes;
 
 use crate::context::Context;
 use crate::defs::{DefId, STDLIB, Visibility};
+use crate::name::is_among;
 use crate::ty::*;
 use crate::unify::{Kind, Table};
 
@@ -156,6 +158,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn require_bounds_of(&mut self, id: DefId, arguments: &[Ty]) {
+        self.require_sizes(id, arguments);
         self.context
             .predicates(id)
             .iter()
@@ -226,8 +229,9 @@ impl<'a> Solver<'a> {
         let self_type = goal.arguments[0];
         let name = self.context.core_name(goal.def);
         match self_type.head {
-            _ if matches!(name, "Sized" | "Send" | "Sync" | "Unpin") => {
-                self.doubts += usize::from(name != "Sized");
+            _ if name == "Sized" => return self.select_sized(goal.def, self_type),
+            _ if matches!(name, "Send" | "Sync" | "Unpin") => {
+                self.doubts += 1;
                 return Selection::Given;
             }
             Head::Unknown => return Selection::Unknown,
@@ -336,11 +340,34 @@ impl<'a> Solver<'a> {
                 Selection::No
             }
             [(id, false, bounds)] if bounds == Certainty::Possible || !is_blanket_in_model(id) => {
+                self.doubts += usize::from(self.may_be_only_in_stand_in(id, goal));
                 self.match_impl(id, goal)
                     .map_or(Selection::Unknown, |arguments| Selection::Impl(id, arguments))
             }
             _ if is_settled || candidates.len() == 1 => Selection::Unknown,
             _ => Selection::Ambiguous,
+        }
+    }
+
+    /// The stand-in writes one generic impl where the real library has impls for only some types.
+    fn may_be_only_in_stand_in(&self, id: DefId, goal: &TraitRef) -> bool {
+        let context = self.context;
+        if context.defs[id].krate != STDLIB || context.parameter_count(id) == 0 {
+            return false;
+        }
+        let heads = || goal.arguments.iter().map(|&ty| self.table.shallow(ty).head);
+        let is_wrapped = heads().any(|head| {
+            matches!(head, Head::Data(id) if is_among(context.core_name(id), "NonZero Saturating Wrapping"))
+        });
+        match context.core_name(goal.def) {
+            "DoubleEndedIterator" | "ExactSizeIterator" => true,
+            "Neg" => {
+                is_wrapped || heads().any(|head| matches!(head, Head::Int(int, _) if !int.signed))
+            }
+            "Clone" | "Copy" | "Debug" | "Eq" | "Hash" | "Ord" | "PartialEq" | "PartialOrd" => {
+                false
+            }
+            _ => is_wrapped,
         }
     }
 

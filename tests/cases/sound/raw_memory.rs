@@ -121,3 +121,10 @@ pub fn clear_through_the_ring() {
         **slot = 0;
     }
 }
+
+// witness: through_an_erased_pointer(0)
+pub fn through_an_erased_pointer(divisor: u8) -> u8 {
+    let erased = &raw const divisor as *const ();
+    let typed: &u8 = unsafe { &*(erased as *const _) }; //~ proven
+    10 / *typed //~ unproven division-by-zero
+}

@@ -74,3 +74,52 @@ pub fn a_standard_constant_comes_first() -> u32 {
     let digits: u32 = f32::DIGITS;
     digits - 7 //~ fails overflow
 }
+
+struct Probe<T: ?Sized>(core::marker::PhantomData<T>);
+
+trait Fallback {
+    const IS_SIZED: u8 = 0;
+    const IS_SIGNED: u8 = 0;
+    const HAS_LENGTH: u8 = 0;
+    fn is_sized(&self) -> u8 {
+        0
+    }
+}
+
+impl<T: ?Sized> Fallback for Probe<T> {}
+
+impl<T> Probe<T> {
+    const IS_SIZED: u8 = 1;
+    fn is_sized(&self) -> u8 {
+        1
+    }
+}
+
+impl<T: core::ops::Neg> Probe<T> {
+    const IS_SIGNED: u8 = 1;
+}
+
+impl<T: ExactSizeIterator> Probe<T> {
+    const HAS_LENGTH: u8 = 1;
+}
+
+// witness: only_sized_types_get_the_inherent_item(true)
+// witness: only_sized_types_get_the_inherent_item(false)
+pub fn only_sized_types_get_the_inherent_item(is_method: bool) -> u8 {
+    let sized = 9 / Probe::<u8>::IS_SIZED; //~ proven
+    match is_method {
+        true => sized / Probe::<str>(core::marker::PhantomData).is_sized(), //~ fails division-by-zero
+        false => sized / Probe::<(u8, [u8])>::IS_SIZED, //~ fails division-by-zero
+    }
+}
+
+// witness: impls_that_only_the_stand_in_has(true)
+// witness: impls_that_only_the_stand_in_has(false)
+pub fn impls_that_only_the_stand_in_has(is_operator: bool) -> u8 {
+    let signed: u8 = Probe::<u8>::IS_SIGNED; //~ any
+    let counted: u8 = Probe::<core::ops::Range<u64>>::HAS_LENGTH; //~ any
+    match is_operator {
+        true => 9 / signed, //~ unproven division-by-zero
+        false => 9 / counted, //~ unproven division-by-zero
+    }
+}
