@@ -76,7 +76,7 @@ fn cases() -> Vec<Case> {
         if let Some(header) = call.strip_prefix("for ") {
             let (list, count) = header.split_once(", samples: ").unwrap_or((header, ""));
             types = list.split(' ').collect();
-            samples = support::batch(QUICK_SAMPLES, count.parse().unwrap_or(SAMPLES));
+            samples = count.parse().unwrap_or(SAMPLES);
             continue;
         }
         let rounds = types.iter().flat_map(|ty| (0..samples).map(move |round| (*ty, round)));
@@ -87,6 +87,10 @@ fn cases() -> Vec<Case> {
             let [a, other, b] = [(); 3].map(|()| sample(&mut rng, ty));
             let n = rng.usize(..4);
             let m = rng.usize(..4);
+            // After the draws, so that the quick batch is a part of the long one.
+            if round >= support::batch(QUICK_SAMPLES, SAMPLES) {
+                continue;
+            }
             let other = if round % 2 == 0 { &a } else { &other };
 
             let function = format!(

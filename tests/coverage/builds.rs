@@ -84,11 +84,11 @@ fn what_cannot_carry_a_probe_is_listed_and_counts_against_the_figures() {
             .iter()
             .map(|omission| omission["line"].as_u64().unwrap())
             .collect::<Vec<_>>(),
-        [1, 2, 3, 5, 6]
+        [1, 2, 3, 5]
     );
     assert_eq!(
         run.coverage()["summary"]["branch"],
-        serde_json::json!({"covered": 2, "uncovered": 0, "unreachable": 0, "not_measured": 3})
+        serde_json::json!({"covered": 3, "uncovered": 1, "unreachable": 0, "not_measured": 2})
     );
     assert!(!std::fs::read_to_string(folder.path().join("lcov")).unwrap().contains("BRDA:1,"));
 

@@ -62,10 +62,20 @@ shapes! {
     PatternOrType: syn::Pat, syn::Type;
 }
 
-impl Parsed for Vec<syn::Stmt> {
+/// The expansion of a call that stands among statements.
+pub enum StatementMacro {
+    Value(syn::Expr),
+    Statements(Vec<syn::Stmt>),
+}
+
+impl Parsed for StatementMacro {
     fn shape(&self) -> Shape {
         let declares = |statement| matches!(statement, &syn::Stmt::Local(_) | &syn::Stmt::Item(_));
-        if self.iter().any(declares) { Shape::Declarations } else { Shape::Statements }
+        match self {
+            StatementMacro::Value(_) => Shape::Expression,
+            StatementMacro::Statements(all) if all.iter().any(declares) => Shape::Declarations,
+            StatementMacro::Statements(_) => Shape::Statements,
+        }
     }
 }
 

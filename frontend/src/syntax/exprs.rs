@@ -1,6 +1,6 @@
 //! Expressions and blocks.
 
-use super::macro_calls::parse_expression;
+use super::expansions::StatementMacro;
 use super::{Reader, split_mark};
 use crate::ast::*;
 use crate::defs::{DefKind, Fork, Import, Module, STDLIB, Visibility};
@@ -496,12 +496,20 @@ impl Reader<'_> {
         is_value: bool,
         block: &mut Block,
     ) -> Option<()> {
-        if is_value {
-            return self.expand(call, parse_expression, |reader, value| {
-                reader.statements(&[syn::Stmt::Expr(value, None)], block)
-            });
-        }
-        self.expand(call, syn::Block::parse_within, |reader, mut inner: Vec<syn::Stmt>| {
+        let parse = |input: syn::parse::ParseStream<'_>| {
+            let trial = input.fork();
+            match is_value && trial.parse::<syn::Expr>().is_ok() && trial.is_empty() {
+                true => input.parse().map(StatementMacro::Value),
+                false => syn::Block::parse_within(input).map(StatementMacro::Statements),
+            }
+        };
+        self.expand(call, parse, |reader, parsed| {
+            let mut inner = match parsed {
+                StatementMacro::Value(value) => {
+                    return reader.statements(&[syn::Stmt::Expr(value, None)], block);
+                }
+                StatementMacro::Statements(inner) => inner,
+            };
             // At the end of an expansion, a call is a statement.
             if let Some(last) = inner.last_mut()
                 && let syn::Stmt::Expr(syn::Expr::Macro(call), None) = last

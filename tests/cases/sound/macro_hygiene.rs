@@ -71,7 +71,11 @@ macro_rules! less_two {
     };
 }
 
-// witness: as_the_value_of_a_block(-128)
+fn lowered(level: i8) -> i8 {
+    less_two!(if level > 9 { 9 } else { level.max(0) })
+}
+
+// witness: as_the_value_of_a_block(2)
 pub fn as_the_value_of_a_block(level: i8) -> i8 {
-    less_two!(if level > 9 { 9 } else { level }) //~ unproven overflow
+    100 / lowered(level) //~ unproven division-by-zero
 }
