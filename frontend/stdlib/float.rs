@@ -116,7 +116,8 @@ macro_rules! float {
             }
             pub fn mul_add(self, factor: Self, term: Self) -> Self {
                 let product = self * factor;
-                if product.is_finite() { raw::float_near(product) + term } else { raw::float_arises(); any() }
+                // The exact product may lie between two floats, so the sum need be that of no float.
+                if product.is_finite() { raw::float_near(raw::float_near(product) + term) } else { raw::float_arises(); any() }
             }
             pub fn total_cmp(&self, _: &Self) -> crate::cmp::Ordering { any() }
             #[primitive(to_bits)]

@@ -199,7 +199,11 @@ impl Inference<'_> {
             {
                 self.unknown_parts(pattern, first)
             }
-            _ => self.fail("a pattern whose type gca cannot infer"),
+            _ => {
+                self.fail("a pattern whose type gca cannot infer");
+                // Its variables exist all the same, and their uses are no error of the user's.
+                self.unknown_parts(pattern, first)
+            }
         }
     }
 

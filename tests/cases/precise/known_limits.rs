@@ -43,3 +43,7 @@ impl Blocks {
         (self.y1 * 1000.0) as i16 * 12 //~ imprecise overflow
     }
 }
+
+pub fn variant_without_a_model(counts: &mut std::collections::BTreeMap<u8, u8>) {
+    if let std::collections::btree_map::Entry::Vacant(slot) = counts.entry(1) { slot.insert(0); } //~ imprecise unsupported
+}
