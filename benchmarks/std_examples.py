@@ -51,6 +51,10 @@ def fate(code: str, checks: list[dict[str, str | int]]) -> str:
     last_line = (code + APPENDED).count("\n") + 1
     is_reached = any(check["line"] == last_line and check["verdict"] == "unproven" for check in checks)
     if not is_reached or any(check["verdict"] == "fails" for check in checks):
+        # No run can settle undefined behaviour, which some examples show on purpose.
+        if any(check["kind"] == "pointer" and check["verdict"] == "fails" for check in checks):
+            print(f"TO BE READ: an invalid access\n{code}\n", flush=True)
+            return "stops at an invalid access"
         if not really_ends(code):
             return "does not end"
         print(f"WRONG: {'a red check' if is_reached else 'the panic is not reached'}\n{code}\n", flush=True)

@@ -64,7 +64,7 @@ shapes! {
 
 /// The expansion of a call that stands among statements.
 pub enum StatementMacro {
-    Value(syn::Expr),
+    Value(Box<syn::Expr>),
     Statements(Vec<syn::Stmt>),
 }
 

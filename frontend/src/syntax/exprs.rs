@@ -506,7 +506,7 @@ impl Reader<'_> {
         self.expand(call, parse, |reader, parsed| {
             let mut inner = match parsed {
                 StatementMacro::Value(value) => {
-                    return reader.statements(&[syn::Stmt::Expr(value, None)], block);
+                    return reader.statements(&[syn::Stmt::Expr(*value, None)], block);
                 }
                 StatementMacro::Statements(inner) => inner,
             };
