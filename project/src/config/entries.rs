@@ -1,7 +1,7 @@
 //! Which functions outside code calls, for which generic arguments, and with which pointers.
 
 use super::Config;
-use super::names::{Item, Names};
+use super::names::Names;
 use super::schema::Text;
 use gca_base::InputError;
 use gca_base::spelling::quoted;
@@ -13,9 +13,7 @@ fn listed(names: &[Text]) -> String {
 
 impl Config {
     fn instances_of(&self, names: &Names, name: &Text) -> Result<Vec<FunctionId>, InputError> {
-        let functions =
-            |item: &Item| if let Item::Function(all) = item { Some(all.clone()) } else { None };
-        let found = names.find(name.get_ref(), "function", functions);
+        let found = names.instances(name.get_ref());
         Ok(found.map_err(|message| self.error(name, message))?.1)
     }
 

@@ -141,25 +141,30 @@ impl Names {
         }
     }
 
+    /// The function's path, and each instance of it that the program has.
+    pub fn instances(&self, name: &str) -> Result<(&'static str, Vec<FunctionId>), Error> {
+        self.find(name, "function", |item| {
+            if let Item::Function(all) = item { Some(all.clone()) } else { None }
+        })
+    }
+
     /// A function of which the program has one instance, or else the instance that outside code
     /// calls.
     pub fn function(&self, program: &Program, name: &str) -> Result<FunctionId, Error> {
-        let (path, instances) = self.find(name, "function", |item| {
-            if let Item::Function(all) = item { Some(all.clone()) } else { None }
-        })?;
-        let public: Vec<&FunctionId> =
-            instances.iter().filter(|id| program.entries.contains(id)).collect();
-        let is_open = |id: &&&FunctionId| {
-            program[***id].locals.iter().any(|ty| {
+        let (path, instances) = self.instances(name)?;
+        let public: Vec<FunctionId> =
+            instances.iter().copied().filter(|id| program.entries.contains(id)).collect();
+        let is_open = |&id: &FunctionId| {
+            program[id].locals.iter().any(|ty| {
                 program.caller_types.contains_key(ty) || program.open_instances.contains_key(ty)
             })
         };
         match (&instances[..], &public[..]) {
-            (&[only], _) | (_, &[&only]) => Ok(only),
-            _ => public.iter().find(is_open).map(|id| **id).ok_or_else(|| {
+            (&[only], _) | (_, &[only]) => Ok(only),
+            _ => public.iter().copied().find(is_open).ok_or_else(|| {
                 Error::input(format!(
                     "`{path}` is generic and has several instances; name a function that \
-         calls the one that you mean, or name one under `analysis.instances`"
+                     calls the one that you mean, or name one under `analysis.instances`"
                 ))
             }),
         }
