@@ -114,6 +114,7 @@ macro_rules! float {
             pub fn hypot(self, other: Self) -> Self {
                 if self.is_finite() && other.is_finite() { between(0.0, raw::float_near(self.abs() + other.abs())) } else { any() }
             }
+            #[primitive(mul_add)]
             pub fn mul_add(self, factor: Self, term: Self) -> Self {
                 let product = self * factor;
                 // The exact product may lie between two floats, so the sum need be that of no float.

@@ -76,8 +76,8 @@ fn render(programs: &[Program], setting: Setting) -> (Vec<String>, Vec<String>) 
              Machine::default(); for _ in 0..40 {{ let (step, y0) = if random() % 4 > 0 {{ \
              (Machine::step0 as fn(&mut _, _, _, &_, _, &dyn Fn(&Machine)) -> _, \
              number(){limit}) }} else {{ (Machine::step1 as _, number()) }}; step(&mut \
-             machine, number() as {a}, y0 as {b}, &bytes()[..], real(), &|own| \
-             own.poke(number() as {a})); }} }} }}"
+             machine, number() as {a}, y0 as {b}, &bytes()[..], real(), &|machine| \
+             machine.poke(number() as {a})); }} }} }}"
         ));
     }
     let runs: String =

@@ -1,8 +1,23 @@
 //! The functions of numbers that the stand-in for the standard library gives only ranges for.
 
 use super::{Machine, Mode, Value};
-use crate::logic::{Op, Term};
+use crate::logic::{Op, Term, float_of};
 use gca_ir::{Arithmetic, Comparison, Function, IntType, Primitive, Type};
+
+/// `first * factor + addend`, rounded once. Where no finite number results, the stand-in's body
+/// must run, as it makes the `float` check.
+fn finite_fused_sum(first: Term, factor: Term, addend: Term) -> Option<Term> {
+    let width = first.width;
+    let first = float_of(first)?;
+    let factor = float_of(factor)?;
+    let addend = float_of(addend)?;
+    let sum = if width == 32 {
+        (first as f32).mul_add(factor as f32, addend as f32).into()
+    } else {
+        first.mul_add(factor, addend)
+    };
+    sum.is_finite().then(|| Term::of_float(sum, width))
+}
 
 impl Machine<'_> {
     /// `None` for any other function.
@@ -41,6 +56,11 @@ impl Machine<'_> {
                 let ways = [is_better, second_is_nan, terms.and(is_tied, whim)];
                 let is_first = terms.any(ways);
                 Value::Float(terms.choose(is_first, first, second))
+            }
+            (Primitive::MulAdd, &[_, Value::Float(factor), Value::Float(addend)], _)
+                if self.mode.is_guessing() =>
+            {
+                Value::Float(finite_fused_sum(first, factor, addend)?)
             }
             (Primitive::FromBits, [Value::Int(..)], Type::Float(_)) => Value::Float(first),
             (Primitive::CountOnes, [Value::Int(..)], _) => {
