@@ -19,6 +19,8 @@ pub struct Survey {
     pub(crate) written_macros: BTreeSet<String>,
     /// Those of them that have several definitions, of which a test may use another.
     pub(crate) rival_macros: BTreeSet<String>,
+    /// Those of them whose rules may join conditions or alternatives.
+    pub(crate) joining_macros: BTreeSet<String>,
     /// Lints that no attribute can allow again.
     forbidden: BTreeSet<String>,
     /// Whether `&`, `|`, `^` or `!` may take or give a `bool` beside another type.
@@ -32,6 +34,19 @@ pub(crate) fn names(node: &SyntaxNode) -> impl Iterator<Item = String> + use<> {
     syntax::tokens(node)
         .filter(|token| token.kind() == Kind::IDENT)
         .map(|token| token.text().replace("r#", ""))
+}
+
+/// Whether a macro's rules or arguments hold `&`, `|` or `^` between operands, or call a macro that
+/// might.
+pub(crate) fn may_join(node: &SyntaxNode) -> bool {
+    let trees = node.children().filter(|child| child.kind() == Kind::TOKEN_TREE);
+    let tokens: Vec<_> = trees.flat_map(|tree| syntax::tokens(&tree)).collect();
+    tokens.windows(2).any(|pair| match (pair[0].text(), pair[1].text()) {
+        (_, "|" | "^") => true,
+        (before, "&") => !["(", ",", "{", "=", ">", ":"].contains(&before),
+        (name, "!") => pair[0].kind() == Kind::IDENT && !syntax::is_without_conditions(name),
+        _ => false,
+    })
 }
 
 impl Survey {
@@ -120,6 +135,7 @@ impl Survey {
                 let rival =
                     syntax::name(node).filter(|name| !self.written_macros.insert(name.clone()));
                 self.rival_macros.extend(rival);
+                self.joining_macros.extend(syntax::name(node).filter(|_| may_join(node)));
                 let name = ast::MacroCall::cast(node.clone())
                     .map(|call| syntax::macro_name(&call))
                     .unwrap_or_default();

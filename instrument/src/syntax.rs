@@ -50,6 +50,13 @@ pub fn tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
     all_tokens(node).filter(|token| !token.kind().is_trivia())
 }
 
+/// Whether a standard macro of this name adds no condition to those in its arguments.
+pub fn is_without_conditions(name: &str) -> bool {
+    let constants = ["cfg", "column", "concat", "env", "file", "include_bytes", "include_str"];
+    let others = ["line", "matches", "module_path", "option_env", "stringify"];
+    PLAIN_MACROS.contains(&name) || constants.contains(&name) || others.contains(&name)
+}
+
 pub fn all_tokens(node: &SyntaxNode) -> impl Iterator<Item = SyntaxToken> + use<> {
     node.descendants_with_tokens().filter_map(|element| element.into_token())
 }

@@ -93,3 +93,48 @@ fn an_expansion_that_does_not_build_as_text_counts_against_the_figure() {
     let run = gca(folder.path(), &["cover", ".", "--fail-under", "100"]).expect(1);
     assert!(run.stdout.contains("do not build when written out"), "{}", run.stdout);
 }
+
+#[test]
+fn conditions_that_a_macro_hides_count_against_the_figure() {
+    let cases = [
+        ("($s:expr) => { matches!($s, 1 | 2 | 3) }", "if hide!(x) { 1 } else { 0 }"),
+        ("() => { 1 | 2 | 3 }", "match x { hide!() => 1, _ => 0 }"),
+        ("() => { 1 | 2 | 3 }", "if let (hide!(), _) = (x, 0) { 1 } else { 0 }"),
+        ("() => { 1 | 2 | 3 }", "u8::from(matches!(x, hide!()))"),
+        (
+            "($($a:expr),*) => { $($a)|* }",
+            "let (a, b) = (x == 1, x == 2); if !hide!(a, b) { 1 } else { 0 }",
+        ),
+        ("($a:expr) => { $a }", "let (a, b) = (x == 1, x == 2); if hide!(a ^ b) { 1 } else { 0 }"),
+    ];
+    for (rule, body) in cases {
+        let source = format!(
+            "macro_rules! hide {{ {rule} }}\npub fn f(x: u8) -> u8 {{ {body} }}\n\
+            #[test] fn run() {{ f(0); f(1); }}"
+        );
+        let folder = project(&[("lib.rs", &source)]);
+        for expands in ["true", "false"] {
+            let flags = ["--fail-under", "condition=100", "--expand-macros", expands];
+            let run = gca(folder.path(), &[&["cover", "lib.rs"][..], &flags].concat());
+            assert_eq!(run.status, 1, "{source}\n{expands}: {}{}", run.stdout, run.stderr);
+        }
+    }
+}
+
+#[test]
+fn conditions_in_and_around_expansions_can_be_covered_in_full() {
+    let source = "macro_rules! any { ($($a:expr),*) => { $($a)|* } }
+macro_rules! is { ($x:expr, $value:expr) => { $x == $value } }
+macro_rules! busy { ($s:expr) => { matches!($s, 1 | 2) } }
+macro_rules! idle { () => { 0 } }
+pub fn either(a: bool, b: bool) -> u8 { if any!(a, b) { 1 } else { 0 } }
+pub fn bits(a: u8, b: u8) -> u8 { any!(a, b) }
+pub fn named(x: u8) -> bool { is!(x, 1) | is!(x, 2) }
+pub fn state(x: u8) -> bool { match x { idle!() => false, _ => busy!(x) } }
+#[test] fn run() { for x in 0..COUNT { either(x == 1, x == 2); bits(x, x); named(x); state(x); } }";
+    for (count, status) in [("2", 1), ("4", 0)] {
+        let folder = project(&[("lib.rs", &source.replace("COUNT", count))]);
+        let run = gca(folder.path(), &["cover", "lib.rs", "--fail-under", "100"]).expect(status);
+        assert_eq!(run.all("decisions").iter().filter(|found| found["line"] == 7).count(), 1);
+    }
+}

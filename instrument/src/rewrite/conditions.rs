@@ -8,7 +8,7 @@ use crate::map::{Condition, Logic};
 use crate::syntax::without_parentheses;
 use gca_ir::Way;
 use ra_ap_syntax::ast::{ArithOp, BinaryOp, LogicOp, UnaryOp};
-use ra_ap_syntax::{AstNode, SyntaxToken, ast};
+use ra_ap_syntax::{AstNode, SyntaxKind, SyntaxNode, SyntaxToken, ast};
 
 struct Leaf {
     expr: ast::Expr,
@@ -58,6 +58,26 @@ pub fn has_let(expr: &ast::Expr) -> bool {
 }
 
 impl Rewriter<'_> {
+    /// Whether its place shows that it is a `bool`.
+    pub(super) fn is_tested(&self, node: &SyntaxNode) -> bool {
+        let Some(outer) = node.parent() else { return false };
+        match ast::Expr::cast(outer.clone()) {
+            _ if self.tested_expansion.as_ref() == Some(node) => true,
+            Some(ast::Expr::IfExpr(_) | ast::Expr::WhileExpr(_)) => {
+                outer.children().find(|child| ast::Expr::can_cast(child.kind())).as_ref()
+                    == Some(node)
+            }
+            Some(ast::Expr::ParenExpr(_)) => self.is_tested(&outer),
+            Some(ast::Expr::PrefixExpr(negated)) => {
+                negated.op_kind() == Some(UnaryOp::Not) && self.is_tested(&outer)
+            }
+            Some(ast::Expr::BinExpr(both)) => {
+                operator_of(&both).is_some() && self.splits(&both, self.is_tested(&outer)).is_some()
+            }
+            _ => outer.kind() == SyntaxKind::MATCH_GUARD,
+        }
+    }
+
     /// Whether its form shows that it is a `bool`.
     fn is_boolean(&self, expr: ast::Expr) -> bool {
         match without_parentheses(expr) {
@@ -68,6 +88,9 @@ impl Rewriter<'_> {
             ast::Expr::PrefixExpr(negated) => {
                 negated.op_kind() == Some(UnaryOp::Not)
                     && negated.expr().is_some_and(|inner| self.is_boolean(inner))
+            }
+            ast::Expr::MacroExpr(called) => {
+                self.expanded_expression(&called).is_some_and(|inner| self.is_boolean(inner))
             }
             _ => false,
         }

@@ -113,7 +113,8 @@ impl Rewriter<'_> {
             ast::Expr::MatchExpr(choice) => self.choice(choice),
             ast::Expr::TryExpr(tried) => self.question_mark(tried),
             ast::Expr::BinExpr(both) if self.counts_all() && !may_be_promoted(both) => {
-                self.splits(both, false).map(|_| self.boolean_value(expr))
+                let is_tested = self.tested_expansion.is_some() && self.is_tested(both.syntax());
+                self.splits(both, is_tested).map(|_| self.boolean_value(expr))
             }
             _ => None,
         };
@@ -288,6 +289,7 @@ impl Rewriter<'_> {
         let arrow = direct_token(arm.syntax(), Kind::FAT_ARROW)?;
         let body = arm.expr()?;
         let attributes = self.copied_attributes(arm.syntax(), &["cfg", "allow"]);
+        self.macros_in_pattern(&pattern);
         let tests = self.alternatives(&pattern, &attributes);
         self.insert(self.bytes(arm.syntax()).start, tests);
         let guard = arm.guard().and_then(|guard| guard.if_token().zip(guard.condition()));

@@ -1,11 +1,12 @@
 //! Puts the expansion of a macro call in its place, with probes.
 
-use super::macros::metrics_in;
-use super::{Mode, Rewriter};
+use super::Rewriter;
+use super::macros::{CONDITIONS, metrics_in};
 use crate::edits::Edits;
 use crate::expansions::{self, Inlined};
 use crate::{survey, syntax};
 use gca_evidence::Lines;
+use gca_evidence::coverage::Metric;
 use gca_frontend::Expansion;
 use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, ast};
 
@@ -35,32 +36,66 @@ impl Rewriter<'_> {
         }
     }
 
+    fn start_of(&self, call: &ast::MacroCall) -> usize {
+        call.path().map_or(usize::MAX, |path| self.bytes(path.syntax()).start)
+    }
+
+    pub(super) fn expanded_expression(&self, called: &ast::MacroExpr) -> Option<ast::Expr> {
+        // Only a call in the file has its expansion at its place.
+        let root = called.syntax().ancestors().last()?;
+        let start = self.start_of(&called.macro_call()?);
+        let expansion = self.context.expansions.get(&(self.file, start));
+        let expansion = expansion.filter(|_| root == self.context.sources.files[self.file].tree)?;
+        ast::Expr::cast(expansions::parse(&expansion.text, false, self.edition).0)
+    }
+
+    /// The metrics that have an objective in the expansion of this call.
+    fn metrics_of_expansion(&self, code: &SyntaxNode, call: &SyntaxNode) -> Vec<Metric> {
+        let is_pattern = call.parent().is_some_and(|outer| outer.kind() == Kind::MACRO_PAT);
+        let joins = |node: SyntaxNode| {
+            node.kind() == Kind::OR_PAT && node.children().nth(1).is_some()
+                || ast::BinExpr::cast(node.clone())
+                    .is_some_and(|both| self.splits(&both, self.is_tested(&node)).is_some())
+        };
+        let has_conditions = match is_pattern {
+            true => syntax::tokens(code).any(|token| token.text() == "|"),
+            false => code.descendants().any(joins),
+        };
+        let mut metrics = metrics_in(code);
+        metrics.extend(CONDITIONS.into_iter().filter(|_| has_conditions));
+        metrics.sort();
+        metrics.dedup();
+        metrics
+    }
+
     /// Tells whether the call is dealt with.
     pub(super) fn expand(&mut self, call: &ast::MacroCall) -> bool {
         let node = call.syntax();
-        let start = call.path().map_or(usize::MAX, |path| self.bytes(path.syntax()).start);
+        let start = self.start_of(call);
         let Some(&expansion) = self.context.expansions.get(&(self.file, start)) else {
             return false;
         };
         let (code, offset, is_valid) =
             expansions::parse(&expansion.text, expansion.is_items, self.edition);
-        let mut metrics = metrics_in(&code);
-        metrics.retain(|metric| self.context.settings.level.metrics().contains(metric));
+        let tested = self.is_among_conditions(node).then(|| code.clone());
+        let outer = std::mem::replace(&mut self.tested_expansion, tested);
+        let metrics = self.metrics_of_expansion(&code, node);
+        let wanted = self.context.settings.level.metrics();
+        let has_objectives = metrics.iter().any(|metric| wanted.contains(metric));
         let obstacle =
             self.obstacle_to(expansion, node).or((!is_valid).then_some("gca cannot parse it"));
         self.map.expanded_macros.extend(expansion.macros.iter().map(|&name| name.to_owned()));
         match obstacle {
-            _ if metrics.is_empty() => self.map.called_macros.extend(survey::names(&code)),
+            _ if !has_objectives => self.map.called_macros.extend(survey::names(&code)),
             Some(obstacle) => {
                 let name = syntax::macro_name(call);
-                let is_constant = self.body.mode == Mode::CompileTime
-                    && !metrics.contains(&gca_evidence::coverage::Metric::Statement);
-                metrics.retain(|_| !is_constant);
+
                 let reason = format!("the expansion of `{name}!`, as {obstacle}");
-                self.list(self.bare(node), &reason, metrics);
+                self.list_code(node, &reason, metrics);
             }
             None => self.inline(expansion, start..self.bytes(node).end, &code, offset),
         }
+        self.tested_expansion = outer;
         true
     }
 

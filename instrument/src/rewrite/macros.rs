@@ -9,9 +9,13 @@ use ra_ap_syntax::{AstNode, SyntaxKind as Kind, SyntaxNode, SyntaxToken, ast};
 /// They add no code beyond their arguments, or beyond a file that is measured by itself.
 const STANDARD_ITEM_MACROS: [&str; 4] = ["cfg_select", "compile_error", "include", "thread_local"];
 
+pub(super) const CONDITIONS: [Metric; 2] = [Metric::Condition, Metric::Mcdc];
+
 fn is_in_pattern(token: &SyntaxToken) -> bool {
     let called = |tree: SyntaxNode| {
-        tree.first_token()?.prev_token().filter(|bang| bang.text() == "!")?.prev_token()
+        let earlier = std::iter::successors(tree.first_token(), SyntaxToken::prev_token);
+        let mut earlier = earlier.skip(1).filter(|token| !token.kind().is_trivia());
+        earlier.next().filter(|bang| bang.text() == "!").and(earlier.next())
     };
     token.parent_ancestors().filter_map(called).any(|name| name.text() == "matches")
 }
@@ -81,7 +85,11 @@ fn commas(arguments: &SyntaxNode) -> Vec<SyntaxToken> {
 
 impl Rewriter<'_> {
     pub(super) fn list_tokens(&mut self, node: &SyntaxNode, reason: &str) {
-        let mut metrics = metrics_in(node);
+        self.list_code(node, reason, metrics_in(node));
+    }
+
+    /// `metrics` are those for which the code would have objectives.
+    pub(super) fn list_code(&mut self, node: &SyntaxNode, reason: &str, mut metrics: Vec<Metric>) {
         let is_constant = self.body.mode == Mode::CompileTime
             && self.unlisted_constant.is_some()
             && !metrics.contains(&Metric::Statement);
@@ -120,11 +128,46 @@ impl Rewriter<'_> {
             && !self.context.survey.written_macros.contains(&syntax::macro_name(call))
     }
 
+    /// No other probe enters a pattern.
+    pub(super) fn macros_in_pattern(&mut self, pattern: &ast::Pat) {
+        for call in pattern.syntax().descendants().filter_map(ast::MacroCall::cast) {
+            if !self.expand(&call) && !self.list_hidden_conditions(&call) {
+                self.map.called_macros.extend(crate::survey::names(call.syntax()));
+            }
+        }
+    }
+
+    /// Whether its expansion is known to be a `bool`, or is a pattern.
+    pub(super) fn is_among_conditions(&self, call: &SyntaxNode) -> bool {
+        call.parent().is_some_and(|outer| outer.kind() == Kind::MACRO_PAT || self.is_tested(&outer))
+    }
+
+    /// Lists a call that is not expanded, if its place may turn `&`, `|` or `^` into objectives.
+    fn list_hidden_conditions(&mut self, call: &ast::MacroCall) -> bool {
+        let survey = &self.context.survey;
+        let name = syntax::macro_name(call);
+        let may_join = match survey.written_macros.contains(&name) {
+            true => survey.joining_macros.contains(&name) || crate::survey::may_join(call.syntax()),
+            false => {
+                !self.standard_name(call).is_some_and(|name| syntax::is_without_conditions(&name))
+            }
+        };
+        let hides_conditions = may_join && self.is_among_conditions(call.syntax());
+        if hides_conditions {
+            self.map.called_macros.extend(crate::survey::names(call.syntax()));
+            let mut metrics = metrics_in(call.syntax());
+            metrics.retain(|metric| !CONDITIONS.contains(metric));
+            metrics.extend(CONDITIONS);
+            self.list_code(call.syntax(), &format!("the conditions in `{name}!`"), metrics);
+        }
+        hides_conditions
+    }
+
     pub(super) fn macro_call(&mut self, call: &ast::MacroCall) {
         let Some(arguments) = call.token_tree().filter(|_| !self.is_debug_assertion(call)) else {
             return;
         };
-        if self.expand(call) {
+        if self.expand(call) || self.list_hidden_conditions(call) {
             return;
         }
         let arguments = arguments.syntax();
@@ -234,7 +277,10 @@ impl Rewriter<'_> {
                 .for_each(|token| self.replace(self.token(&token), ""));
             self.replace(self.token(&arguments.first_token()?), "(match (");
         }
-        self.shifting(shift, |rewriter| rewriter.walk(value.syntax()));
+        self.shifting(shift, |rewriter| {
+            rewriter.walk(value.syntax());
+            rewriter.macros_in_pattern(&pattern);
+        });
         if is_spelt_out {
             let arms = self.shifting(shift, |rewriter| rewriter.alternatives(&pattern, ""));
             self.replace(self.token(comma), format!(") {{ {arms}"));

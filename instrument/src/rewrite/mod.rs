@@ -81,6 +81,8 @@ struct Rewriter<'a> {
     judged: BTreeSet<usize>,
     /// The outermost code around here that the compiler evaluates, until it is listed.
     unlisted_constant: Option<Place>,
+    /// The expansion that is being read, if its call stands among conditions.
+    tested_expansion: Option<SyntaxNode>,
     /// A counter that the arms of the next `match` are to add to.
     left_to_arms: Option<usize>,
 }
@@ -111,6 +113,7 @@ pub fn rewrite(context: &Context<'_>, file: usize, map: &mut Map, edits: &mut Ed
         region: None,
         judged: BTreeSet::new(),
         unlisted_constant: None,
+        tested_expansion: None,
         left_to_arms: None,
     };
     rewriter.under(source.presence.clone(), &source.tree, |rewriter| match source.obstacle {

@@ -170,6 +170,7 @@ impl Rewriter<'_> {
         framed: impl Fn(&str) -> String,
         is_statement: bool,
     ) {
+        self.macros_in_pattern(pattern);
         if !self.counts_alternatives(Some(pattern.clone())) {
             return self.walk(value.syntax());
         }
