@@ -28,14 +28,14 @@ APPENDED: str = f'\npub fn after() {{ let _ = main();\npanic!("{MESSAGE}") }}'
 EXAMPLE: re.Pattern[str] = re.compile(r'<div class="example-wrap">(?:(?!</div>).)*?test-arrow[^>]*href="([^"]+)"', re.DOTALL)
 
 
-def examples() -> list[str]:
+def examples(patterns: list[str]) -> set[str]:
     sysroot = subprocess.run(["rustc", "--print", "sysroot"], capture_output=True, text=True, check=True).stdout
     root = Path(sysroot.strip(), "share/doc/rust/html")
-    pages = [*root.glob("core/**/*.html"), *root.glob("alloc/**/*.html"), *root.glob("std/primitive.*.html")]
+    pages = [page for pattern in patterns for page in root.glob(pattern)]
     portable = (page for page in pages if "arch" not in page.parts)
     links = {link for page in portable for link in EXAMPLE.findall(page.read_text())}
     codes = {parse_qs(urlsplit(html.unescape(link)).query)["code"][0] for link in links}
-    return sorted(code for code in codes if "#![feature" not in code and "fn main" in code)
+    return {code for code in codes if "#![feature" not in code and "fn main" in code}
 
 
 def really_ends(code: str) -> bool:
@@ -81,10 +81,18 @@ def fates(codes: list[str]) -> list[str]:
     return ["refused"]
 
 
-if __name__ == "__main__":
-    chosen = examples()[:: int(sys.argv[1]) if len(sys.argv) > 1 else 1]
+def all_are_right(library: str, codes: set[str], every: int) -> bool:
+    chosen = sorted(codes)[::every]
     batches = [chosen[start : start + BATCH_SIZE] for start in range(0, len(chosen), BATCH_SIZE)]
     with ThreadPoolExecutor(2) as pool:
         counts = Counter(name for batch in pool.map(fates, batches) for name in batch)
-    print(f"{len(chosen)} examples: {dict(counts.most_common())}")
-    sys.exit(counts["wrong"] > 0 or not chosen)
+    print(f"{library}, {len(chosen)} examples: {dict(counts.most_common())}", flush=True)
+    return bool(chosen) and counts["wrong"] == 0
+
+
+if __name__ == "__main__":
+    every = int(sys.argv[1]) if len(sys.argv) > 1 else 1
+    of_core = examples(["core/**/*.html"])
+    others = examples(["alloc/**/*.html", "std/primitive.*.html"]) - of_core
+    outcomes = [all_are_right("core", of_core, every), all_are_right("alloc and std", others, every)]
+    sys.exit(not all(outcomes))
