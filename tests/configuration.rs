@@ -359,3 +359,29 @@ fn a_joined_name_reaches_the_variant_that_it_spells() {
         run.checks().iter().map(|check| support::text(check, "verdict")).collect();
     assert_eq!(verdicts, ["unproven", "proven"]);
 }
+
+#[test]
+fn a_function_that_is_analysed_apart_keeps_the_variants_of_its_calls() {
+    let callers: String = (0..4)
+        .map(|index| format!("pub fn caller{index}(x: u8) -> u8 {{ shared(x, None).unwrap() }}\n"))
+        .collect();
+    let code = format!(
+        "fn shared(mut x: u8, extra: Option<u8>) -> Result<u8, ()> {{
+            assert!(extra.is_none()); {} Ok(x)
+        }}\n{callers}",
+        "x = x.wrapping_mul(3) ^ 5;".repeat(200)
+    );
+    let alarms = |code: &str| {
+        let folder = project(&[("lib.rs", code)]);
+        support::analyze_with(folder.path(), &["--precision", "0"]).alarms().len()
+    };
+    assert_eq!(alarms(&code), 0);
+    assert_eq!(
+        alarms(&code.replace(
+            "caller3(x: u8) -> u8 { shared(x, None)",
+            "other(x: u8, y: Option<u8>) -> u8 { shared(x, y)"
+        )),
+        1
+    );
+    assert_eq!(alarms(&code.replace("Ok(x)", "if x > 0 { Ok(x) } else { Err(()) }")), 4);
+}

@@ -17,8 +17,8 @@ const SAMPLES: usize = 6;
 const QUICK_SAMPLES: usize = 1;
 /// On one line, as the lines of the cases are counted.
 const IMPORTS: &str = "use core::sync::atomic::{*, Ordering::*}; use core::{cell::*, mem::{self, \
-    ManuallyDrop, MaybeUninit}, num::*, pin::*, ptr::{self, NonNull}, task::*, time::Duration}; \
-    use std::{borrow::Cow, collections::*, future::*, rc::Rc, sync::Arc};\n";
+    ManuallyDrop, MaybeUninit}, net::*, num::*, pin::*, ptr::{self, NonNull}, task::*}; \
+    use std::{borrow::Cow, collections::*, future::*, rc::Rc, sync::Arc, time::Duration};\n";
 
 /// One path a line, in which `*` stands for anything. Each group is under its reason.
 static NOT_CALLED: LazyLock<String> = LazyLock::new(|| list("stdlib_not_called.txt"));

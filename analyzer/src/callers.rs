@@ -24,21 +24,34 @@ pub struct EntryState {
     pub exclusive_statics: BTreeSet<GlobalId>,
 }
 
-/// The number in each value that a summary of calls keeps: a scalar itself, or the length of a
-/// slice.
-pub fn signature_numbers(values: &[Value], size: IntType) -> Value {
-    let number = |value: &Value| match value {
-        Value::Int(..) | Value::Float(..) => value.clone(),
-        Value::Pointer(pointer) => Value::Int(
-            pointer.length.clone().unwrap_or_else(|| Symbol::int(type_range(size))),
-            size,
-        ),
-        _ => Value::Absent,
-    };
-    Value::Record(TypeId(0), values.iter().map(number).collect())
-}
-
 impl Analysis<'_> {
+    /// Whether it is an enum that has not been spelt out.
+    fn is_closed_enum(&self, value: &Value) -> bool {
+        matches!(
+            value,
+            &(Value::Unknown(ty, _) | Value::Unsteady(ty) | Value::Unset(ty, _))
+                if matches!(self.program[ty], Type::Enum(_))
+        )
+    }
+
+    /// The number in each value that a summary of calls keeps: a scalar itself, the length of a
+    /// slice, or the variant of an enum.
+    pub(crate) fn signature_numbers(&self, values: &[Value]) -> Value {
+        let size = self.size_type();
+        let number = |value: &Value| match value {
+            Value::Int(..) | Value::Float(..) => value.clone(),
+            Value::Pointer(pointer) => Value::Int(
+                pointer.length.clone().unwrap_or_else(|| Symbol::int(type_range(size))),
+                size,
+            ),
+            Value::Enum(choice) => Value::Int(choice.tag.clone(), IntType::TAG),
+            _ if self.is_closed_enum(value) => {
+                Value::Int(Symbol::int(type_range(IntType::TAG)), IntType::TAG)
+            }
+            _ => Value::Absent,
+        };
+        Value::Record(TypeId(0), values.iter().map(number).collect())
+    }
     /// Where the first parameter refers to a struct whose invariant is split, runs once for each
     /// part.
     pub(crate) fn run_in_each_mode(&mut self, id: FunctionId) {
@@ -145,10 +158,15 @@ impl Analysis<'_> {
         &mut self,
         facts: &mut Facts,
         subject: Subject,
-        values: &[Value],
+        values: &mut [Value],
     ) -> Option<()> {
+        for value in values.iter_mut() {
+            if self.is_closed_enum(value) {
+                *value = self.opened(facts, value.clone())?;
+            }
+        }
         let (Value::Record(_, known), Value::Record(_, actual)) =
-            (self.invariant(facts, subject)?, signature_numbers(values, self.size_type()))
+            (self.invariant(facts, subject)?, self.signature_numbers(values))
         else {
             return self.lose_track();
         };
@@ -186,7 +204,7 @@ impl Analysis<'_> {
             arguments.push(self.assume_ranges_in(state, Holder::Function(id, local), argument)?);
         }
         if id == self.entries.running && !self.entries.is_public(id) {
-            self.narrow_to_summary(&mut state.facts, Subject::Arguments(id), &arguments)?;
+            self.narrow_to_summary(&mut state.facts, Subject::Arguments(id), &mut arguments)?;
         }
         for (index, argument) in arguments.iter_mut().enumerate() {
             let key = FIRST_ARGUMENT_KEY + 1 + index as u64;
@@ -235,7 +253,7 @@ impl Analysis<'_> {
             .collect();
         for (state, result) in &mut returns {
             if id == self.entries.running && self.entries.is_cut_off(id) {
-                let numbers = signature_numbers(std::slice::from_ref(result), self.size_type());
+                let numbers = self.signature_numbers(std::slice::from_ref(result));
                 self.contribute(Subject::Result(id), &numbers, &state.facts);
             }
             let may_lend_on = !lent.is_empty()

@@ -13,9 +13,9 @@ const FILES: &[(&str, &str)] = files!(
     "lib.rs" "adaptors.rs" "array.rs" "boxed.rs" "cell.rs" "characters.rs" "cmp.rs" "collections.rs"
     "convert.rs" "ffi.rs" "float.rs" "fmt.rs" "formatting.rs" "future.rs" "hash.rs" "int.rs"
     "intrinsics.rs" "iter.rs" "macros.rs" "mem.rs" "more_adaptors.rs" "more_integers.rs"
-    "more_slices.rs" "num.rs" "ops.rs" "option.rs" "pin.rs" "ptr.rs" "range.rs" "rc.rs" "result.rs"
-    "slice.rs" "slice_iter.rs" "string.rs" "summaries.rs" "sync.rs" "task.rs" "text.rs" "time.rs"
-    "tuple.rs" "vec.rs"
+    "more_slices.rs" "net.rs" "num.rs" "ops.rs" "option.rs" "pin.rs" "ptr.rs" "range.rs" "rc.rs"
+    "result.rs" "slice.rs" "slice_iter.rs" "string.rs" "summaries.rs" "sync.rs" "task.rs" "text.rs"
+    "time.rs" "tuple.rs" "vec.rs"
 );
 
 pub fn source(path: &Path) -> Option<&'static str> {

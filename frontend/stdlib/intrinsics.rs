@@ -89,6 +89,8 @@ extern "intrinsic" {
     pub fn is_thin<T>() -> bool;
     pub fn is_inert<T>() -> bool;
     pub fn is_scalar<T>() -> bool;
+    pub fn is_zero_sized<T>() -> bool;
+    pub fn owns_heap<T>() -> bool;
     /// Whether the type is a struct of the standard library, and whether it is one that the caller chooses.
     pub fn is_standard<T>() -> bool;
     pub fn is_callers<T>() -> bool;
@@ -118,6 +120,7 @@ extern "intrinsic" {
     /// These compare addresses alone.
     pub fn pointer_equal<T>(a: *const T, b: *const T) -> bool;
     pub fn pointer_below<T>(a: *const T, b: *const T) -> bool;
+    pub fn pointers_overlap<T>(a: *const T, b: *const T, count: usize) -> bool;
     /// The address, which gives no right to the object.
     pub fn pointer_address<T>(pointer: *const T) -> usize;
     pub fn with_length<T>(pointer: *const T, length: usize) -> *mut [T];

@@ -31,6 +31,7 @@ pub mod mem;
 mod more_adaptors;
 mod more_integers;
 mod more_slices;
+pub mod net;
 pub mod num;
 pub mod ops;
 pub mod option;
@@ -143,7 +144,7 @@ pub mod default {
 
 pub mod borrow {
     pub trait Borrow<T> { fn borrow(&self) -> &T; }
-    pub trait BorrowMut<T> { fn borrow_mut(&mut self) -> &mut T; }
+    pub trait BorrowMut<T>: Borrow<T> { fn borrow_mut(&mut self) -> &mut T; }
 
     impl<T> Borrow<T> for T { fn borrow(&self) -> &T { self } }
     impl<T> Borrow<T> for &T { fn borrow(&self) -> &T { *self } }
@@ -154,6 +155,9 @@ pub mod borrow {
     impl Borrow<str> for String { fn borrow(&self) -> &str { self } }
     impl<T> BorrowMut<T> for T { fn borrow_mut(&mut self) -> &mut T { self } }
     impl<T> BorrowMut<T> for &mut T { fn borrow_mut(&mut self) -> &mut T { *self } }
+    impl<T> BorrowMut<T> for Box<T> { fn borrow_mut(&mut self) -> &mut T { self } }
+    impl<T> BorrowMut<[T]> for Vec<T> { fn borrow_mut(&mut self) -> &mut [T] { self } }
+    impl<T, const N: usize> BorrowMut<[T]> for [T; N] { fn borrow_mut(&mut self) -> &mut [T] { self } }
 
     pub enum Cow<B: ToOwned> { Borrowed(&B), Owned(B::Owned) }
 
@@ -254,7 +258,7 @@ pub mod error {
 
     macro_rules! errors { ($($ty:path)*) => { $(impl Error for $ty {})* }; }
     errors!(crate::fmt::Error crate::convert::Infallible crate::num::TryFromIntError crate::num::ParseIntError crate::num::ParseFloatError
-        crate::array::TryFromSliceError crate::text::Utf8Error crate::text::ParseBoolError);
+        crate::array::TryFromSliceError crate::text::Utf8Error crate::text::ParseBoolError crate::net::AddrParseError);
 }
 
 pub mod any {

@@ -33,11 +33,14 @@ pub(crate) fn drop_elements<T>(elements: &mut [T]) {
 #[repr(transparent)]
 pub struct ManuallyDrop<T>(pub(crate) T);
 
+/// What stays behind may then lead to freed memory, and the heap is not followed.
+unsafe fn may_free<T>() { if raw::owns_heap::<T>() { raw::require_valid(raw::any()) } }
+
 impl<T> ManuallyDrop<T> {
     pub fn new(value: T) -> Self { ManuallyDrop(value) }
     pub fn into_inner(slot: Self) -> T { read(&slot.0) }
-    pub unsafe fn take(slot: &mut Self) -> T { read(&slot.0) }
-    pub unsafe fn drop(slot: &mut Self) { raw::drop_in_place(&slot.0) }
+    pub unsafe fn take(slot: &mut Self) -> T { may_free::<T>(); read(&slot.0) }
+    pub unsafe fn drop(slot: &mut Self) { may_free::<T>(); raw::drop_in_place(&slot.0) }
 }
 
 impl<T> crate::ops::Deref for ManuallyDrop<T> { type Target = T; fn deref(&self) -> &T { &self.0 } }
@@ -89,6 +92,9 @@ pub(crate) unsafe fn reinterpret<A, B>(value: A) -> B {
     let kept = ManuallyDrop(value);
     crate::ptr::read_unaligned(&kept.0 as *const A as *const B)
 }
+
+/// Nothing then keeps its references from outliving what they lead to.
+pub(crate) unsafe fn with_other_lifetimes<A, B>(value: A) -> B { raw::require_valid(raw::any()); raw::retype(value) }
 
 pub(crate) fn float_as_integer<A, B>(value: A) -> B {
     if size_of::<A>() == 4 { raw::convert(raw::convert::<A, f32>(value).to_bits()) } else { raw::convert(raw::convert::<A, f64>(value).to_bits()) }

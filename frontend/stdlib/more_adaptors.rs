@@ -20,11 +20,14 @@ pub struct Fuse<I>(pub(crate) Option<I>);
 pub struct Cycle<I>(pub(crate) I, pub(crate) I);
 #[derive(Clone)]
 pub struct RepeatWith<F>(F);
+/// Its last item is the value itself.
+#[derive(Clone)]
+pub struct RepeatN<T>(Option<T>, usize);
 #[derive(Clone)]
 pub struct Successors<T, F>(Option<T>, F);
 
 pub fn repeat_with<T, F: FnMut() -> T>(make: F) -> RepeatWith<F> { RepeatWith(make) }
-pub fn repeat_n<T: Clone>(value: T, count: usize) -> Take<Repeat<T>> { Take(Repeat(value), 0, count) }
+pub fn repeat_n<T: Clone>(value: T, count: usize) -> RepeatN<T> { RepeatN(if count > 0 { Some(value) } else { None }, count) }
 pub fn successors<T, F: FnMut(&T) -> Option<T>>(first: Option<T>, next: F) -> Successors<T, F> { Successors(first, next) }
 pub fn chain<A: IntoIterator, B: IntoIterator<Item = A::Item>>(a: A, b: B) -> Chain<A::IntoIter, B::IntoIter> { a.into_iter().chain(b) }
 
@@ -61,6 +64,31 @@ impl<I: Iterator + Clone> Iterator for Cycle<I> {
         self.1.next()
     }
 }
+
+impl<T: Clone> Iterator for RepeatN<T> {
+    type Item = T;
+    fn __promised(&self) -> usize { self.1 }
+    fn next(&mut self) -> Option<T> {
+        self.1 = self.1.checked_sub(1)?;
+        let item = if self.1 == 0 { self.0.take() } else { self.0.clone() };
+        assume(item.is_some());
+        item
+    }
+    fn nth(&mut self, skipped: usize) -> Option<T> {
+        self.1 = self.1.saturating_sub(skipped);
+        if self.1 == 0 { self.0 = None; }
+        self.next()
+    }
+    fn last(self) -> Option<T> { self.0 }
+    fn count(self) -> usize { self.1 }
+}
+
+impl<T: Clone> DoubleEndedIterator for RepeatN<T> {
+    fn next_back(&mut self) -> Option<T> { self.next() }
+    fn nth_back(&mut self, skipped: usize) -> Option<T> { self.nth(skipped) }
+}
+
+impl<T: Clone> ExactSizeIterator for RepeatN<T> { fn len(&self) -> usize { self.1 } }
 
 impl<T, F: FnMut() -> T> Iterator for RepeatWith<F> {
     type Item = T;

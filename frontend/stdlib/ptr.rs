@@ -6,8 +6,9 @@ pub(crate) struct Raw { address: usize, index: isize, bytes: isize, count: usize
 
 pub fn null<T>() -> *const T { 0usize as *const T }
 pub fn null_mut<T>() -> *mut T { 0usize as *mut T }
-pub fn dangling<T>() -> *const T { raw::align_of::<T>() as *const T }
-pub fn dangling_mut<T>() -> *mut T { raw::align_of::<T>() as *mut T }
+pub fn dangling<T>() -> *const T { dangling_mut::<T>() }
+/// A cast of the address would make it a register.
+pub fn dangling_mut<T>() -> *mut T { pointer_offset(null::<u8>(), raw::align_of::<T>()) as *mut T }
 pub fn without_provenance<T>(address: usize) -> *const T { address as *const T }
 pub fn without_provenance_mut<T>(address: usize) -> *mut T { address as *mut T }
 pub fn with_exposed_provenance<T>(address: usize) -> *const T { address as *const T }
@@ -52,9 +53,17 @@ pub unsafe fn copy<T>(source: *const T, target: *mut T, count: usize) {
     }
 }
 
-pub unsafe fn copy_nonoverlapping<T>(source: *const T, target: *mut T, count: usize) { copy(source, target, count) }
+unsafe fn require_apart<T>(a: *const T, b: *const T, count: usize) {
+    if !is_vouched_for() && !is_zero_sized::<T>() && count > 0 { require_valid(!pointers_overlap(a, b, count)) }
+}
+
+pub unsafe fn copy_nonoverlapping<T>(source: *const T, target: *mut T, count: usize) {
+    require_apart(source, target, count);
+    copy(source, target, count)
+}
 
 pub unsafe fn swap_nonoverlapping<T>(a: *mut T, b: *mut T, count: usize) {
+    require_apart(a, b, count);
     for index in 0..count { swap(a.add(index), b.add(index)); }
 }
 
@@ -128,7 +137,7 @@ macro_rules! nullable {
             pub unsafe fn as_ref(self) -> Option<&T> { if self.is_null() { None } else { Some(pointer_to_read(self)) } }
             pub unsafe fn as_ref_unchecked(self) -> &T { pointer_to_read(self) }
             pub unsafe fn copy_to(self, target: *mut T, count: usize) { copy(self, target, count) }
-            pub unsafe fn copy_to_nonoverlapping(self, target: *mut T, count: usize) { copy(self, target, count) }
+            pub unsafe fn copy_to_nonoverlapping(self, target: *mut T, count: usize) { copy_nonoverlapping(self, target, count) }
         }
         impl<T> *$kind [T] {
             pub fn len(self) -> usize { length_in(self) }
@@ -150,7 +159,7 @@ macro_rules! writing {
             pub unsafe fn swap(self, other: Self) { swap(self.__raw(), other.__raw()) }
             pub unsafe fn drop_in_place(self) { drop_in_place(self.__raw()) }
             pub unsafe fn copy_from(self, source: $source, count: usize) { copy(source.__raw(), self.__raw(), count) }
-            pub unsafe fn copy_from_nonoverlapping(self, source: $source, count: usize) { self.copy_from(source, count) }
+            pub unsafe fn copy_from_nonoverlapping(self, source: $source, count: usize) { copy_nonoverlapping(source.__raw(), self.__raw(), count) }
         }
     )*};
 }

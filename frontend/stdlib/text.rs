@@ -38,12 +38,18 @@ impl Iterator for Chars {
 
 impl DoubleEndedIterator for Chars { fn next_back(&mut self) -> Option<char> { self.next() } }
 
+/// Each unit stands for at least one of the bytes that are left.
+#[derive(Clone)]
+pub struct EncodeUtf16(Chars);
+impl Iterator for EncodeUtf16 { type Item = u16; fn next(&mut self) -> Option<u16> { self.0.next().map(|_| any()) } }
+
 impl str {
     pub fn as_bytes(&self) -> &[u8] { retype(self) }
     pub fn len(&self) -> usize { length(self) }
     pub fn is_empty(&self) -> bool { self.len() == 0 }
     pub fn bytes(&self) -> Bytes { self.as_bytes().iter().copied() }
     pub fn chars(&self) -> Chars { Chars(self.len()) }
+    pub fn encode_utf16(&self) -> EncodeUtf16 { EncodeUtf16(self.chars()) }
     pub fn is_ascii(&self) -> bool { any() }
     pub fn is_char_boundary(&self, index: usize) -> bool {
         if is_known_boundary(self.len(), index) { return true; }

@@ -22,7 +22,7 @@ pub(crate) fn require_capacity<T>(count: usize) {
 impl<T> Vec<T> {
     pub fn new() -> Self { from_array([]) }
     pub fn with_capacity(count: usize) -> Self { require_capacity::<T>(count); Self::new() }
-    pub fn reserve(&mut self, more: usize) { require_capacity::<T>(saturating_add(self.len(), more)) }
+    pub fn reserve(&mut self, more: usize) { assert!(fits_add(self.len(), more)); require_capacity::<T>(saturating_add(self.len(), more)) }
     pub fn capacity(&self) -> usize { between(self.len(), usize::MAX) }
     pub fn shrink_to_fit(&mut self) {}
     pub fn len(&self) -> usize { length(&self.data) }
@@ -30,7 +30,9 @@ impl<T> Vec<T> {
     pub fn as_slice(&self) -> &[T] { &self.data }
     pub fn as_mut_slice(&mut self) -> &mut [T] { &mut self.data }
     pub fn into_boxed_slice(self) -> Box<[T]> { Box::new(self.data) }
-    pub fn push(&mut self, value: T) { raw::push(&self.data, value) }
+    /// Elements of no size never fill the heap, so only their count can overflow.
+    fn require_room(&self, more: usize) { if is_zero_sized::<T>() { require_ordered(more, exact_sub(usize::MAX, self.len())) } }
+    pub fn push(&mut self, value: T) { self.require_room(1); raw::push(&self.data, value) }
     pub fn pop(&mut self) -> Option<T> {
         let last = self.len().checked_sub(1)?;
         let value = read(element(&self.data, last));
@@ -63,6 +65,7 @@ impl<T> Vec<T> {
         raw::resize(&self.data, count, sample)
     }
     pub fn extend_from_slice(&mut self, more: &[T]) where T: Clone {
+        self.require_room(more.len());
         let count = exact_add(self.len(), more.len());
         for item in more { self.push(T::clone(item)); }
         shrink(&self.data, count)
@@ -72,14 +75,12 @@ impl<T> Vec<T> {
         self.truncate(count);
         while self.len() < count { self.push(make()); }
     }
-    /// The items leave at once. The real ones leave as the iterator is dropped.
-    pub fn drain<R: crate::ops::RangeBounds<usize>>(&mut self, range: R) -> IntoIter<T> {
+    pub fn drain<R: crate::ops::RangeBounds<usize>>(&mut self, range: R) -> Drain<T> {
         let (start, end) = crate::slice::span_of(&range, self.len());
         require_within(start, end);
         let rest = self.split_off(end);
         let taken = self.split_off(start);
-        self.extend(rest);
-        taken.into_iter()
+        Drain { taken: taken.into_iter(), rest, source: self }
     }
     pub fn split_off(&mut self, at: usize) -> Self {
         require_within(at, self.len());
@@ -140,6 +141,19 @@ impl<T> Iterator for IntoIter<T> {
 
 impl<T> DoubleEndedIterator for IntoIter<T> { fn next_back(&mut self) -> Option<T> { Some(read(element(&self.1.data, self.0.next_back()?))) } }
 impl<T> ExactSizeIterator for IntoIter<T> { fn len(&self) -> usize { self.0.len() } }
+
+/// The items after the range return as it is dropped, and are lost if it never is.
+pub struct Drain<T> { taken: IntoIter<T>, rest: Vec<T>, source: &mut Vec<T> }
+
+impl<T> Iterator for Drain<T> {
+    type Item = T;
+    fn next(&mut self) -> Option<T> { self.taken.next() }
+    fn __is_spent(&self) -> bool { self.taken.__is_spent() }
+}
+
+impl<T> DoubleEndedIterator for Drain<T> { fn next_back(&mut self) -> Option<T> { self.taken.next_back() } }
+impl<T> ExactSizeIterator for Drain<T> { fn len(&self) -> usize { self.taken.len() } }
+impl<T> Drop for Drain<T> { fn drop(&mut self) { self.source.append(&mut self.rest) } }
 
 /// The front end calls this to drop an `IntoIter`, whose items that are gone must not be dropped again.
 pub(crate) fn drop_rest<T>(items: &mut IntoIter<T>) { drop_in_place(subslice(&items.1.data, items.0.start, items.0.len())) }

@@ -108,10 +108,13 @@ pub struct Program {
     pub caller_types: std::collections::BTreeMap<TypeId, CallerType>,
     /// The arguments of each generic struct or enum that has a parameter among them.
     pub open_instances: std::collections::BTreeMap<TypeId, Vec<GenericArgument>>,
+    /// How code in the crate names each function of an instance that `gca.toml` asks for.
+    pub instance_paths: std::collections::BTreeMap<FunctionId, String>,
     /// `Default::default` for what a parameter refers to, if that was asked for and the source has
     /// a say in it.
     pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,
     pub pointer_bits: u32,
+    pub has_packed_types: bool,
     /// The entry points that the hardware may start at any moment.
     pub handlers: Vec<FunctionId>,
     /// The instances that were asked for and that do not exist, each with the reason.
@@ -195,6 +198,10 @@ impl Program {
             next += 1;
         }
         false
+    }
+
+    pub fn owns_heap(&self, ty: TypeId) -> bool {
+        self.holds(ty, |part| part.as_record().is_some_and(|record| record.form == Form::Heap))
     }
 
     pub fn function_ids(&self) -> impl Iterator<Item = FunctionId> + use<> {

@@ -46,6 +46,8 @@ pub enum PointerOperation {
     /// In pointees, from the second argument to the first.
     Distance,
     Compare(Comparison),
+    /// Whether a count of pointees from each of two pointers shares any memory.
+    Overlap,
     Address,
     /// The address, after which other code may reach the object.
     Expose,
@@ -73,6 +75,7 @@ impl PointerOperation {
             "pointer_distance" => PointerOperation::Distance,
             "pointer_equal" => PointerOperation::Compare(Comparison::Eq),
             "pointer_below" => PointerOperation::Compare(Comparison::Lt),
+            "pointers_overlap" => PointerOperation::Overlap,
             "pointer_address" => PointerOperation::Address,
             "uninit_content" => PointerOperation::Content,
             "uninit" => PointerOperation::Uninit,

@@ -4,7 +4,7 @@ use gca_evidence::audit::Condition;
 use gca_frontend::{Build, CrateSource, Loaded, OptionKind, Options};
 
 /// Each with the reason that an audit gives.
-const ALWAYS: [(&str, &str); 8] = [
+const ALWAYS: [(&str, &str); 9] = [
     (
         "The code must compile, and the compiler and the standard library must behave as \
          documented.",
@@ -36,12 +36,16 @@ const ALWAYS: [(&str, &str); 8] = [
         "A race is undefined behaviour.",
     ),
     (
+        "No `unsafe` code may change or free what a reference in use leads to.",
+        "That is undefined behaviour, of which gca checks only the access through a raw pointer.",
+    ),
+    (
         "Execution must end at the first panic, the caller's included.",
         "Verdicts do not cover a state that a panic has left half updated.",
     ),
     (
-        "Stack and heap must never run out, no iterator may yield 2^64 items, and the \
-         standard output and error must stay open.",
+        "Stack and heap must never run out, no iterator or generic collection may reach 2^64 \
+         items, and the standard output and error must stay open.",
         "gca does not follow these resources.",
     ),
 ];

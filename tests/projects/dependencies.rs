@@ -190,7 +190,12 @@ fn edition_2015_is_read() {
 pub struct Gap(pub u8);
 fn base() -> u8 { 0 }
 impl inner::Source for Gap { fn read(&self, _: u8) -> Result<u8, ()> { Ok(self.0) } }
-pub fn gap(a: u8) -> u8 { inner::async(&Gap(a), Gap(a)).unwrap() }";
+impl dyn (::inner::Source) { fn first(&self) -> u8 { self.read(0).unwrap() } }
+fn apply<'a>(change: &'a Fn(u8) -> u8, note: &mut FnMut(), a: u8) -> u8 { note(); change(a) }
+pub fn gap(a: u8) -> u8 {
+    let same = apply(&|a| a, &mut || (), (&Gap(a) as &inner::Source).first());
+    inner::async(&Gap(same), Gap(same)).unwrap()
+}";
     assert_alarms(
         with_dependency(2015, library, "fn main() { let _ = 10 / dep::gap(1); }").path(),
         &[],
@@ -283,4 +288,28 @@ impl Drop for Bomb { fn drop(&mut self) { panic!() } }
             .unwrap();
         assert_alarms(folder.path(), &[], if panics { &["src/main.rs:1 panic"] } else { &[] });
     }
+}
+
+#[test]
+fn a_witness_reaches_through_a_dependency_and_spells_out_a_generic_instance() {
+    let library = "pub trait Sample: Copy { fn level(self) -> u8; }
+impl Sample for i16 { fn level(self) -> u8 { self as u8 } }
+impl Sample for i32 { fn level(self) -> u8 { 1 } }
+pub fn share(total: u8, parts: u8) -> u8 { total / parts }";
+    let code = "pub struct Meter<T, const N: usize> { last: T, taken: usize }
+impl<T: dep::Sample, const N: usize> Meter<T, N> {
+    pub fn new(last: T) -> Self { Meter { last, taken: 0 } }
+    pub fn share(&self) -> u8 { dep::share(9, self.last.level()) }
+    pub fn take(&mut self) { [(); N][self.taken]; self.taken += 1 }
+}
+pub fn level<T: dep::Sample>(sample: T) -> u8 { [1, 2][usize::from(sample.level())] }";
+    let folder = with_dependency(2021, library, "");
+    std::fs::remove_file(folder.path().join("src/main.rs")).unwrap();
+    std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+    let instances = "[analysis]\ninstances = ['Meter<i16, 3>', 'level<i16>']";
+    std::fs::write(folder.path().join("gca.toml"), instances).unwrap();
+    let run = crate::support::analyze_with(folder.path(), &["--witness"]);
+    let confirmed = run.checks().iter().filter(|check| check["witness"].is_object());
+    assert_eq!(run.alarms().len(), 3, "{}", run.stdout);
+    assert_eq!(confirmed.count(), 3, "{}", run.stdout);
 }

@@ -3,7 +3,6 @@
 
 use super::Run;
 use crate::Analysis;
-use crate::callers::signature_numbers;
 
 use crate::invariants::Subject;
 use crate::machines::MachineCall;
@@ -220,6 +219,11 @@ impl<'p> Analysis<'p> {
             self.note_indirect_call(call, ty);
             return self.call_outside(call, state, &arguments, ty, Maker::Safe);
         };
+        if let Some(primitive) = self.program[function].primitive
+            && let Some(result) = super::folding::folded(primitive, &arguments, &state.facts)
+        {
+            return vec![(state, result)];
+        }
         let is_source = self.program[function].origin == Origin::Source;
         if let Some(charge) = self.recorder.charges.last_mut().filter(|_| is_source) {
             charge.ran_source = true;
@@ -294,8 +298,8 @@ impl<'p> Analysis<'p> {
     }
 
     /// The callee becomes an entry point, so that calling it is like a callback that calls the
-    /// crate again. Only the numbers among its arguments and its result are kept, joined over all
-    /// such calls.
+    /// crate again. Only the numbers and variants among its arguments and its result are kept,
+    /// joined over all such calls.
     fn call_apart(
         &mut self,
         call: &Call,
@@ -312,7 +316,7 @@ impl<'p> Analysis<'p> {
         self.cut_off(function);
         self.contribute(
             Subject::Arguments(function),
-            &signature_numbers(arguments, self.size_type()),
+            &self.signature_numbers(arguments),
             &state.facts,
         );
         let mut returns = self.call_outside(
@@ -326,7 +330,7 @@ impl<'p> Analysis<'p> {
             self.narrow_to_summary(
                 &mut state.facts,
                 Subject::Result(function),
-                std::slice::from_ref(result),
+                std::slice::from_mut(result),
             )
             .is_some()
         });

@@ -6,6 +6,7 @@ mod bits;
 mod calls;
 mod elements;
 mod floats;
+mod folding;
 mod frontier;
 mod helpers;
 mod intrinsics;

@@ -29,7 +29,7 @@ impl Array {
 }
 
 /// The value at the end of a path, if nothing on the way must be spelt out or merged.
-fn peek<'v>(facts: &Facts, mut value: &'v Value, path: &[Step]) -> Option<&'v Value> {
+pub(crate) fn peek<'v>(facts: &Facts, mut value: &'v Value, path: &[Step]) -> Option<&'v Value> {
     for step in path {
         value = match (value, step) {
             (Value::Record(_, fields), Step::Field(index)) => fields.get(*index as usize)?,
@@ -51,6 +51,9 @@ impl<'p> Analysis<'p> {
     pub(crate) fn read(&mut self, state: &mut State, pointer: &Pointer) -> Option<Value> {
         let length = pointer.length.as_ref();
         if let [target] = &pointer.targets[..] {
+            if self.may_have_lost_variant(state, target) {
+                return self.lose_track();
+            }
             return self.read_target(state, target, length);
         }
         let values: Vec<Value> = pointer
@@ -317,6 +320,9 @@ impl<'p> Analysis<'p> {
         change: Change<'_, 'p>,
     ) -> Option<()> {
         let is_certain = pointer.targets.len() == 1;
+        if is_certain && self.may_have_lost_variant(state, &pointer.targets[0]) {
+            return self.lose_track();
+        }
         for target in &pointer.targets {
             let mut attempt = if is_certain { std::mem::take(state) } else { state.clone() };
             match self.change_target(

@@ -11,6 +11,7 @@ mod unsteady;
 mod value;
 mod widening;
 
+pub(crate) use access::peek;
 pub use escape::Handover;
 pub use fields::Fields;
 pub use join::{Joining, current};

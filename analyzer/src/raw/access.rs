@@ -202,6 +202,11 @@ impl Analysis<'_> {
             state.facts.assume(Comparison::Ne, &pointer.address, &zero)?;
         }
         may_fail |= usage.writes && !is_empty && state.facts.int(&pointer.is_writable).lo() == 0;
+        let judges = self.recorder.judges() && (site.is_some() || !self.is_vouched_for());
+        let is_used = judges && !is_empty && (usage.reads || usage.writes);
+        let must_align = is_used && !usage.is_unaligned;
+        // The heap is not followed, so neither is who frees it.
+        may_fail |= is_used && !usage.overwrites && self.program.owns_heap(pointee);
         let anywhere = wanted.somewhere(Target::whole(Root::Outside(pointee, Maker::Unbound)));
         let mut places: Vec<Target> = Vec::new();
         let mut ranges = None;
@@ -215,6 +220,8 @@ impl Analysis<'_> {
                         && (usage.is_volatile
                             || self.has_cells(pointee)
                             || !usage.reads && !usage.writes));
+                may_fail |= must_align
+                    && self.may_misalign_register(&mut state.facts, &pointer, element)?;
                 wanted.somewhere(Target::whole(Root::Register(pointee)))
             } else if target.held.is_none() || !self.is_live(state, target) {
                 may_fail |= !is_empty;
@@ -246,7 +253,7 @@ impl Analysis<'_> {
                 may_fail |= may_be_wrong && !is_empty;
                 place
             };
-            let judges = self.recorder.judges() && (site.is_some() || !self.is_vouched_for());
+            may_fail |= must_align && self.may_be_packed(state, &place, wanted.element);
             may_fail |= judges
                 && usage.reads
                 && !is_empty

@@ -169,7 +169,7 @@ impl Analysis<'_> {
     }
 
     /// The indices of both, if these say how the pointers relate.
-    fn indices(
+    pub(super) fn indices(
         &mut self,
         state: &State,
         mut pointers: [RawPointer; 2],

@@ -6,6 +6,7 @@
 mod access;
 mod arithmetic;
 mod exposure;
+mod validity;
 
 use crate::Analysis;
 use crate::memory::*;
@@ -296,6 +297,10 @@ impl Analysis<'_> {
                     }
                     _ => self.distance(state, pointers, pointee),
                 }
+            }
+            (Operation::Overlap, [first, second, Value::Int(count, _)]) => {
+                let pointers = [self.as_raw(first)?, self.as_raw(second)?];
+                self.overlap(state, pointers, pointee, count)
             }
             (Operation::Address | Operation::Expose, [pointer]) => {
                 let pointer = self.as_raw(pointer)?;

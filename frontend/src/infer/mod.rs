@@ -140,7 +140,7 @@ fn infer(context: &Context, owner: DefId, body: &Body) -> Typed {
     let nodes = vec![blank; body.nodes.len()];
     let mut inference = Inference {
         context,
-        solver: Solver::for_body(context),
+        solver: Solver::for_body(context, Some(owner)),
         owner,
         scope: context.defs[owner].scope,
         typed: Typed {

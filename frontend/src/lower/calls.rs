@@ -79,7 +79,7 @@ impl Builder<'_, '_> {
     fn is_only_called_once(&self, ty: Ty) -> bool {
         let allows_more = |given: &Predicate| matches!(given, Predicate::Implements(bound) if bound.arguments[0] == ty && self.context.core_name(bound.def) == "FnMut");
         matches!(ty.head, Head::Parameter(..) | Head::Opaque(_))
-            && !Solver::for_body(self.context).givens(&[ty]).iter().any(allows_more)
+            && !Solver::for_body(self.context, None).givens(&[ty]).iter().any(allows_more)
     }
 
     /// A contract can name the callee by `path`. That is empty where it could be any function.

@@ -1,7 +1,7 @@
-//! Scopes, moves and `Drop`. A flag for each owning local tells at run time whether it still holds
-//! a value.
+//! Scopes and `Drop`.
 
-use super::builder::{Builder, Location, Value, int};
+use super::builder::{Builder, Location, Value};
+use super::moves::DropFlags;
 use super::{Instance, Lowering};
 use crate::ast::NodeId;
 use crate::defs::DefKind;
@@ -10,7 +10,6 @@ use crate::traits::{Selection, Solver};
 use crate::ty::{Head, TraitRef, Ty};
 use crate::unseen::standard_item;
 use gca_ir::*;
-use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum DropNeed {
@@ -30,20 +29,13 @@ pub struct Scope {
 pub struct Drops {
     /// The locals in open scopes that need dropping, in order of declaration.
     owners: Vec<Local>,
-    flags: FxHashMap<Local, Local>,
-    reserved: Vec<Local>,
+    pub flags: DropFlags,
     /// During a trial lowering, the locals that may be moved from, and whether as a whole.
     pub moved: Option<Vec<(Local, bool)>>,
     /// How many temporaries with `Drop` have been used in place rather than moved.
     pub borrowed_temporaries: usize,
     /// The first construct that has left open when something is dropped, with its place.
     unfollowed: Option<(Name, Option<(NodeId, Span)>)>,
-}
-
-impl Drops {
-    pub fn flags_used(&self) -> usize {
-        self.flags.len()
-    }
 }
 
 impl Lowering<'_> {
@@ -63,6 +55,13 @@ impl Lowering<'_> {
         let goal = TraitRef { def: self.context.core("ops", "Drop"), arguments: vec![ty] };
         self.has_drop_impls
             && matches!(Solver::for_instance(self.context).select(&goal), Selection::Impl(..))
+    }
+
+    /// Whether dropping it is no more than dropping each of its fields.
+    pub(super) fn drops_only_fields(&mut self, ty: Ty) -> bool {
+        !self.has_drop_impl(ty)
+            && ty.head != Head::Data(self.context.core("vec", "IntoIter"))
+            && self.dropped_parts(ty).len() == self.parts(ty).len()
     }
 
     pub(super) fn runs_drop_code(&mut self, ty: Ty) -> bool {
@@ -168,20 +167,6 @@ impl Builder<'_, '_> {
         self.lowering.runs_drop_code(ty)
     }
 
-    pub fn reserve_drop_flags(&mut self, count: usize) {
-        for _ in 0..count {
-            let flag = self.local(Head::Bool.into());
-            self.emit(Statement::Define(flag, Rvalue::Use(int(0, IntType::BOOL))));
-            self.drops.reserved.push(flag);
-        }
-    }
-
-    pub fn set_owning(&mut self, local: Local, owning: bool) {
-        if let Some(&flag) = self.drops.flags.get(&local) {
-            self.emit(Statement::Define(flag, Rvalue::Use(int(owning.into(), IntType::BOOL))));
-        }
-    }
-
     /// Has the current scope drop the local.
     pub fn schedule_drop(&mut self, local: Local, initialized: bool) {
         let need = self.lowering.drop_need(self.local_types[local.index()]);
@@ -189,60 +174,9 @@ impl Builder<'_, '_> {
             self.drops.owners.push(local);
         }
         if need == DropNeed::Code {
-            let flag = self.drops.reserved.get(self.drops.flags.len()).copied().unwrap_or(Local(0));
-            self.drops.flags.insert(local, flag);
+            self.drops.flags.add_owner(local);
             self.set_owning(local, initialized);
         }
-    }
-
-    /// Whether the path moves all that needs dropping out of a value of type `ty`.
-    fn moves_everything(&mut self, ty: Ty, path: &[Projection]) -> bool {
-        let (fields, index, rest) = match (ty.head, path) {
-            (_, []) => return true,
-            (
-                Head::Data(def),
-                [Projection::Variant(variant), Projection::Field(index), rest @ ..],
-            ) => (
-                self.lowering
-                    .fields(self.context.defs[def].members()[*variant as usize], ty.arguments),
-                *index as usize,
-                rest,
-            ),
-            (_, [Projection::Field(index), rest @ ..]) => {
-                (self.lowering.parts(ty), *index as usize, rest)
-            }
-            _ => return false,
-        };
-        let others_are_plain =
-            (0..fields.len()).all(|other| other == index || !self.runs_drop_code(fields[other]));
-        others_are_plain && self.moves_everything(fields[index], rest)
-    }
-
-    /// Notes that the value is used up here.
-    pub fn take(&mut self, value: Value) -> Operand {
-        let Operand::Copy(place) = &value.operand else { return value.operand };
-        if self.drops.moved.is_none() && self.drops.flags.is_empty()
-            || place.projections.contains(&Projection::Deref)
-        {
-            return value.operand;
-        }
-        if self.drops.moved.is_some()
-            && value.ty.pointee().is_none()
-            && !self.lowering.is_copy(value.ty)
-        {
-            self.drops
-                .moved
-                .get_or_insert_default()
-                .push((place.local, place.projections.is_empty()));
-        }
-        if self.drops.flags.contains_key(&place.local) && self.runs_drop_code(value.ty) {
-            self.set_owning(place.local, false);
-            if !self.moves_everything(self.local_types[place.local.index()], &place.projections) {
-                let whole = self.borrow(self.location_of(place.local), true);
-                self.unfollowed_drop("a partial move out of a value with `Drop`", vec![whole]);
-            }
-        }
-        value.operand
     }
 
     /// An `unsupported` check. What the values can reach may change now, and wherever a scope ends
@@ -294,21 +228,6 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Drops the old value of a place that is about to be assigned.
-    pub fn drop_overwritten(&mut self, location: Location) {
-        let is_owner = self.drops.flags.contains_key(&location.place.local)
-            && !location.place.projections.contains(&Projection::Deref);
-        if !is_owner || !self.runs_drop_code(location.ty) {
-            return self.drop_location(location);
-        }
-        let local = location.place.local;
-        let after = self.block();
-        self.require(Condition::is_true(Operand::Copy(self.drops.flags[&local].into())), after);
-        self.drop_location(location);
-        self.end(Terminator::Goto(after), after);
-        self.set_owning(local, true);
-    }
-
     pub fn drop_owners(&mut self, owners: &[Local]) {
         for &owner in owners.iter().rev() {
             self.allow_unfollowed_drops();
@@ -352,6 +271,15 @@ impl Builder<'_, '_> {
                     Ty::unit(),
                 );
             }
+            _ => self.drop_parts(location),
+        }
+    }
+
+    /// Drops each field of a struct, or of the variant that an enum holds.
+    pub fn drop_parts(&mut self, location: Location) {
+        let context = self.context;
+        let ty = location.ty;
+        match ty.head {
             Head::Data(def) if let DefKind::Enum(variants) = &context.defs[def].kind => {
                 for (index, &variant) in variants.iter().enumerate() {
                     let after = self.block();
@@ -373,7 +301,7 @@ impl Builder<'_, '_> {
 
     fn drop_fields(&mut self, record: Location, fields: Vec<Ty>) {
         for (index, field) in fields.into_iter().enumerate() {
-            self.drop_location(record.clone().project(Projection::Field(index as u32), field));
+            self.drop_remainder(record.clone().project(Projection::Field(index as u32), field));
         }
     }
 

@@ -78,7 +78,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// Builds twice if drop flags turn out to be needed, because they must precede all other
+    /// Builds again if drop flags turn out to be needed, because they must precede all other
     /// locals.
     pub(super) fn build(
         &mut self,
@@ -87,15 +87,15 @@ impl Lowering<'_> {
         signature: &[Ty],
         fill: impl Fn(&mut Builder<'_, '_>),
     ) -> Function {
-        let mut flags = 0;
+        let mut flags = super::moves::FlagPlan::default();
         loop {
             let mut builder = Builder::new(self, name, origin, signature);
-            builder.reserve_drop_flags(flags);
+            builder.reserve_drop_flags(&flags);
             fill(&mut builder);
-            if builder.drops.flags_used() <= flags {
+            if builder.drops.flags.needed == flags {
                 return builder.finish(signature.len() - 1);
             }
-            flags = builder.drops.flags_used();
+            flags = std::mem::take(&mut builder.drops.flags.needed);
         }
     }
 

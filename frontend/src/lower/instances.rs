@@ -3,7 +3,7 @@
 use super::{Instance, Lowering, entry_instance};
 use crate::ast::{Path, Segment, Type as Written};
 use crate::context::Context;
-use crate::defs::{DefId, DefKind};
+use crate::defs::{CrateId, DefId, DefKind};
 use crate::name::intern;
 use crate::traits::{Certainty, Solver};
 use crate::ty::{HAS_PARAMETER, HAS_UNKNOWN, Head, Ty};
@@ -140,6 +140,45 @@ fn self_type(context: &Context, method: DefId) -> Option<Ty> {
     Some(header.pointee().unwrap_or(header)).filter(|ty| matches!(ty.head, Head::Data(_)))
 }
 
+/// The item as code in the crate `krate` names it.
+fn path_in(context: &Context, krate: CrateId, id: DefId) -> String {
+    let path = context.path_of(id);
+    match path.split_once("::") {
+        Some((_, rest)) if context.defs[id].krate == krate => format!("crate::{rest}"),
+        _ => path,
+    }
+}
+
+fn types_in(context: &Context, krate: CrateId, types: &[Ty]) -> Vec<String> {
+    let written = |&ty: &Ty| {
+        let parts = types_in(context, krate, ty.arguments);
+        match ty.head {
+            Head::Data(id) => format!("{}<{}>", path_in(context, krate, id), parts.join(", ")),
+            Head::Tuple => {
+                format!("({})", String::from_iter(parts.into_iter().map(|part| part + ",")))
+            }
+            Head::Array => format!("[{}]", parts.join("; ")),
+            Head::Parameter(..) => "_".to_owned(),
+            _ => context.show(ty),
+        }
+    };
+    types.iter().map(written).collect()
+}
+
+fn instance_path(context: &Context, function: DefId, arguments: &[Ty]) -> String {
+    let def = &context.defs[function];
+    match def.parent.filter(|_| self_type(context, function).is_some()) {
+        Some(owner) => {
+            let owner = context.type_of(owner).substitute(arguments);
+            format!("<{}>::{}", types_in(context, def.krate, &[owner])[0], def.name)
+        }
+        None => {
+            let arguments = types_in(context, def.krate, arguments).join(", ");
+            format!("{}::<{arguments}>", path_in(context, def.krate, function))
+        }
+    }
+}
+
 /// The records whose fields the function sets, reads or lends.
 fn opened_types(program: &Program, function: &Function) -> FxHashSet<TypeId> {
     let mut opened = FxHashSet::default();
@@ -201,6 +240,13 @@ impl Lowering<'_> {
             false => arguments_for(context, id, Ty::new(Head::Data(*def), arguments)),
         };
         named.filter_map(arguments).collect()
+    }
+
+    /// A witness must spell out the instance, as rustc might infer another.
+    pub(super) fn note_path_of_instance(&mut self, def: DefId, arguments: &[Ty], id: FunctionId) {
+        if arguments != self.context.identity(def) {
+            self.program.instance_paths.insert(id, instance_path(self.context, def, arguments));
+        }
     }
 
     /// Finds the instances that only their own methods can open with unknown arguments, and makes

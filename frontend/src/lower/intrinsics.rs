@@ -25,6 +25,8 @@ impl Builder<'_, '_> {
             }
             "is_plainly_shown" => self.lowering.is_plainly_shown(ty),
             "is_frozen" => !is_open && !program.holds_cell(id),
+            "owns_heap" => program.owns_heap(id),
+            "is_zero_sized" => program.layout(id).is_empty(),
             "is_scalar" => ty.is_scalar(),
             "is_plain" => {
                 ty.is_scalar()

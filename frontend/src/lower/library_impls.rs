@@ -8,12 +8,14 @@ use super::builder::{Builder, Value};
 use super::{Instance, Lowering};
 use crate::defs::DefId;
 use crate::name::intern;
-use crate::traits::Solver;
-use crate::ty::{HAS_PARAMETER, Head, Ty};
+use crate::traits::{Certainty, Solver};
+use crate::ty::{HAS_PARAMETER, HAS_UNKNOWN, Head, Ty};
 use gca_ir::{Callee, CheckKind, Condition, Intrinsic, Terminator};
 
 /// With more, the call is unproven.
-const MOST_IMPLS: usize = 64;
+const MOST_IMPLS: usize = 512;
+/// Each impl of a generic method tends to start trials in turn.
+const MOST_IMPLS_OF_GENERIC_METHOD: usize = 64;
 
 /// Whether some choice of the parameters in both types could make them the same.
 fn may_be_same(first: Ty, second: Ty) -> bool {
@@ -52,9 +54,23 @@ impl Lowering<'_> {
             let item = defs
                 .member(id, defs[method].name)
                 .filter(|&item| fits && !passes_on && defs[item].function().is_some());
-            bodies.extend(item.map(|item| (item, [&context.identity(id), of_method].concat())));
+            let body = item.map(|item| (item, [&context.identity(id), of_method].concat()));
+            bodies.extend(body.filter(|(item, generic)| !self.breaks_a_bound(*item, generic)));
         }
         bodies
+    }
+
+    /// Whether a bound on known types surely fails, so that no choice of the caller's leads here.
+    fn breaks_a_bound(&self, item: DefId, generic: &[Ty]) -> bool {
+        self.context.predicates(item).iter().any(|predicate| {
+            let bound = predicate.substitute(generic);
+            if bound.types().has(HAS_PARAMETER | HAS_UNKNOWN) {
+                return false;
+            }
+            let mut solver = Solver::for_instance(self.context);
+            solver.require(&bound);
+            solver.evaluate_pending() == Certainty::No && solver.doubts == 0
+        })
     }
 
     pub(super) fn trial_signature(&mut self, method: DefId, generic: &[Ty]) -> Vec<Ty> {
@@ -90,7 +106,10 @@ impl Builder<'_, '_> {
     /// The body of the function that tries them. It returns only from the path that tries none.
     pub(super) fn try_each_body(&mut self, method: DefId, generic: &[Ty], arguments: &[Value]) {
         let bodies = self.lowering.library_bodies(method, generic);
-        if bodies.len() > MOST_IMPLS {
+        let of_trait = self.context.defs.trait_of(method);
+        let is_generic =
+            of_trait.is_some_and(|id| generic.len() > self.context.parameter_count(id));
+        if bodies.len() > if is_generic { MOST_IMPLS_OF_GENERIC_METHOD } else { MOST_IMPLS } {
             let name = intern(&self.context.path_of(method));
             self.call(Callee::Unseen(CheckKind::Call), name, Vec::new(), Ty::unit());
             return;

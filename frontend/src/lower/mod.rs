@@ -14,6 +14,7 @@ mod functions;
 mod instances;
 mod intrinsics;
 mod library_impls;
+mod moves;
 mod operators;
 mod patterns;
 mod places;
@@ -261,10 +262,11 @@ impl<'a> Lowering<'a> {
             generics: instances::Generics::default(),
             symbols: None,
             has_dependency_drops: drops().any(|id| defs.is_of_dependency(id)),
-            // The stand-in's only ones are those of `RefCell`'s guards.
+            // The stand-in's only ones are those of `RefCell`'s guards and of `Vec::drain`.
             has_drop_impls: context.has_sourceless_types.get()
                 || drops().any(|id| defs[id].krate != STDLIB)
-                || may_say("cell"),
+                || may_say("cell")
+                || may_say("drain"),
             has_unsafe_code: may_say("unsafe"),
         }
     }
@@ -277,8 +279,13 @@ impl<'a> Lowering<'a> {
         let mut functions = match def.kind {
             _ if access == Access::Inside => return false,
             DefKind::Function(_) => {
-                let all = self.exported_arguments(id).into_iter();
-                all.map(|arguments| self.function(entry_instance(context, id, arguments))).collect()
+                let mut functions = Vec::new();
+                for arguments in self.exported_arguments(id) {
+                    let function = self.function(entry_instance(context, id, arguments.clone()));
+                    self.note_path_of_instance(id, &arguments, function);
+                    functions.push(function);
+                }
+                functions
             }
             DefKind::Const { .. } if context.type_of(id).is_scalar() => return true,
             _ => vec![self.function(Instance::Getter(id))],

@@ -179,10 +179,16 @@ impl Builder<'_, '_> {
         (!has_fields && self.context.discriminants(def).iter().all(Option::is_some)).then_some(def)
     }
 
+    fn may_borrow(&mut self, ty: Ty) -> bool {
+        let id = self.lowering.type_id(ty);
+        let borrows = |part: &Type| matches!(part, Type::Reference { .. } | Type::Opaque);
+        !matches!(ty.head, Head::RawPointer(_)) && self.lowering.program.holds(id, borrows)
+    }
+
     pub fn transmute(&mut self, value: Value, to: Ty) -> Value {
         let from = value.ty;
+        let is_same = from == to && !to.has(HAS_UNKNOWN);
         let helper = match (from.head, to.head) {
-            _ if from == to && !to.has(HAS_UNKNOWN) => return value,
             (Head::Int(..) | Head::Bool | Head::Char, Head::Int(..)) => {
                 return self.temporary(to, Rvalue::Cast(value.operand, None));
             }
@@ -210,6 +216,8 @@ impl Builder<'_, '_> {
                     to,
                 );
             }
+            _ if is_same && self.may_borrow(to) => "with_other_lifetimes",
+            _ if is_same => return value,
             (Head::Float(_), Head::Int(..)) => "float_as_integer",
             (Head::Int(..), Head::Float(_)) => "integer_as_float",
             (Head::Int(..), Head::Bool | Head::Char) => "integer_as_code",

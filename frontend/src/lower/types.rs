@@ -163,6 +163,7 @@ impl Lowering<'_> {
             .zip(self.context.defs[def].fields())
             .for_each(|(field, declaration)| field.name = declaration.name);
         record.repr = self.context.defs[def].shape().map(|fields| fields.repr).unwrap_or_default();
+        self.program.has_packed_types |= record.repr.packed.is_some();
         record
     }
 

@@ -7,9 +7,22 @@ use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
 fn is_name(word: &Ident, next: Option<&TokenTree>) -> bool {
     let starts_bound = match next {
         Some(TokenTree::Ident(next)) => next != "as" && next != "in",
+        Some(TokenTree::Group(bound)) => is_punct(bound.stream().into_iter().next().as_ref(), ':'),
         _ => "'?$".chars().any(|symbol| is_punct(next, symbol)),
     };
     word == "async" || word == "await" || word == "try" || word == "dyn" && !starts_bound
+}
+
+/// Whether a trait object such as `&Fn(u8)` starts here with no `dyn`.
+fn is_bare_callable(word: &Ident, before: &[TokenTree], next: Option<&TokenTree>) -> bool {
+    let starts_type = match before {
+        [.., TokenTree::Ident(last)] if last == "mut" || last == "const" => true,
+        [.., tick, TokenTree::Ident(_)] => is_punct(Some(tick), '\''),
+        _ => is_punct(before.last(), '&') || is_punct(before.last(), '<'),
+    };
+    let has_list =
+        matches!(next, Some(TokenTree::Group(list)) if list.delimiter() == Delimiter::Parenthesis);
+    (word == "Fn" || word == "FnMut" || word == "FnOnce") && starts_type && has_list
 }
 
 /// Each token with how deep it lies in angle brackets.
@@ -72,7 +85,12 @@ pub fn modernised(tokens: TokenStream) -> TokenStream {
         names.filter_map(|at| Some(at + with_depths(&tokens[at..]).position(is_list)?)).collect();
     let modern = |(position, token): (usize, &TokenTree)| match token {
         TokenTree::Ident(word) if is_name(word, tokens.get(position + 1)) => {
-            Ident::new_raw(&word.to_string(), word.span()).into()
+            TokenTree::from(Ident::new_raw(&word.to_string(), word.span())).into()
+        }
+        TokenTree::Ident(word)
+            if is_bare_callable(word, &tokens[..position], tokens.get(position + 1)) =>
+        {
+            quote::quote_spanned!(word.span()=> dyn #word)
         }
         TokenTree::Group(group) => {
             let content = modernised(group.stream());
@@ -81,9 +99,9 @@ pub fn modernised(tokens: TokenStream) -> TokenStream {
             } else {
                 content
             };
-            group_of(group.delimiter(), content, group.span())
+            group_of(group.delimiter(), content, group.span()).into()
         }
-        other => other.clone(),
+        other => TokenStream::from(other.clone()),
     };
     tokens.iter().enumerate().map(modern).collect()
 }

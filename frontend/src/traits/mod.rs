@@ -38,6 +38,8 @@ pub struct Solver<'a> {
     pub doubts: usize,
     /// What must still be shown.
     pub pending: Vec<Predicate>,
+    /// The item whose types are being inferred. Its bounds hold for every goal.
+    body: Option<DefId>,
     /// Whether `impl Trait` stands for its hidden type, as it does in an instance.
     reveals: bool,
     depth: usize,
@@ -47,12 +49,13 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn for_body(context: &'a Context) -> Self {
+    pub fn for_body(context: &'a Context, body: Option<DefId>) -> Self {
         Solver {
             context,
             table: Table::default(),
             doubts: 0,
             pending: Vec::new(),
+            body,
             reveals: false,
             depth: 0,
             cutoffs: 0,
@@ -61,7 +64,7 @@ impl<'a> Solver<'a> {
     }
 
     pub fn for_instance(context: &'a Context) -> Self {
-        Solver { reveals: true, ..Self::for_body(context) }
+        Solver { reveals: true, ..Self::for_body(context, None) }
     }
 
     pub fn fresh_arguments(&mut self, id: DefId) -> Vec<Ty> {
@@ -167,8 +170,13 @@ impl<'a> Solver<'a> {
 
     /// What bounds, `dyn` and `impl Trait` say about these types, the first of which is `Self`.
     pub fn givens(&self, types: &[Ty]) -> Vec<Predicate> {
+        [self.promised_by(types[0]), self.bounds_in_scope(types)].concat()
+    }
+
+    /// What the declaration of an associated type, a `dyn` or an `impl Trait` says.
+    fn promised_by(&self, self_type: Ty) -> Vec<Predicate> {
         let context = self.context;
-        let self_type = self.table.shallow(types[0]);
+        let self_type = self.table.shallow(self_type);
         let mut stated = context.promises(self_type);
         if let Head::Dyn(def) = self_type.head {
             let (arguments, bindings) =
@@ -184,15 +192,25 @@ impl<'a> Solver<'a> {
             }
             stated.push(Predicate::Implements(bound));
         }
-        let mut givens = context.elaborate(stated);
+        context.elaborate(stated)
+    }
+
+    /// The bounds of the item that these types are written in.
+    fn bounds_in_scope(&self, types: &[Ty]) -> Vec<Predicate> {
         let mut owner = None;
         for ty in types.iter().map(|&ty| self.table.deep(ty)).filter(|ty| ty.has(HAS_PARAMETER)) {
             ty.walk(&mut |part| {
                 owner = if let Head::Parameter(id, _) = part.head { Some(id) } else { owner }
             });
         }
-        givens.extend(owner.iter().flat_map(|&owner| context.environment(owner).to_vec()));
-        givens
+        if let Some(owner) = owner {
+            return self.context.environment(owner).to_vec();
+        }
+        // A bound such as `f32: Into<T>` decides what is still open, before any impl does.
+        let is_open = || types.iter().any(|&ty| self.table.deep(ty).has(HAS_VARIABLE));
+        let Some(body) = self.body.filter(|_| is_open()) else { return Vec::new() };
+        let bounds = self.context.environment(body);
+        bounds.iter().filter(|bound| bound.types().has(HAS_PARAMETER)).cloned().collect()
     }
 
     /// The signature of a function, function pointer or closure.
@@ -254,12 +272,6 @@ impl<'a> Solver<'a> {
                 Selection::No
             };
         }
-        let givens = self.givens(&goal.arguments).into_iter().filter_map(|given| match given {
-            Predicate::Implements(given) if given.def == goal.def => Some(given.arguments),
-            _ => None,
-        });
-        let mut givens: Vec<Vec<Ty>> = givens.collect();
-        givens.dedup();
         let matches = |solver: &mut Self, given: &[Ty]| {
             let given: Vec<Ty> = given
                 .iter()
@@ -267,7 +279,26 @@ impl<'a> Solver<'a> {
                 .collect();
             solver.table.unify_all(&given, &goal.arguments)
         };
-        givens.retain(|given| self.probe(|solver| matches(solver, given)));
+        let matching = |solver: &mut Self, givens: Vec<Predicate>| {
+            let mut found: Vec<Vec<Ty>> = Vec::new();
+            for given in givens {
+                if let Predicate::Implements(given) = given
+                    && given.def == goal.def
+                    && !found.contains(&given.arguments)
+                    && solver.probe(|solver| matches(solver, &given.arguments))
+                {
+                    found.push(given.arguments);
+                }
+            }
+            found
+        };
+        // As in rustc, a bound goes before what a type's declaration promises.
+        let bounds = self.bounds_in_scope(&goal.arguments);
+        let mut givens = matching(self, bounds);
+        if givens.is_empty() {
+            let promises = self.promised_by(self_type);
+            givens = matching(self, promises);
+        }
         match &givens[..] {
             [] => self.nested(Selection::Unknown, |solver| solver.select_impl(&goal)),
             [given] if matches(self, given) => Selection::Given,

@@ -285,7 +285,9 @@ impl Sequence {
             }
             Operation::Call(function, given, written) => {
                 let all = arguments(program, given, &program[*function].locals[1..])?;
-                let call = format!("{}({})", path(program[*function].name), all.join(", "));
+                let callee = program.instance_paths.get(function).cloned();
+                let callee = callee.unwrap_or_else(|| path(program[*function].name));
+                let call = format!("{callee}({})", all.join(", "));
                 let call = if program[*function].is_unsafe {
                     format!("(unsafe {{ {call} }})")
                 } else {

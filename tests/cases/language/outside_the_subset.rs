@@ -11,7 +11,7 @@ pub fn unmodelled_type() -> u8 {
 pub fn literal_of_unknown_type() -> bool {
     let mut level = 200;
     level += 100; //~ unproven call
-    std::net::Ipv4Addr::new(level, 0, 0, 0).is_private() //~ unproven call
+    std::alloc::Layout::from_size_align(level, 1).is_ok() //~ unproven call
 }
 
 pub struct Counter {

@@ -14,11 +14,11 @@ pub fn left_operand(block: std::alloc::Layout, first: bool) -> usize {
     done * block.size() //~ unproven call
 }
 
-// witness: trait_argument(std::net::Ipv4Addr::LOCALHOST)
-pub fn trait_argument(extra: std::net::Ipv4Addr) {
+// witness: trait_argument(std::collections::LinkedList::new())
+pub fn trait_argument(extra: LinkedList<u8>) {
     let mut table = vec![200, 100];
     let _total = table[0] + table[1]; //~ unproven
-    table.extend(extra.octets()); //~ unproven call
+    table.extend(extra.front().copied()); //~ unproven call
 }
 
 static mut DIVISOR: u8 = 1;

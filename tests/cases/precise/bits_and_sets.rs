@@ -61,3 +61,14 @@ pub fn prescaled(ticks: i32, choice: u8) -> i32 {
 pub fn high_byte_is_zero(low: u8) -> u16 {
     u16::from_le_bytes([low, 0]) + 1 //~ proven
 }
+
+const FIELD: u32 = 0x0000_0f00;
+
+pub fn a_mask_gives_its_shift_and_width(register: u32, table: &[u8; 16]) -> u8 {
+    let field = (register & FIELD) >> FIELD.trailing_zeros(); //~ proven
+    table[field as usize] / (FIELD.count_ones() - 3) as u8 //~ proven
+}
+
+pub fn turned_constants() -> i16 {
+    1 / (i16::MIN.rotate_left(17) * 1i16.swap_bytes().reverse_bits() + 1i16.rotate_right(1) / 512) //~ proven
+}

@@ -223,9 +223,12 @@ impl Builder<'_> {
             let mut parts = line.trim_start().strip_prefix("at ")?.rsplitn(3, ':');
             let column: u32 = parts.next()?.parse().ok()?;
             let line: u32 = parts.next()?.parse().ok()?;
+            // The copy may hold dependencies too, as when they are vendored.
             let path = self.resolved(parts.next()?).filter(|path| {
-                path.starts_with(&self.work_folder.tree.root)
-                    || self.copy.instrumented.sources.find(path).is_some()
+                let mut files = self.copy.instrumented.sources.files.iter();
+                files.any(|file| {
+                    *path == file.path || *path == self.work_folder.tree.map(&file.path)
+                })
             })?;
             Some((path, (line, column)))
         };

@@ -1,0 +1,98 @@
+//! No run can settle what these programs do, so each is held to the Reference's list of undefined
+//! behaviour, beside a twin that is valid.
+
+mod support;
+
+const PRELUDE: &str = "use core::{mem::*, ptr::*};
+#[repr(C, packed)] pub struct Frame { tag: u8, value: u32 }
+#[derive(Default)] pub struct Halves { low: [u8; 2], high: [u8; 2] }
+";
+
+/// A body with `FAULT` in it, what makes it invalid, and what makes it valid.
+const CASES: [(&str, &str, &str); 17] = [
+    ("let p = &raw const frame.value; FAULT;", "let _x = *p", "p.read_unaligned()"),
+    ("let _x = *&raw const frame.FAULT;", "value", "tag"),
+    ("(0x4000_000FAULT as *const u32).read_volatile();", "2", "4"),
+    ("FAULT.read_volatile();", "dangling::<u8>()", "(0x4000_0000 as *const u8)"),
+    (
+        "let mut a = [1u8; 4]; let p = a.as_mut_ptr(); copy_nonoverlapping(p, p.add(FAULT), 2);",
+        "1",
+        "2",
+    ),
+    (
+        "let mut a = [1u8; 4]; let p = a.as_mut_ptr(); p.add(1).FAULT(p, 2);",
+        "copy_from_nonoverlapping",
+        "copy_from",
+    ),
+    (
+        "let mut h = Halves::default(); swap_nonoverlapping(h.low.as_mut_ptr(), h.FAULT.as_mut_ptr(), 2);",
+        "low",
+        "high",
+    ),
+    (
+        "let mut a = [0u8; 2]; let p = a.as_mut_ptr(); FAULT.copy_to_nonoverlapping(p, 2);",
+        "p",
+        "bytes.as_ptr()",
+    ),
+    ("let v = FAULT; drop(read(&v)); let _x = v[0];", "vec![1u8]", "[1u8]"),
+    ("let mut v = FAULT; drop_in_place(&mut v); let _x = v[0];", "Box::new([1u8])", "[1u8]"),
+    (
+        "let mut v = ManuallyDrop::new(FAULT); ManuallyDrop::drop(&mut v); let _x = v[0];",
+        "vec![1u8]",
+        "[1u8]",
+    ),
+    (
+        "let mut v = MaybeUninit::new(FAULT); v.assume_init_drop(); let _x = v.assume_init_ref()[0];",
+        "vec![1u8]",
+        "[1u8]",
+    ),
+    (
+        "let v = FAULT; drop(read(&v)); let _x = v.len();",
+        "std::collections::VecDeque::from([1u8])",
+        "[1u8]",
+    ),
+    (
+        "let v = FAULT; drop(read(&v)); let _x = v();",
+        "Box::new(|| 1u8) as Box<dyn Fn() -> u8>",
+        "|| 1",
+    ),
+    (
+        "let v = FAULT; let r: &'static u8 = transmute(&v[0]); drop(v); let _x = *r;",
+        "vec![1u8]",
+        "&[1u8]",
+    ),
+    (
+        "let r: Option<&'static u8> = { let v = vec![1u8]; FAULT }; let _x = r.copied();",
+        "transmute(v.first())",
+        "None",
+    ),
+    (
+        "let mut o: Result<u8, u8> = Ok(1); let q = &raw mut o; if let Ok(r) = &*q { if bytes[0] > 0 { FAULT; } let _x = *r; }",
+        "*q = Err(8)",
+        "let _ = q",
+    ),
+];
+
+#[test]
+fn each_invalid_program_has_an_alarm_and_its_valid_twin_has_none() {
+    let variants = CASES.iter().flat_map(|&(body, invalid, valid)| {
+        [(body.replace("FAULT", invalid), true), (body.replace("FAULT", valid), false)]
+    });
+    let variants: Vec<(String, bool)> = variants.collect();
+    let functions = variants.iter().enumerate().map(|(index, (body, _))| {
+        format!("pub unsafe fn case{index}(frame: &Frame, bytes: &[u8; 2]) {{ {body} }}\n")
+    });
+    let source = PRELUDE.to_owned() + &functions.collect::<String>();
+    support::compile_and_run(&format!("{source}fn main() {{}}"));
+    let run = support::analyze(support::project(&[("lib.rs", &source)]).path());
+    let has_alarm = |line: usize| {
+        run.checks().iter().any(|check| check["line"] == line && support::is_alarm(check))
+    };
+    let first_line = PRELUDE.lines().count() + 1;
+    let wrong: Vec<&(String, bool)> = (first_line..)
+        .zip(&variants)
+        .filter(|&(line, &(_, is_invalid))| has_alarm(line) != is_invalid)
+        .map(|(_, variant)| variant)
+        .collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
