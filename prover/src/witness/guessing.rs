@@ -8,6 +8,7 @@ use crate::logic::{Term, float_of};
 use crate::machine::{Machine, Value};
 use fastrand::Rng;
 use gca_ir::*;
+use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -47,6 +48,8 @@ pub struct Guesser<'a> {
     pub reals: Vec<f64>,
     /// That of the sequence which it works on.
     const_argument: u64,
+    /// By type, the functions that make one without being lent one.
+    makers: FxHashMap<TypeId, Rc<[FunctionId]>>,
     /// How many values it has made.
     pub work: u64,
 }
@@ -115,6 +118,7 @@ impl<'a> Guesser<'a> {
             wholes: wholes.into_iter().collect(),
             reals,
             const_argument: 0,
+            makers: FxHashMap::default(),
             work: 0,
         }
     }
@@ -278,19 +282,24 @@ impl<'a> Guesser<'a> {
         )
     }
 
+    fn makers_of(&mut self, ty: TypeId) -> Rc<[FunctionId]> {
+        if let Some(known) = self.makers.get(&ty) {
+            return known.clone();
+        }
+        let makes_it = |&function: &FunctionId| {
+            is_same_type(self.program, made_by(self.program, function).0, ty)
+                && !self.takes(function, ty)
+        };
+        let makers: Rc<[FunctionId]> =
+            self.callers.functions.iter().copied().filter(makes_it).collect();
+        self.makers.insert(ty, makers.clone());
+        makers
+    }
+
     /// Adds the calls that make a value of the type, and gives the index of the one that returns
     /// it.
     fn object(&mut self, sequence: &mut Sequence, ty: TypeId, depth: usize) -> Option<usize> {
-        let makers: Vec<FunctionId> = self
-            .callers
-            .functions
-            .iter()
-            .copied()
-            .filter(|&function| {
-                is_same_type(self.program, made_by(self.program, function).0, ty)
-                    && !self.takes(function, ty)
-            })
-            .collect();
+        let makers = self.makers_of(ty);
         match self.pick(&makers) {
             _ if depth > DEEPEST_OBJECT => return None,
             Some(maker) if depth < 3 || self.value(ty, 0).is_none() => {
