@@ -272,3 +272,14 @@ fn a_macro_that_keeps_state_is_trusted_only_in_a_sole_call() {
         assert_alarms(once.path(), &[], &[]);
     }
 }
+
+#[test]
+fn no_temporary_file_is_left_behind() {
+    let folder = with_macros("fn main() { let _ = macros::inverse!(4); }");
+    let temporary = TempDir::new().unwrap();
+    let mut gca = std::process::Command::new(env!("CARGO_BIN_EXE_gca"));
+    gca.current_dir(folder.path()).args(["analyze", "."]).env("TMPDIR", temporary.path());
+    gca.env("GCA_BUILD_DIR", concat!(env!("CARGO_TARGET_TMPDIR"), "/builds"));
+    assert!(gca.output().unwrap().status.success());
+    assert_eq!(temporary.path().read_dir().unwrap().count(), 0);
+}

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
+use tempfile::TempDir;
 
 const PROGRAM: &str = "rust-analyzer-proc-macro-srv";
 const PROTOCOL_VERSION: u64 = 6;
@@ -18,6 +19,8 @@ pub struct Server {
     child: Child,
     requests: ChildStdin,
     lines: Receiver<String>,
+    /// Where it keeps its temporary files, which it cannot remove once it is killed.
+    _scratch: TempDir,
 }
 
 fn program(rustc: &Path) -> Result<PathBuf, Error> {
@@ -40,6 +43,9 @@ impl Server {
     pub fn start(rustc: &Path) -> Result<Self, Error> {
         let mut command = Command::new(program(rustc)?);
         command.env("RUST_ANALYZER_INTERNALS_DO_NOT_USE", "this is unstable");
+        let scratch = TempDir::new()
+            .map_err(|error| Error::system(format!("cannot make a temporary folder: {error}")))?;
+        command.env(if cfg!(windows) { "TMP" } else { "TMPDIR" }, scratch.path());
         let started =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
         let mut child =
@@ -51,7 +57,7 @@ impl Server {
             let mut lines = output.split(b'\n').map_while(Result::ok);
             lines.try_for_each(|line| sender.send(String::from_utf8_lossy(&line).into_owned()))
         });
-        let mut server = Server { child, requests, lines };
+        let mut server = Server { child, requests, lines, _scratch: scratch };
         let version = server.ask(&json!({ "ApiVersionCheck": {} }), "ApiVersionCheck", PATIENCE)?;
         if version != PROTOCOL_VERSION {
             return Err(Error::system(format!(
