@@ -138,3 +138,13 @@ pub fn state(x: u8) -> bool { match x { idle!() => false, _ => busy!(x) } }
         assert_eq!(run.all("decisions").iter().filter(|found| found["line"] == 7).count(), 1);
     }
 }
+
+#[test]
+fn the_early_return_of_a_standard_macro_counts_against_the_figure() {
+    let run = measured(
+        "use std::task::{Poll, ready};
+pub fn forward(poll: Poll<u8>) -> Poll<u8> { Poll::Ready(ready!(poll)) }
+#[test] fn run() { assert!(forward(Poll::Ready(1)).is_ready()); }",
+    );
+    assert_eq!(omitted_lines(&run), [2]);
+}

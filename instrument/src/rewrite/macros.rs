@@ -52,6 +52,12 @@ pub(super) fn metrics_in(node: &SyntaxNode) -> Vec<Metric> {
             "if" | "while" | "else" => {
                 &[Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc]
             }
+            // These standard macros may return.
+            "ready" | "try" | "r#try"
+                if tokens.get(index + 1).is_some_and(|bang| bang.text() == "!") =>
+            {
+                &[Metric::Branch]
+            }
             "match" | "in" => &[Metric::Statement, Metric::Branch],
             "?" if follows_value
                 && !(follows_repetition && before.is_some_and(|close| close.text() == ")")) =>
