@@ -14,6 +14,8 @@ pub const NO_MARK: Mark = 0;
 
 /// The first segment of a path into the stand-in for `core`, which no user's name can shadow.
 pub const CORE: Name = "$core";
+/// The hidden variable of a `for` loop.
+pub const ITERATOR: Name = "$iterator";
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Ident {

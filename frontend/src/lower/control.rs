@@ -50,6 +50,7 @@ fn extends_temporary(value: &Expr) -> bool {
             );
             is_constructor && parts.iter().any(extends_temporary)
         }
+        ExprKind::Format(format) => format.values.iter().any(extends_temporary),
         ExprKind::Struct(_, fields, _) => fields.iter().any(|(_, field)| extends_temporary(field)),
         ExprKind::Block(block) => block.tail.as_ref().is_some_and(extends_temporary),
         ExprKind::If(_, then, otherwise) => {
@@ -58,6 +59,14 @@ fn extends_temporary(value: &Expr) -> bool {
         ExprKind::Match(_, arms) => arms.iter().any(|arm| extends_temporary(&arm.body)),
         _ => false,
     }
+}
+
+/// Whether a `match` with these arms stands for a `for` loop.
+fn is_for_loop(arms: &[Arm]) -> bool {
+    matches!(
+        arms,
+        [only] if matches!(only.pattern.kind, PatternKind::Binding { ident, .. } if ident.name == ITERATOR)
+    )
 }
 
 fn borrows(pattern: &Pattern) -> bool {
@@ -98,6 +107,13 @@ impl Builder<'_, '_> {
             }
             ExprKind::If(condition, then, otherwise) => {
                 self.branch(result, condition, then, otherwise.as_deref())
+            }
+            ExprKind::Match(value, arms) if is_for_loop(arms) => {
+                let scope = self.open_scope();
+                let before = self.drops.borrowed_temporaries;
+                self.match_expr(result, value, arms);
+                self.close_scope(scope, Ty::unit());
+                self.drops.borrowed_temporaries = before;
             }
             ExprKind::Match(value, arms) => self.match_expr(result, value, arms),
             ExprKind::Unsupported(unsupported) => self.unsupported_expr(result, expr, unsupported),
@@ -178,7 +194,8 @@ impl Builder<'_, '_> {
                 self.end(Terminator::Goto(otherwise), then);
             }
             ExprKind::Let(pattern, value) => {
-                let location = self.scrutinee(value, &[pattern]);
+                let early = self.drops.early_scrutinee.take();
+                let location = early.unwrap_or_else(|| self.scrutinee(value, &[pattern]));
                 self.declare_variables(pattern);
                 self.bind(pattern, location, otherwise);
             }
@@ -202,22 +219,34 @@ impl Builder<'_, '_> {
     fn branch(&mut self, result: Local, condition: &Expr, then: &Expr, otherwise: Option<&Expr>) {
         let second = self.block();
         let after = self.block();
+        // Before edition 2024, the temporaries of `if let` outlast the whole expression.
+        if let ExprKind::Let(pattern, value) = &condition.kind
+            && self.lowering.has_drop_impls
+            && *self.editions.end() < 2024
+        {
+            self.landmark(Landmark::Start(condition.id), self.current);
+            self.drops.early_scrutinee = Some(self.scrutinee(value, &[pattern]));
+        }
         let scope = self.open_scope();
+        let depends_on_edition = *self.editions.start() < 2024
+            && self.editions.contains(&2024)
+            && matches!(condition.kind, ExprKind::Let(..))
+            && (otherwise.is_some() || self.drops.statement_condition != Some(condition.id));
+        let before = self.drops.borrowed_temporaries;
         self.decide(condition, second, Fork::Condition(condition.id), Way::Outcome);
+        let has_doubtful_drop = depends_on_edition && self.drops.borrowed_temporaries > before;
+        if has_doubtful_drop {
+            self.late_drop(condition);
+        }
         self.evaluate_scoped(result, then);
         let temporaries = self.owners_in(scope);
         self.close_scope(scope, self.local_types[result.index()]);
         self.end(Terminator::Goto(after), second);
-        // Since edition 2024, the temporaries of `if let` are dropped before the `else` branch.
-        if self.editions.contains(&2024) {
-            if *self.editions.start() < 2024 && otherwise.is_some() && !temporaries.is_empty() {
-                self.late_drop(condition);
-            }
-            self.drop_owners(&temporaries);
-            self.close_scope(scope, Ty::unit());
-        } else {
-            self.adopt(temporaries);
+        if has_doubtful_drop {
+            self.late_drop(condition);
         }
+        self.drop_owners(&temporaries);
+        self.close_scope(scope, Ty::unit());
         otherwise.into_iter().for_each(|otherwise| self.evaluate_scoped(result, otherwise));
         self.close_scope(scope, self.local_types[result.index()]);
         self.end(Terminator::Goto(after), after);
@@ -368,6 +397,9 @@ impl Builder<'_, '_> {
         let before = self.drops.borrowed_temporaries;
         match statement {
             Statement::Expr(expr) => {
+                if let ExprKind::If(condition, ..) = &expr.kind {
+                    self.drops.statement_condition = Some(condition.id);
+                }
                 let scope = self.open_scope();
                 let ty = self.type_of(expr.id);
                 if ty == Ty::unit() || ty.head == Head::Never {
@@ -400,6 +432,9 @@ impl Builder<'_, '_> {
                     && extends_temporary(value) =>
             {
                 return self.extends_a_drop(only);
+            }
+            ExprKind::Format(format) => {
+                return format.values.iter().any(|part| self.extends_a_drop(part));
             }
             _ => return false,
         };

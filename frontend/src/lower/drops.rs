@@ -34,6 +34,10 @@ pub struct Drops {
     pub moved: Option<Vec<(Local, bool)>>,
     /// How many temporaries with `Drop` have been used in place rather than moved.
     pub borrowed_temporaries: usize,
+    /// What the next `let` condition matches, if that was evaluated in the scope around it.
+    pub early_scrutinee: Option<Location>,
+    /// The condition of the latest `if` that is a statement by itself.
+    pub statement_condition: Option<NodeId>,
     /// The first construct that has left open when something is dropped, with its place.
     unfollowed: Option<(Name, Option<(NodeId, Span)>)>,
 }

@@ -11,7 +11,21 @@ use gca_ir::{
 };
 
 /// The variables that take a value by move, which happens only once the pattern and its guard hold.
-type Moves = Vec<(Local, Value)>;
+type Moves = Vec<Move>;
+
+struct Move {
+    variable: Local,
+    source: Value,
+    /// That each or-pattern around it has taken its alternative, from the outermost on.
+    conditions: Vec<Condition>,
+}
+
+fn has_let(guard: &Expr) -> bool {
+    match &guard.kind {
+        ExprKind::Binary(Binary::And, left, right) => has_let(left) || has_let(right),
+        kind => matches!(kind, ExprKind::Let(..)),
+    }
+}
 
 impl Builder<'_, '_> {
     /// The place that patterns are matched against.
@@ -80,10 +94,61 @@ impl Builder<'_, '_> {
     }
 
     fn commit(&mut self, moves: Moves) {
-        for (variable, source) in moves {
+        for Move { variable, source, conditions } in moves {
+            let after = (!conditions.is_empty()).then(|| self.block());
+            for (condition, after) in conditions.into_iter().zip(after.into_iter().cycle()) {
+                self.require(condition, after);
+            }
             self.take(source);
+            after.into_iter().for_each(|after| self.end(Terminator::Goto(after), after));
             self.set_owning(variable, true);
         }
+    }
+
+    /// Whether one value may fit two alternatives of an or-pattern in it.
+    fn may_match_twice(&self, pattern: &Pattern) -> bool {
+        let are_exclusive = |cases: &[Pattern]| {
+            let mut items = Vec::new();
+            cases.iter().all(|case| match self.meaning(case.id) {
+                Meaning::Item(def, _) if !items.contains(&def) => {
+                    items.push(def);
+                    true
+                }
+                _ => matches!(case.kind, PatternKind::Value(_)),
+            })
+        };
+        matches!(&pattern.kind, PatternKind::Or(cases) if !are_exclusive(cases))
+            || pattern.children().into_iter().any(|part| self.may_match_twice(part))
+    }
+
+    /// Goes on if the pattern and its guard hold.
+    fn test_guarded(
+        &mut self,
+        pattern: &Pattern,
+        guard: &Expr,
+        location: Location,
+        otherwise: BlockId,
+    ) {
+        let start = self.may_match_twice(pattern).then(|| self.block());
+        start.into_iter().for_each(|start| self.end(Terminator::Goto(start), start));
+        let mut moves = Moves::new();
+        self.tries_any_alternative = true;
+        self.test(pattern, location, otherwise, &mut moves);
+        self.tries_any_alternative = false;
+        if start.is_none() && !has_let(guard) {
+            self.decide(guard, otherwise, Fork::Condition(guard.id), Way::Outcome);
+            return self.commit(moves);
+        }
+        let failed = self.block();
+        let passed = self.block();
+        let scope = self.open_scope();
+        self.decide(guard, failed, Fork::Condition(guard.id), Way::Outcome);
+        self.end(Terminator::Goto(passed), failed);
+        self.leave(scope, false);
+        // The guard runs again for each further alternative that fits.
+        start.into_iter().for_each(|start| self.maybe_jump(start));
+        self.end(Terminator::Goto(otherwise), passed);
+        self.commit(moves);
     }
 
     pub fn match_expr(&mut self, result: Local, value: &Expr, arms: &[Arm]) {
@@ -96,20 +161,17 @@ impl Builder<'_, '_> {
             let scope = self.open_scope();
             self.declare_variables(&arm.pattern);
             // A failed guard is tried again with the next alternative, which may bind other values.
-            let alternatives = match &arm.pattern.kind {
-                PatternKind::Or(cases) if arm.guard.is_some() => cases.as_slice(),
+            // The variables of a `let` in it can be declared only once.
+            let alternatives = match (&arm.pattern.kind, &arm.guard) {
+                (PatternKind::Or(cases), Some(guard)) if !has_let(guard) => cases.as_slice(),
                 _ => std::slice::from_ref(&arm.pattern),
             };
             for (index, pattern) in alternatives.iter().enumerate() {
                 let otherwise = if index + 1 == alternatives.len() { next } else { self.block() };
-                let mut moves = Moves::new();
-                self.tries_any_alternative = arm.guard.is_some();
-                self.test(pattern, location.clone(), otherwise, &mut moves);
-                self.tries_any_alternative = false;
-                arm.guard.iter().for_each(|guard| {
-                    self.decide(guard, otherwise, Fork::Condition(guard.id), Way::Outcome)
-                });
-                self.commit(moves);
+                match &arm.guard {
+                    Some(guard) => self.test_guarded(pattern, guard, location.clone(), otherwise),
+                    None => self.bind(pattern, location.clone(), otherwise),
+                }
                 self.end(
                     Terminator::Goto(matched),
                     if otherwise == next { matched } else { otherwise },
@@ -174,7 +236,8 @@ impl Builder<'_, '_> {
                     target.place.local,
                     Rvalue::Use(value.operand.clone()),
                 ));
-                return moves.push((target.place.local, value));
+                let variable = target.place.local;
+                return moves.push(Move { variable, source: value, conditions: Vec::new() });
             }
             _ => {}
         }
@@ -269,12 +332,26 @@ impl Builder<'_, '_> {
         moves: &mut Moves,
     ) {
         let matched = self.block();
-        for case in cases {
+        let mut chosen = None;
+        for (index, case) in (0..).zip(cases) {
             let next = self.block();
             if self.tries_any_alternative && self.has_variables(case) {
                 self.maybe_jump(next);
             }
+            let earlier = moves.len();
             self.test(case, location.clone(), next, moves);
+            // All alternatives bind the same types, so this holds for all of them or for none.
+            if moves[earlier..].iter().any(|moved| self.runs_drop_code(moved.source.ty)) {
+                let number_type = Head::Int(IntType::TAG, false).into();
+                let chosen = *chosen.get_or_insert_with(|| self.local(number_type));
+                let number = int(index, IntType::TAG);
+                self.emit(gca_ir::Statement::Define(chosen, Rvalue::Use(number.clone())));
+                let left = Operand::Copy(chosen.into());
+                let is_chosen = Condition { comparison: Comparison::Eq, left, right: number };
+                for moved in &mut moves[earlier..] {
+                    moved.conditions.insert(0, is_chosen.clone());
+                }
+            }
             self.end(Terminator::Goto(matched), next);
         }
         self.end(Terminator::Goto(otherwise), matched);

@@ -75,7 +75,7 @@ impl Reader<'_> {
         let at = iterated.span;
         let span = self.span(source.for_token.span).to(body.span);
         let start = self.core_call(&["iter", "IntoIterator", "into_iter"], vec![iterated], at);
-        let (declared, iterator) = self.hidden_variable("$iterator", at);
+        let (declared, iterator) = self.hidden_variable(ITERATOR, at);
         let borrowed = self.expr_of(at, ExprKind::Borrow(true, Box::new(iterator)));
         let next = self.core_call(&["iter", "Iterator", "next"], vec![borrowed], at);
         let some = self.variant_arm(&["option", "Option", "Some"], pattern, body);
