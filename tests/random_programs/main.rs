@@ -2,6 +2,7 @@
 //!
 //! `GCA_FIRST_SEED`, `GCA_PROGRAMS` and `GCA_PROJECTS` choose another batch than the quick one.
 
+mod drop_order;
 mod generator;
 mod memory;
 mod projects;

@@ -95,8 +95,8 @@ pub fn compile_and_run(source: &str) -> String {
 
 pub fn compile_and_run_with(source: &str, settings: &[&str]) -> String {
     let folder = project(&[("case.rs", source)]);
+    let has_edition = settings.iter().any(|flag| flag.starts_with("--edition"));
     let flags = [
-        "--edition=2021",
         "-Awarnings",
         "-Aarithmetic_overflow",
         "-Aunconditional_panic",
@@ -106,6 +106,7 @@ pub fn compile_and_run_with(source: &str, settings: &[&str]) -> String {
     let build = Command::new("rustc")
         .current_dir(folder.path())
         .args(flags)
+        .args((!has_edition).then_some("--edition=2021"))
         .args(settings)
         .output()
         .unwrap();

@@ -169,7 +169,8 @@ impl Builder<'_, '_> {
     }
 
     fn jump(&mut self, exit: Exit, again: bool) {
-        self.leave(exit.scope, again || self.local_types[exit.result.index()] == Ty::unit());
+        let releases = again || self.local_types[exit.result.index()] == Ty::unit();
+        self.break_out(exit.scope, exit.id, releases);
         self.diverge(Terminator::Goto(exit.again.filter(|_| again).unwrap_or(exit.after)));
     }
 
@@ -372,7 +373,7 @@ impl Builder<'_, '_> {
             None => {}
         }
         match has_late_temporaries {
-            true => self.close_before(scope, of_tail),
+            true => self.close_before(scope, of_tail, expr.id),
             false => self.close_scope(scope, self.local_types[result.index()]),
         }
         if let Some(exit) = exit {

@@ -313,22 +313,41 @@ impl Builder<'_, '_> {
         Scope { first_local: Local::new(self.local_types.len()), owners: self.drops.owners.len() }
     }
 
+    /// The last of them is dropped first.
     pub fn owners_in(&self, scope: Scope) -> Vec<Local> {
-        self.drops.owners[scope.owners..].to_vec()
+        let rank = |(position, &local): (usize, &Local)| {
+            let outermost = self.drops.flags.outlived_blocks(local).last();
+            (outermost.map_or((position, true), |&(_, start)| (start, false)), local)
+        };
+        let all = self.drops.owners.iter().enumerate().skip(scope.owners);
+        let mut ranked: Vec<((usize, bool), Local)> = all.map(rank).collect();
+        ranked.sort_by_key(|&(rank, _)| rank);
+        ranked.into_iter().map(|(_, local)| local).collect()
     }
 
     pub fn owners_in_function(&self) -> Vec<Local> {
         self.drops.owners.clone()
     }
 
-    /// Has the current scope drop locals that a closed scope has dropped only on another path.
-    pub fn adopt(&mut self, owners: Vec<Local>) {
-        self.drops.owners.extend(owners);
-    }
-
     /// Emits the way out of a scope and those inside it. They stay open for other paths.
     pub fn leave(&mut self, scope: Scope, release: bool) {
         self.drop_owners(&self.owners_in(scope));
+        self.end_storage(scope, release);
+    }
+
+    /// The same for a jump to the end of a loop or a block, which some temporaries outlive.
+    pub fn break_out(&mut self, scope: Scope, target: NodeId, release: bool) {
+        let mut owners = self.owners_in(scope);
+        let all = owners.len();
+        let flags = &self.drops.flags;
+        owners.retain(|&local| flags.outlived_blocks(local).iter().all(|&(id, _)| id != target));
+        self.drop_owners(&owners);
+        if owners.len() == all {
+            self.end_storage(scope, release);
+        }
+    }
+
+    fn end_storage(&mut self, scope: Scope, release: bool) {
         if release && scope.first_local.index() < self.local_types.len() {
             self.emit(Statement::Release(scope.first_local));
         } else if self.lowering.has_unsafe_code
@@ -340,11 +359,14 @@ impl Builder<'_, '_> {
     }
 
     /// Closes a block's scope, but leaves the temporaries since `tail` to the scope around it.
-    pub fn close_before(&mut self, scope: Scope, tail: Scope) {
+    pub fn close_before(&mut self, scope: Scope, tail: Scope, block: NodeId) {
         let temporaries = self.drops.owners.split_off(tail.owners);
+        for &temporary in &temporaries {
+            self.drops.flags.note_outlived(temporary, (block, scope.owners));
+        }
         self.leave(scope, false);
         self.forget_scope(scope);
-        self.adopt(temporaries);
+        self.drops.owners.extend(temporaries);
     }
 
     pub fn forget_scope(&mut self, scope: Scope) {

@@ -2,16 +2,25 @@
 //! value, and each part that the function moves by itself.
 
 use super::builder::{Builder, Location, Value, int};
+use crate::ast::NodeId;
 use crate::ty::{Head, Ty};
 use gca_ir::*;
 use rustc_hash::FxHashMap;
 
 type Path = Vec<Projection>;
 
-/// The flags that a function needs: for each owner in order of declaration, the parts that are
-/// moved out of it. A drop may be lowered before the move, so an earlier lowering finds this.
+/// What becomes of each owner of a function, in order of declaration. A drop may be lowered before
+/// that shows, so an earlier lowering finds it.
 #[derive(Clone, Default, PartialEq)]
-pub struct FlagPlan(Vec<Vec<Path>>);
+pub struct FlagPlan(Vec<Fate>);
+
+#[derive(Clone, Default, PartialEq)]
+struct Fate {
+    moved_parts: Vec<Path>,
+    /// For a temporary of a last expression, the blocks that it outlives from the inside, each with
+    /// the count of owners before it.
+    outlived_blocks: Vec<(NodeId, usize)>,
+}
 
 struct Owner {
     position: usize,
@@ -37,11 +46,23 @@ impl DropFlags {
 
     pub fn add_owner(&mut self, local: Local) {
         let position = self.needed.0.len();
-        let paths = self.plan.0.get(position).cloned().unwrap_or_default();
-        self.needed.0.push(paths.clone());
+        let fate = self.plan.0.get(position).cloned().unwrap_or_default();
+        self.needed.0.push(fate.clone());
         let whole = self.next_flag();
-        let parts = paths.into_iter().map(|path| (path, self.next_flag())).collect();
+        let parts = fate.moved_parts.into_iter().map(|path| (path, self.next_flag())).collect();
         self.owners.insert(local, Owner { position, whole, parts });
+    }
+
+    pub fn outlived_blocks(&self, local: Local) -> &[(NodeId, usize)] {
+        self.owners.get(&local).map_or(&[], |owner| &self.needed.0[owner.position].outlived_blocks)
+    }
+
+    pub fn note_outlived(&mut self, local: Local, block: (NodeId, usize)) {
+        if let Some(owner) = self.owners.get(&local)
+            && !self.outlived_blocks(local).contains(&block)
+        {
+            self.needed.0[owner.position].outlived_blocks.push(block);
+        }
     }
 
     /// Those of the place and of what lies in it, each with its depth below the place.
@@ -55,7 +76,7 @@ impl DropFlags {
 
 impl Builder<'_, '_> {
     pub fn reserve_drop_flags(&mut self, plan: &FlagPlan) {
-        for _ in 0..plan.0.iter().map(|paths| 1 + paths.len()).sum() {
+        for _ in 0..plan.0.iter().map(|fate| 1 + fate.moved_parts.len()).sum() {
             let flag = self.local(Head::Bool.into());
             self.set_flag(flag, false);
             self.drops.flags.unused.insert(0, flag);
@@ -128,7 +149,7 @@ impl Builder<'_, '_> {
             return self.unfollowed_drop("a move out of an array with `Drop`", vec![whole]);
         }
         let flags = &mut self.drops.flags;
-        let needed = &mut flags.needed.0[flags.owners[&place.local].position];
+        let needed = &mut flags.needed.0[flags.owners[&place.local].position].moved_parts;
         if !needed.iter().any(|path| **path == *place.projections) {
             needed.push(place.projections.to_vec());
         }
