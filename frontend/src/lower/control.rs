@@ -93,7 +93,15 @@ impl Builder<'_, '_> {
     /// Evaluates in a scope of its own, whose temporaries are dropped at once.
     pub fn evaluate_scoped(&mut self, target: Local, expr: &Expr) {
         let scope = self.open_scope();
+        let before = self.drops.borrowed_temporaries;
         self.evaluate_into(target, expr);
+        // A `let` around it may keep them. A block sees to that itself.
+        if self.drops.borrowed_temporaries > before
+            && !matches!(expr.kind, ExprKind::Block(_))
+            && extends_temporary(expr)
+        {
+            self.late_drop(expr);
+        }
         self.close_scope(scope, self.local_types[target.index()]);
     }
 

@@ -529,6 +529,11 @@ impl Reader<'_> {
                     continue;
                 }
                 syn::Stmt::Local(local) => self.is_enabled(&local.attrs),
+                // A semicolon by itself.
+                syn::Stmt::Expr(syn::Expr::Verbatim(tokens), Some(_)) if tokens.is_empty() => {
+                    block.statements.extend(block.tail.take().map(Statement::Expr));
+                    false
+                }
                 syn::Stmt::Expr(expr, _) => self.is_present(expr),
                 syn::Stmt::Macro(call) => self.is_enabled(&call.attrs),
             };
