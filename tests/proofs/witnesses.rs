@@ -5,8 +5,7 @@ use crate::support::{analyze_with, assert_says, compile_and_run, gca, is_alarm, 
 
 #[test]
 fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
-    let mut alarms = 0;
-    let mut found = 0;
+    let mut unwitnessed: Vec<String> = Vec::new();
     for name in ["arithmetic", "callers", "casts", "effects", "library", "names_and_types", "state"]
     {
         let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -39,10 +38,18 @@ fn no_real_alarm_turns_green_and_most_get_a_test_that_fails_by_itself() {
             "true\n".repeat(tests.len()),
             "{name}"
         );
-        alarms += run.alarms().len();
-        found += tests.len();
+        let open =
+            run.checks().iter().filter(|check| is_alarm(check) && check["witness"].is_null());
+        unwitnessed.extend(open.map(|check| text(check, "function").to_owned()));
     }
-    assert!(found * 100 >= alarms * 95, "{found} of {alarms}");
+    // These need a second thread, foreign code, a forged value, and a list of 2^64 elements.
+    let out_of_reach = [
+        "callers::read_twice",
+        "callers::foreign_step",
+        "callers::from_bytes::Settings::scale",
+        "library::too_many_elements_of_no_size",
+    ];
+    assert_eq!(unwitnessed, out_of_reach);
 }
 
 /// Whether each alarm gets a witness.
