@@ -32,7 +32,7 @@ pub use input::predicate::{Predicate, Truth};
 pub use input::{Options, Reading};
 
 pub use summaries::SUMMARISED;
-pub use syntax::{Expansion, split_suffix};
+pub use syntax::{Expansion, Expansions, split_suffix};
 
 use context::Context;
 use gca_base::InputError;
@@ -88,7 +88,7 @@ pub fn find_crates(
 }
 
 /// What each call of a macro in the user's files expands to, apart from the standard ones.
-pub fn expansions(path: &Path, options: &Options) -> Result<Vec<Expansion>, InputError> {
+pub fn expansions(path: &Path, options: &Options) -> Result<Expansions, InputError> {
     let options = Options { wants_expansions: true, ..options.clone() };
     Ok(input::read(path, &options)?.library.expansions)
 }

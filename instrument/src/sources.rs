@@ -109,6 +109,7 @@ impl Sources {
     pub fn may_call_macros(&self) -> bool {
         self.files.iter().flat_map(|file| file.tree.descendants()).any(|node| {
             node.kind() == Kind::MACRO_RULES
+                || node.kind() == Kind::ATTR && !is_common_attribute(&node)
                 || ast::MacroCall::cast(node).is_some_and(|call| {
                     !syntax::PLAIN_MACROS.contains(&syntax::macro_name(&call).as_str())
                         || call.path().is_some_and(|path| path.qualifier().is_some())
@@ -121,6 +122,17 @@ impl Sources {
         let path = path.canonicalize().ok()?;
         self.files.iter().position(|file| file.path == path)
     }
+}
+
+/// Whether it surely runs no procedural macro.
+fn is_common_attribute(attribute: &SyntaxNode) -> bool {
+    const INERT: &str = "allow cfg cold default deny deprecated doc expect forbid inline must_use \
+        no_mangle no_std non_exhaustive path repr rustfmt should_panic test unsafe warn";
+    const DERIVES: &str = "derive Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd";
+    let is_among = |list: &str, name: &str| list.split(' ').any(|known| known == name);
+    let names: Vec<String> = crate::survey::names(attribute).collect();
+    names.first().is_none_or(|first| is_among(INERT, first))
+        || names.iter().all(|name| is_among(DERIVES, name))
 }
 
 /// What each `path = "..."` among the tokens of attributes names.

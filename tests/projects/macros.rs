@@ -283,3 +283,37 @@ fn no_temporary_file_is_left_behind() {
     assert!(gca.output().unwrap().status.success());
     assert_eq!(temporary.path().read_dir().unwrap().count(), 0);
 }
+
+#[test]
+fn what_an_attribute_or_a_derive_adds_counts_against_coverage() {
+    let writer = r##"use proc_macro::TokenStream;
+#[proc_macro_attribute] pub fn same(_: TokenStream, item: TokenStream) -> TokenStream { item }
+#[proc_macro_attribute] pub fn twice(_: TokenStream, item: TokenStream) -> TokenStream {
+    format!("{item} {}", item.to_string().replace("limit", "other_limit")).parse().unwrap()
+}
+const STEP: &str = "impl Lamp { pub fn step(on: bool) -> u8 { if on { 1 } else { 0 } } }";
+#[proc_macro_derive(Machine)] pub fn machine(_: TokenStream) -> TokenStream { STEP.parse().unwrap() }
+#[proc_macro_derive(Marked)] pub fn marked(_: TokenStream) -> TokenStream {
+    format!("const _: () = {{ #[automatically_derived] {STEP} }};").parse().unwrap()
+}"##;
+    let folder = with_macros("fn main() {}");
+    rewrite(&folder, "macros/src/lib.rs", writer);
+    std::fs::remove_file(folder.path().join("src/main.rs")).unwrap();
+    for (attribute, derive, omitted) in [
+        ("same", "Marked", None),
+        ("twice", "Marked", Some("twice")),
+        ("same", "Machine", Some("Machine")),
+    ] {
+        let code = format!(
+            "#[macros::{attribute}] pub fn limit(x: u8) -> u8 {{ if x > 9 {{ 9 }} else {{ x }} }}
+            #[derive(macros::{derive})] pub struct Lamp;
+            #[test] fn run() {{ limit(1); limit(10); }}"
+        );
+        rewrite(&folder, "src/lib.rs", &code);
+        let run = crate::support::gca(folder.path(), &["cover", "src", "--fail-under", "100"]);
+        match omitted {
+            Some(name) => assert_says(&run, 1, &format!("the code that `{name}` adds")),
+            None => assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr),
+        }
+    }
+}

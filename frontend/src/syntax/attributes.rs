@@ -155,6 +155,7 @@ impl Reader<'_> {
             Meaning::Procedural { library, name, .. } => {
                 let tokens = [kept(self), input.to_token_stream()].into_iter().collect();
                 let output = self.run_macro(Use::of(library, name, path, path.span(), tokens));
+                self.note_derive_output(name, path.span(), output.as_ref());
                 let read = |reader: &mut Self, items: Vec<syn::Item>| {
                     items.iter().for_each(|item| reader.item(item))
                 };
@@ -273,7 +274,9 @@ impl Reader<'_> {
                         let read_all = |reader: &mut Self, items: Vec<T>| {
                             items.iter().for_each(|item| read(reader, item))
                         };
-                        let done = self.run_macro(used).and_then(|tokens| {
+                        let output = self.run_macro(used);
+                        self.note_attribute_output(name, attribute.span(), item, output.as_ref());
+                        let done = output.and_then(|tokens| {
                             self.read_expansion(name, attribute.span(), tokens, parse_all, read_all)
                         });
                         self.expects_helpers = outer;

@@ -1,6 +1,7 @@
 //! Writes out what each macro call of the user's expands to, so that coverage can be measured in it.
 
 use super::Reader;
+use super::additions::Addition;
 use super::macro_calls::macro_name;
 use super::macro_rules::{CRATE_PREFIX, group_of, is_punct, opens_macro, plain, split_mark};
 use crate::defs::CrateId;
@@ -8,6 +9,7 @@ use crate::name::Name;
 use gca_ir::Span;
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 
@@ -93,7 +95,24 @@ pub struct Recording {
     pub is_wanted: bool,
     open: Vec<OpenCall>,
     /// By the crate and the place of the call. A later reading of the crate replaces an earlier.
-    pub finished: FxHashMap<(CrateId, PathBuf, Position), Expansion>,
+    finished: FxHashMap<(CrateId, PathBuf, Position), Expansion>,
+    pub additions: BTreeMap<(PathBuf, Position, Name), Addition>,
+}
+
+/// The code that macros write into the user's files.
+#[derive(Default)]
+pub struct Expansions {
+    pub of_calls: Vec<Expansion>,
+    pub of_attributes: Vec<Addition>,
+}
+
+impl Recording {
+    pub fn take(&mut self) -> Expansions {
+        Expansions {
+            of_calls: std::mem::take(&mut self.finished).into_values().collect(),
+            of_attributes: std::mem::take(&mut self.additions).into_values().collect(),
+        }
+    }
 }
 
 fn key_of(name: Name, arguments: &TokenStream) -> String {
@@ -186,7 +205,7 @@ impl OpenCall {
 }
 
 impl Reader<'_> {
-    fn is_recording(&self) -> bool {
+    pub(super) fn is_recording(&self) -> bool {
         self.recording.is_wanted && self.source.analysed
     }
 

@@ -1,6 +1,7 @@
 //! Reads source into `Definitions`: parses it with `syn`, applies `cfg`, expands macros and drops
 //! each `syn` tree.
 
+mod additions;
 mod assembly;
 mod assignments;
 mod asynchronous;
@@ -28,7 +29,7 @@ mod repr;
 mod types;
 
 pub use deferred::LateReader;
-pub use expansions::Expansion;
+pub use expansions::{Expansion, Expansions};
 pub use macro_rules::{CRATE_PREFIX, split_mark, split_suffix};
 
 use crate::ast::{self, NodeId};
@@ -62,7 +63,7 @@ pub struct Library {
     pub definitions: Definitions,
     pub late_reader: LateReader,
     /// Empty unless the options ask for them.
-    pub expansions: Vec<Expansion>,
+    pub expansions: Expansions,
 }
 
 /// What one crate's reader leaves to the next.
@@ -160,7 +161,7 @@ pub fn read_crates(plan: &Plan, options: &Options) -> Result<Library, InputError
     if !plan.crates.iter().any(|source| source.package.is_some() && !source.analysed) {
         proc_macro2::extra::invalidate_current_thread_spans();
     }
-    let expansions = std::mem::take(&mut shared.recording.finished).into_values().collect();
+    let expansions = shared.recording.take();
     let late_reader = LateReader::new(&definitions, shared, sources);
     Ok(Library { late_reader, definitions, expansions })
 }

@@ -145,7 +145,7 @@ impl Subject {
     pub fn instrument(self, settings: &Settings, options: &Options) -> Result<Copy, Error> {
         let expansions = match settings.expands_macros && self.sources.may_call_macros() {
             true => gca_frontend::expansions(&self.path, options)?,
-            false => Vec::new(),
+            false => gca_frontend::Expansions::default(),
         };
         let folders = self.folders();
         let base = base_of(&self.path);
