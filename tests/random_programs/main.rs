@@ -1,6 +1,7 @@
 //! Runs random programs for real, and holds gca's verdicts and ranges to what happened.
 //!
-//! `GCA_FIRST_SEED`, `GCA_PROGRAMS` and `GCA_PROJECTS` choose another batch than the quick one.
+//! `GCA_FIRST_SEED`, `GCA_PROGRAMS` and `GCA_PROJECTS` choose another batch than the quick one,
+//! and `GCA_PRECISION` another precision than the default.
 
 mod drop_order;
 mod generator;
@@ -95,7 +96,9 @@ fn faults(programs: &[Program], setting: Setting) -> (Vec<String>, usize) {
     let (plain, recording) = render(programs, setting);
     let files =
         [("lib.rs", &plain.join("\n")[..]), ("gca.toml", &setting.configuration(programs.len()))];
-    let run = support::analyze(support::project(&files).path());
+    let precision = std::env::var("GCA_PRECISION");
+    let flags: Vec<&str> = precision.iter().flat_map(|level| ["--precision", level]).collect();
+    let run = support::analyze_with(support::project(&files).path(), &flags);
     if run.status == 2 {
         return (vec![run.stderr], 0);
     }
