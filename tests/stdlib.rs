@@ -114,8 +114,11 @@ fn load(folder: &Path) -> Program {
     gca_frontend::load(folder, &Default::default(), gca_analyzer::evaluate).unwrap().0.program
 }
 
-fn on_large_stack(test: fn()) {
-    std::thread::Builder::new().stack_size(1 << 28).spawn(test).unwrap().join().unwrap();
+fn on_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(1 << 28);
+        builder.spawn_scoped(scope, work).unwrap().join().unwrap()
+    })
 }
 
 #[derive(PartialEq)]
@@ -166,18 +169,47 @@ fn proved(program: &Program, function: FunctionId, flag: bool, real: Option<i128
 
 #[test]
 fn results_and_panics_are_those_of_the_real_library() {
-    on_large_stack(compare_with_the_real_library);
+    let cases = cases();
+    // This is the longest test, so it gets both cores.
+    let (earlier, later) = cases.split_at(cases.len() / 2);
+    let mut faults: Vec<String> = Vec::new();
+    let mut given_up: BTreeSet<&str> = BTreeSet::new();
+    std::thread::scope(|scope| {
+        let halves = [(earlier, 0), (later, earlier.len())].map(|(half, first)| {
+            scope.spawn(move || on_large_stack(|| compared_with_the_real_library(half, first)))
+        });
+        for half in halves {
+            let comparison = half.join().unwrap();
+            faults.extend(comparison.faults);
+            given_up.extend(comparison.given_up);
+        }
+    });
+    let marked: BTreeSet<&str> =
+        CALLS.lines().filter(|call| call.ends_with(PROVER_GIVES_UP)).collect();
+    faults.extend(
+        given_up.difference(&marked).map(|call| format!("the prover gives up on {call}\n")),
+    );
+    // The few samples of the quick batch may miss the input on which it gives up.
+    let needless = marked.difference(&given_up).filter(|_| support::batch(false, true));
+    faults.extend(needless.map(|call| format!("the prover can now follow {call}\n")));
+    assert!(faults.is_empty(), "{}", faults.concat());
 }
 
-fn compare_with_the_real_library() {
-    let cases = cases();
-    let source = source_of(&cases);
+struct Comparison {
+    faults: Vec<String>,
+    /// The calls that the prover cannot follow for some input.
+    given_up: BTreeSet<&'static str>,
+}
+
+/// `first` is the number of the first case's function.
+fn compared_with_the_real_library(cases: &[Case], first: usize) -> Comparison {
+    let source = source_of(cases);
     let folder = support::project(&[("lib.rs", &source)]);
     let run = support::analyze(folder.path());
     let program = load(folder.path());
     let ids: std::collections::HashMap<&str, FunctionId> =
         program.function_ids().map(|id| (program[id].name, id)).collect();
-    let list: String = (0..cases.len()).map(|index| format!("f{index},")).collect();
+    let list: String = (first..first + cases.len()).map(|index| format!("f{index},")).collect();
     let main = format!(
         "fn main() {{ std::panic::set_hook(Box::new(|_| ())); for f in [{list}] as \
          [fn(bool) -> i128; _] {{ for flag in [false, true] {{ std::panic::catch_unwind(|| \
@@ -205,7 +237,7 @@ fn compare_with_the_real_library() {
             Err(_) => in_call.any(is_alarm),
         };
         let Case { call, function } = &cases[position / 2];
-        let id = ids[&*format!("crate::f{}", position / 2)];
+        let id = ids[&*format!("crate::f{}", first + position / 2)];
         match proved(&program, id, position % 2 == 1, real.parse().ok()) {
             Proved::Agrees => {}
             Proved::GivesUp => _ = given_up.insert(*call),
@@ -217,15 +249,7 @@ fn compare_with_the_real_library() {
             faults.push(format!("really {real}, but {}: {function}", probe["ranges"]));
         }
     }
-    let marked: BTreeSet<&str> =
-        CALLS.lines().filter(|call| call.ends_with(PROVER_GIVES_UP)).collect();
-    faults.extend(
-        given_up.difference(&marked).map(|call| format!("the prover gives up on {call}\n")),
-    );
-    // The few samples of the quick batch may miss the input on which it gives up.
-    let needless = marked.difference(&given_up).filter(|_| support::batch(false, true));
-    faults.extend(needless.map(|call| format!("the prover can now follow {call}\n")));
-    assert!(faults.is_empty(), "{}", faults.concat());
+    Comparison { faults, given_up }
 }
 
 /// A macro writes one body for every width of number, so `u8::pow` vouches for `u64::pow`, but not
