@@ -65,7 +65,10 @@ fn extends_temporary(value: &Expr) -> bool {
 fn is_for_loop(arms: &[Arm]) -> bool {
     matches!(
         arms,
-        [only] if matches!(only.pattern.kind, PatternKind::Binding { ident, .. } if ident.name == ITERATOR)
+        [only] if matches!(
+            only.pattern.kind,
+            PatternKind::Binding { ident, .. } if ident.name == ITERATOR
+        )
     )
 }
 
