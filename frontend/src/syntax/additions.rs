@@ -3,8 +3,9 @@
 use super::macro_rules::is_punct;
 use super::{Reader, attribute_name};
 use crate::name::Name;
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, LineColumn, TokenStream, TokenTree};
 use quote::ToTokens;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 pub struct Addition {
@@ -16,14 +17,23 @@ pub struct Addition {
     pub has_branches: bool,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 struct Amount {
     functions: usize,
-    branches: usize,
+    /// Where each is written. One that a macro keeps stays in its place.
+    branches: Vec<LineColumn>,
 }
 
 impl Amount {
-    const UNKNOWN: Amount = Amount { functions: usize::MAX, branches: usize::MAX };
+    fn unknown() -> Amount {
+        Amount { functions: usize::MAX, branches: vec![LineColumn { line: 0, column: 0 }] }
+    }
+
+    fn has_branch_beyond(&self, other: &Amount) -> bool {
+        let known: BTreeSet<&LineColumn> = other.branches.iter().collect();
+        self.branches.len() > other.branches.len()
+            || self.branches.iter().any(|branch| !known.contains(branch))
+    }
 
     fn of(tokens: TokenStream) -> Amount {
         let tokens: Vec<TokenTree> = tokens.into_iter().collect();
@@ -36,18 +46,19 @@ impl Amount {
                     "fn" => {
                         amount.functions += usize::from(matches!(next, Some(TokenTree::Ident(_))))
                     }
-                    "if" | "else" | "while" | "in" => amount.branches += 1,
+                    "if" | "else" | "while" | "in" => amount.branches.push(token.span().start()),
                     _ => {}
                 },
-                TokenTree::Punct(arrow) if arrow.as_char() == '>' => {
-                    amount.branches += usize::from(is_punct(before, '='));
+                TokenTree::Punct(arrow) if arrow.as_char() == '>' && is_punct(before, '=') => {
+                    amount.branches.push(token.span().start());
                 }
                 TokenTree::Group(group) => {
                     let inside = Amount::of(group.stream());
                     // Such a call may write any items.
                     let is_call = group.delimiter() == Delimiter::Brace && is_punct(before, '!');
                     amount.functions += inside.functions + usize::from(is_call);
-                    amount.branches += inside.branches + usize::from(is_call);
+                    amount.branches.extend(inside.branches);
+                    amount.branches.extend(is_call.then(|| token.span().start()));
                 }
                 _ => {}
             }
@@ -91,7 +102,7 @@ impl Reader<'_> {
             place: [span.start, span.end],
             name,
             has_functions: after.functions > before.functions,
-            has_branches: after.branches > before.branches,
+            has_branches: after.has_branch_beyond(&before),
         };
         if addition.has_functions || addition.has_branches {
             self.recording.additions.insert((addition.file.clone(), span.start, name), addition);
@@ -107,7 +118,7 @@ impl Reader<'_> {
         output: Option<&TokenStream>,
     ) {
         if self.is_recording() {
-            let after = output.cloned().map_or(Amount::UNKNOWN, Amount::of);
+            let after = output.cloned().map_or_else(Amount::unknown, Amount::of);
             self.note_addition(name, at, Amount::of(item.to_token_stream()), after);
         }
     }
@@ -121,9 +132,10 @@ impl Reader<'_> {
     ) {
         if self.is_recording() {
             let file = output.and_then(|tokens| syn::parse2::<syn::File>(tokens.clone()).ok());
-            let after =
-                file.map_or(Amount::UNKNOWN, |file| Amount::of(without_derived_impls(&file.items)));
-            if after.branches > 0 {
+            let after = file.map_or_else(Amount::unknown, |file| {
+                Amount::of(without_derived_impls(&file.items))
+            });
+            if !after.branches.is_empty() {
                 self.note_addition(name, at, Amount::default(), after);
             }
         }
