@@ -53,7 +53,7 @@ impl Rewriter<'_> {
     fn metrics_of_expansion(&self, code: &SyntaxNode, call: &SyntaxNode) -> Vec<Metric> {
         let is_pattern = call.parent().is_some_and(|outer| outer.kind() == Kind::MACRO_PAT);
         let joins = |node: SyntaxNode| {
-            node.kind() == Kind::OR_PAT && node.children().nth(1).is_some()
+            super::patterns::is_choice(&node)
                 || ast::BinExpr::cast(node.clone())
                     .is_some_and(|both| self.splits(&both, self.is_tested(&node)).is_some())
         };

@@ -15,7 +15,7 @@ const MOST_REPEATED_BYTES: usize = 200_000;
 /// An or-pattern, and the alternative that stands in for it.
 type Choice = (SyntaxNode, SyntaxNode);
 
-fn is_choice(node: &SyntaxNode) -> bool {
+pub(super) fn is_choice(node: &SyntaxNode) -> bool {
     node.kind() == Kind::OR_PAT && node.children().nth(1).is_some()
 }
 

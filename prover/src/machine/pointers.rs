@@ -24,12 +24,12 @@ struct RawPointer {
 /// What a `Box` holds would move with it here, and leave a pointer behind.
 fn uses_heap(program: &Program) -> bool {
     let written = program.functions.iter().filter(|function| function.origin != Origin::Standard);
-    let is_heap = |ty: &Type| ty.as_record().is_some_and(|record| record.form == Form::Heap);
+
     let types: std::collections::BTreeSet<TypeId> =
         written.flat_map(|function| function.locals.iter().copied()).collect();
     types
         .into_iter()
-        .any(|ty| program.holds(program.projected(ty, Projection::Deref).unwrap_or(ty), is_heap))
+        .any(|ty| program.owns_heap(program.projected(ty, Projection::Deref).unwrap_or(ty)))
 }
 
 impl Machine<'_> {
