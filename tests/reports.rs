@@ -67,6 +67,22 @@ fn calls_without_source_are_grouped_by_callee() {
 }
 
 #[test]
+fn a_generic_method_that_has_an_instance_is_not_uncalled() {
+    let source = "pub trait Keys { fn next(&self) -> usize; }
+pub trait Tree { fn get<K: Keys>(&self, keys: K) -> u8; }
+struct First;
+impl Keys for First { fn next(&self) -> usize { 0 } }
+struct Gains([u8; 2]);
+impl Tree for Gains { fn get<K: Keys>(&self, keys: K) -> u8 { self.0[keys.next()] } }
+pub fn first() -> u8 { Gains([1, 2]).get(First) }\n";
+    let run = analyze(project(&[("a.rs", source)]).path());
+    assert_eq!((run.status, &run.report["uncalled"]), (0, &json!([])));
+    let handed_out = format!("{source}pub fn all() -> impl Tree {{ Gains([1, 2]) }}");
+    let run = analyze(project(&[("a.rs", &handed_out)]).path());
+    assert_eq!(run.alarms(), ["a.rs:6 out-of-bounds"]);
+}
+
+#[test]
 fn uncalled_functions_are_listed_and_join_no_invariant() {
     let source = "pub struct S(u8);\npub fn new() -> S { S(1) }\npub fn get(s: &S) -> u8 \
         { 1 / s.0 }\nfn clear(s: &mut S) { s.0 = 0 }\n";

@@ -6,10 +6,17 @@ mod support;
 const PRELUDE: &str = "use core::{mem::*, ptr::*};
 #[repr(C, packed)] pub struct Frame { tag: u8, value: u32 }
 #[derive(Default)] pub struct Halves { low: [u8; 2], high: [u8; 2] }
+pub struct Inline(u8);
+impl Inline { const fn new() -> Self { Inline(0) } fn first(&self) -> Option<u8> { Some(self.0) } }
 ";
 
 /// A body with `FAULT` in it, what makes it invalid, and what makes it valid.
-const CASES: [(&str, &str, &str); 17] = [
+const CASES: [(&str, &str, &str); 18] = [
+    (
+        "static mut V: FAULT = <FAULT>::new(); let r = V.first(); V = <FAULT>::new(); let _x = r.map(|first| first.clone());",
+        "Vec<u8>",
+        "Inline",
+    ),
     ("let p = &raw const frame.value; FAULT;", "let _x = *p", "p.read_unaligned()"),
     ("let _x = *&raw const frame.FAULT;", "value", "tag"),
     ("(0x4000_000FAULT as *const u32).read_volatile();", "2", "4"),

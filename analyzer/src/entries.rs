@@ -32,6 +32,8 @@ struct Entry {
     is_public: bool,
     /// Whether some caller waits for its result.
     is_cut_off: bool,
+    /// Whether anything but a safe function of a library may lead to it.
+    is_unvouched: bool,
 }
 
 impl Entry {
@@ -86,6 +88,12 @@ impl Entries {
         self.all.get(&function).is_none_or(|entry| entry.is_public)
     }
 
+    /// Whether the running one only ever runs behind a safe function of a library.
+    pub fn is_vouched_for(&self) -> bool {
+        let running = self.all.get(&self.running);
+        running.is_some_and(|entry| !entry.is_public && !entry.is_unvouched)
+    }
+
     pub fn is_cut_off(&self, function: FunctionId) -> bool {
         self.all.get(&function).is_some_and(|entry| entry.is_cut_off)
     }
@@ -130,11 +138,15 @@ impl Analysis<'_> {
     /// A call is not followed, so the function must be analysed on its own.
     pub(crate) fn cut_off(&mut self, function: FunctionId) {
         self.note_cut_off(function);
-        if self.recorder.publishes()
-            && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true)
-        {
-            self.entries.waiting.insert(function);
+        if !self.recorder.publishes() {
+            return;
         }
+        let is_unvouched = self.program[function].origin.is_library() && !self.is_vouched_for();
+        let entry = self.entries.entry(function);
+        let is_new = !entry.is_cut_off || is_unvouched && !entry.is_unvouched;
+        entry.is_cut_off = true;
+        entry.is_unvouched |= is_unvouched;
+        self.entries.waiting.extend(is_new.then_some(function));
     }
 
     pub(crate) fn hand_out_family(&mut self, family: FamilyId) {
@@ -179,7 +191,8 @@ impl Analysis<'_> {
         let mut uncalled = Vec::new();
         self.handover.leaving = None;
         self.recorder.blame.is_in_background = false;
-        references.reach(&mut reached, self.entries.all.keys().copied());
+        let spare = unit.root_functions().filter(|&function| program[function].is_spare);
+        references.reach(&mut reached, self.entries.all.keys().copied().chain(spare));
         for function in unit.root_functions().filter(|_| !program.environment.skips_uncalled) {
             if program[function].origin == Origin::Source && !reached.contains(&function) {
                 references.reach(&mut reached, [function]);

@@ -28,6 +28,8 @@ pub struct Definitions {
     pub next_node: NodeId,
     /// Items whose code cannot be seen: where, in which module, and what they are.
     pub unsupported_items: Vec<UnsupportedItem>,
+    /// By the place of its name, which is that of the code that it writes.
+    pub derives: FxHashMap<Span, Derive>,
     /// Names in code that cannot be seen, which may therefore call or change what they name.
     pub exposed_names: FxHashSet<(CrateId, Name)>,
     /// The options of `#[cfg]` that have decided what the code is.
@@ -73,6 +75,8 @@ pub struct Crate {
     pub analysed: bool,
     /// Whether it may be built as a program, as a loose file may.
     pub is_program: bool,
+    /// Whether Cargo builds it as one, so that no other crate can name its items.
+    pub is_binary: bool,
     pub overflow_wraps: bool,
     pub is_no_std: bool,
     /// Whether it is a program that runs on no operating system.
@@ -85,6 +89,14 @@ pub struct Crate {
     pub has_unsafe_code: bool,
     /// The first `#[cfg]` that leaves code out of the product.
     pub left_out: Option<Span>,
+}
+
+/// The use of a procedural derive.
+#[derive(Clone, Copy)]
+pub struct Derive {
+    pub name: Name,
+    pub scope: DefId,
+    pub type_name: Name,
 }
 
 pub struct MarkOrigin {

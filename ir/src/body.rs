@@ -31,7 +31,10 @@ pub struct Function {
     /// Execution starts in block 0.
     pub blocks: Vec<Block>,
     pub is_derived: bool,
+    /// For a closure, whether the function around it is.
     pub is_unsafe: bool,
+    /// Whether it only stands for outside code's use of a generic method that has other instances.
+    pub is_spare: bool,
     /// Whether it only tries the impls of a dependency that a caller might choose.
     pub is_trial: bool,
     /// Whether it is the method of a `Drop` impl, which may run after a panic.
@@ -317,6 +320,7 @@ impl Function {
             blocks,
             is_derived: false,
             is_unsafe: false,
+            is_spare: false,
             is_trial: false,
             is_destructor: false,
             overflow_wraps: false,

@@ -8,7 +8,7 @@ const FROM_FOLDER: &str =
     "[source.crates-io]\nreplace-with = 'ours'\n[source.ours]\ndirectory = 'vendor'";
 
 /// `dep` comes as if from the registry.
-fn with_dependency(edition: u32, library: &str, code: &str) -> TempDir {
+pub fn with_dependency(edition: u32, library: &str, code: &str) -> TempDir {
     let files = [
         (".cargo/config.toml", FROM_FOLDER),
         ("vendor/dep/.cargo-checksum.json", "{\"files\":{}}"),
@@ -312,4 +312,38 @@ pub fn level<T: dep::Sample>(sample: T) -> u8 { [1, 2][usize::from(sample.level(
     let confirmed = run.checks().iter().filter(|check| check["witness"].is_object());
     assert_eq!(run.alarms().len(), 3, "{}", run.stdout);
     assert_eq!(confirmed.count(), 3, "{}", run.stdout);
+}
+
+#[test]
+fn only_a_binary_chooses_the_types_of_its_generic_functions() {
+    let library = "pub trait Bus { fn word(at: usize) -> u8; }
+pub enum Wide {}
+impl Bus for Wide { fn word(at: usize) -> u8 { [1; 8][at] } }
+pub enum Narrow {}
+impl Bus for Narrow { fn word(at: usize) -> u8 { [1; 2][at] } }";
+    let code =
+        "pub fn fifth<B: dep::Bus>() -> u8 { B::word(4) }\nfn main() { fifth::<dep::Wide>(); }";
+    assert_kinds(library, code, &[]);
+    assert_kinds(library, &code.replace("Wide", "Narrow"), &["1 out-of-bounds"]);
+}
+
+#[test]
+fn a_safe_function_vouches_for_its_unsafe_code_however_that_runs() {
+    let library = "unsafe fn sum(at: *const u8, count: usize) -> u8 {
+    if count == 0 { 0 } else { (*at).wrapping_add(sum(at.add(1), count.wrapping_sub(1))) }
+}
+pub fn total(bytes: &[u8]) -> u8 { unsafe { sum(bytes.as_ptr(), bytes.len()) } }
+pub unsafe fn total_at(at: *const u8, count: usize) -> u8 { sum(at, count) }
+pub unsafe fn first(at: Option<*const u8>) -> Option<u8> { at.map(|at| *at) }
+static ONE: u8 = 1;
+pub fn reader() -> fn() -> u8 { || unsafe { *(&raw const ONE as usize as *const u8) } }";
+    let code = "pub fn total(bytes: &[u8]) -> u8 { dep::total(bytes) }
+pub fn reader() -> fn() -> u8 { dep::reader() }
+pub fn first(at: *const u8) -> Option<u8> { unsafe { dep::first(Some(at)) } }";
+    let folder = with_dependency(2021, library, "fn main() {}");
+    std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+    assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:3 pointer"]);
+    let code = "pub fn beyond(count: usize) -> u8 {\nunsafe { dep::total_at(&7, count) } }";
+    std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+    assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:2 pointer"]);
 }

@@ -29,6 +29,11 @@ pub fn write(_: TokenStream) -> TokenStream { code("impl Timer { pub fn write(&s
 #[proc_macro_derive(Read)]
 pub fn read(_: TokenStream) -> TokenStream { code("impl Timer { pub fn read(period: u8) -> Timer { Timer { period } } }") }
 
+#[proc_macro_derive(Share)]
+pub fn share(_: TokenStream) -> TokenStream {
+    code("impl Timer { fn half(&self) -> u8 { dep::share(2) } fn all(&self) -> u8 { dep::share(self.0) ^ dep::share(self.1) } }")
+}
+
 #[proc_macro]
 pub fn broken(_: TokenStream) -> TokenStream { panic!("no such signal") }
 
@@ -291,6 +296,9 @@ fn what_an_attribute_or_a_derive_adds_counts_against_coverage() {
 #[proc_macro_attribute] pub fn twice(_: TokenStream, item: TokenStream) -> TokenStream {
     format!("{item} {}", item.to_string().replace("limit", "other_limit")).parse().unwrap()
 }
+#[proc_macro_attribute] pub fn turned(_: TokenStream, _: TokenStream) -> TokenStream {
+    "pub fn limit(x: u8) -> u8 { if x == 77 { 0 } else { x } }".parse().unwrap()
+}
 const STEP: &str = "impl Lamp { pub fn step(on: bool) -> u8 { if on { 1 } else { 0 } } }";
 #[proc_macro_derive(Machine)] pub fn machine(_: TokenStream) -> TokenStream { STEP.parse().unwrap() }
 #[proc_macro_derive(Marked)] pub fn marked(_: TokenStream) -> TokenStream {
@@ -302,6 +310,7 @@ const STEP: &str = "impl Lamp { pub fn step(on: bool) -> u8 { if on { 1 } else {
     for (attribute, derive, omitted) in [
         ("same", "Marked", None),
         ("twice", "Marked", Some("twice")),
+        ("turned", "Marked", Some("turned")),
         ("same", "Machine", Some("Machine")),
     ] {
         let code = format!(
@@ -316,4 +325,23 @@ const STEP: &str = "impl Lamp { pub fn step(on: bool) -> u8 { if on { 1 } else {
             None => assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr),
         }
     }
+}
+
+#[test]
+fn the_library_calls_of_a_derive_are_one_operation() {
+    let code = "#[derive(macros::Share)]\nstruct Timer(u8, u8);
+fn main() { let timer = Timer(1, 1); timer.half(); timer.all(); }";
+    let folder =
+        crate::dependencies::with_dependency(2021, "pub fn share(by: u8) -> u8 { 100 / by }", code);
+    let tables = "[dependencies]\ndep = '1'\nmacros = { path = 'macros' }";
+    std::fs::create_dir_all(folder.path().join("macros/src")).unwrap();
+    rewrite(&folder, "Cargo.toml", &manifest("app", tables));
+    rewrite(&folder, "macros/Cargo.toml", &manifest("macros", "[lib]\nproc-macro = true"));
+    rewrite(&folder, "macros/src/lib.rs", MACROS);
+    assert_alarms(folder.path(), &[], &[]);
+    rewrite(&folder, "src/main.rs", &code.replace("Timer(1, 1)", "Timer(1, 0)"));
+    let run = assert_alarms(folder.path(), &[], &["src/main.rs:1 division-by-zero"]);
+    let divisions = run.checks().iter().filter(|check| check["kind"] == "division-by-zero");
+    let operations: Vec<_> = divisions.map(|check| &check["operation"]).collect();
+    assert_eq!(operations, ["what `derive(Share)` calls"]);
 }

@@ -6,7 +6,7 @@ use crate::ast::NodeId;
 use crate::context::Context;
 use crate::defs::{DefId, STDLIB};
 use crate::infer::{Meaning, Node, Typed};
-use crate::name::Name;
+use crate::name::{Name, intern};
 use crate::traits::Solver;
 use crate::ty::{Head, Predicate, Ty};
 use gca_ir::*;
@@ -322,6 +322,25 @@ impl<'a, 'l> Builder<'a, 'l> {
         if self.origin == Origin::Source { self.site_of_node(operation) } else { None }
     }
 
+    /// Nobody can tell a derive's calls of libraries apart, so together they are one operation.
+    fn site_of_derive(&mut self, callee: &Callee) -> Option<SiteId> {
+        let &Callee::Function(function) = callee else { return None };
+        let (node, span) = self.at.filter(|_| self.origin == Origin::Source)?;
+        let derive = self.context.defs.derives.get(&span)?;
+        if !self.lowering.of_dependencies.contains(&function) {
+            return None;
+        }
+        let known = self.lowering.derive_sites.get(&span).copied();
+        let site = known.unwrap_or_else(|| {
+            let ty = format!("{}::{}", self.context.path_of(derive.scope), derive.type_name);
+            let operation = format!("what `derive({})` calls", derive.name);
+            self.lowering.add_site(span, intern(&ty), intern(&operation))
+        });
+        self.lowering.derive_sites.insert(span, site);
+        self.lowering.program.sites[site.index()].node.get_or_insert(node);
+        Some(site)
+    }
+
     fn site_of_node(&mut self, operation: Name) -> Option<SiteId> {
         let (node, span) = self.at?;
         let known = self.lowering.sites.get(&(node, operation)).copied();
@@ -401,7 +420,10 @@ impl<'a, 'l> Builder<'a, 'l> {
         if matches!(callee, Callee::Unseen(_) | Callee::Unbound(_)) {
             self.note_unseen_code(ty);
         }
-        let site = if operation.is_empty() { None } else { self.site(operation) };
+        let site = match operation {
+            "" => None,
+            _ => self.site_of_derive(&callee).or_else(|| self.site(operation)),
+        };
         // In a dependency the place names what gca cannot see, for the call path.
         let is_unseen = self.origin == Origin::Dependency
             && matches!(callee, Callee::Unseen(_) | Callee::Unbound(_));

@@ -127,7 +127,7 @@ impl Lowering<'_> {
         let is_consumed = self.is_consumed_by_call(ty);
         let item = intern(&self.context.path_of(parts.owner));
         let name = intern(&format!("{item}::{{closure}}"));
-        self.build(
+        let function = self.build(
             name,
             self.origin_of(parts.owner),
             &[&[ty.reference(true)], parts.signature].concat(),
@@ -156,7 +156,8 @@ impl Lowering<'_> {
                     &parts.source.body,
                 );
             },
-        )
+        );
+        Function { is_unsafe: self.is_unsafe_function(parts.owner), ..function }
     }
 }
 

@@ -214,6 +214,13 @@ impl Lowering<'_> {
         }
     }
 
+    pub(super) fn is_unsafe_function(&self, id: DefId) -> bool {
+        let body = self.context.body(id).filter(|_| self.context.defs[id].function().is_some());
+        body.is_some_and(
+            |body| matches!(&body.value.kind, ExprKind::Block(block) if block.is_unsafe),
+        )
+    }
+
     /// Where `gca.toml` says that a function's raw pointers are valid, they are references.
     pub(super) fn signature_of(&mut self, id: DefId, arguments: &[Ty]) -> Ty {
         let context = self.context;
@@ -279,8 +286,7 @@ impl Lowering<'_> {
         if def.derived && context.defs.is_users(id) {
             function.written_for = self.site_of(id);
         }
-        function.is_unsafe = def.function().is_some()
-            && matches!(&body.value.kind, ExprKind::Block(block) if block.is_unsafe);
+        function.is_unsafe = self.is_unsafe_function(id);
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);
         let mut returns_code = false;
         signature[signature.len() - 1].walk(&mut |part| {

@@ -336,6 +336,22 @@ impl Lowering<'_> {
         }
     }
 
+    /// A generic method of a private type has an instance for outside code that may be handed a
+    /// value. If none is, the method's other instances still keep it from being uncalled.
+    pub(super) fn mark_spare_instances(&mut self) {
+        let held: FxHashSet<FunctionId> =
+            self.program.entries_by_family.iter().map(|&(_, id)| id).collect();
+        for (instance, id) in &self.instances {
+            if let Instance::Item(def, arguments) = instance
+                && held.contains(id)
+                && self.instantiated[def] > 1
+                && *arguments == self.context.identity(*def)
+            {
+                self.program.functions[id.index()].is_spare = true;
+            }
+        }
+    }
+
     /// Gives each of those instances a family, whose invariant covers its generic fields too.
     pub(super) fn separate_instances(&mut self) {
         for (def, ty) in std::mem::take(&mut self.generics.separable) {

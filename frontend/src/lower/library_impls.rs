@@ -28,6 +28,19 @@ fn may_be_same(first: Ty, second: Ty) -> bool {
 }
 
 impl Lowering<'_> {
+    /// Whether it stands for a parameter of a binary's item. Only that binary chooses those, and
+    /// each of its choices is an instance.
+    fn is_never_chosen(&self, ty: Ty) -> bool {
+        let defs = self.context.defs;
+        match ty.head {
+            Head::Parameter(item, _) => defs.crates[defs[item].krate].is_binary,
+            Head::Projection(_) => {
+                ty.arguments.first().is_some_and(|&of_type| self.is_never_chosen(of_type))
+            }
+            _ => false,
+        }
+    }
+
     /// Each body that the method may have, with its generic arguments.
     fn library_bodies(&self, method: DefId, generic: &[Ty]) -> Vec<(DefId, Vec<Ty>)> {
         let context = self.context;
@@ -83,7 +96,9 @@ impl Lowering<'_> {
 impl Builder<'_, '_> {
     /// Goes before the call itself, which stands for the caller's own impl.
     pub(super) fn try_library_impls(&mut self, method: DefId, generic: &[Ty], arguments: &[Value]) {
-        if self.lowering.library_bodies(method, generic).is_empty() {
+        if self.lowering.is_never_chosen(generic[0])
+            || self.lowering.library_bodies(method, generic).is_empty()
+        {
             return;
         }
         let after = self.block();

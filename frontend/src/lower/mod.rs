@@ -34,7 +34,7 @@ use crate::ty::{HAS_OPAQUE, Head, Predicate, Ty};
 use crate::unseen::standard_item;
 use drops::DropNeed;
 use gca_ir::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use std::rc::Rc;
 use targets::Target;
@@ -89,6 +89,9 @@ struct Lowering<'a> {
     declared_methods: FxHashMap<DeclarationId, DefId>,
     sites: FxHashMap<(NodeId, Name), SiteId>,
     definition_sites: FxHashMap<DefId, SiteId>,
+    derive_sites: FxHashMap<Span, SiteId>,
+    /// The functions that run a dependency's code.
+    of_dependencies: FxHashSet<FunctionId>,
     vtables: FxHashMap<(Ty, Ty), VtableId>,
     method_keys: FxHashMap<Ty, MethodKey>,
     captures: FxHashMap<Ty, Rc<[closures::Capture]>>,
@@ -186,6 +189,7 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
         }
     }
     if !lowering.is_given_up() {
+        lowering.mark_spare_instances();
         lowering.separate_instances();
         lowering.mark_exposed();
         lowering.open_unguarded();
@@ -254,6 +258,8 @@ impl<'a> Lowering<'a> {
             declared_methods: FxHashMap::default(),
             sites: FxHashMap::default(),
             definition_sites: FxHashMap::default(),
+            derive_sites: FxHashMap::default(),
+            of_dependencies: FxHashSet::default(),
             vtables: FxHashMap::default(),
             method_keys: FxHashMap::default(),
             captures: FxHashMap::default(),
@@ -462,6 +468,11 @@ impl<'a> Lowering<'a> {
             }
         }
         let id = FunctionId::new(self.instances.len());
+        if let Instance::Item(def, _) | Instance::Trial(def, _) = instance
+            && self.context.defs.is_of_dependency(def)
+        {
+            self.of_dependencies.insert(id);
+        }
         self.instances.insert(instance.clone(), id);
         self.queue.push_back((instance, id));
         id

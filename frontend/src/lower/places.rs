@@ -84,7 +84,12 @@ impl Builder<'_, '_> {
                 let ty = self.type_of(expr.id);
                 let global = self.lowering.global(def, Vec::new());
                 let pointer = self.temporary(ty.reference(mutable), Rvalue::GlobalAddress(global));
-                Location { mutable, ..self.locate(pointer).project(Projection::Deref, ty) }
+                let place = self.locate(pointer).project(Projection::Deref, ty);
+                let location = Location { mutable, ..place };
+                if mutable {
+                    self.check_heap_of_static(expr, location.clone());
+                }
+                location
             }
             (ExprKind::Unary(Unary::Deref, inner), _) => self.base(expr, inner, 1, mutable),
             (ExprKind::Field(base, _), &Meaning::Member { derefs, field }) => {

@@ -65,6 +65,28 @@ impl Builder<'_, '_> {
         Location { mutable: true, ..self.locate(reference).project(Projection::Deref, pointee) }
     }
 
+    /// No borrow check keeps one use of a `static mut` from freeing what another has lent, so each
+    /// is an access through a raw pointer.
+    pub fn check_heap_of_static(&mut self, name: &Expr, variable: Location) {
+        let ty = variable.ty;
+        let pointee = self.lowering.type_id(ty);
+        if self.origin != Origin::Source || !self.lowering.program.owns_heap(pointee) {
+            return;
+        }
+        let outer = self.at.replace((name.id, name.span));
+        let reference = self.borrow(variable, false);
+        let pointer = self.cast_pointer(reference, raw_pointer(ty));
+        let access = PointerOperation::Access(Usage { reads: true, ..Usage::default() });
+        let callee = Callee::Intrinsic(Intrinsic::Pointer(access, pointee));
+        self.call(
+            callee,
+            "a `static mut` that owns heap memory",
+            vec![pointer],
+            ty.reference(false),
+        );
+        self.at = outer;
+    }
+
     pub fn with_length(&mut self, pointer: Value, length: Operand, ty: Ty) -> Value {
         let copy = self.temporary(ty, Rvalue::Use(pointer.operand));
         let copy = self.locate(copy);

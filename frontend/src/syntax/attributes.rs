@@ -6,7 +6,7 @@ use super::macro_names::{MacroKind, Meaning};
 use super::macro_rules::is_punct;
 use super::procedural::Use;
 use super::{Reader, split_mark};
-use crate::defs::STDLIB;
+use crate::defs::{Derive, STDLIB};
 use crate::name::{Name, intern, is_among};
 use gca_ir::Primitive;
 use proc_macro2::{TokenStream, TokenTree};
@@ -156,6 +156,12 @@ impl Reader<'_> {
                 let tokens = [kept(self), input.to_token_stream()].into_iter().collect();
                 let output = self.run_macro(Use::of(library, name, path, path.span(), tokens));
                 self.note_derive_output(name, path.span(), output.as_ref());
+                let type_name = split_mark(&input.ident).name;
+                let derive = Derive { name, scope: self.scope, type_name };
+                // Derives that one macro call writes all have that call's place.
+                if self.expansion_depth == 0 {
+                    self.definitions.derives.insert(self.span(path.span()), derive);
+                }
                 let read = |reader: &mut Self, items: Vec<syn::Item>| {
                     items.iter().for_each(|item| reader.item(item))
                 };

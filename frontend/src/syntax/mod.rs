@@ -263,6 +263,7 @@ impl<'a> Reader<'a> {
                 && source.dependencies.iter().all(|(_, index)| index.is_some()),
             analysed: source.analysed,
             is_program: source.binary.is_some() || source.package.is_none(),
+            is_binary: source.binary.is_some(),
             overflow_wraps: source.overflow_wraps,
             is_no_std: false,
             is_firmware: source.binary.is_some() && source.cfg.value("target_os") == Some("none"),
