@@ -11,7 +11,12 @@ impl Inline { const fn new() -> Self { Inline(0) } fn first(&self) -> Option<u8>
 ";
 
 /// A body with `FAULT` in it, what makes it invalid, and what makes it valid.
-const CASES: [(&str, &str, &str); 18] = [
+const CASES: [(&str, &str, &str); 19] = [
+    (
+        "let mut a = 1u8; let p = &raw mut a; FAULT; let _x = *p;",
+        "drop(Box::from_raw(p))",
+        "p.read()",
+    ),
     (
         "static mut V: FAULT = <FAULT>::new(); let r = V.first(); V = <FAULT>::new(); let _x = r.map(|first| first.clone());",
         "Vec<u8>",

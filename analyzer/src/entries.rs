@@ -32,8 +32,8 @@ struct Entry {
     is_public: bool,
     /// Whether some caller waits for its result.
     is_cut_off: bool,
-    /// Whether anything but a safe function of a library may lead to it.
-    is_unvouched: bool,
+    /// Whether it is a library's, and may run under the user's call of an `unsafe fn`.
+    relies_on_user: bool,
 }
 
 impl Entry {
@@ -88,10 +88,9 @@ impl Entries {
         self.all.get(&function).is_none_or(|entry| entry.is_public)
     }
 
-    /// Whether the running one only ever runs behind a safe function of a library.
-    pub fn is_vouched_for(&self) -> bool {
-        let running = self.all.get(&self.running);
-        running.is_some_and(|entry| !entry.is_public && !entry.is_unvouched)
+    /// Of the running one.
+    pub fn relies_on_user(&self) -> bool {
+        self.all.get(&self.running).is_some_and(|entry| entry.relies_on_user)
     }
 
     pub fn is_cut_off(&self, function: FunctionId) -> bool {
@@ -124,6 +123,7 @@ impl Analysis<'_> {
 
     pub(crate) fn add_entry(&mut self, function: FunctionId) {
         self.note_hand_out(function);
+        self.note_reliance(function);
         self.make_public(function);
     }
 
@@ -138,15 +138,21 @@ impl Analysis<'_> {
     /// A call is not followed, so the function must be analysed on its own.
     pub(crate) fn cut_off(&mut self, function: FunctionId) {
         self.note_cut_off(function);
-        if !self.recorder.publishes() {
-            return;
+        self.note_reliance(function);
+        if self.recorder.publishes()
+            && !std::mem::replace(&mut self.entries.entry(function).is_cut_off, true)
+        {
+            self.entries.waiting.insert(function);
         }
-        let is_unvouched = self.program[function].origin.is_library() && !self.is_vouched_for();
-        let entry = self.entries.entry(function);
-        let is_new = !entry.is_cut_off || is_unvouched && !entry.is_unvouched;
-        entry.is_cut_off = true;
-        entry.is_unvouched |= is_unvouched;
-        self.entries.waiting.extend(is_new.then_some(function));
+    }
+
+    fn note_reliance(&mut self, function: FunctionId) {
+        if self.recorder.publishes()
+            && self.would_rely_on_user(function)
+            && !std::mem::replace(&mut self.entries.entry(function).relies_on_user, true)
+        {
+            self.entries.waiting.insert(function);
+        }
     }
 
     pub(crate) fn hand_out_family(&mut self, family: FamilyId) {

@@ -104,7 +104,7 @@ impl Analysis<'_> {
             }
             kinds.retain(|&kind| {
                 program.environment.makes(kind)
-                    && (kind != CheckKind::Pointer || program[root].is_unsafe)
+                    && (kind != CheckKind::Pointer || program[root].trusts_caller)
             });
             kinds.sort();
             kinds.dedup();

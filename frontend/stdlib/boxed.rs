@@ -20,7 +20,8 @@ impl<T> Box<T> {
     /// The content outlives the box, so it is handed out.
     pub fn leak(this: Self) -> &mut T { crate::intrinsics::outside(this) }
     pub fn into_raw(this: Self) -> *mut T { crate::intrinsics::outside::<_, crate::ptr::NonNull<T>>(this).as_ptr() }
-    pub unsafe fn from_raw(pointer: *mut T) -> Self { Box(pointer.read()) }
+    /// The box will free the memory, so no object that gca follows may pass for it.
+    pub unsafe fn from_raw(pointer: *mut T) -> Self { Box(crate::intrinsics::outside::<_, crate::ptr::NonNull<T>>(pointer).as_ptr().read()) }
 }
 
 impl<T> FromIterator<T> for Box<[T]> { fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self { Vec::from_iter(items).into_boxed_slice() } }

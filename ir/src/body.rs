@@ -31,8 +31,10 @@ pub struct Function {
     /// Execution starts in block 0.
     pub blocks: Vec<Block>,
     pub is_derived: bool,
-    /// For a closure, whether the function around it is.
     pub is_unsafe: bool,
+    /// Whether its caller answers for its raw pointers: it is unsafe, is a closure in such a
+    /// function, or takes a dependency's value that the user's `unsafe` call has made or changed.
+    pub trusts_caller: bool,
     /// Whether it only stands for outside code's use of a generic method that has other instances.
     pub is_spare: bool,
     /// Whether it only tries the impls of a dependency that a caller might choose.
@@ -320,6 +322,7 @@ impl Function {
             blocks,
             is_derived: false,
             is_unsafe: false,
+            trusts_caller: false,
             is_spare: false,
             is_trial: false,
             is_destructor: false,

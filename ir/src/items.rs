@@ -104,6 +104,7 @@ impl<'p> Descriptions<'p> {
             defaults: _,
             pointer_bits,
             has_packed_types: _,
+            trait_entries: _,
             handlers: _,
             faulty_names: _,
             root_site: _,

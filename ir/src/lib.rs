@@ -115,6 +115,9 @@ pub struct Program {
     pub defaults: std::collections::BTreeMap<TypeId, FunctionId>,
     pub pointer_bits: u32,
     pub has_packed_types: bool,
+    /// The entry points that a trait lets any holder of a value call, without naming them. One with
+    /// no family may be for a value of any type.
+    pub trait_entries: Vec<(Option<FamilyId>, FunctionId)>,
     /// The entry points that the hardware may start at any moment.
     pub handlers: Vec<FunctionId>,
     /// The instances that were asked for and that do not exist, each with the reason.

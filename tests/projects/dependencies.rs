@@ -347,3 +347,34 @@ pub fn first(at: *const u8) -> Option<u8> { unsafe { dep::first(Some(at)) } }";
     std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
     assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:2 pointer"]);
 }
+
+#[test]
+fn nothing_in_a_dependency_vouches_for_what_the_user_has_promised() {
+    let library = "fn at(start: *const u8, offset: usize) -> u8 { unsafe { *start.add(offset) } }
+pub unsafe fn by_helper(start: *const u8, offset: usize) -> u8 { at(start, offset) }
+pub unsafe fn by_pointer(start: *const u8, offset: usize) -> u8 { [at as fn(_, _) -> _][0](start, offset) }
+struct Guard(*const u8, usize);
+impl Drop for Guard { fn drop(&mut self) { at(self.0, self.1); } }
+pub unsafe fn by_drop(start: *const u8, offset: usize) -> u8 { let _guard = Guard(start, offset); 0 }
+pub struct Reader(*const u8);
+impl Reader {
+    pub unsafe fn new(start: *const u8) -> Reader { Reader(start) }
+    pub fn get(&self, offset: usize) -> u8 { at(self.0, offset) }
+}";
+    let calls =
+        ["by_helper(&7, AT)", "by_pointer(&7, AT)", "by_drop(&7, AT)", "Reader::new(&7).get(AT)"];
+    let folder = with_dependency(2021, library, "fn main() {}");
+    for (offset, is_valid) in [("0", true), ("1", false)] {
+        let functions = calls.iter().enumerate().map(|(index, call)| {
+            format!(
+                "pub fn read{index}() -> u8 {{ unsafe {{ dep::{} }} }}\n",
+                call.replace("AT", offset)
+            )
+        });
+        std::fs::write(folder.path().join("src/lib.rs"), functions.collect::<String>()).unwrap();
+        let lines = (1..=calls.len()).filter(|_| !is_valid);
+        let expected: Vec<String> =
+            lines.map(|line| format!("src/lib.rs:{line} pointer")).collect();
+        assert_eq!(analyze(folder.path()).alarms(), expected);
+    }
+}

@@ -56,25 +56,6 @@ fn fit(
 }
 
 impl Analysis<'_> {
-    /// Whether the `unsafe` code that is running lies behind a safe function of a library.
-    pub(crate) fn is_vouched_for(&self) -> bool {
-        // The closure of an unsafe function is that function's code, whoever runs it.
-        let mut awaited_item = None;
-        for function in self.stack.frames().rev().map(|frame| &self.program[frame.function]) {
-            let is_closure = function.name != function.item;
-            // Glue is neither safe nor unsafe.
-            let is_safe = !function.is_unsafe && (function.span.is_some() || is_closure);
-            match awaited_item {
-                _ if !function.origin.is_library() => return false,
-                Some(item) if item == function.name => awaited_item = None,
-                Some(_) => {}
-                None if is_safe => return true,
-                None => awaited_item = is_closure.then_some(function.item),
-            }
-        }
-        awaited_item.is_none() && self.entries.is_vouched_for()
-    }
-
     pub(crate) fn observe_pointer(&mut self, site: Option<SiteId>, seen: Evaluation) {
         if site.is_some() || !self.is_vouched_for() {
             self.observe(site, CheckKind::Pointer, seen);

@@ -7,6 +7,7 @@ mod access;
 mod arithmetic;
 mod exposure;
 mod validity;
+mod vouching;
 
 use crate::Analysis;
 use crate::memory::*;

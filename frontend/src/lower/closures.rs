@@ -157,7 +157,7 @@ impl Lowering<'_> {
                 );
             },
         );
-        Function { is_unsafe: self.is_unsafe_function(parts.owner), ..function }
+        Function { trusts_caller: self.is_unsafe_function(parts.owner), ..function }
     }
 }
 

@@ -287,6 +287,7 @@ impl Lowering<'_> {
             function.written_for = self.site_of(id);
         }
         function.is_unsafe = self.is_unsafe_function(id);
+        function.trusts_caller = function.is_unsafe;
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);
         let mut returns_code = false;
         signature[signature.len() - 1].walk(&mut |part| {

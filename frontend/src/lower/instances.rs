@@ -336,6 +336,43 @@ impl Lowering<'_> {
         }
     }
 
+    /// The types for which a trait gives this entry point, if it belongs to one.
+    fn implementing_types(&self, entry: &Instance) -> Option<Vec<Ty>> {
+        let context = self.context;
+        match *entry {
+            Instance::Item(def, _) | Instance::Awaited(def, _) => {
+                let parent = context.defs[def].parent?;
+                match context.defs[parent].is_trait() {
+                    true => Some(Vec::new()),
+                    false => context.impl_trait(parent).map(|bound| bound.arguments),
+                }
+            }
+            Instance::Promised(..) => Some(Vec::new()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn find_trait_entries(&mut self) {
+        let defs = self.context.defs;
+        let public: FxHashSet<FunctionId> = self.program.entries.iter().copied().collect();
+        let mut families: FxHashMap<Head, Vec<FamilyId>> = FxHashMap::default();
+        self.families.iter().for_each(|(ty, &id)| families.entry(ty.head).or_default().push(id));
+        let mut found = Vec::new();
+        for (entry, &id) in self.instances.iter().filter(|(_, id)| public.contains(id)) {
+            let Some(types) = self.implementing_types(entry) else { continue };
+            let holder = types.first().map(|&ty| ty.pointee().unwrap_or(ty).head);
+            match holder.filter(|head| matches!(head, Head::Data(def) if defs.is_users(*def))) {
+                Some(head) => {
+                    let of_type = families.get(&head).into_iter().flatten();
+                    found.extend(of_type.map(|&family| (Some(family), id)));
+                }
+                None => found.push((None, id)),
+            }
+        }
+        found.sort();
+        self.program.trait_entries = found;
+    }
+
     /// A generic method of a private type has an instance for outside code that may be handed a
     /// value. If none is, the method's other instances still keep it from being uncalled.
     pub(super) fn mark_spare_instances(&mut self) {

@@ -71,10 +71,16 @@ impl Config {
                 .filter_map(|global| global.getter)
                 .filter(|getter| program.entries.contains(getter)),
         );
+        for &(family, method) in &program.trait_entries {
+            match family {
+                Some(family) => program.entries_by_family.push((family, method)),
+                None => chosen.push(method),
+            }
+        }
         program.entries = chosen;
         program.environment.skips_uncalled = true;
         assumptions.push(format!(
-            "Apart from components, interrupt handlers and what it is handed, outside code must call only {}.",
+            "Apart from components, interrupt handlers, and the functions and the trait methods of values that it is handed, outside code must call only {}.",
             listed(&analysis.entry_points)
         ));
         Ok(assumptions)
