@@ -35,6 +35,8 @@ pub struct Function {
     /// Whether its caller answers for its raw pointers: it is unsafe, is a closure in such a
     /// function, or takes a dependency's value that the user's `unsafe` call has made or changed.
     pub trusts_caller: bool,
+    /// Whether references stand for its raw pointers, as `gca.toml` says that those are valid.
+    pub has_valid_pointers: bool,
     /// Whether it only stands for outside code's use of a generic method that has other instances.
     pub is_spare: bool,
     /// Whether it only tries the impls of a dependency that a caller might choose.
@@ -323,6 +325,7 @@ impl Function {
             is_derived: false,
             is_unsafe: false,
             trusts_caller: false,
+            has_valid_pointers: false,
             is_spare: false,
             is_trial: false,
             is_destructor: false,

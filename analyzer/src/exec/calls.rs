@@ -172,6 +172,7 @@ impl<'p> Analysis<'p> {
         let is_followed =
             || self.recorder.is_apart || self.memos.only_for_fixpoints.contains(&call);
         self.memos.calls.contains(&call)
+            && !self.program[call.1].has_valid_pointers
             && !(self.recorder.judges() && is_followed())
             && !self.stack.at_compile_time()
             && self.stack.frames().all(|frame| !self.program[frame.function].origin.is_library())
@@ -312,6 +313,10 @@ impl<'p> Analysis<'p> {
         if self.stack.at_compile_time() {
             self.add_entry(function);
             return self.call_outside(call, state, arguments, ty, Maker::Safe);
+        }
+        // Its own analysis takes its pointers to be apart, as only outside code has promised.
+        if self.program[function].has_valid_pointers {
+            self.observe(call.site, CheckKind::Pointer, Evaluation::UNKNOWN);
         }
         self.cut_off(function);
         self.contribute(

@@ -221,14 +221,17 @@ impl Lowering<'_> {
         )
     }
 
+    fn has_valid_pointers(&self, id: DefId) -> bool {
+        let context = self.context;
+        let mut names = context.options.valid_pointers.iter();
+        context.defs.is_users(id) && names.any(|name| super::instances::is_named(context, id, name))
+    }
+
     /// Where `gca.toml` says that a function's raw pointers are valid, they are references.
     pub(super) fn signature_of(&mut self, id: DefId, arguments: &[Ty]) -> Ty {
         let context = self.context;
         let declared = self.normalize(context.signature(id).substitute(arguments));
-        let mut names = context.options.valid_pointers.iter();
-        if !names
-            .any(|name| context.defs.is_users(id) && super::instances::is_named(context, id, name))
-        {
+        if !self.has_valid_pointers(id) {
             return declared;
         }
         let mut parts = declared.arguments.to_vec();
@@ -288,6 +291,7 @@ impl Lowering<'_> {
         }
         function.is_unsafe = self.is_unsafe_function(id);
         function.trusts_caller = function.is_unsafe;
+        function.has_valid_pointers = self.has_valid_pointers(id);
         function.site = self.site_of(id).filter(|_| origin == Origin::Source);
         let mut returns_code = false;
         signature[signature.len() - 1].walk(&mut |part| {

@@ -18,6 +18,10 @@ pub struct Generics {
     named: Vec<(DefId, Vec<Ty>)>,
     /// Each entry point that has been instantiated for a struct's instance.
     instantiated: FxHashSet<(DefId, Ty)>,
+    /// The exported methods of traits for the named structs and enums.
+    trait_methods: BTreeSet<DefId>,
+    /// Each of those that has been instantiated for an instance that is not named.
+    held: FxHashSet<(DefId, Ty)>,
     /// The instances that can have an invariant of their own, with their structs.
     separable: Vec<(DefId, Ty)>,
 }
@@ -240,6 +244,48 @@ impl Lowering<'_> {
             false => arguments_for(context, id, Ty::new(Head::Data(*def), arguments)),
         };
         named.filter_map(arguments).collect()
+    }
+
+    pub(super) fn note_exported_method(&mut self, id: DefId) {
+        let context = self.context;
+        let is_of_trait =
+            context.defs[id].parent.and_then(|owner| context.impl_trait(owner)).is_some();
+        let is_named =
+            |ty: Ty| self.generics.named.iter().any(|(def, _)| ty.head == Head::Data(*def));
+        if !self.generics.named.is_empty()
+            && is_of_trait
+            && self_type(context, id).is_some_and(is_named)
+        {
+            self.generics.trait_methods.insert(id);
+        }
+    }
+
+    /// The code may hand out an instance that is not named, as behind `impl Trait`. Outside code
+    /// then uses it through its traits.
+    pub(super) fn instantiate_for_holders(&mut self) {
+        let context = self.context;
+        let is_named = |ty: Ty| {
+            let mut named = self.generics.named.iter();
+            named.any(|(def, arguments)| Ty::new(Head::Data(*def), arguments) == ty)
+        };
+        let mut wanted: Vec<(TypeId, DefId, Ty)> = Vec::new();
+        for &method in &self.generics.trait_methods {
+            let head = self_type(context, method).map(|ty| ty.head);
+            let others =
+                self.types.iter().filter(|&(&ty, _)| Some(ty.head) == head && !is_named(ty));
+            wanted.extend(others.map(|(&ty, &id)| (id, method, ty)));
+        }
+        wanted.sort_by_key(|&(id, method, _)| (id, method));
+        for (_, method, ty) in wanted {
+            if let Head::Data(def) = ty.head
+                && self.generics.held.insert((method, ty))
+                && let Some(arguments) = arguments_for(context, method, ty)
+            {
+                let function = self.function(entry_instance(context, method, arguments));
+                let family = self.family(context.type_of(def));
+                self.program.entries_by_family.push((family, function));
+            }
+        }
     }
 
     /// A witness must spell out the instance, as rustc might infer another.

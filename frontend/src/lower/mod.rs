@@ -170,6 +170,7 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
         lowering.add_background_entries(&exports);
         lowering.drain();
         lowering.instantiate_methods();
+        lowering.instantiate_for_holders();
         lowering.drain();
         if before == progress(&waiting, &lowering) {
             break;
@@ -290,6 +291,7 @@ impl<'a> Lowering<'a> {
         let mut functions = match def.kind {
             _ if access == Access::Inside => return false,
             DefKind::Function(_) => {
+                self.note_exported_method(id);
                 let mut functions = Vec::new();
                 for arguments in self.exported_arguments(id) {
                     let function = self.function(entry_instance(context, id, arguments.clone()));

@@ -1,4 +1,4 @@
-// Outside code uses `Limiter<u8>` only, and passes a valid pointer to one function.
+// Outside code uses `Limiter<u8>` and `Ring<4>` only, and passes valid pointers to two functions.
 
 pub struct Limiter<T> {
     level: T,
@@ -36,4 +36,30 @@ pub unsafe extern "C" fn promised(state: *mut State) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn not_promised(state: *mut State) {
     unsafe { (*state).count = 0 } //~ unproven pointer
+}
+
+pub struct Ring<const N: usize>([u8; N]);
+
+impl<const N: usize> Iterator for Ring<N> {
+    type Item = u8;
+    // witness: short_ring().next()
+    fn next(&mut self) -> Option<u8> {
+        Some(self.0[3]) //~ unproven out-of-bounds
+    }
+}
+
+pub fn long_ring() -> Ring<4> {
+    Ring([0; 4])
+}
+
+pub fn short_ring() -> impl Iterator<Item = u8> {
+    Ring([0; 2])
+}
+
+// Only outside code has promised that the two are apart.
+pub unsafe fn twice(first: *mut u8, second: *mut u8, again: bool) -> u8 {
+    if again {
+        return unsafe { twice(first, first, *second > 0) }; //~ unproven pointer
+    }
+    0
 }
