@@ -357,12 +357,23 @@ struct Guard(*const u8, usize);
 impl Drop for Guard { fn drop(&mut self) { at(self.0, self.1); } }
 pub unsafe fn by_drop(start: *const u8, offset: usize) -> u8 { let _guard = Guard(start, offset); 0 }
 pub struct Reader(*const u8);
+pub struct Wrapper(pub Reader);
+pub fn unwrapped(wrapper: Wrapper, offset: usize) -> u8 { at(wrapper.0.0, offset) }
+pub fn later(read: impl Fn(&Reader, usize) -> u8, all: &[Reader; 1], offset: usize) -> u8 { read(&all[0], offset) }
+impl Iterator for Reader { type Item = u8; fn next(&mut self) -> Option<u8> { Some(at(self.0, 0)) } }
 impl Reader {
     pub unsafe fn new(start: *const u8) -> Reader { Reader(start) }
     pub fn get(&self, offset: usize) -> u8 { at(self.0, offset) }
 }";
-    let calls =
-        ["by_helper(&7, AT)", "by_pointer(&7, AT)", "by_drop(&7, AT)", "Reader::new(&7).get(AT)"];
+    let calls = [
+        "by_helper(&7, AT)",
+        "by_pointer(&7, AT)",
+        "by_drop(&7, AT)",
+        "Reader::new(&7).get(AT)",
+        "unwrapped(dep::Wrapper(dep::Reader::new(&7)), AT)",
+        "later(dep::Reader::get, &[dep::Reader::new(&7)], AT)",
+        "Reader::new(core::ptr::from_ref(&7u8).wrapping_add(AT)).take(1).fold(0, u8::max)",
+    ];
     let folder = with_dependency(2021, library, "fn main() {}");
     for (offset, is_valid) in [("0", true), ("1", false)] {
         let functions = calls.iter().enumerate().map(|(index, call)| {

@@ -14,6 +14,11 @@ fn is_closure(function: &Function) -> bool {
     function.name != function.item
 }
 
+/// Whether it is safe, and takes what the user's `unsafe` call has made. Nobody can vouch for that.
+fn takes_entrusted_value(function: &Function) -> bool {
+    function.trusts_caller && !function.is_unsafe && !is_closure(function)
+}
+
 /// Glue is neither safe nor unsafe.
 fn is_written(function: &Function) -> bool {
     function.span.is_some() || is_closure(function)
@@ -43,7 +48,9 @@ impl<'p> Analysis<'p> {
                     || crate_of(function).is_some() && crate_of(function) == crate_of(innermost)
             };
             let way_in = callers.iter().position(is_of_its_crate).unwrap_or(callers.len() - 1);
-            if way_in == 0 && is_apart && self.entries.relies_on_user() {
+            if way_in == 0 && is_apart && self.entries.relies_on_user()
+                || callers[way_in..].iter().any(|function| takes_entrusted_value(function))
+            {
                 return false;
             }
             let entered = callers[way_in];
@@ -55,6 +62,11 @@ impl<'p> Analysis<'p> {
                 return false;
             }
             callers = &callers[..way_in];
+            // The standard library only passes on what it is given, as `fold` does its iterator.
+            if crate_of(entered).is_some() {
+                let caller = callers.iter().rposition(|function| crate_of(function).is_some());
+                callers = &callers[..caller.map_or(0, |position| position + 1)];
+            }
         }
         is_apart && !self.entries.is_public(self.entries.running) && !self.entries.relies_on_user()
     }
@@ -63,6 +75,9 @@ impl<'p> Analysis<'p> {
     pub(crate) fn would_rely_on_user(&self, function: FunctionId) -> bool {
         let function = &self.program[function];
         let (running, is_apart) = self.running_libraries();
+        if running.iter().any(|function| takes_entrusted_value(function)) {
+            return function.origin.is_library();
+        }
         let mut of_dependencies =
             running.into_iter().chain([function]).filter(|frame| crate_of(frame).is_some());
 
