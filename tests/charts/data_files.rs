@@ -72,13 +72,13 @@ fn no_value_is_guessed() {
         ("p = 1;\np = lookup(3);", "data.m:2:5: gca cannot evaluate `lookup`"),
         (
             "p = 1;\nif q > 0\n  p = 2;\nend",
-            "data.m:3:3: gca does not run an assignment under `if`",
+            "data.m:3:3: gca does not run an assignment under `for`",
         ),
         (
             "p = 1;\nif q > 0\nelse p = 2;\nend",
-            "data.m:3:1: gca does not run an assignment under `if`",
+            "data.m:3:1: gca does not run an assignment under `for`",
         ),
-        ("p = 1;\nfor p = 1:3\nend", "data.m:2:1: gca does not run an assignment under `if`"),
+        ("p = 1;\nfor p = 1:3\nend", "data.m:2:1: gca does not run an assignment under `for`"),
         (
             "p = Simulink.Parameter(1);\nq = p;\nq.Value = 2;",
             "data.m:3:1: this changes an object that has two names",
@@ -96,5 +96,27 @@ fn no_value_is_guessed() {
             2,
             message,
         );
+    }
+}
+
+#[test]
+fn an_if_that_can_be_decided_is_followed() {
+    for (script, value) in [
+        ("p = 1;\nif 0\n  calibrate(3); p = 2;\n  for k = 1:2, p = k; end\nend", "1"),
+        ("q = 2;\nif q == 1, p = 1; elseif q == 2, p = 2; else, p = 3; end", "2"),
+        (
+            "q = 5;\nif (q < 0)\n p = 1;\nelse if q > 9\n p = 2;\nelse\n p = 3;\nend\nend\np = p + 1;",
+            "4",
+        ),
+        (
+            "p = 1;\nif true\n  if unknown, q = 1; else, q = 2; end\n  p = 6;\n  return\nend\np = 7;",
+            "6",
+        ),
+    ] {
+        let text = chart(" parameter p\n state A\n  en: disp(p)");
+        let folder = project(&[("test.chart", &text), ("data.m", script)]);
+        let run =
+            gca(folder.path(), &["model", "run", "test.chart", "--data", "data.m", "--steps", "0"]);
+        assert_eq!(run.stdout.trim(), value, "{script}\n{}", run.stderr);
     }
 }

@@ -12,7 +12,7 @@ use std::path::Path;
 const HARMLESS: &str = "addpath axis bdclose beep bode cd clc clf close close_system dbstop diary \
     disp display drawnow echo figure format fprintf grid hold legend load_system mesh mkdir more \
     msgbox open open_system pause plot pwd rehash rmpath save savepath semilogx sprintf stairs \
-    subplot surf tic title toc warning who whos xlabel xlim ylabel ylim zlabel";
+    subplot surf tic title toc warning who whos linkaxes xlabel xlim xticks ylabel ylim yticks zlabel";
 
 /// By these a function can change the workspace of its caller.
 const REACHING_OUT: [&str; 4] = ["assignin", "evalin", "cellToObject", "defineIntEnumType"];

@@ -1,6 +1,7 @@
 //! Reads a MATLAB script or class that fills the workspace. It runs no MATLAB, and guesses no
 //! value.
 
+mod branches;
 mod commands;
 
 use super::matlab::Evaluator;
@@ -12,7 +13,7 @@ use crate::value::Value;
 use gca_base::Error;
 
 const OPENERS: [&str; 6] = ["if", "for", "while", "switch", "try", "function"];
-const CONDITIONAL: &str = "gca does not run an assignment under `if`, `for` or the like";
+const CONDITIONAL: &str = "gca does not run an assignment under `for` or the like, or under an `if` that it cannot decide";
 const MOST_OBJECTS: usize = 100_000;
 
 enum Step {
@@ -23,8 +24,10 @@ enum Step {
 struct Script<'a> {
     cursor: Cursor,
     workspace: &'a mut Workspace,
-    /// How many `if`, `for` and the like are open.
+    /// How many `for` and the like are open, with each `if` that may or may not be taken.
     blocks: usize,
+    /// How many branches are open that are surely taken.
+    known_branches: usize,
     /// Pairs of variables that name one handle object.
     aliases: Vec<[String; 2]>,
     /// What `assignin` and its like have defined.
@@ -98,6 +101,7 @@ impl<'a> Script<'a> {
             cursor,
             workspace,
             blocks: 0,
+            known_branches: 0,
             aliases: Vec::new(),
             handed_out: Vec::new(),
             depth,
@@ -115,6 +119,9 @@ impl<'a> Script<'a> {
             self.cursor.skip(&["\n", ";", ","]);
             if self.cursor.is_done() || self.cursor.peek(0) == "return" && self.blocks == 0 {
                 return Ok(());
+            }
+            if self.follow_branch() {
+                continue;
             }
             let position = self.cursor.position;
             match self.statement() {
