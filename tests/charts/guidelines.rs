@@ -68,7 +68,9 @@ fn each_guideline_tells_a_breach_from_its_mend() {
             format!("{function} state A\n  -> A [f() > 0]"),
             format!("{function} state A\n  du: t = f();\n  -> A [t > 0]"),
         ),
-        ("db_0132", 1, flow("[p] {t = 1;}"), flow("[p]")),
+        ("db_0132", 1, flow("[p] {t = 1;}\n   -> end"), flow("[p]\n   -> end {t = 1;}")),
+        ("db_0132", 1, flow("[p]"), flow("[p]\n   -> end")),
+        ("db_0132", 1, flow("/ t = 1;"), flow("{t = 1;}")),
     ] {
         let bad = check(&bad);
         let good = check(&good);
@@ -249,4 +251,36 @@ fn the_solver_decides_wide_integers_as_the_chart_computes_them() {
     assert_eq!(findings(&check(guards)), [""; 0]);
     // The sum now wraps round.
     assert_eq!(findings(&check(&format!(" saturate off\n{guards}"))), ["ge_s_03 violated"]);
+}
+
+#[test]
+fn a_flow_chart_has_its_conditions_across_and_its_actions_down() {
+    let findings_with = |label: &str, [x, y]: [u32; 2]| {
+        let link = |id: u32, label: &str, source: u32, target: u32, [x, y]: [u32; 2]| {
+            format!(
+                "transition {{\nid {id}\nlabelString \"{label}\"\nlinkNode [2 0 0]\nmidPoint [1 1]\n\
+                 src {{\nid {source}\nintersection [0 0 0 0 10 10]\n}}\n\
+                 dst {{\nid {target}\nintersection [0 0 0 0 {x} {y}]\n}}\n}}\n"
+            )
+        };
+        let junction = |id: u32| format!("junction {{\nid {id}\nlinkNode [2 0 0]\n}}\n");
+        let is_condition = label.starts_with('[');
+        let parts = [
+            junction(3),
+            junction(4),
+            link(5, "", 0, 3, [10, 10]),
+            link(6, label, 3, 4, [x, y]),
+            if is_condition { link(7, "", 3, 4, [10, 90]) } else { String::new() },
+        ];
+        let saved = format!(
+            "Model {{\nName \"flow\"\n}}\nStateflow {{\nmachine {{\nid 1\n}}\n\
+             chart {{\nid 2\nname \"Flow\"\nmachine 1\n}}\n{}}}\n",
+            parts.concat()
+        );
+        let run = gca(project(&[("flow.mdl", &saved)]).path(), &["model", "check", "flow.mdl"]);
+        findings(&run).iter().filter(|finding| finding.starts_with("db_0132")).count()
+    };
+    let action = "{printf(\\\"a\\\");}";
+    assert_eq!([findings_with("[1 > 0]", [90, 12]), findings_with("[1 > 0]", [90, 50])], [0, 1]);
+    assert_eq!([findings_with(action, [12, 90]), findings_with(action, [90, 10])], [0, 1]);
 }

@@ -1,6 +1,7 @@
 //! The modelling guidelines.
 
 mod abstraction;
+mod flow_charts;
 mod interface;
 mod operations;
 mod overlap;
@@ -36,7 +37,7 @@ const RULES: [Rule; 11] = [
     operations::NO_BITWISE_LOGIC,
     purpose::ONE_PURPOSE,
     operations::NO_COMPARED_CALL,
-    structure::CONDITION_OR_ACTION,
+    flow_charts::TRANSITIONS_IN_FLOW_CHARTS,
     interface::MATCHING_TYPES,
 ];
 

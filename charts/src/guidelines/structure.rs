@@ -1,7 +1,7 @@
 //! Guidelines on what a chart is drawn with.
 
 use super::{Checker, Priority, Rule, Standing};
-use crate::chart::{Chart, End, NodeId, Owner};
+use crate::chart::{Chart, End, NodeId};
 
 pub const NO_EVENTS: Rule = Rule {
     id: "ge_s_01",
@@ -21,16 +21,6 @@ pub const JUNCTIONS_IN_FUNCTIONS: Rule = Rule {
     rationale: "Backtracking does not undo assignments.",
     is_decidable: true,
     check: junctions,
-};
-
-pub const CONDITION_OR_ACTION: Rule = Rule {
-    id: "db_0132",
-    title: "A transition of a flow chart has a condition or an action, not both",
-    priority: Priority::Mandatory,
-    scope: "flow charts",
-    rationale: "The branches of a flow then show apart from its effects.",
-    is_decidable: true,
-    check: flow_charts,
 };
 
 fn is_in_function(chart: &Chart, node: NodeId) -> bool {
@@ -65,30 +55,6 @@ fn junctions(checker: &mut Checker<'_>) {
                 &name,
                 &junction.place,
                 format!("the junction `{name}` stands in no function"),
-            );
-        }
-    }
-}
-
-fn flow_charts(checker: &mut Checker<'_>) {
-    let chart = checker.chart;
-    let is_connective = |end: &End| {
-        matches!(
-            *end,
-            End::Junction(junction) if !chart.junctions[junction].is_history
-        )
-    };
-    for (index, transition) in chart.transitions.iter().enumerate() {
-        let has_action =
-            !transition.condition_action.is_empty() || !transition.transition_action.is_empty();
-        if transition.guard.is_some()
-            && has_action
-            && transition.source.iter().chain([&transition.target]).any(is_connective)
-        {
-            checker.violation(
-                Owner::Transition(index),
-                &transition.label.place,
-                "this transition has a condition and an action".to_owned(),
             );
         }
     }
