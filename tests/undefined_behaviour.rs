@@ -11,7 +11,10 @@ impl Inline { const fn new() -> Self { Inline(0) } fn first(&self) -> Option<u8>
 ";
 
 /// A body with `FAULT` in it, what makes it invalid, and what makes it valid.
-const CASES: [(&str, &str, &str); 19] = [
+const CASES: [(&str, &str, &str); 22] = [
+    ("let _x: (u8, FAULT) = zeroed();", "core::num::NonZeroU8", "core::num::Wrapping<u8>"),
+    ("let _x: [FAULT; 2] = zeroed();", "NonNull<u8>", "*mut u8"),
+    ("let _x: FAULT = transmute(bytes[0]);", "core::num::NonZeroU8", "core::num::Wrapping<u8>"),
     (
         "let mut a = 1u8; let p = &raw mut a; FAULT; let _x = *p;",
         "drop(Box::from_raw(p))",

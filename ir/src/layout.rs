@@ -161,7 +161,7 @@ impl Program {
         let is_all = filled.next().is_none() && record.repr.align.is_none();
         let starts = is_all || may_be_part && record.repr.order == FieldOrder::C;
         let is_open = matches!(record.form, Form::Fields | Form::MaybeUninit);
-        (starts && is_open).then_some((index, field.ty))
+        (starts && is_open && !record.is_restricted).then_some((index, field.ty))
     }
 
     /// The structs around the `wanted` value at the start of one that is `held`, each with its field.
@@ -190,6 +190,7 @@ impl Program {
                 let sizes = record.fields.iter().map(|field| self.layout(field.ty).exact_size());
                 let size = self.layout(ty).exact_size();
                 size.is_some()
+                    && !record.is_restricted
                     && size == sizes.sum()
                     && record.fields.iter().all(|field| self.is_plain_data(field.ty))
             }

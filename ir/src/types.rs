@@ -124,6 +124,9 @@ pub struct Record {
     /// Whether it is a type of the stand-in, such as `Vec` or `Cell`, that stands for its one
     /// field.
     pub is_wrapper: bool,
+    /// Whether it is a type of the stand-in, such as `NonZero`, that forbids some values of its
+    /// field.
+    pub is_restricted: bool,
     /// Shared by the instances of one struct whose private fields have one invariant.
     pub family: Option<FamilyId>,
     pub fields: Vec<Field>,

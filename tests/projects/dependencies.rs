@@ -363,15 +363,15 @@ pub fn later(read: impl Fn(&Reader, usize) -> u8, all: &[Reader; 1], offset: usi
 impl Iterator for Reader { type Item = u8; fn next(&mut self) -> Option<u8> { Some(at(self.0, 0)) } }
 impl Reader {
     pub unsafe fn new(start: *const u8) -> Reader { Reader(start) }
-    pub fn get(&self, offset: usize) -> u8 { at(self.0, offset) }
+    pub fn byte(&self, offset: usize) -> u8 { at(self.0, offset) }
 }";
     let calls = [
         "by_helper(&7, AT)",
         "by_pointer(&7, AT)",
         "by_drop(&7, AT)",
-        "Reader::new(&7).get(AT)",
+        "Reader::new(&7).byte(AT)",
         "unwrapped(dep::Wrapper(dep::Reader::new(&7)), AT)",
-        "later(dep::Reader::get, &[dep::Reader::new(&7)], AT)",
+        "later(dep::Reader::byte, &[dep::Reader::new(&7)], AT)",
         "Reader::new(core::ptr::from_ref(&7u8).wrapping_add(AT)).take(1).fold(0, u8::max)",
     ];
     let folder = with_dependency(2021, library, "fn main() {}");
@@ -388,4 +388,31 @@ impl Reader {
             lines.map(|line| format!("src/lib.rs:{line} pointer")).collect();
         assert_eq!(analyze(folder.path()).alarms(), expected);
     }
+}
+
+#[test]
+fn a_function_that_believes_the_users_unsafe_code_is_checked() {
+    let library = "use core::mem::MaybeUninit;
+pub unsafe trait Plain: Copy {}
+pub fn from_byte<T: Plain>(byte: &u8) -> T { unsafe { *(byte as *const u8 as *const T) } }
+pub struct Slot(MaybeUninit<u8>);
+impl Slot {
+    pub fn new() -> Slot { Slot(MaybeUninit::new(1)) }
+    pub fn raw(&mut self) -> *mut MaybeUninit<u8> { &mut self.0 }
+    pub fn get(&self) -> u8 { unsafe { self.0.assume_init() } }
+}";
+    let alarms = |field: &str, content: &str| {
+        let code = format!(
+            "#[derive(Clone, Copy)] #[repr(C)] pub struct Frame(pub {field});
+unsafe impl dep::Plain for Frame {{}}
+pub fn frame(byte: u8) -> Frame {{ dep::from_byte(&byte) }}
+pub fn slot() -> u8 {{ let mut slot = dep::Slot::new(); unsafe {{ *slot.raw() = core::mem::MaybeUninit::{content} }};
+slot.get() }}"
+        );
+        let folder = with_dependency(2021, library, "fn main() {}");
+        std::fs::write(folder.path().join("src/lib.rs"), code).unwrap();
+        analyze(folder.path()).alarms()
+    };
+    assert_eq!(alarms("u8", "new(2)"), [""; 0]);
+    assert_eq!(alarms("bool", "uninit()"), ["src/lib.rs:3 pointer", "src/lib.rs:5 pointer"]);
 }

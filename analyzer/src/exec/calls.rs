@@ -172,8 +172,7 @@ impl<'p> Analysis<'p> {
         let is_followed =
             || self.recorder.is_apart || self.memos.only_for_fixpoints.contains(&call);
         self.memos.calls.contains(&call)
-            && !self.program[call.1].has_valid_pointers
-            && !(self.recorder.judges() && is_followed())
+            && !(self.program[call.1].has_valid_pointers || self.recorder.judges() && is_followed())
             && !self.stack.at_compile_time()
             && self.stack.frames().all(|frame| !self.program[frame.function].origin.is_library())
     }

@@ -168,6 +168,7 @@ impl Analysis<'_> {
             }
             Type::Record(record)
                 if record.form != Form::Heap
+                    && !record.is_restricted
                     && record.repr.order != gca_ir::FieldOrder::Unknown =>
             {
                 Value::Record(

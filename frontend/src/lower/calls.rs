@@ -295,7 +295,7 @@ impl Builder<'_, '_> {
     ) -> Value {
         let signature = self.lowering.signature_of(item, &generic);
         if self.origin == Origin::Source {
-            self.lowering.note_unsafe_call(item);
+            self.lowering.note_call_of(item);
         }
         let function = self.lowering.function(Instance::Item(item, generic));
         self.call_as_declared(

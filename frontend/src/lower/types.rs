@@ -310,6 +310,7 @@ impl Lowering<'_> {
         let mut record = self.named_record(def, ty.arguments);
         record.site = self.site_of(def);
         record.is_wrapper = record.site.is_none() && record.fields.len() == 1;
+        record.is_restricted = matches!(context.core_name(def), "NonZero" | "NonNull" | "CStr");
         record.form = match context.core_name(def) {
             "Box" | "Vec" => Form::Heap,
             "MaybeUninit" => Form::MaybeUninit,
