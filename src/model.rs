@@ -5,6 +5,7 @@ use crate::output::{Destinations, Output, Plan};
 use gca_base::writing::Content;
 use gca_base::{Error, printable};
 use gca_evidence::Report;
+use gca_evidence::coverage::Metric;
 use gca_verify::cover::thresholds;
 use gca_verify::models::{self, Subject, runs};
 use std::path::{Path, PathBuf};
@@ -74,6 +75,12 @@ pub struct Runs {
         value_parser = thresholds::parse_for_model
     )]
     fail_under: Vec<thresholds::Threshold>,
+    /// Also ask that each comparison meets its boundary from both sides
+    #[arg(long)]
+    boundary: bool,
+    /// Also ask that each integer operation both saturates and fits
+    #[arg(long)]
+    saturation: bool,
     /// The form of MC/DC
     #[arg(long, default_value = "masking")]
     mcdc: flags::Mcdc,
@@ -209,7 +216,13 @@ fn record_paths(record: &Path, names: &[&str]) -> Vec<PathBuf> {
 
 /// Standard output is either what the charts print, or the coverage.
 fn simulate(arguments: &Runs, is_printing: bool) -> Result<bool, Error> {
+    let switches =
+        [(Metric::Boundary, arguments.boundary), (Metric::Saturation, arguments.saturation)];
+    let is_wanted = |&(metric, is_on): &(Metric, bool)| {
+        is_on || arguments.fail_under.iter().any(|threshold| threshold.metric() == Some(metric))
+    };
     let request = runs::Request {
+        of_operations: switches.into_iter().filter(is_wanted).map(|(metric, _)| metric).collect(),
         steps: arguments.steps,
         vectors: arguments.vectors.clone(),
         records: arguments.record.is_some(),

@@ -1,6 +1,6 @@
 //! Parsed labels, with every name resolved. Both action languages come to this form.
 
-use crate::chart::{DataId, DecisionId, EventId, NodeId};
+use crate::chart::{DataId, DecisionId, EventId, MessageId, NodeId};
 use crate::place::Snippet;
 use crate::types::Type;
 use crate::value::Value;
@@ -39,6 +39,7 @@ pub enum Kind {
     Changed(Change, usize, Option<Box<Expr>>),
     /// An index into `Chart::durations`.
     Duration(usize),
+    Message(Handling, MessageId),
     /// The seconds since the first step.
     SimulationTime,
     /// A local of the translation. No label has one.
@@ -166,6 +167,17 @@ pub enum Comparison {
     AtLeast,
 }
 
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Handling {
+    Send,
+    /// Takes one from the queue, unless one is valid. Tells whether one is valid then.
+    Receive,
+    Discard,
+    IsValid,
+    /// Of the queue.
+    Length,
+}
+
 /// What a temporal operator counts.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Base {
@@ -284,6 +296,7 @@ impl Expr {
             matches!(
                 part.kind,
                 Kind::Call(..)
+                    | Kind::Message(Handling::Send | Handling::Receive | Handling::Discard, _)
                     | Kind::BuiltIn("rand" | "randi" | "unidrnd" | "fprintf" | "disp", _)
             )
         })

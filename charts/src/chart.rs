@@ -13,6 +13,7 @@ pub type TransitionId = usize;
 pub type DataId = usize;
 pub type EventId = usize;
 pub type DecisionId = usize;
+pub type MessageId = usize;
 
 /// The node that is the chart itself.
 pub const TOP: NodeId = 0;
@@ -31,6 +32,8 @@ pub struct Chart {
     pub saturates: bool,
     pub executes_at_initialization: bool,
     pub initializes_outputs: bool,
+    /// Whether all active states act, by their `during`, before any transition is tried.
+    pub is_moore: bool,
     /// In seconds.
     pub period: Option<f64>,
     /// Where the period comes from, or why there is none.
@@ -44,6 +47,7 @@ pub struct Chart {
     pub transitions: Vec<Transition>,
     pub data: Vec<Data>,
     pub events: Vec<Event>,
+    pub messages: Vec<Message>,
     pub decisions: Vec<Decision>,
     /// The operands of `hasChanged` and its kin.
     pub watched: Vec<Expr>,
@@ -176,6 +180,17 @@ pub struct Data {
     pub range: [Option<f64>; 2],
     /// Whether it is a data store. As an output, it is then never initialised anew.
     pub is_store: bool,
+    /// For what a message carries, how many its queue can hold.
+    pub queue_length: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Message {
+    /// What is sent next, or what the valid message has brought.
+    pub data: DataId,
+    /// The input or output that tells whether one passes in this step.
+    pub flag: Option<DataId>,
+    pub capacity: usize,
 }
 
 /// What the model around the chart gives an input or a parameter.
@@ -320,6 +335,7 @@ impl Data {
             supply: Default::default(),
             range: [None; 2],
             is_store: false,
+            queue_length: None,
         }
     }
 
@@ -339,6 +355,8 @@ impl Chart {
             saturates: true,
             executes_at_initialization: false,
             initializes_outputs: false,
+            is_moore: false,
+            messages: Vec::new(),
             period: None,
             period_source: String::new(),
             assumptions: Vec::new(),
@@ -400,6 +418,13 @@ impl Chart {
 
     pub fn ports(&self, scope: Scope) -> impl Iterator<Item = DataId> {
         (0..self.data.len()).filter(move |&data| self.data[data].scope == scope)
+    }
+
+    /// The input or the output messages, each with its flag.
+    pub fn message_ports(&self, scope: Scope) -> impl Iterator<Item = (MessageId, DataId)> {
+        let flags = self.messages.iter().map(|message| message.flag).enumerate();
+        let ports = flags.filter_map(|(message, flag)| Some((message, flag?)));
+        ports.filter(move |&(_, flag)| self.data[flag].scope == scope)
     }
 
     /// The input or output event that this data carries.
@@ -466,6 +491,14 @@ impl Chart {
             Language::Matlab
         } else {
             self.language
+        }
+    }
+
+    /// Among the elements that coverage lists: nodes, then junctions, then transitions.
+    pub fn position_of(&self, owner: Owner) -> usize {
+        match owner {
+            Owner::Node(node) => node,
+            Owner::Transition(transition) => self.nodes.len() + self.junctions.len() + transition,
         }
     }
 

@@ -125,7 +125,10 @@ impl Decision {
                 .map(|hits| hits.map(|hits| (Metric::Condition, hits.status)));
             values.into_iter().flatten().chain([(Metric::Mcdc, hits.mcdc.status)])
         };
-        (self.outcomes.iter().map(|outcome| (Metric::Decision, outcome.hits.status)))
+        let of_operation =
+            Metric::OF_OPERATIONS.into_iter().find(|metric| metric.name() == self.kind);
+        let metric = of_operation.unwrap_or(Metric::Decision);
+        (self.outcomes.iter().map(move |outcome| (metric, outcome.hits.status)))
             .chain(self.conditions.iter().flat_map(of_condition))
     }
 }

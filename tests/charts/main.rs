@@ -5,6 +5,9 @@ mod data_files;
 mod dead_logic;
 mod guidelines;
 mod inheritance;
+mod messages;
+mod moore;
+mod operations;
 mod projects;
 mod samples;
 mod saved_models;
@@ -48,6 +51,15 @@ fn recorded(files: &[(&str, &str)], flags: &[&str]) -> (Run, Vec<String>) {
     let rows = std::fs::read_to_string(folder.path().join("out.csv"))
         .unwrap_or_else(|_| panic!("{}", run.stderr));
     (run, rows.lines().map(str::to_owned).collect())
+}
+
+/// Takes the chart through its own translation, generated tests and the gate.
+#[track_caller]
+fn assert_passes_the_gate(body: &str) {
+    let folder = project(&[("test.chart", &chart(body))]);
+    for line in ["init .", "model translate . --out lib.rs", "testgen .", "gate ."] {
+        assert_says(&gca(folder.path(), &line.split(' ').collect::<Vec<_>>()), 0, "");
+    }
 }
 
 fn with_vector(text: &str, vector: &str) -> (Run, Vec<String>) {

@@ -66,7 +66,11 @@ fn a_chart_is_taken_by_its_path_from_each_layout() {
             0,
             "Logic/Counter\n    chart, states: 2, transitions: 3, inputs: 1, outputs: 0",
         );
-        assert_says(&list, 0, "chart `Mail`, message `M`: gca does not support messages");
+        assert_says(
+            &list,
+            0,
+            "chart `Mail`, message `M`: gca does not support messages that are saved in",
+        );
         assert_says(
             &on(name, &bytes, &["run", "--chart", "Plant", "--steps", "1"]),
             2,

@@ -105,10 +105,7 @@ fn events_durations_and_helpers_pass_the_gate_with_generated_tests() {
    -> Busy after(2, Ping) {count = count + 1;}
   state Busy
    -> Idle after(2, tick) {send(Done);}";
-    let folder = project(&[("test.chart", &chart(body))]);
-    for line in ["init .", "model translate . --out lib.rs", "testgen .", "gate ."] {
-        assert_says(&gca(folder.path(), &line.split(' ').collect::<Vec<_>>()), 0, "");
-    }
+    crate::assert_passes_the_gate(body);
 }
 
 #[test]

@@ -20,6 +20,7 @@ pub struct Arithmetic {
     pub saturates: bool,
     /// Set when a result wraps round.
     pub has_wrapped: bool,
+    pub has_saturated: bool,
 }
 
 type Outcome = Result<Value, Error>;
@@ -41,11 +42,12 @@ fn wrapped(number: i128, int: IntType) -> i128 {
 
 impl Arithmetic {
     pub fn matlab() -> Self {
-        Arithmetic { is_matlab: true, saturates: true, has_wrapped: false }
+        Arithmetic { is_matlab: true, saturates: true, has_wrapped: false, has_saturated: false }
     }
 
     fn fit(&mut self, number: i128, int: IntType) -> Value {
         self.has_wrapped |= !self.saturates && !int.holds(number);
+        self.has_saturated |= self.saturates && !int.holds(number);
         Value::Int(
             if self.saturates {
                 number.clamp(int.least(), int.most())

@@ -2,6 +2,7 @@
 
 mod conditions;
 mod exits;
+mod operations;
 mod targets;
 
 pub(crate) use targets::Counted;
@@ -11,7 +12,7 @@ use crate::chart::*;
 use crate::simulate::Counts;
 use crate::system::System;
 use gca_evidence::Ids;
-use gca_evidence::coverage::{Hits, Status};
+use gca_evidence::coverage::{Hits, Metric, Status};
 use gca_evidence::model::{self as report, Element, ElementKind, Outcome};
 use gca_instrument::Criterion;
 
@@ -34,6 +35,17 @@ pub fn judge(
     dead: &DeadLogic,
     criterion: Criterion,
 ) -> Vec<report::Chart> {
+    judge_with_operations(system, runs, dead, criterion, &[])
+}
+
+/// The runs must have counted operations if any of their metrics is asked for.
+pub fn judge_with_operations(
+    system: &System,
+    runs: &[Vec<Counts>],
+    dead: &DeadLogic,
+    criterion: Criterion,
+    metrics: &[Metric],
+) -> Vec<report::Chart> {
     let mut ids = Ids::default();
     let of_instance = |index: usize| {
         let name: &str = &system.instances[index].name;
@@ -47,7 +59,7 @@ pub fn judge(
             criterion,
             ids: &mut ids,
         }
-        .elements();
+        .elements(metrics);
         report::Chart {
             name: name.to_owned(),
             path: chart.path.clone(),
@@ -187,7 +199,7 @@ impl Judge<'_> {
     }
 
     /// Nodes, then junctions, then transitions.
-    fn elements(&mut self) -> Vec<Element> {
+    fn elements(&mut self, of_operations: &[Metric]) -> Vec<Element> {
         let chart = self.chart;
         let element =
             |id: &str, kind: ElementKind, name: String, parent: Option<usize>, count: u64| {
@@ -278,13 +290,12 @@ impl Judge<'_> {
             });
         }
         for (index, decision) in chart.decisions.iter().enumerate() {
-            let owner = match decision.owner {
-                Owner::Node(node) => node,
-                Owner::Transition(transition) => {
-                    chart.nodes.len() + chart.junctions.len() + transition
-                }
-            };
-            all[owner].decisions.push(self.stated_decision(index));
+            all[chart.position_of(decision.owner)].decisions.push(self.stated_decision(index));
+        }
+        for &metric in of_operations {
+            for (owner, operation) in self.operations(metric) {
+                all[chart.position_of(owner)].decisions.push(operation);
+            }
         }
         all
     }

@@ -189,6 +189,10 @@ impl<'a> Abstraction<'a> {
                     }
                 }
                 Kind::BuiltIn("rand" | "randi" | "unidrnd", _) => self.has_effects = true,
+                Kind::Message(..) => {
+                    self.has_effects |= part.has_effects();
+                    is_more = true;
+                }
                 Kind::In(_)
                 | Kind::Event(_)
                 | Kind::Temporal(..)

@@ -282,6 +282,7 @@ impl Parser<'_> {
                 Meaning::Data(data) => Ok(Kind::Data(data)),
                 Meaning::Event(event) => Ok(Kind::Event(Base::Event(event))),
                 Meaning::Function(function) => self.call(function),
+                Meaning::Message(message) => self.message(message, start),
             };
         }
         if let Some((value, length)) = self.member(&path).map_err(|message| start.fault(message))? {

@@ -11,6 +11,9 @@ use crate::place::{Fault, Snippet};
 impl Parser<'_> {
     /// The name has been passed.
     pub(super) fn keyword(&mut self, name: &str, start: &Snippet) -> Result<Option<Kind>, Fault> {
+        if let Some(kind) = self.message_operator(name, start)? {
+            return Ok(Some(kind));
+        }
         let has_list = self.cursor.peek(0) == "(";
         let kind = match name {
             "tick" | "wakeup" => Kind::Event(Base::Tick),
@@ -37,7 +40,7 @@ impl Parser<'_> {
             "enter" | "en" | "exit" | "ex" | "change" | "chg" => self.implicit(name, start)?,
             "count" => return Err(start.refusal("the operator `count`")),
             "receive" | "forward" | "discard" | "isvalid" => {
-                return Err(start.refusal(format!("messages (`{name}`)")));
+                return Err(start.fault(format!("`{name}` takes the name of a message")));
             }
             _ => return Ok(None),
         };

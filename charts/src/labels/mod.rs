@@ -4,6 +4,7 @@ pub mod cursor;
 mod expressions;
 mod functions;
 mod keywords;
+mod messages;
 mod names;
 pub mod operators;
 mod statements;
@@ -11,7 +12,7 @@ mod ticks;
 
 pub use functions::{Callee, Callees, starts_function};
 
-use crate::ast::{Binary, Block, Expr, Kind, Statement, Test};
+use crate::ast::{Binary, Block, Expr, Handling, Kind, Statement, Test};
 use crate::chart::{Chart, DecisionKind, Language, NodeId, NodeKind, Owner, Scope, TransitionId};
 use crate::place::Fault;
 use crate::read::Workspace;
@@ -187,6 +188,16 @@ impl<'a> Parser<'a> {
         let mut entry = self.block()?;
         let mut during = if is_entry_only { Block::new() } else { entry.clone() };
         let mut exit = Block::new();
+        if self.chart.is_moore {
+            self.chart.nodes[self.scope].during = entry;
+            return match self.starts_action() {
+                true => Err(self
+                    .cursor
+                    .here()
+                    .fault("in a Moore chart, a state's action has no keyword")),
+                false => self.finish(),
+            };
+        }
         while self.starts_action() {
             let mut kinds: Vec<String> = Vec::new();
             let mut events: Vec<Test> = Vec::new();
@@ -238,9 +249,12 @@ impl<'a> Parser<'a> {
         let first = (!is_data).then(|| self.postfix()).transpose()?;
         self.is_at_trigger = false;
         let is_event = |expr: &Expr| {
-            expr.conditions()
-                .iter()
-                .all(|condition| matches!(condition.kind, Kind::Event(_) | Kind::Temporal(..)))
+            expr.conditions().iter().all(|condition| {
+                matches!(
+                    condition.kind,
+                    Kind::Event(_) | Kind::Temporal(..) | Kind::Message(Handling::Receive, _)
+                )
+            })
         };
         let first = first.filter(is_event).ok_or_else(|| {
             start.fault(format!(

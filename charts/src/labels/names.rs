@@ -1,7 +1,9 @@
 //! Resolves a name from the node in whose label it stands.
 
 use super::Parser;
-use crate::chart::{Alias, Chart, DataId, Event, EventId, EventKind, NodeId, NodeKind, TOP};
+use crate::chart::{
+    Alias, Chart, DataId, Event, EventId, EventKind, MessageId, NodeId, NodeKind, TOP,
+};
 use crate::place::{Fault, Place};
 use std::collections::HashMap;
 
@@ -10,6 +12,7 @@ pub enum Meaning {
     Data(DataId),
     Event(EventId),
     Function(NodeId),
+    Message(MessageId),
 }
 
 /// By the node that holds them. A state may have the name of some data.
@@ -26,7 +29,9 @@ impl Names {
         let mut names = Names::default();
         let is_signal = |data: DataId| chart.event_of_signal(data).is_some();
         for (index, data) in chart.data.iter().enumerate().filter(|&(index, _)| !is_signal(index)) {
-            names.declare(data.owner, &data.name, Meaning::Data(index), &data.place)?;
+            let message = chart.messages.iter().position(|message| message.data == index);
+            let meaning = message.map_or(Meaning::Data(index), Meaning::Message);
+            names.declare(data.owner, &data.name, meaning, &data.place)?;
         }
         for (index, event) in chart.events.iter().enumerate() {
             names.declare(event.owner, &event.name, Meaning::Event(index), &event.place)?;

@@ -132,7 +132,10 @@ impl Parser<'_> {
                 Err(start.fault(format!("the C action language has no `{word}`; use junctions")))
             }
             "persistent" | "global" | "try" => Err(start.refusal(format!("`{word}`"))),
-            "send" if self.meaning(std::slice::from_ref(&word)).is_none() => {
+            "send"
+                if self.meaning(std::slice::from_ref(&word)).is_none()
+                    && self.message_in_brackets(1).is_none() =>
+            {
                 self.cursor.advance();
                 let (event, state) = self.between(["(", ")"], Self::destination)?;
                 self.send(event, state, &start)

@@ -297,7 +297,13 @@ impl Drawing {
                 Err(cause) => (None, cause),
             };
         let callees = |name: &str, language: Language| self.callee(name, language, base, stand_ins);
+        super::messages::settle(&mut chart);
         crate::labels::parse(&mut chart, Outside { workspace, callees: &callees })?;
+        if chart.is_moore {
+            // Its first outputs need active states.
+            chart.executes_at_initialization = true;
+            super::moore::check(&chart)?;
+        }
         stores.into_iter().for_each(|(data, store)| super::stores::settle(&mut chart, data, store));
         for (data, inheritance) in inheritances {
             let account = inheritance.account(&chart, data)?;

@@ -11,6 +11,8 @@ mod links;
 mod mat;
 mod matlab;
 mod mdl;
+mod messages;
+mod moore;
 mod objects;
 mod outline;
 mod project;

@@ -13,15 +13,14 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 /// A property, the value that needs what gca lacks, and its name.
-const LACKING: [(&str, &str, &str); 11] = [
+const LACKING: [(&str, &str, &str); 10] = [
     ("updateMethod", "CONTINUOUS", "continuous time"),
     ("enableNonTerminalStates", "1", "super step semantics"),
     ("type", "STATE_EVENT_TABLE_CHART", "state transition tables and test sequences"),
     ("type", "REQUIREMENTS_TABLE_CHART", "requirements tables"),
     ("simulink/isActionSubsystem", "1", "Simulink-based states"),
-    ("isMessage", "1", "messages"),
-    ("message/isMessage", "1", "messages"),
-    ("props/isMessage", "1", "messages"),
+    ("isMessage", "1", "messages that are saved in this form"),
+    ("props/isMessage", "1", "messages that are saved in this form"),
     ("props/complexity", "SF_COMPLEX_YES", "complex numbers"),
     ("props/resolveToSignalObject", "1", "data that resolves to a signal object"),
     ("props/updateMethod", "SF_CONTINUOUS_TIME_DATA", "continuous time"),
@@ -174,10 +173,14 @@ impl<'a> Reader<'a> {
         {
             return Err(chart.place().refusal(format!("charts of the type `{kind}`")));
         }
-        if element.get("stateMachineType").is_some_and(|kind| kind.to_lowercase().contains("moore"))
-        {
-            return Err(chart.place().refusal("Moore charts"));
-        }
+        // A Mealy chart only restricts what a classic one may say.
+        chart.is_moore = match element.get("stateMachineType").unwrap_or("classic").to_lowercase() {
+            kind if kind.contains("moore") => true,
+            kind if kind.contains("classic") || kind.contains("mealy") => false,
+            kind => {
+                return Err(chart.place().refusal(format!("state machines of the type `{kind}`")));
+            }
+        };
         if chart.language != Language::Matlab && diagram.bits_of_int() != 32.0 {
             let bits = diagram.bits_of_int();
             return Err(chart.place().refusal(format!(
@@ -235,7 +238,7 @@ impl<'a> Reader<'a> {
                 "message" => {
                     return Err(self
                         .place(format!("message `{}`", child.get("name").unwrap_or_default()))
-                        .refusal("messages"));
+                        .refusal("messages that are saved in this form"));
                 }
                 _ => {}
             }
@@ -473,9 +476,11 @@ impl<'a> Reader<'a> {
             return Err(place.refusal("data of variable size"));
         }
         let is_store = element.get("scope") == Some("DATA_STORE_MEMORY_DATA");
-        Ok(self
-            .drawing
-            .declare(Data { is_store, ..Data::new(name, place, owner, scope) }, declaration))
+        let queue_length = super::messages::saved_queue_length(element, &place)?;
+        Ok(self.drawing.declare(
+            Data { is_store, queue_length, ..Data::new(name, place, owner, scope) },
+            declaration,
+        ))
     }
 
     fn event(&mut self, element: &Element, owner: NodeId) -> Result<(), Fault> {

@@ -1,6 +1,7 @@
 //! Reads one chart of a `.chart` file. `docs/charts.md` describes the form.
 
 use super::drawing::{Declaration, Drawing};
+use super::messages;
 use super::outline::{self, Line};
 use crate::chart::*;
 use crate::place::{Fault, Label, Place};
@@ -23,6 +24,8 @@ struct Reader {
     arrows: Vec<Arrow>,
     ends: HashMap<(NodeId, String), End>,
     ids: HashSet<String>,
+    /// That of the messages which are declared from here on.
+    queue_length: usize,
 }
 
 /// `name: type[size] from 1 = value`, of which only the name is needed.
@@ -86,8 +89,13 @@ fn one_of<T: Copy>(line: &mut Line, choices: &[(&str, T)]) -> Result<T, Fault> {
 pub fn chart(mut line: Line, machine: &[(Data, Declaration)]) -> Result<Drawing, Fault> {
     let drawing = Drawing::new(&line.text()?, line.place.clone());
     line.end()?;
-    let mut reader =
-        Reader { drawing, arrows: Vec::new(), ends: HashMap::new(), ids: HashSet::new() };
+    let mut reader = Reader {
+        drawing,
+        arrows: Vec::new(),
+        ends: HashMap::new(),
+        ids: HashSet::new(),
+        queue_length: messages::USUAL_QUEUE_LENGTH,
+    };
     outline::aligned(&line.children)?;
     for mut line in line.children {
         if !reader.setting(&mut line)?
@@ -125,6 +133,11 @@ impl Reader {
             )?;
         } else if line.keyword("period") {
             self.drawing.period = Some(period(line)?);
+        } else if line.keyword("machine") {
+            chart.is_moore = one_of(line, &[("classic", false), ("Moore", true)])?;
+        } else if line.keyword("queue-length") {
+            let place = line.here();
+            self.queue_length = messages::queue_length(&line.remainder(), &place)?;
         } else if line.keyword("saturate") {
             chart.saturates = one_of(line, &switch)?;
         } else if line.keyword("execute-at-initialization") {
@@ -222,6 +235,17 @@ impl Reader {
             self.drawing.declare_event(&name, place, owner, scope, trigger);
             return Ok(());
         }
+        let second_word = line.rest().split_whitespace().nth(1);
+        let is_message = second_word
+            .is_some_and(|word| word != "from" && word.starts_with(char::is_alphabetic))
+            && line.keyword("message");
+        if is_message
+            && (is_in_function || !matches!(scope, Scope::Input | Scope::Output | Scope::Local))
+        {
+            return Err(line
+                .place
+                .fault("a message is `input`, `output` or `local`, outside functions"));
+        }
         let place = line.here();
         let (name, declaration) = declaration(&mut line)?;
         let is_argument = is_in_function && matches!(scope, Scope::Input | Scope::Output);
@@ -229,7 +253,10 @@ impl Reader {
             return Err(place.fault("an input has no initial value"));
         }
         self.drawing.declare(
-            Data::new(&name, place, owner, if is_argument { Scope::Temporary } else { scope }),
+            Data {
+                queue_length: is_message.then_some(self.queue_length),
+                ..Data::new(&name, place, owner, if is_argument { Scope::Temporary } else { scope })
+            },
             declaration,
         );
         Ok(())

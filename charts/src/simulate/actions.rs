@@ -253,6 +253,7 @@ impl<'a> Machine<'a> {
         let data = target.root().expect("only data is assigned");
         let accesses = self.accesses(target)?;
         let stored = self.store(data, &accesses, value);
+        self.count_saturation(target);
         self.checked(stored, target)?;
         self.check_range(data);
         self.log_assignment(data, &target.snippet);

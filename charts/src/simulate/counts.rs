@@ -17,6 +17,8 @@ pub struct Counts {
     /// By decision: each sequence of values that its conditions have had, as the bits after a
     /// leading 1.
     pub(crate) sequences: Vec<Vec<(u128, u64)>>,
+    /// Only there if operations are counted.
+    pub(crate) happenings: Option<super::operations::Happenings>,
 }
 
 impl Counts {
@@ -32,6 +34,7 @@ impl Counts {
             resumed: by_node(),
             passed: vec![0; chart.transitions.len()],
             triggered: [0; 2],
+            happenings: None,
             outcomes: chart
                 .decisions
                 .iter()

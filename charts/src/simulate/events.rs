@@ -26,6 +26,7 @@ impl Machine<'_> {
         for &(store, input) in &self.chart.shared_stores {
             self.memory.data[store] = self.memory.data[input].clone();
         }
+        self.queue_input_messages()?;
         if self.world.step == 0 && self.chart.executes_at_initialization {
             self.sample_watched()?;
             self.enter(TOP, &[])?;
@@ -45,6 +46,7 @@ impl Machine<'_> {
         }
         self.memory.counts.triggered[usize::from(!is_triggered)] += 1;
         self.show_output_events();
+        self.finish_messages();
         Ok(())
     }
 
@@ -72,6 +74,9 @@ impl Machine<'_> {
         }
         self.sample_watched()?;
         self.follow_durations()?;
+        if self.chart.is_moore {
+            self.compute_outputs(TOP)?;
+        }
         if self.memory.is_active[TOP] { self.execute(TOP) } else { self.enter(TOP, &[]) }
     }
 

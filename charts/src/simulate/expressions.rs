@@ -13,6 +13,7 @@ const MOST_PRINTED: usize = 64 << 20;
 impl Machine<'_> {
     /// Places an error at the expression, and notes a result that has wrapped round.
     pub(super) fn checked<T>(&mut self, result: Result<T, Error>, expr: &Expr) -> Run<T> {
+        self.arithmetic.has_saturated = false;
         if std::mem::take(&mut self.arithmetic.has_wrapped) {
             let key = (std::rc::Rc::as_ptr(&expr.snippet.label) as usize, expr.snippet.range.start);
             let fault = || {
@@ -68,6 +69,7 @@ impl Machine<'_> {
         let result = match &expr.kind {
             Kind::Literal(value) => return Ok(value.clone()),
             &Kind::Data(data) => {
+                self.check_validity(data, expr)?;
                 self.log_read(data);
                 return Ok(self.memory.data[data].clone());
             }
@@ -95,6 +97,9 @@ impl Machine<'_> {
             Kind::Binary(operator, left, right) => {
                 let left = self.value(left)?;
                 let right = self.value(right)?;
+                if let Binary::Compare(_) = operator {
+                    self.count_comparison(expr, &left, &right);
+                }
                 self.arithmetic.binary(*operator, &left, &right)
             }
             Kind::Cast(ty, operand) => {
@@ -118,8 +123,13 @@ impl Machine<'_> {
             Kind::Changed(change, index, other) => {
                 Ok(Value::Bool(self.has_changed(*change, *index, other.as_deref())?))
             }
+            &Kind::Message(handling, message) => Ok(self.handle(handling, message, expr)?),
             &Kind::Duration(index) => Ok(self.duration(index, expr)?),
         };
+        // In `a[i]++`, the place that is read is also that of the assignment.
+        if expr.root().is_none() {
+            self.count_saturation(expr);
+        }
         self.checked(result, expr)
     }
 

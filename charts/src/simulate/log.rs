@@ -74,13 +74,6 @@ pub(super) struct Log {
     entries: Vec<Entry>,
 }
 
-fn element_of(chart: &Chart, owner: Owner) -> usize {
-    match owner {
-        Owner::Node(node) => node,
-        Owner::Transition(transition) => chart.nodes.len() + chart.junctions.len() + transition,
-    }
-}
-
 fn variables_of(chart: &Chart, instance: usize) -> Vec<Variable> {
     let of_data =
         chart.ports(Scope::Output).chain(chart.ports(Scope::Local)).map(|data| Variable {
@@ -154,7 +147,7 @@ impl Simulation<'_> {
         for chart in &self.system.charts {
             let owners = (0..chart.nodes.len()).map(Owner::Node);
             for owner in owners.chain((0..chart.transitions.len()).map(Owner::Transition)) {
-                elements.insert(Rc::as_ptr(&chart.label_of(owner).label), element_of(chart, owner));
+                elements.insert(Rc::as_ptr(&chart.label_of(owner).label), chart.position_of(owner));
             }
         }
         let log = Log {
@@ -246,14 +239,14 @@ impl Machine<'_> {
             && !matches!(decision.kind, DecisionKind::Assignment)
         {
             log.add(
-                element_of(self.chart, decision.owner),
+                self.chart.position_of(decision.owner),
                 Act::Decides(decision.expr.snippet.text()),
             );
         }
     }
 
     pub(super) fn log_passing(&mut self, transition: usize) {
-        let element = element_of(self.chart, Owner::Transition(transition));
+        let element = self.chart.position_of(Owner::Transition(transition));
         self.world.log.iter_mut().for_each(|log| log.add(element, Act::Passes));
     }
 }

@@ -6,12 +6,15 @@ mod events;
 mod expressions;
 mod flow;
 mod log;
+mod messages;
+mod operations;
 mod states;
 mod time;
 
 pub use counts::Counts;
 pub(crate) use flow::{Walk, path_scope};
 pub use log::{Act, Entry as LogEntry, Occasion, Variable};
+pub(crate) use operations::{Happening, operation_of};
 pub(crate) use time::steps_in;
 
 use crate::arithmetic::Arithmetic;
@@ -54,6 +57,7 @@ struct Memory {
     last_substate: Vec<Option<NodeId>>,
     clocks: time::Clocks,
     signals: events::Signals,
+    mailboxes: Vec<messages::Mailbox>,
     counts: Counts,
 }
 
@@ -103,6 +107,7 @@ impl Memory {
             last_substate: vec![None; chart.nodes.len()],
             clocks: time::Clocks::new(chart),
             signals: events::Signals::new(chart),
+            mailboxes: vec![Default::default(); chart.messages.len()],
             counts: Counts::new(chart),
         }
     }
@@ -128,6 +133,7 @@ pub(crate) fn arithmetic_of(chart: &Chart) -> Arithmetic {
         is_matlab: chart.language == Language::Matlab,
         saturates: chart.saturates,
         has_wrapped: false,
+        has_saturated: false,
     }
 }
 

@@ -102,11 +102,20 @@ impl Machine<'_> {
         }
     }
 
+    /// Those of a Moore chart: each active state acts, from the top down.
+    pub(super) fn compute_outputs(&mut self, state: NodeId) -> Run {
+        if !self.memory.is_active[state] {
+            return Ok(());
+        }
+        self.act(state, Occasion::During)?;
+        self.chart.nodes[state].substates.iter().try_for_each(|&below| self.compute_outputs(below))
+    }
+
     pub(super) fn execute(&mut self, state: NodeId) -> Run {
         let node = &self.chart.nodes[state];
         self.count_event(state);
         if !self.flow(state, &node.outer)?
-            || !self.act(state, Occasion::During)?
+            || !(self.chart.is_moore || self.act(state, Occasion::During)?)
             || !self.flow(state, &node.inner)?
         {
             return Ok(());

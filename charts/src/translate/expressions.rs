@@ -108,6 +108,7 @@ impl Unit<'_> {
             }
             Kind::BuiltIn(name, arguments) => return self.built_in(name, arguments, wanted, expr),
             &Kind::In(state) => self.flag(state),
+            &Kind::Message(handling, message) => self.handling(handling, message),
             &Kind::Event(base) => self.is_current(base),
             &Kind::Duration(index) => self.time_in(Field::Held(index), 1.0),
             Kind::SimulationTime => self.time_in(Field::Time, 1.0),

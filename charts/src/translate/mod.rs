@@ -7,6 +7,7 @@ mod declarations;
 mod events;
 mod expressions;
 mod flow;
+mod messages;
 mod names;
 mod numbers;
 mod printing;

@@ -106,6 +106,9 @@ impl Unit<'_> {
             Statement::Evaluate(Expr { kind: Kind::Call(function, arguments), .. }) => {
                 self.call(*function, arguments, false).map(|call| quote!(#call;))?
             }
+            Statement::Evaluate(expr @ Expr { kind: Kind::Message(..), .. }) => {
+                self.value(expr).map(|code| quote!(#code;))?
+            }
             // What it prints is still computed, as that may fail or have effects.
             Statement::Evaluate(
                 print @ Expr { kind: Kind::BuiltIn("fprintf" | "disp", arguments), .. },

@@ -221,6 +221,24 @@ impl<'a> Unit<'a> {
         Ok(quote!(#trace if self.#history { #resumed } else { #by_default }))
     }
 
+    pub(super) fn moore_action(&mut self, state: NodeId) -> Translated {
+        let trace = self.trace("During", Owner::Node(state));
+        self.block(&self.chart.nodes[state].during).map(|action| quote!(#trace #action))
+    }
+
+    /// That of each active state, from this one down.
+    pub(super) fn moore_actions(&mut self, state: NodeId) -> TokenStream {
+        let node = &self.chart.nodes[state];
+        let mut code = TokenStream::new();
+        if !node.during.is_empty() {
+            let is_active = self.flag(state);
+            let action = self.invoke(Method::Output(state));
+            code.extend(quote!(#is_active.then(|| { #action });));
+        }
+        code.extend(node.substates.iter().map(|&substate| self.moore_actions(substate)));
+        code
+    }
+
     pub(super) fn during(&mut self, state: NodeId) -> Translated {
         let node = &self.chart.nodes[state];
         let mut graph = Graph::new();
@@ -240,7 +258,9 @@ impl<'a> Unit<'a> {
         };
         let substates = then(&mut graph, inside, END);
         let inner = self.flow(&mut graph, &node.inner, substates)?;
-        let action = then(&mut graph, self.block(&node.during)?, inner);
+        let action =
+            if self.chart.is_moore { TokenStream::new() } else { self.block(&node.during)? };
+        let action = then(&mut graph, action, inner);
         let start = self.flow(&mut graph, &node.outer, action)?;
         let tick = self.counting(state);
         let trace = self.trace("During", Owner::Node(state));

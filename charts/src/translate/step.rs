@@ -34,7 +34,8 @@ impl Unit<'_> {
         let durations = self.follow_durations();
         let during = self.invoke(Method::During(TOP));
         if self.chart.executes_at_initialization {
-            return Ok(quote!(#reset #sample #durations #during));
+            let outputs = self.chart.is_moore.then(|| self.moore_actions(TOP));
+            return Ok(quote!(#reset #sample #durations #outputs #during));
         }
         let is_active = self.flag(TOP);
         let entry = self.first_entry()?;
@@ -63,6 +64,7 @@ impl Unit<'_> {
             let input = self.place_of(input);
             code.extend(quote!(#store = #input;));
         }
+        code.extend(self.arrival_of_messages());
         if chart.executes_at_initialization {
             let is_active = self.flag(TOP);
             let entry = self.first_entry()?;
@@ -70,6 +72,7 @@ impl Unit<'_> {
         }
         code.extend(self.waking_by_events().map_or_else(|| self.waking(), Ok)?);
         code.extend(self.output_events());
+        code.extend(self.end_of_messages());
         let time = self.known(Field::Time);
         code.extend(time.map(|name| quote!(self.#name = self.#name.saturating_add(1);)));
         Ok(quote! {

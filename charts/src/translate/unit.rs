@@ -5,7 +5,7 @@ use super::names::{self, Namer, camel_case, snake_case};
 use super::{Translated, refusal};
 use crate::ast::Expr;
 use crate::chart::{
-    Chart, Data, DataId, Event, EventId, EventKind, Language, NodeId, Owner, Scope, TOP,
+    Chart, Data, DataId, Event, EventId, EventKind, Language, MessageId, NodeId, Owner, Scope, TOP,
 };
 use crate::system::System;
 use crate::types::Type;
@@ -45,6 +45,10 @@ pub enum Field {
     /// Whether the condition of a `duration` holds, and for how many steps it has.
     Holds(usize),
     Held(usize),
+    Queue(MessageId),
+    QueueStart(MessageId),
+    QueueLength(MessageId),
+    IsValid(MessageId),
     /// The steps so far.
     Time,
 }
@@ -59,8 +63,12 @@ pub enum Method {
     Function(NodeId),
     /// Executes the state for a local event.
     Deliver(NodeId, EventId),
+    /// The action of a state in a Moore chart.
+    Output(NodeId),
     Wake,
     FollowDurations,
+    Post(MessageId),
+    Receive(MessageId),
 }
 
 pub struct Unit<'a> {
@@ -96,8 +104,9 @@ impl Method {
             | Method::ExitInside(node)
             | Method::Exit(node)
             | Method::Function(node)
+            | Method::Output(node)
             | Method::Deliver(node, _) => node,
-            Method::Wake | Method::FollowDurations => TOP,
+            Method::Wake | Method::FollowDurations | Method::Post(_) | Method::Receive(_) => TOP,
         }
     }
 }
@@ -255,6 +264,10 @@ impl<'a> Unit<'a> {
         }
     }
 
+    fn message_name(&self, message: MessageId) -> String {
+        snake_case(&self.chart.data[self.chart.messages[message].data].name)
+    }
+
     pub fn known(&self, field: Field) -> Option<Ident> {
         self.fields.1.get(&field).cloned()
     }
@@ -278,6 +291,10 @@ impl<'a> Unit<'a> {
             }
             Field::Holds(index) => format!("is_duration_{}_running", index + 1),
             Field::Held(index) => format!("steps_of_duration_{}", index + 1),
+            Field::Queue(message) => format!("{}_queue", self.message_name(message)),
+            Field::QueueStart(message) => format!("{}_queue_start", self.message_name(message)),
+            Field::QueueLength(message) => format!("{}_queue_length", self.message_name(message)),
+            Field::IsValid(message) => format!("is_{}_valid", self.message_name(message)),
             Field::Time => "steps".to_owned(),
             Field::Flag(state) => format!("is_{}_active", self.short_name(state)),
             Field::Substate(state) => format!("{}_state", self.short_name(state)),
@@ -329,7 +346,7 @@ impl<'a> Unit<'a> {
         quote!(#name::#variant)
     }
 
-    fn method(&mut self, method: Method) -> Ident {
+    pub fn method(&mut self, method: Method) -> Ident {
         let verb = match method {
             Method::Enter(_) => "enter_",
             Method::EnterInside(_) => "enter_inside_",
@@ -340,6 +357,9 @@ impl<'a> Unit<'a> {
             Method::Deliver(_, event) => {
                 &format!("send_{}_to_", snake_case(&self.chart.events[event].name))
             }
+            Method::Output(_) => "output_of_",
+            Method::Post(message) => &format!("post_{}_in_", self.message_name(message)),
+            Method::Receive(message) => &format!("receive_{}_in_", self.message_name(message)),
             Method::Wake => "wake_",
             Method::FollowDurations => "follow_durations_of_",
         };
@@ -375,6 +395,9 @@ impl<'a> Unit<'a> {
                 Method::Exit(state) => wrap(self.on_exit(state)?),
                 Method::Function(function) => self.function_item(function, &name)?,
                 Method::Deliver(state, event) => wrap(self.delivery(state, event)),
+                Method::Output(state) => wrap(self.moore_action(state)?),
+                Method::Post(message) => self.posting(message, &name),
+                Method::Receive(message) => self.reception(message, &name),
                 Method::Wake => wrap(self.waking()?),
                 Method::FollowDurations => wrap(self.durations()?),
             };
@@ -413,7 +436,16 @@ impl<'a> Unit<'a> {
                 | Field::History(_)
                 | Field::BeforeEdge(..)
                 | Field::AtRest(..)
-                | Field::Holds(_) => (quote!(bool), quote!(false)),
+                | Field::Holds(_)
+                | Field::IsValid(_) => (quote!(bool), quote!(false)),
+                Field::QueueStart(_) | Field::QueueLength(_) => (quote!(usize), quote!(0)),
+                Field::Queue(message) => {
+                    let data = chart.messages[message].data;
+                    let capacity = syn::Index::from(chart.messages[message].capacity);
+                    let ty = self.shared.ty(&self.data_type(data), &chart.data[data].place)?;
+                    let start = self.start_value(data)?;
+                    (quote!([#ty; #capacity]), quote!([#start; #capacity]))
+                }
                 Field::IsTick => (quote!(bool), quote!(true)),
                 Field::Ticks(_)
                 | Field::Steps(_)

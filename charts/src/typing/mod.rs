@@ -2,7 +2,7 @@
 
 mod sizes;
 
-use crate::ast::{Base, Binary, Expr, Kind, Statement, Unary};
+use crate::ast::{Base, Binary, Expr, Handling, Kind, Statement, Unary};
 use crate::chart::{Chart, DataId, Language, Owner};
 use crate::types::{IntType, Type};
 use sizes::with_shape;
@@ -265,9 +265,12 @@ impl<'a> Types<'a> {
             Kind::Call(function, _) => {
                 self.data[*self.chart.nodes[*function].function.outputs.first()?].clone()
             }
-            Kind::In(_) | Kind::Event(_) | Kind::Temporal(..) | Kind::Changed(..) => {
-                Some(Type::Bool)
-            }
+            Kind::Message(Handling::Length, _) => Some(Type::Double),
+            Kind::In(_)
+            | Kind::Event(_)
+            | Kind::Temporal(..)
+            | Kind::Changed(..)
+            | Kind::Message(..) => Some(Type::Bool),
             Kind::TemporalCount(Base::Tick | Base::Event(_)) if is_c => {
                 Some(Type::Int(IntType::UINT32))
             }

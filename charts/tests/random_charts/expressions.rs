@@ -9,6 +9,7 @@ pub struct Writer {
     pub functions: Vec<String>,
     /// Whether `E`, `F` and `G` are events, and no plain inputs.
     pub has_events: bool,
+    pub is_moore: bool,
     marks: u32,
 }
 
@@ -30,6 +31,7 @@ impl Writer {
             states: Vec::new(),
             functions: Vec::new(),
             has_events: seed % 5 < 2,
+            is_moore: seed % 10 == 9,
             marks: 0,
         }
     }

@@ -31,6 +31,8 @@ chart Random
   output row: int8[3] = [1 -2 3]
   output event toggled: either
   output event called: call
+  queue-length 3
+  local message M: int16
   local grid: double[2, 3] = [1 2 3; 4 5 6]
   matlab function [low, high] = split(whole)
     input whole: int32
@@ -49,6 +51,14 @@ chart Random
         low = low - 1;
     end
 ";
+
+const WITH_MESSAGES: [&str; 5] = [
+    " [length(M) < 3] {M.data = b; send(M);}",
+    " [length(M) < 2 && p] {M.data = y; send(M); M.data = b; send(M);}",
+    " [receive(M) && M.data > 0] {y = M.data;}",
+    " [receive(M) && q] {discard(M); t = receive(M); y = M.data;}",
+    " [isvalid(M)] {f = length(M);}",
+];
 
 struct State {
     path: String,
@@ -80,6 +90,9 @@ fn indented(lines: Vec<String>) -> impl Iterator<Item = String> {
 
 fn label(writer: &mut Writer, is_guarded: bool, has_transition_action: bool) -> String {
     let guard = if is_guarded { format!(" [{}]", writer.condition(2)) } else { String::new() };
+    if writer.is_moore {
+        return guard;
+    }
     let action =
         if writer.random.bool() { format!(" {{{}}}", writer.action()) } else { String::new() };
     guard
@@ -155,7 +168,9 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
             if state.is_parallel { "parallel" } else { "state" },
             substate.path.rsplit('.').next().unwrap()
         ));
-        for kind in ["en", "du", "ex", "en, du", "on after(2, tick)"] {
+        lines.extend(writer.is_moore.then(|| format!("  {}", writer.action())));
+        let kinds = ["en", "du", "ex", "en, du", "on after(2, tick)", "on M"];
+        for kind in if writer.is_moore { &[][..] } else { &kinds } {
             lines.extend(
                 (kind.len() == 2 && !writer.one_in(4) || writer.one_in(8))
                     .then(|| format!("  {kind}: {}", writer.action())),
@@ -172,11 +187,12 @@ fn contents(writer: &mut Writer, state: &State) -> Vec<String> {
                 "  -> {target}{}{}{}",
                 if writer.one_in(12) { " within chart" } else { "" },
                 if writer.has_events { writer.pick(&triggers) } else { "" },
-                match writer.one_in(12) {
-                    true => writer
+                match writer.random.usize(..12) {
+                    0 | 1 if !writer.is_moore => writer.pick(&WITH_MESSAGES).to_owned(),
+                    2 => writer
                         .pick(&[" [duration(p) > 0.15]", " [duration(x > 3 || q) >= 0.3]"])
                         .to_owned(),
-                    false => label(writer, true, true),
+                    _ => label(writer, true, true),
                 }
             ));
         }
@@ -242,9 +258,10 @@ pub fn chart(seed: u64) -> String {
             false => format!("input {name}: {ty}"),
         });
     }
-    for name in ["first", "second"] {
+    lines.extend(writer.is_moore.then(|| "machine Moore".to_owned()));
+    for name in if writer.is_moore { &[][..] } else { &["first", "second"] } {
         lines.extend(function(&mut writer, name));
-        writer.functions.push(name.to_owned());
+        writer.functions.push(name.to_string());
     }
     let top = tree(&mut writer, String::new(), 0, true);
     lines.extend(contents(&mut writer, &top));

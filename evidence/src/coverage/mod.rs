@@ -68,6 +68,9 @@ pub enum Metric {
     Decision,
     Condition,
     Mcdc,
+    /// Of a model, and only on request.
+    Boundary,
+    Saturation,
 }
 
 impl Metric {
@@ -76,8 +79,19 @@ impl Metric {
         [Metric::Function, Metric::Statement, Metric::Branch, Metric::Condition, Metric::Mcdc];
     pub const OF_MODELS: [Metric; 3] = [Metric::Decision, Metric::Condition, Metric::Mcdc];
 
+    pub const OF_OPERATIONS: [Metric; 2] = [Metric::Boundary, Metric::Saturation];
+
     pub fn name(self) -> &'static str {
-        ["function", "statement", "branch", "decision", "condition", "mcdc"][self as usize]
+        [
+            "function",
+            "statement",
+            "branch",
+            "decision",
+            "condition",
+            "mcdc",
+            "boundary",
+            "saturation",
+        ][self as usize]
     }
 
     pub fn title(self) -> &'static str {

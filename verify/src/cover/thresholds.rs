@@ -14,7 +14,13 @@ pub fn parse(text: &str) -> Result<Threshold, Error> {
 }
 
 pub fn parse_for_model(text: &str) -> Result<Threshold, Error> {
-    parse_among(text, &Metric::OF_MODELS)
+    parse_among(text, &[&Metric::OF_MODELS[..], &Metric::OF_OPERATIONS].concat())
+}
+
+impl Threshold {
+    pub fn metric(&self) -> Option<Metric> {
+        self.0
+    }
 }
 
 fn parse_among(text: &str, metrics: &[Metric]) -> Result<Threshold, Error> {

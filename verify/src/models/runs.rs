@@ -22,6 +22,8 @@ pub struct Request {
     pub vectors: Vec<PathBuf>,
     pub records: bool,
     pub seed: u32,
+    /// Those among `Metric::OF_OPERATIONS` that are wanted.
+    pub of_operations: Vec<Metric>,
     pub fail_under: Vec<thresholds::Threshold>,
     pub criterion: Criterion,
     /// Whether to leave out the search for dead logic.
@@ -144,6 +146,9 @@ pub fn evidence(
     let mut recordings = Vec::new();
     for (index, stimulus) in stimuli.iter().enumerate() {
         let mut simulation = Simulation::new(system, request.seed);
+        if !request.of_operations.is_empty() {
+            simulation.count_operations();
+        }
         let mut recorder = request.records.then(|| Recorder::new(system));
         runs.push(simulate(
             &mut simulation,
@@ -165,9 +170,16 @@ pub fn evidence(
         false => dead_logic::find(system, &counts, &mut warnings),
     };
     let of_proofs = (!dead.is_empty()).then_some(dead_logic::ASSUMPTION);
-    let charts = gca_charts::coverage::judge(system, &counts, &dead, criterion);
+    let charts = gca_charts::coverage::judge_with_operations(
+        system,
+        &counts,
+        &dead,
+        criterion,
+        &request.of_operations,
+    );
     let summary = report::sum(charts.iter().flat_map(|chart| &chart.elements));
-    let thresholds = thresholds::by_metric(&request.fail_under, &Metric::OF_MODELS)?;
+    let metrics = [&Metric::OF_MODELS[..], &request.of_operations].concat();
+    let thresholds = thresholds::by_metric(&request.fail_under, &metrics)?;
     let evidence = subject.evidence(
         ASSUMPTIONS.into_iter().chain(of_proofs).map(str::to_owned).collect(),
         Coverage { mcdc, summary, thresholds, runs, warnings, charts },
