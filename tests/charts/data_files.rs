@@ -83,6 +83,7 @@ fn no_value_is_guessed() {
             "p = Simulink.Parameter(1);\nq = p;\nq.Value = 2;",
             "data.m:3:1: this changes an object that has two names",
         ),
+        ("p = 1;\nif 0\n  p = 2;", "gca does not find the `end` of this `if`"),
         ("p = [1 2];\np(2) = 5;", "assigns a part of it"),
         ("p = 1;\nload('more.mat')", "data.m:2:1: the project has no file `more.mat`"),
         ("p = 1;\ncalibrate(3)", "data.m:2:1: gca cannot run `calibrate`"),
@@ -103,6 +104,10 @@ fn no_value_is_guessed() {
 fn an_if_that_can_be_decided_is_followed() {
     for (script, value) in [
         ("p = 1;\nif 0\n  calibrate(3); p = 2;\n  for k = 1:2, p = k; end\nend", "1"),
+        (
+            "p = 1;\nif 0\n  parfor k = 1:2\n  end\n  p = 2;\n  disp wait for it\nend\np = p + 4;",
+            "5",
+        ),
         ("q = 2;\nif q == 1, p = 1; elseif q == 2, p = 2; else, p = 3; end", "2"),
         (
             "q = 5;\nif (q < 0)\n p = 1;\nelse if q > 9\n p = 2;\nelse\n p = 3;\nend\nend\np = p + 1;",

@@ -58,15 +58,16 @@ fn an_overflow_stops_the_run_and_is_an_alarm_in_the_code() {
 #[test]
 fn a_wrong_use_is_refused_with_its_place() {
     for (action, status, message) in [
-        ("send(In);", 2, ":6:7: `In` is an input, so it cannot be sent"),
+        ("send(In);", 2, ":7:7: `In` is an input, so it cannot be sent"),
         ("x = length(Out);", 2, "`Out` is an output, so it has no queue here"),
         ("x = In;", 2, "a message is a trigger, or stands before `.data`"),
         ("forward(In, Out);", 2, "does not support `forward` of a message"),
         ("x = In.data;", 1, "`In.data` is read while no message is valid"),
+        ("x = Kept.data;", 1, "`Kept.data` is read while no message is valid"),
         ("send(Out); send(Out);", 1, "sending the output `Out` twice in one step"),
     ] {
         let body = format!(
-            " input message In: double\n output message Out: double\n local x: double\n state A\n  en: {action}"
+            " input message In: double\n output message Out: double\n local x: double\n local message Kept: double\n state A\n  en: {action}"
         );
         assert_says(&model(&chart(&body), &["run", "--steps", "1"]), status, message);
     }

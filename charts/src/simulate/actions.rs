@@ -255,6 +255,7 @@ impl<'a> Machine<'a> {
         let stored = self.store(data, &accesses, value);
         self.count_saturation(target);
         self.checked(stored, target)?;
+        self.note_filling(data);
         self.check_range(data);
         self.log_assignment(data, &target.snippet);
         self.follow_durations()?;

@@ -11,6 +11,8 @@ use std::collections::VecDeque;
 pub struct Mailbox {
     queue: VecDeque<Value>,
     has_valid: bool,
+    /// Whether the chart has assigned its data in this step, to send that.
+    is_filled: bool,
 }
 
 impl Machine<'_> {
@@ -60,16 +62,25 @@ impl Machine<'_> {
         Ok(Value::Bool(self.memory.mailboxes[message].has_valid))
     }
 
-    /// An input message has data only while it is valid.
-    pub(super) fn check_validity(&self, data: DataId, at: &Expr) -> Run {
-        let mut inputs = self.chart.message_ports(Scope::Input).map(|(message, _)| message);
-        match inputs.find(|&message| self.chart.messages[message].data == data) {
-            Some(message) if !self.memory.mailboxes[message].has_valid => {
-                let text = at.snippet.text();
-                Err(at.snippet.fault(format!("`{text}` is read while no message is valid")).into())
-            }
-            _ => Ok(()),
+    fn message_with(&self, data: DataId) -> Option<MessageId> {
+        self.chart.messages.iter().position(|message| message.data == data)
+    }
+
+    pub(super) fn note_filling(&mut self, data: DataId) {
+        if let Some(message) = self.message_with(data) {
+            self.memory.mailboxes[message].is_filled = true;
         }
+    }
+
+    /// What is still in its queue, or is gone, cannot be read.
+    pub(super) fn check_validity(&self, data: DataId, at: &Expr) -> Run {
+        let Some(message) = self.message_with(data) else { return Ok(()) };
+        let Mailbox { has_valid, is_filled, .. } = self.memory.mailboxes[message];
+        if has_valid || is_filled || self.chart.data[data].scope == Scope::Output {
+            return Ok(());
+        }
+        let text = at.snippet.text();
+        Err(at.snippet.fault(format!("`{text}` is read while no message is valid")).into())
     }
 
     pub(super) fn queue_input_messages(&mut self) -> Run {
@@ -87,6 +98,9 @@ impl Machine<'_> {
         for (message, flag) in self.chart.message_ports(Scope::Output) {
             self.memory.data[flag] = Value::Bool(self.receive(message));
         }
-        self.memory.mailboxes.iter_mut().for_each(|mailbox| mailbox.has_valid = false);
+        for mailbox in &mut self.memory.mailboxes {
+            mailbox.has_valid = false;
+            mailbox.is_filled = false;
+        }
     }
 }

@@ -56,7 +56,7 @@ const WITH_MESSAGES: [&str; 5] = [
     " [length(M) < 3] {M.data = b; send(M);}",
     " [length(M) < 2 && p] {M.data = y; send(M); M.data = b; send(M);}",
     " [receive(M) && M.data > 0] {y = M.data;}",
-    " [receive(M) && q] {discard(M); t = receive(M); y = M.data;}",
+    " [receive(M) && q] {discard(M); t = receive(M) && M.data > 0;}",
     " [isvalid(M)] {f = length(M);}",
 ];
 

@@ -4,6 +4,8 @@ use super::super::workspace::Item;
 use super::{CONDITIONAL, OPENERS, Script};
 use crate::arithmetic::truth;
 
+const CONTINUATIONS: [&str; 6] = ["elseif", "else", "case", "otherwise", "catch", "end"];
+
 impl Script<'_> {
     /// The keyword is at this position, and the whole statement has been passed.
     fn condition(&mut self, keyword: usize) -> Option<bool> {
@@ -17,13 +19,24 @@ impl Script<'_> {
 
     /// Stops before the first of these keywords that belongs to the open block.
     fn skip_to(&mut self, keywords: &[&str]) {
+        let start = self.cursor.here();
         let mut depth = 0;
         loop {
             self.cursor.skip(&["\n", ";", ","]);
-            if self.cursor.is_done() || depth == 0 && keywords.contains(&self.cursor.peek(0)) {
+            if self.cursor.is_done() {
+                let cause = start.fault("gca does not find the `end` of this `if`");
+                return super::forget_all(self.workspace, &cause);
+            }
+            if depth == 0 && keywords.contains(&self.cursor.peek(0)) {
                 return;
             }
-            for token in self.pass_statement() {
+            let tokens = self.pass_statement();
+            // The words of a command such as `disp wait for it` are text.
+            let starts_with_keyword = tokens.first().is_some_and(|first| {
+                OPENERS.contains(&first.as_str()) || CONTINUATIONS.contains(&first.as_str())
+            });
+            let has_assignment = tokens.iter().any(|token| token == "=");
+            for token in tokens.iter().filter(|_| starts_with_keyword || has_assignment) {
                 depth += usize::from(OPENERS.contains(&token.as_str()));
                 depth = depth.saturating_sub(usize::from(token == "end"));
             }

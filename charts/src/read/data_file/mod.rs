@@ -12,7 +12,7 @@ use crate::place::{Fault, Label, Place, Snippet};
 use crate::value::Value;
 use gca_base::Error;
 
-const OPENERS: [&str; 6] = ["if", "for", "while", "switch", "try", "function"];
+const OPENERS: [&str; 8] = ["if", "for", "parfor", "spmd", "while", "switch", "try", "function"];
 const CONDITIONAL: &str = "gca does not run an assignment under `for` or the like, or under an `if` that it cannot decide";
 const MOST_OBJECTS: usize = 100_000;
 
