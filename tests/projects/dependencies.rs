@@ -358,6 +358,8 @@ impl Drop for Guard { fn drop(&mut self) { at(self.0, self.1); } }
 pub unsafe fn by_drop(start: *const u8, offset: usize) -> u8 { let _guard = Guard(start, offset); 0 }
 pub struct Reader(*const u8);
 pub struct Wrapper(pub Reader);
+pub enum Source { Memory(Reader), Zero }
+pub fn chosen(source: Source, offset: usize) -> u8 { match source { Source::Memory(reader) => at(reader.0, offset), Source::Zero => 0 } }
 pub fn unwrapped(wrapper: Wrapper, offset: usize) -> u8 { at(wrapper.0.0, offset) }
 pub fn later(read: impl Fn(&Reader, usize) -> u8, all: &[Reader; 1], offset: usize) -> u8 { read(&all[0], offset) }
 impl Iterator for Reader { type Item = u8; fn next(&mut self) -> Option<u8> { Some(at(self.0, 0)) } }
@@ -370,6 +372,7 @@ impl Reader {
         "by_pointer(&7, AT)",
         "by_drop(&7, AT)",
         "Reader::new(&7).byte(AT)",
+        "chosen(dep::Source::Memory(dep::Reader::new(&7)), AT)",
         "unwrapped(dep::Wrapper(dep::Reader::new(&7)), AT)",
         "later(dep::Reader::byte, &[dep::Reader::new(&7)], AT)",
         "Reader::new(core::ptr::from_ref(&7u8).wrapping_add(AT)).take(1).fold(0, u8::max)",

@@ -49,13 +49,21 @@ impl Lowering<'_> {
     fn entrust_wrappers(&mut self) {
         let context = self.context;
         loop {
-            let is_wrapper = |&def: &DefId| {
-                context.defs.is_of_dependency(def)
-                    && !self.entrusted_types.contains(&def)
-                    && context.field_types(def).iter().any(|&field| self.may_hold_entrusted(field))
+            let has_entrusted_field = |&shape: &DefId| {
+                context.field_types(shape).iter().any(|&field| self.may_hold_entrusted(field))
             };
-            let wrappers: Vec<DefId> =
-                self.structs.iter().map(|&(def, _)| def).filter(is_wrapper).collect();
+            let as_wrapper = |ty: &Ty| {
+                let Head::Data(def) = ty.head else { return None };
+                let shapes = match &context.defs[def].kind {
+                    DefKind::Enum(variants) => &variants[..],
+                    _ => std::slice::from_ref(&def),
+                };
+                let is_wrapper = context.defs.is_of_dependency(def)
+                    && !self.entrusted_types.contains(&def)
+                    && shapes.iter().any(has_entrusted_field);
+                is_wrapper.then_some(def)
+            };
+            let wrappers: Vec<DefId> = self.types.keys().filter_map(as_wrapper).collect();
             if wrappers.is_empty() {
                 return;
             }
