@@ -104,7 +104,9 @@ impl Analysis<'_> {
             }
             kinds.retain(|&kind| {
                 program.environment.makes(kind)
-                    && (kind != CheckKind::Pointer || program[root].trusts_caller)
+                    && (kind != CheckKind::Pointer
+                        || program[root].trusts_caller
+                        || program[root].is_entrusted)
             });
             kinds.sort();
             kinds.dedup();
@@ -198,36 +200,16 @@ impl Analysis<'_> {
             return found;
         }
         let program = self.program;
-        let addressed =
-            program.functions.iter().flat_map(Function::statements).filter_map(|statement| {
-                match statement {
-                    Statement::Define(_, Rvalue::FunctionAddress(function)) => Some(*function),
-                    _ => None,
-                }
-            });
-        let addressed: Vec<FunctionId> = addressed.collect();
+        let addressed = program.addressed_functions();
         for id in program.function_ids().filter(|&id| program[id].origin == Origin::Source) {
             let leading_here = self.references.callers([id]);
             for statement in program[id].statements() {
-                let Statement::Call(Call { callee, site: Some(site), declaration, .. }) = statement
-                else {
+                let Statement::Call(call @ Call { site: Some(site), .. }) = statement else {
                     continue;
                 };
-                let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
-                let mut targets = match callee {
-                    Callee::Function(callee) => vec![*callee],
-                    Callee::Pointer(_) => addressed.clone(),
-                    Callee::Virtual(key) => methods
-                        .filter(|(method_key, _)| method_key == key)
-                        .map(|&(_, method)| method)
-                        .collect(),
-                    _ => Vec::new(),
-                };
-                targets.extend(
-                    declaration.iter().flat_map(|&callee| &program[callee].implementations),
-                );
                 found.extend(
-                    targets
+                    program
+                        .targets_of(call, &addressed)
                         .iter()
                         .any(|target| leading_here.contains(target))
                         .then(|| CheckId::new(*site, CheckKind::Termination)),

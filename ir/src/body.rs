@@ -32,9 +32,10 @@ pub struct Function {
     pub blocks: Vec<Block>,
     pub is_derived: bool,
     pub is_unsafe: bool,
-    /// Whether its caller answers for its raw pointers: it is unsafe, is a closure in such a
-    /// function, or takes a dependency's value that the user's `unsafe` call has made or changed.
+    /// Whether its caller answers for its raw pointers: it is unsafe, or a closure in such a function.
     pub trusts_caller: bool,
+    /// Whether it is a dependency's, and may meet a value that the user's `unsafe` code answers for.
+    pub is_entrusted: bool,
     /// Whether references stand for its raw pointers, as `gca.toml` says that those are valid.
     pub has_valid_pointers: bool,
     /// Whether it only stands for outside code's use of a generic method that has other instances.
@@ -325,6 +326,7 @@ impl Function {
             is_derived: false,
             is_unsafe: false,
             trusts_caller: false,
+            is_entrusted: false,
             has_valid_pointers: false,
             is_spare: false,
             is_trial: false,
@@ -332,6 +334,15 @@ impl Function {
             overflow_wraps: false,
             foreign_arguments: false,
         }
+    }
+
+    pub fn is_closure(&self) -> bool {
+        self.name != self.item
+    }
+
+    /// Whether somebody has written it. The rest is glue.
+    pub fn is_written(&self) -> bool {
+        self.span.is_some() || self.is_closure()
     }
 
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {

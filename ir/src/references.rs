@@ -14,6 +14,33 @@ fn node(function: FunctionId) -> NodeIndex {
     NodeIndex::new(function.index())
 }
 
+impl Program {
+    /// The functions that a pointer is made to.
+    pub fn addressed_functions(&self) -> Vec<FunctionId> {
+        let addressed = |statement: &Statement| match *statement {
+            Statement::Define(_, Rvalue::FunctionAddress(function)) => Some(function),
+            _ => None,
+        };
+        self.functions.iter().flat_map(Function::statements).filter_map(addressed).collect()
+    }
+
+    /// The functions of the program that a call may run.
+    pub fn targets_of(&self, call: &Call, addressed: &[FunctionId]) -> Vec<FunctionId> {
+        let mut targets = match &call.callee {
+            Callee::Function(callee) => vec![*callee],
+            Callee::Pointer(_) => addressed.to_vec(),
+            Callee::Virtual(key) => (self.vtables.iter())
+                .flat_map(|vtable| &vtable.methods)
+                .filter(|(method_key, _)| method_key == key)
+                .map(|&(_, method)| method)
+                .collect(),
+            _ => Vec::new(),
+        };
+        targets.extend(call.declaration.iter().flat_map(|&callee| &self[callee].implementations));
+        targets
+    }
+}
+
 impl References {
     pub fn of(program: &Program) -> Self {
         let mut references = References { graph: DiGraph::new(), globals: Vec::new() };
@@ -53,6 +80,14 @@ impl References {
         references
     }
 
+    pub fn named_by(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {
+        self.graph.neighbors(node(function)).map(|next| FunctionId::new(next.index()))
+    }
+
+    pub fn globals_of(&self, function: FunctionId) -> &BTreeSet<GlobalId> {
+        &self.globals[function.index()]
+    }
+
     /// Adds these functions, and all that they lead to, to a set that already holds all that its
     /// members lead to.
     pub fn reach(
@@ -63,9 +98,7 @@ impl References {
         let mut waiting: Vec<FunctionId> = roots.into_iter().collect();
         while let Some(function) = waiting.pop() {
             if reached.insert(function) {
-                waiting.extend(
-                    self.graph.neighbors(node(function)).map(|next| FunctionId::new(next.index())),
-                );
+                waiting.extend(self.named_by(function));
             }
         }
     }

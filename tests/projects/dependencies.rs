@@ -363,7 +363,28 @@ pub fn chosen(source: Source, offset: usize) -> u8 { match source { Source::Memo
 pub fn unwrapped(wrapper: Wrapper, offset: usize) -> u8 { at(wrapper.0.0, offset) }
 pub fn later(read: impl Fn(&Reader, usize) -> u8, all: &[Reader; 1], offset: usize) -> u8 { read(&all[0], offset) }
 impl Iterator for Reader { type Item = u8; fn next(&mut self) -> Option<u8> { Some(at(self.0, 0)) } }
+pub struct Cursor(*const u8);
+impl Cursor { pub fn byte(&self, offset: usize) -> u8 { at(self.0, offset) } }
+pub struct Half(*const u8);
+impl Half { pub fn byte(&self, offset: usize) -> u8 { at(self.0, offset) } }
+pub struct Halves { pub first: Half }
+pub unsafe fn split(start: *const u8) -> Halves { Halves { first: Half(start) } }
+pub trait Bytes { fn byte(&self, offset: usize) -> u8; }
+struct Hidden(*const u8);
+impl Bytes for Hidden { fn byte(&self, offset: usize) -> u8 { at(self.0, offset) } }
+pub unsafe fn hidden(start: *const u8) -> impl Bytes { Hidden(start) }
+fn capture(start: *const u8) -> impl Fn(usize) -> u8 { move |offset| at(start, offset) }
+pub unsafe fn closure(start: *const u8) -> impl Fn(usize) -> u8 { capture(start) }
+pub struct Named(*const u8);
+pub unsafe fn named(start: *const u8) -> Named { Named(start) }
+impl Named { pub fn byte(&self, offset: usize) -> u8 { at(self.0, offset) } }
+pub fn made(make: impl Fn() -> Reader, offset: usize) -> u8 { at(make().0, offset) }
+static mut OFFSET: usize = 0;
+pub unsafe fn seek(offset: usize) { OFFSET = offset }
+fn position() -> usize { unsafe { OFFSET } }
+pub fn current(byte: &u8) -> u8 { at(byte, position()) }
 impl Reader {
+    pub fn cursor(&self) -> Cursor { Cursor(self.0) }
     pub unsafe fn new(start: *const u8) -> Reader { Reader(start) }
     pub fn byte(&self, offset: usize) -> u8 { at(self.0, offset) }
 }";
@@ -372,6 +393,13 @@ impl Reader {
         "by_pointer(&7, AT)",
         "by_drop(&7, AT)",
         "Reader::new(&7).byte(AT)",
+        "Reader::new(&7).cursor().byte(AT)",
+        "split(&7).first.byte(AT)",
+        "Bytes::byte(&dep::hidden(&7), AT)",
+        "closure(&7)(AT)",
+        "Named::byte(&(dep::named as unsafe fn(_) -> _)(&7), AT)",
+        "made(|| dep::Reader::new(&7), AT)",
+        "seek(AT); dep::current(&7)",
         "chosen(dep::Source::Memory(dep::Reader::new(&7)), AT)",
         "unwrapped(dep::Wrapper(dep::Reader::new(&7)), AT)",
         "later(dep::Reader::byte, &[dep::Reader::new(&7)], AT)",

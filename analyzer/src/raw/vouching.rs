@@ -10,20 +10,6 @@ fn crate_of(function: &Function) -> Option<&str> {
     function.item.split("::").next().filter(|_| function.origin == Origin::Dependency)
 }
 
-fn is_closure(function: &Function) -> bool {
-    function.name != function.item
-}
-
-/// Whether it is safe, and takes what the user's `unsafe` call has made. Nobody can vouch for that.
-fn takes_entrusted_value(function: &Function) -> bool {
-    function.trusts_caller && !function.is_unsafe && !is_closure(function)
-}
-
-/// Glue is neither safe nor unsafe.
-fn is_written(function: &Function) -> bool {
-    function.span.is_some() || is_closure(function)
-}
-
 impl<'p> Analysis<'p> {
     /// The written functions of libraries above the user's code, the outermost first, and whether
     /// the entry point itself is in a library.
@@ -33,7 +19,8 @@ impl<'p> Analysis<'p> {
         let mut running: Vec<&Function> =
             functions.take_while(|function| function.origin.is_library()).collect();
         let is_whole_stack = running.len() == self.stack.frames().len();
-        running.retain(|function| is_written(function));
+        // Glue is neither safe nor unsafe.
+        running.retain(|function| function.is_written());
         running.reverse();
         (running, is_whole_stack)
     }
@@ -49,7 +36,7 @@ impl<'p> Analysis<'p> {
             };
             let way_in = callers.iter().position(is_of_its_crate).unwrap_or(callers.len() - 1);
             if way_in == 0 && is_apart && self.entries.relies_on_user()
-                || callers[way_in..].iter().any(|function| takes_entrusted_value(function))
+                || callers[way_in..].iter().any(|function| function.is_entrusted)
             {
                 return false;
             }
@@ -58,7 +45,7 @@ impl<'p> Analysis<'p> {
                 return true;
             }
             // Whoever runs it, it belongs to an unsafe function that has returned.
-            if is_closure(entered) {
+            if entered.is_closure() {
                 return false;
             }
             callers = &callers[..way_in];
@@ -75,12 +62,11 @@ impl<'p> Analysis<'p> {
     pub(crate) fn would_rely_on_user(&self, function: FunctionId) -> bool {
         let function = &self.program[function];
         let (running, is_apart) = self.running_libraries();
-        if running.iter().any(|function| takes_entrusted_value(function)) {
+        if running.iter().chain([&function]).any(|function| function.is_entrusted) {
             return function.origin.is_library();
         }
         let mut of_dependencies =
             running.into_iter().chain([function]).filter(|frame| crate_of(frame).is_some());
-
         function.origin.is_library()
             && match is_apart {
                 true if self.entries.relies_on_user() => true,

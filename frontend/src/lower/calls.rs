@@ -9,7 +9,7 @@ use crate::infer::Meaning;
 use crate::name::{Name, intern};
 use crate::traits::Solver;
 use crate::ty::{Head, Predicate, Ty};
-use gca_ir::{Callee, CheckKind, FunctionId, Operand, Origin, Rvalue, Terminator};
+use gca_ir::{Callee, CheckKind, FunctionId, Operand, Rvalue, Terminator};
 
 impl Builder<'_, '_> {
     pub fn call_expr(&mut self, expr: &Expr, callee: &Expr, arguments: &[Expr]) -> Value {
@@ -294,9 +294,6 @@ impl Builder<'_, '_> {
         ty: Ty,
     ) -> Value {
         let signature = self.lowering.signature_of(item, &generic);
-        if self.origin == Origin::Source {
-            self.lowering.note_call_of(item);
-        }
         let function = self.lowering.function(Instance::Item(item, generic));
         self.call_as_declared(
             function,

@@ -91,7 +91,6 @@ struct Lowering<'a> {
     sites: FxHashMap<(NodeId, Name), SiteId>,
     definition_sites: FxHashMap<DefId, SiteId>,
     derive_sites: FxHashMap<Span, SiteId>,
-    entrusted_types: FxHashSet<DefId>,
     /// The functions that run a dependency's code.
     of_dependencies: FxHashSet<FunctionId>,
     vtables: FxHashMap<(Ty, Ty), VtableId>,
@@ -193,7 +192,7 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
     }
     if !lowering.is_given_up() {
         lowering.mark_spare_instances();
-        lowering.mark_users_of_entrusted_types();
+        lowering.mark_entrusted_functions();
         lowering.separate_instances();
         lowering.find_trait_entries();
         lowering.mark_exposed();
@@ -264,7 +263,6 @@ impl<'a> Lowering<'a> {
             sites: FxHashMap::default(),
             definition_sites: FxHashMap::default(),
             derive_sites: FxHashMap::default(),
-            entrusted_types: FxHashSet::default(),
             of_dependencies: FxHashSet::default(),
             vtables: FxHashMap::default(),
             method_keys: FxHashMap::default(),
