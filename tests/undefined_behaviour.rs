@@ -11,7 +11,25 @@ impl Inline { const fn new() -> Self { Inline(0) } fn first(&self) -> Option<u8>
 ";
 
 /// A body with `FAULT` in it, what makes it invalid, and what makes it valid.
-const CASES: [(&str, &str, &str); 22] = [
+const CASES: [(&str, &str, &str); 28] = [
+    (
+        "let a = [0u32; 2]; core::slice::from_raw_parts(a.as_ptr().wrapping_byte_add(FAULT), 0);",
+        "1",
+        "4",
+    ),
+    ("core::slice::from_raw_parts(FAULT, 0);", "bytes.as_ptr().cast::<u32>()", "dangling::<u32>()"),
+    (
+        "core::ptr::copy(FAULT, dangling_mut(), 0);",
+        "dangling::<u8>().cast::<u32>()",
+        "dangling::<u32>()",
+    ),
+    ("let mut a = [0u32; 2]; a.as_mut_ptr().wrapping_byte_add(FAULT).write_bytes(0, 0);", "2", "4"),
+    ("let p = bytes.as_ptr(); p.add(1).offset_from_unsigned(p.add(FAULT));", "2", "1"),
+    (
+        "use core::cell::Cell; let mut a = [0u8; 4]; let p = a.as_mut_ptr() as *const Cell<[u8; 2]>; Cell::swap(FAULT);",
+        "&*p, &*p.byte_add(1)",
+        "&Cell::new([0u8; 2]), &Cell::new([1; 2])",
+    ),
     ("let _x: (u8, FAULT) = zeroed();", "core::num::NonZeroU8", "core::num::Wrapping<u8>"),
     ("let _x: [FAULT; 2] = zeroed();", "NonNull<u8>", "*mut u8"),
     ("let _x: FAULT = transmute(bytes[0]);", "core::num::NonZeroU8", "core::num::Wrapping<u8>"),

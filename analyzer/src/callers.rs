@@ -203,6 +203,12 @@ impl Analysis<'_> {
             };
             arguments.push(self.assume_ranges_in(state, Holder::Function(id, local), argument)?);
         }
+        self.raw.valid_pointees.clear();
+        for argument in arguments.iter().filter(|_| function.has_valid_pointers) {
+            if let Value::Pointer(pointer) = argument {
+                self.raw.valid_pointees.extend(pointer.targets.iter().cloned());
+            }
+        }
         if id == self.entries.running && !self.entries.is_public(id) {
             self.narrow_to_summary(&mut state.facts, Subject::Arguments(id), &mut arguments)?;
         }

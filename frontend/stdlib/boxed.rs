@@ -21,7 +21,10 @@ impl<T> Box<T> {
     pub fn leak(this: Self) -> &mut T { crate::intrinsics::outside(this) }
     pub fn into_raw(this: Self) -> *mut T { crate::intrinsics::outside::<_, crate::ptr::NonNull<T>>(this).as_ptr() }
     /// The box will free the memory, so no object that gca follows may pass for it.
-    pub unsafe fn from_raw(pointer: *mut T) -> Self { Box(crate::intrinsics::outside::<_, crate::ptr::NonNull<T>>(pointer).as_ptr().read()) }
+    pub unsafe fn from_raw(pointer: *mut T) -> Self {
+        crate::intrinsics::pointer_given_up(pointer);
+        Box(crate::intrinsics::outside::<_, crate::ptr::NonNull<T>>(pointer).as_ptr().read())
+    }
 }
 
 impl<T> FromIterator<T> for Box<[T]> { fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self { Vec::from_iter(items).into_boxed_slice() } }

@@ -1,4 +1,4 @@
-use crate::intrinsics::{exact_add, exact_sub, outside, read, write};
+use crate::intrinsics::{align_of, exact_add, exact_sub, outside, pointer_equal, pointers_overlap, read, size_of, write};
 use crate::ops::{Deref, DerefMut};
 
 #[repr(transparent)]
@@ -11,7 +11,13 @@ impl<T> Cell<T> {
     pub fn replace(&self, value: T) -> T { let old = read(&self.0); write(&self.0, value); old }
     pub fn take(&self) -> T where T: Default { self.replace(T::default()) }
     
-    pub fn swap(&self, other: &Self) { write(&self.0, other.replace(read(&self.0))) }
+    pub fn swap(&self, other: &Self) {
+        // Two values can overlap in part only if they are larger than their alignment.
+        if size_of::<T>() > align_of::<T>() {
+            assert!(pointer_equal(self.as_ptr(), other.as_ptr()) || !pointers_overlap(self.as_ptr(), other.as_ptr(), 1));
+        }
+        write(&self.0, other.replace(read(&self.0)))
+    }
     pub fn get_mut(&mut self) -> &mut T { &mut self.0 }
     pub fn as_ptr(&self) -> *mut T { &mut self.0 }
     pub fn into_inner(self) -> T { self.0 }

@@ -123,6 +123,8 @@ extern "intrinsic" {
     pub fn pointers_overlap<T>(a: *const T, b: *const T, count: usize) -> bool;
     /// The address, which gives no right to the object.
     pub fn pointer_address<T>(pointer: *const T) -> usize;
+    /// No raw pointer is known to lead to its object from now on.
+    pub fn pointer_given_up<T>(pointer: *const T);
     pub fn with_length<T>(pointer: *const T, length: usize) -> *mut [T];
     pub fn length_in<T>(pointer: *const [T]) -> usize;
     pub fn uninit<T>() -> crate::mem::MaybeUninit<T>;

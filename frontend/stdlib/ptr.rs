@@ -50,7 +50,15 @@ pub unsafe fn copy<T>(source: *const T, target: *mut T, count: usize) {
         write(target, read(source));
     } else if count > 0 {
         write(with_length(target, count), read(with_length(source, count)));
+    } else {
+        require_aligned(source);
+        require_aligned(target);
     }
+}
+
+/// For an access of no bytes, which a null pointer may make too.
+unsafe fn require_aligned<T>(pointer: *const T) {
+    if raw::align_of::<T>() > 1 && !is_vouched_for() && !pointer.is_null() { pointer_to_read(with_length(pointer, 0)); }
 }
 
 unsafe fn require_apart<T>(a: *const T, b: *const T, count: usize) {
@@ -71,7 +79,7 @@ pub unsafe fn write_bytes<T>(target: *mut T, byte: u8, count: usize) {
     require_valid(byte == 0 || is_plain::<T>() || count == 0);
     let value = || if byte == 0 { crate::mem::zeroed() } else { forge() };
     if count == 1 { return write(target, value()); }
-    if count == 0 { return; }
+    if count == 0 { return require_aligned(target); }
     let places = pointer_to_overwrite(with_length(target, count));
     for index in 0..count { raw::write(element(places, index), value()); }
 }
@@ -90,7 +98,11 @@ macro_rules! reading {
                 assert!(raw::size_of::<T>() > 0);
                 pointer_distance(self.__raw(), origin.__raw())
             }
-            pub unsafe fn offset_from_unsigned(self, origin: Self) -> usize { self.offset_from(origin) as usize }
+            pub unsafe fn offset_from_unsigned(self, origin: Self) -> usize {
+                let distance = self.offset_from(origin);
+                unchecked(distance >= 0);
+                distance as usize
+            }
             pub unsafe fn byte_offset_from(self, origin: Self) -> isize { pointer_distance(self.__raw() as *const u8, origin.__raw() as *const u8) }
             pub unsafe fn read(self) -> T { read(self.__raw()) }
             pub unsafe fn read_unaligned(self) -> T { read_unaligned(self.__raw()) }

@@ -71,7 +71,7 @@ pub mod atomic {
         pub fn new(pointer: *mut T) -> Self { AtomicPtr(Cell::new(pointer)) }
         pub fn load(&self, order: Ordering) -> *mut T { assert!(!matches!(order, Release | AcqRel)); outside(self.0.get()) }
         pub fn store(&self, pointer: *mut T, order: Ordering) { assert!(!matches!(order, Acquire | AcqRel)); self.swap(pointer, SeqCst); }
-        pub fn swap(&self, pointer: *mut T, _: Ordering) -> *mut T { outside((pointer, self.0.replace(any()))) }
+        pub fn swap(&self, pointer: *mut T, _: Ordering) -> *mut T { outside((self.0.replace(pointer), self.0.replace(any()))) }
         pub fn compare_exchange(&self, _: *mut T, pointer: *mut T, _: Ordering, failure: Ordering) -> Result<*mut T, *mut T> {
             if any() { Err(self.load(failure)) } else { self.load(failure); Ok(self.swap(pointer, SeqCst)) }
         }

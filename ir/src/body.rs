@@ -345,6 +345,14 @@ impl Function {
         self.span.is_some() || self.is_closure()
     }
 
+    /// Those that it makes a pointer to.
+    pub fn addressed_functions(&self) -> impl Iterator<Item = FunctionId> {
+        self.statements().filter_map(|statement| match *statement {
+            Statement::Define(_, Rvalue::FunctionAddress(function)) => Some(function),
+            _ => None,
+        })
+    }
+
     pub fn statements(&self) -> impl Iterator<Item = &Statement> {
         self.blocks.iter().flat_map(|block| &block.statements)
     }

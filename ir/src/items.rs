@@ -106,6 +106,7 @@ impl<'p> Descriptions<'p> {
             has_packed_types: _,
             trait_entries: _,
             handlers: _,
+            addressed_handlers: _,
             faulty_names: _,
             root_site: _,
             callbacks: _,

@@ -120,6 +120,9 @@ pub struct Program {
     pub trait_entries: Vec<(Option<FamilyId>, FunctionId)>,
     /// The entry points that the hardware may start at any moment.
     pub handlers: Vec<FunctionId>,
+    /// The functions that may run as handlers through a pointer. They are entry points only as far
+    /// as that is handed out.
+    pub addressed_handlers: Vec<FunctionId>,
     /// The instances that were asked for and that do not exist, each with the reason.
     pub faulty_names: std::collections::BTreeMap<String, &'static str>,
     /// The start of the first analysed crate, for a failure that no other place answers for.
@@ -228,6 +231,10 @@ pub struct Global {
     pub getter: Option<FunctionId>,
     /// Whether an array's length or a discriminant depends on it.
     pub shapes_types: bool,
+    /// Whether only the user's `unsafe` code keeps two threads apart in its cells.
+    pub has_bare_cells: bool,
+    /// Whether an interrupt handler may use it.
+    pub is_in_handler: bool,
 }
 
 /// The methods of one type behind one `dyn` trait.

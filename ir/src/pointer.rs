@@ -51,6 +51,8 @@ pub enum PointerOperation {
     Address,
     /// The address, after which other code may reach the object.
     Expose,
+    /// The object gets an owner that will free it, so no raw pointer is known to lead to it.
+    GiveUp,
     /// From a reference to a `MaybeUninit`, one to the place of its value.
     Content,
     /// A `MaybeUninit` that was never written, and one whose bytes are all zero.
@@ -77,6 +79,7 @@ impl PointerOperation {
             "pointer_below" => PointerOperation::Compare(Comparison::Lt),
             "pointers_overlap" => PointerOperation::Overlap,
             "pointer_address" => PointerOperation::Address,
+            "pointer_given_up" => PointerOperation::GiveUp,
             "uninit_content" => PointerOperation::Content,
             "uninit" => PointerOperation::Uninit,
             "zeroed" => PointerOperation::Zeroed,

@@ -17,18 +17,16 @@ fn node(function: FunctionId) -> NodeIndex {
 impl Program {
     /// The functions that a pointer is made to.
     pub fn addressed_functions(&self) -> Vec<FunctionId> {
-        let addressed = |statement: &Statement| match *statement {
-            Statement::Define(_, Rvalue::FunctionAddress(function)) => Some(function),
-            _ => None,
-        };
-        self.functions.iter().flat_map(Function::statements).filter_map(addressed).collect()
+        self.functions.iter().flat_map(Function::addressed_functions).collect()
     }
 
     /// The functions of the program that a call may run.
     pub fn targets_of(&self, call: &Call, addressed: &[FunctionId]) -> Vec<FunctionId> {
         let mut targets = match &call.callee {
             Callee::Function(callee) => vec![*callee],
-            Callee::Pointer(_) => addressed.to_vec(),
+            Callee::Pointer(_) => (addressed.iter().copied())
+                .filter(|&function| self[function].parameters == call.arguments.len())
+                .collect(),
             Callee::Virtual(key) => (self.vtables.iter())
                 .flat_map(|vtable| &vtable.methods)
                 .filter(|(method_key, _)| method_key == key)
@@ -78,6 +76,42 @@ impl References {
             references.globals.push(globals);
         }
         references
+    }
+
+    /// Also with each function that a call through a pointer or a `dyn` may run.
+    pub fn with_indirect_calls(program: &Program) -> Self {
+        let mut references = References::of(program);
+        let addressed = program.addressed_functions();
+        for caller in program.function_ids() {
+            for statement in program[caller].statements() {
+                let Statement::Call(call) = statement else { continue };
+                for target in program.targets_of(call, &addressed) {
+                    references.graph.update_edge(node(caller), node(target), ());
+                }
+            }
+        }
+        references
+    }
+
+    /// The written functions that these are, or that glue and initializers among them lead to.
+    pub fn written_behind(
+        &self,
+        program: &Program,
+        functions: impl IntoIterator<Item = FunctionId>,
+    ) -> Vec<FunctionId> {
+        let mut waiting: Vec<FunctionId> = functions.into_iter().collect();
+        let mut seen = BTreeSet::new();
+        let mut written = Vec::new();
+        while let Some(id) = waiting.pop() {
+            if !seen.insert(id) {
+                continue;
+            }
+            match program[id].is_written() && program[id].origin != Origin::CompileTime {
+                true => written.push(id),
+                false => waiting.extend(self.named_by(id)),
+            }
+        }
+        written
     }
 
     pub fn named_by(&self, function: FunctionId) -> impl Iterator<Item = FunctionId> {

@@ -15,6 +15,76 @@ let _ = 100 / PERIOD; } } }
 }
 
 #[test]
+fn a_handler_can_change_all_that_it_reaches_in_any_way() {
+    let library = "static mut ON_TICK: Option<fn()> = None;
+pub fn on_tick(callback: fn()) { unsafe { ON_TICK = Some(callback) } }
+#[no_mangle] extern \"C\" fn TIM2() { if let Some(callback) = unsafe { ON_TICK } { callback() } }
+pub static mut ON_EDGE: Option<&dyn Fn()> = None;
+pub fn on_edge(callback: &'static dyn Fn()) { unsafe { ON_EDGE = Some(callback) } }
+pub struct Racy(core::cell::UnsafeCell<u8>);
+unsafe impl Sync for Racy {}
+impl Racy {
+    pub const fn new(value: u8) -> Racy { Racy(core::cell::UnsafeCell::new(value)) }
+    pub fn get(&self) -> *mut u8 { self.0.get() }
+}";
+    let prelude = "#![no_std]\n#![no_main]\nuse core::{cell::UnsafeCell, sync::atomic::*};
+static mut PERIOD: u8 = 1; fn idle() {} fn clear() { unsafe { PERIOD = NEW } }
+struct Bare(UnsafeCell<u8>); unsafe impl Sync for Bare {} static BARE: Bare = Bare(UnsafeCell::new(1));
+#[panic_handler] fn stop(_: &core::panic::PanicInfo) -> ! { loop {} }";
+    // Its items, the start of `main`, the body of an exported handler, and the place that both use.
+    let ways = [
+        ("static mut RUN: fn() = idle;", "RUN = clear;", "RUN()", "PERIOD"),
+        ("static mut RUN: &dyn Fn() = &idle;", "RUN = &clear;", "RUN()", "PERIOD"),
+        (
+            "#[link_section = \".vectors\"] static TABLE: [fn(); 2] = [idle, clear];",
+            "",
+            "",
+            "PERIOD",
+        ),
+        ("", "dep::on_tick(clear);", "", "PERIOD"),
+        ("", "dep::on_edge(&|| clear());", "", "PERIOD"),
+        ("", "", "*BARE.0.get() = NEW", "*BARE.0.get()"),
+        ("static RACY: dep::Racy = dep::Racy::new(1);", "", "*RACY.get() = NEW", "*RACY.get()"),
+        (
+            "static mut AT: Option<&Bare> = None;",
+            "AT = Some(&BARE);",
+            "if let Some(at) = AT { *at.0.get() = NEW }",
+            "*BARE.0.get()",
+        ),
+        (
+            "static mut AT: *mut u8 = 0 as _;",
+            "let mut local = 1; AT = &raw mut local; let at = AT;",
+            "*AT = NEW",
+            "local",
+        ),
+        (
+            "static AT: AtomicPtr<u8> = AtomicPtr::new(0 as _);",
+            "AT.store(&raw mut PERIOD, Ordering::SeqCst);",
+            "*AT.load(Ordering::SeqCst) = NEW",
+            "PERIOD",
+        ),
+    ];
+    let folder = crate::dependencies::with_dependency(2021, &format!("#![no_std]\n{library}"), "");
+    let target = ["--target", "thumbv7em-none-eabihf"];
+    let divides_by_zero = |(items, start, handler, place): (&str, &str, &str, &str), new: &str| {
+        let code = format!(
+            "{prelude} {items}
+            #[no_mangle] unsafe extern \"C\" fn SysTick() {{ {handler} }}
+            #[no_mangle] unsafe extern \"C\" fn main() -> ! {{ {start} loop {{ {place} = 4; let _ = 100 / {place}; }} }}"
+        );
+        std::fs::write(folder.path().join("src/main.rs"), code.replace("NEW", new)).unwrap();
+        let alarms = support::analyze_with(folder.path(), &target).alarms();
+        alarms.contains(&"src/main.rs:8 division-by-zero".to_owned())
+    };
+    for way in ways {
+        assert!(divides_by_zero(way, "0"), "{way:?}");
+    }
+    for &way in &ways[..7] {
+        assert!(!divides_by_zero(way, "2"), "{way:?}");
+    }
+}
+
+#[test]
 fn explain_names_the_unseen_call_that_an_alarm_depends_on() {
     let code = "\npub fn level() -> u8 {
 let reading: u8 = elsewhere::read();\nreading + 1 }";

@@ -373,6 +373,9 @@ impl<'p> Analysis<'p> {
                     is_certain,
                     change,
                 )?;
+                if self.program[global].is_in_handler {
+                    self.share_with_handlers(state, global);
+                }
                 if self.is_interrupted(global) {
                     self.release_global(state, global);
                 }

@@ -106,10 +106,11 @@ impl Analysis<'_> {
 
 impl Value {
     /// Whether it holds a reference to a local, a static or a function.
-    pub(super) fn leads_to_followed_place(&self) -> bool {
+    pub(crate) fn leads_to_followed_place(&self) -> bool {
         match self {
-            Value::Pointer(pointer) => (pointer.targets.iter())
-                .any(|target| matches!(target.root, Root::Object(_) | Root::Global(_))),
+            Value::Pointer(pointer) => (pointer.targets.iter()).any(|target| {
+                target.vtable.is_some() || matches!(target.root, Root::Object(_) | Root::Global(_))
+            }),
             Value::Functions(functions) => functions.iter().any(Option::is_some),
             Value::Unset(_, written) => written.leads_to_followed_place(),
             Value::Record(_, fields) => fields.iter().any(Value::leads_to_followed_place),
@@ -122,6 +123,7 @@ impl Value {
             _ => false,
         }
     }
+
     fn has_unsteady_part(&self) -> bool {
         match self {
             Value::Unsteady(_) => true,

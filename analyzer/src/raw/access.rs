@@ -1,6 +1,7 @@
 //! Turns a raw pointer into a reference, with the `pointer` check.
 
 use super::arithmetic::is_zero;
+use super::validity::may_misalign;
 use super::{LARGEST_REGISTER_BLOCK, RawPointer, is_register, region_of, window_of};
 use crate::Analysis;
 use crate::memory::*;
@@ -134,13 +135,9 @@ impl Analysis<'_> {
         };
         let (may_miss, _) = fit(facts, &start, &amount, &total)?;
         let is_whole = !may_miss && !facts.may_violate(Comparison::Eq, &amount, &total);
-        let alignment = program.layout(wanted.element).align.1;
-        let remainder =
-            facts.compute(Arithmetic::Rem, &pointer.bytes, &Symbol::constant(alignment))?;
-        let is_same = program.way_in(wanted.element, held, false).is_some()
-            || program.way_in(held, wanted.element, false).is_some();
+        let is_same = self.starts_alike(held, wanted.element);
         let is_aligned = wanted.usage.is_unaligned
-            || is_zero(facts, &remainder) && (is_same || alignment <= program.layout(held).align.0);
+            || self.is_aligned_as(facts, pointer, held, wanted.element)?;
         let is_valid = is_same && has_stride
             || [held, wanted.element].iter().all(|&ty| program.is_plain_data(ty));
         let mut place = Target { vtable: None, ..region_of(target) };
@@ -196,7 +193,8 @@ impl Analysis<'_> {
         may_fail |= usage.writes && !is_empty && state.facts.int(&pointer.is_writable).lo() == 0;
         let judges = self.recorder.judges() && (site.is_some() || !self.is_vouched_for());
         let is_used = judges && !is_empty && (usage.reads || usage.writes);
-        let must_align = is_used && !usage.is_unaligned;
+        // Even an access of no bytes must be aligned.
+        let must_align = judges && (usage.reads || usage.writes) && !usage.is_unaligned;
         // The heap is not followed, so neither is who frees it.
         may_fail |= is_used && !usage.overwrites && self.program.owns_heap(pointee);
         let anywhere = wanted.somewhere(Target::whole(Root::Outside(pointee, Maker::Unbound)));
@@ -216,7 +214,12 @@ impl Analysis<'_> {
                     && self.may_misalign_register(&mut state.facts, &pointer, element)?;
                 wanted.somewhere(Target::whole(Root::Register(pointee)))
             } else if target.held.is_none() || !self.is_live(state, target) {
-                may_fail |= !is_empty;
+                let alignment = self.program.layout(element).align.1;
+                may_fail |= !is_empty
+                    || must_align && may_misalign(&mut state.facts, &pointer.address, alignment)?;
+                if !is_empty && (usage.writes || !usage.reads) {
+                    self.expose_valid_pointees(state);
+                }
                 anywhere.clone()
             } else if let Some(place) = typed {
                 let (may_miss, inside) =
@@ -243,6 +246,9 @@ impl Analysis<'_> {
             } else {
                 let (place, may_be_wrong) = self.punned_place(state, &pointer, target, &wanted)?;
                 may_fail |= may_be_wrong && !is_empty;
+                may_fail |= must_align
+                    && is_empty
+                    && !self.is_aligned_as(&mut state.facts, &pointer, target.held?, element)?;
                 place
             };
             may_fail |= must_align && self.may_be_packed(state, &place, wanted.element);

@@ -45,6 +45,66 @@ impl Analysis<'_> {
         }
     }
 
+    /// A C struct may hold a pointer into itself, or into another argument.
+    pub(super) fn expose_valid_pointees(&mut self, state: &mut State) {
+        for pointee in self.raw.valid_pointees.clone() {
+            self.expose_target(state, &pointee, true, false);
+        }
+    }
+
+    /// The places that the holder of the value may change with no lock.
+    fn unguarded_targets(&self, value: &Value, found: &mut Vec<Target>) {
+        match value {
+            Value::Record(ty, fields) if self.program.form(*ty) == Form::RawPointer => {
+                if let Value::Pointer(origin) = &fields[RawField::Origin as usize] {
+                    let known = origin.targets.iter().filter(|target| target.held.is_some());
+                    found.extend(known.filter(|_| origin.mutable).cloned());
+                }
+            }
+            Value::Pointer(pointer) => {
+                let is_bare = |target: &&Target| matches!(target.root, Root::Global(global) if self.program[global].has_bare_cells);
+                found.extend(pointer.targets.iter().filter(is_bare).cloned());
+            }
+            Value::Record(_, fields) => {
+                fields.iter().for_each(|field| self.unguarded_targets(field, found))
+            }
+            Value::Enum(choice) => choice
+                .payloads
+                .iter()
+                .for_each(|(_, payload)| self.unguarded_targets(payload, found)),
+            Value::Array(array) => {
+                array.items.as_slice().iter().for_each(|item| self.unguarded_targets(item, found))
+            }
+            Value::Unset(_, written) => self.unguarded_targets(written, found),
+            _ => {}
+        }
+    }
+
+    /// A handler can read this static at any time, call each function in it, and write through each
+    /// pointer in it. What is behind a lock becomes known when the lock is released.
+    pub(crate) fn share_with_handlers(&mut self, state: &mut State, global: GlobalId) {
+        let mut targets = Vec::new();
+        let Some(value) = state.memory.get(global_key(global)).cloned() else { return };
+        let is_unlocked = self.program[global].mutable || self.program[global].has_bare_cells;
+        let is_seen_now = is_unlocked && value.leads_to_followed_place();
+        self.unguarded_targets(&value, &mut targets);
+        if std::mem::replace(&mut self.raw.is_sharing, true) {
+            return;
+        }
+        if !targets.is_empty() {
+            targets.iter().for_each(|target| self.expose_target(state, target, true, true));
+            // Those may hold further pointers.
+            self.reach_hardware(state);
+        }
+        if is_seen_now {
+            if self.is_written_unseen(global) {
+                self.leak(state, &value, Maker::Safe);
+            }
+            self.release_global(state, global);
+        }
+        self.raw.is_sharing = false;
+    }
+
     pub(crate) fn reach_hardware(&mut self, state: &mut State) {
         for (target, _) in
             state.escaped.clone().iter().filter(|(_, holder)| *holder == Maker::Unbound)
@@ -123,9 +183,23 @@ impl Analysis<'_> {
             return;
         }
         let is_lost = |target: &Target| matches!(target.root, Root::Object(key) if key >= first);
-        for key in state.memory.keys_below(first) {
+        self.lose_pointers(state, first, &is_lost);
+    }
+
+    pub(super) fn give_up_object(&mut self, state: &mut State, origin: &Pointer) {
+        for freed in &origin.targets {
+            let Root::Object(freed) = freed.root else { continue };
+            let is_lost =
+                |target: &Target| matches!(target.root, Root::Object(key) if key == freed);
+            self.lose_pointers(state, u64::MAX, &is_lost);
+        }
+    }
+
+    /// In the objects below this key.
+    fn lose_pointers(&mut self, state: &mut State, end: u64, is_lost: &dyn Fn(&Target) -> bool) {
+        for key in state.memory.keys_below(end) {
             let Some(value) = state.memory.get(key).cloned() else { continue };
-            if let Some(expired) = self.with_expired(state, &value, &is_lost) {
+            if let Some(expired) = self.with_expired(state, &value, is_lost) {
                 state.memory.insert(key, expired);
             }
         }

@@ -26,6 +26,10 @@ const LARGEST_REGISTER_BLOCK: i128 = 1 << 20;
 pub struct RawMemory {
     /// The locals that a raw pointer has been made to.
     addressed: BTreeSet<u64>,
+    /// What the entry point's pointers lead to, if `gca.toml` says that they are valid.
+    pub valid_pointees: Vec<Target>,
+    /// Whether pointers are being given to interrupt handlers. It guards against cycles.
+    is_sharing: bool,
     /// Whether the values being joined are those of a static's invariant.
     pub joins_static: bool,
     /// Whether any value may have an `Unsteady` part.
@@ -302,6 +306,11 @@ impl Analysis<'_> {
             (Operation::Overlap, [first, second, Value::Int(count, _)]) => {
                 let pointers = [self.as_raw(first)?, self.as_raw(second)?];
                 self.overlap(state, pointers, pointee, count)
+            }
+            (Operation::GiveUp, [pointer]) => {
+                let pointer = self.as_raw(pointer)?;
+                self.give_up_object(state, &pointer.origin);
+                Some(Value::Record(ty, Vec::new().into_iter().collect()))
             }
             (Operation::Address | Operation::Expose, [pointer]) => {
                 let pointer = self.as_raw(pointer)?;

@@ -8,6 +8,11 @@ use crate::recorder::Recording;
 use gca_ir::*;
 use gca_lattices::Interval;
 
+pub(super) fn may_misalign(facts: &mut Facts, offset: &Symbol, alignment: u64) -> Option<bool> {
+    let remainder = facts.compute(Arithmetic::Rem, offset, &Symbol::constant(alignment))?;
+    Some(!is_zero(facts, &remainder))
+}
+
 impl Analysis<'_> {
     /// The record that the path's step at this position leads into.
     fn record_before(&mut self, state: &State, target: &Target, step: usize) -> Option<TypeId> {
@@ -47,9 +52,27 @@ impl Analysis<'_> {
         // One that is reached through a reference has an aligned base, of no known address.
         let is_fixed = addresses.hi() - addresses.lo() < LARGEST_REGISTER_BLOCK;
         let offset = if is_fixed { &pointer.address } else { &pointer.bytes };
-        let alignment = Symbol::constant(self.program.layout(ty).align.0);
-        let remainder = facts.compute(Arithmetic::Rem, offset, &alignment)?;
-        Some(!is_zero(facts, &remainder))
+        may_misalign(facts, offset, self.program.layout(ty).align.0)
+    }
+
+    /// Whether one of the two types starts with the other.
+    pub(super) fn starts_alike(&self, first: TypeId, second: TypeId) -> bool {
+        self.program.way_in(first, second, false).is_some()
+            || self.program.way_in(second, first, false).is_some()
+    }
+
+    /// For a pointer among values of the type that is `held`.
+    pub(super) fn is_aligned_as(
+        &self,
+        facts: &mut Facts,
+        pointer: &RawPointer,
+        held: TypeId,
+        wanted: TypeId,
+    ) -> Option<bool> {
+        let alignment = self.program.layout(wanted).align.1;
+        let is_held_so =
+            self.starts_alike(held, wanted) || alignment <= self.program.layout(held).align.0;
+        Some(is_held_so && !may_misalign(facts, &pointer.bytes, alignment)?)
     }
 
     /// Whether a reference leads into a variant that `unsafe` code may have overwritten since.

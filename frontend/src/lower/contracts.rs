@@ -12,13 +12,19 @@ use gca_ir::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Lowering<'_> {
-    pub(super) fn mark_entrusted_functions(&mut self) {
+    /// Gives the dependencies' types that the user's `unsafe` code has to do with directly.
+    pub(super) fn mark_entrusted_functions(&mut self) -> Vec<Head> {
         if self.of_dependencies.is_empty() {
-            return;
+            return Vec::new();
         }
-        for function in Entrusted::new(self).functions() {
+        let entrusted = Entrusted::new(self);
+        let promised = entrusted.promised_functions();
+        let stated: Vec<Head> =
+            promised.iter().flat_map(|&id| entrusted.stated_types(id)).collect();
+        for function in entrusted.functions(promised, &stated) {
             self.program.functions[function.index()].is_entrusted = true;
         }
+        stated
     }
 }
 
@@ -73,14 +79,12 @@ impl<'l, 'a> Entrusted<'l, 'a> {
         entrusted
     }
 
-    fn functions(mut self) -> Vec<FunctionId> {
+    fn functions(mut self, promised: Vec<FunctionId>, stated: &[Head]) -> Vec<FunctionId> {
         let promises = self.unsafe_impls();
         let believers = self.believers(&promises);
-        let promised = self.promised_functions();
         if promised.is_empty() && promises.is_empty() {
             return Vec::new();
         }
-        let stated: Vec<Head> = promised.iter().flat_map(|&id| self.stated_types(id)).collect();
         // A token, such as that of a peripheral, has no data to pass on.
         let carriers: FxHashSet<Head> = (self.lowering.types.iter())
             .filter(|&(_, &id)| !self.lowering.program.layout(id).is_empty())
@@ -118,22 +122,7 @@ impl<'l, 'a> Entrusted<'l, 'a> {
             _ => None,
         };
         let values = self.types_of(&program[function].locals).filter_map(as_value);
-        self.behind_glue(self.references.named_by(function).chain(values).collect())
-    }
-
-    fn behind_glue(&self, mut waiting: Vec<FunctionId>) -> Vec<FunctionId> {
-        let mut seen = FxHashSet::default();
-        let mut written = Vec::new();
-        while let Some(id) = waiting.pop() {
-            if !seen.insert(id) {
-                continue;
-            }
-            match self.lowering.program[id].is_written() {
-                true => written.push(id),
-                false => waiting.extend(self.references.named_by(id)),
-            }
-        }
-        written
+        self.references.written_behind(program, self.references.named_by(function).chain(values))
     }
 
     /// What the user's code may call that is unsafe, or gives it a raw pointer.
@@ -145,7 +134,10 @@ impl<'l, 'a> Entrusted<'l, 'a> {
             used.extend(self.named_by(id));
             for statement in program[id].statements() {
                 if let Statement::Call(call) = statement {
-                    used.extend(self.behind_glue(program.targets_of(call, &addressed)));
+                    used.extend(
+                        self.references
+                            .written_behind(program, program.targets_of(call, &addressed)),
+                    );
                 }
             }
         }

@@ -12,6 +12,7 @@ mod drops;
 mod exprs;
 mod formats;
 mod functions;
+mod handlers;
 mod instances;
 mod intrinsics;
 mod library_impls;
@@ -192,7 +193,9 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
     }
     if !lowering.is_given_up() {
         lowering.mark_spare_instances();
-        lowering.mark_entrusted_functions();
+        let entrusted_types = lowering.mark_entrusted_functions();
+        lowering.mark_bare_cells(&entrusted_types);
+        lowering.add_addressed_handlers();
         lowering.separate_instances();
         lowering.find_trait_entries();
         lowering.mark_exposed();

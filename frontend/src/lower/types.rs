@@ -57,7 +57,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn holds(
+    pub(super) fn holds(
         &mut self,
         outer: Ty,
         is_wanted: &dyn Fn(Ty) -> bool,
@@ -368,6 +368,8 @@ impl Lowering<'_> {
                 exposed: false,
                 getter: None,
                 shapes_types: false,
+                has_bare_cells: false,
+                is_in_handler: false,
             });
             GlobalId::new(self.program.globals.len() - 1)
         })

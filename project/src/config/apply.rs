@@ -1,5 +1,6 @@
 //! Narrows a program's environment to what the configuration says.
 
+use super::handlers::share_with_handlers;
 use super::names::{Item, Names};
 use super::schema::OptionalCheck;
 use super::{Config, Place, Schedule, ranges};
@@ -78,46 +79,6 @@ fn spare_main_loops(program: &mut Program, steps: &[FunctionId]) {
             weak_topological_order(function).iter().filter_map(is_endless).collect();
         function.loops.retain(|(head, _)| !endless.contains(head));
     }
-}
-
-/// Makes entry points of the handlers. Any static that one of them shares with other code may
-/// change at any moment too.
-fn share_with_handlers(program: &mut Program, handlers: &[FunctionId]) -> Option<String> {
-    handlers.first()?;
-    let references = References::of(program);
-    let mut in_handlers = BTreeSet::new();
-    references.reach(&mut in_handlers, handlers.iter().copied());
-    let is_root = |id: &FunctionId| {
-        program[*id].origin == Origin::Source
-            && (!in_handlers.contains(id) || program.entries.contains(id) && !handlers.contains(id))
-    };
-    let elsewhere: BTreeSet<GlobalId> = program
-        .function_ids()
-        .filter(is_root)
-        .flat_map(|id| references.globals_behind(id))
-        .collect();
-    let mut seen = elsewhere;
-    let mut names = Vec::new();
-    for &handler in &handlers.iter().copied().collect::<BTreeSet<_>>() {
-        for global in references.globals_behind(handler) {
-            if !seen.insert(global)
-                && program[global].mutable
-                && !program.environment.interrupts.contains_key(&global)
-            {
-                program.environment.interrupts.insert(global, Writers::Analysed);
-                names.extend(program[global].site.map(|site| program[site].function));
-            }
-        }
-        if !program.entries.contains(&handler) {
-            program.entries.push(handler);
-        }
-    }
-    (!names.is_empty()).then(|| {
-        format!(
-            "Interrupt handlers share {} with other code, and may change each between any two accesses. No access of one number may be torn.",
-            quoted(&names, ", ")
-        )
-    })
 }
 
 impl Config {

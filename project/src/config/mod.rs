@@ -7,6 +7,7 @@ mod components;
 mod driver;
 mod entries;
 pub mod gate;
+mod handlers;
 mod harness;
 mod limits;
 mod mission;

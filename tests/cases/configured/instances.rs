@@ -63,3 +63,23 @@ pub unsafe fn twice(first: *mut u8, second: *mut u8, again: bool) -> u8 {
     }
     0
 }
+
+#[repr(C)]
+pub struct Linked {
+    pub parts: u32,
+    pub current: *mut u32,
+}
+
+// `current` may lead to `parts`.
+pub unsafe fn through_field(linked: *mut Linked) -> u32 {
+    unsafe {
+        (*linked).parts = 1;
+        *(*linked).current = 0; //~ unproven pointer
+        9 / (*linked).parts //~ configured division-by-zero
+    }
+}
+
+pub unsafe fn release(value: *mut u32) -> u32 {
+    drop(unsafe { Box::from_raw(value) }); //~ unproven pointer
+    unsafe { *value } //~ unproven pointer
+}
