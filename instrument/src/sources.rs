@@ -10,6 +10,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+const INERT: &str = "allow cfg cold default deny deprecated doc expect forbid inline must_use \
+    no_mangle no_std non_exhaustive path repr rustfmt should_panic test unsafe warn";
+const DERIVES: &str = "derive Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd";
+
+fn is_among(list: &str, name: &str) -> bool {
+    list.split(' ').any(|known| known == name)
+}
+
 /// A `mod` item.
 #[derive(Clone)]
 pub struct Module {
@@ -109,6 +117,7 @@ impl Sources {
     pub fn may_call_macros(&self) -> bool {
         self.files.iter().flat_map(|file| file.tree.descendants()).any(|node| {
             node.kind() == Kind::MACRO_RULES
+                || node.kind() == Kind::USE && may_shadow_common_macro(&node)
                 || node.kind() == Kind::ATTR && !is_common_attribute(&node)
                 || ast::MacroCall::cast(node).is_some_and(|call| {
                     !syntax::PLAIN_MACROS.contains(&syntax::macro_name(&call).as_str())
@@ -126,13 +135,20 @@ impl Sources {
 
 /// Whether it surely runs no procedural macro.
 fn is_common_attribute(attribute: &SyntaxNode) -> bool {
-    const INERT: &str = "allow cfg cold default deny deprecated doc expect forbid inline must_use \
-        no_mangle no_std non_exhaustive path repr rustfmt should_panic test unsafe warn";
-    const DERIVES: &str = "derive Clone Copy Debug Default Eq Hash Ord PartialEq PartialOrd";
-    let is_among = |list: &str, name: &str| list.split(' ').any(|known| known == name);
     let names: Vec<String> = crate::survey::names(attribute).collect();
     names.first().is_none_or(|first| is_among(INERT, first))
         || names.iter().all(|name| is_among(DERIVES, name))
+}
+
+/// As `use pretty_assertions::assert_eq` does.
+fn may_shadow_common_macro(import: &SyntaxNode) -> bool {
+    let names: Vec<String> = crate::survey::names(import).collect();
+    let is_standard = names.first().is_some_and(|root| is_among("alloc core std", root))
+        && !import.descendants().any(|part| part.kind() == Kind::RENAME);
+    let is_common = |name: &String| {
+        syntax::PLAIN_MACROS.contains(&name.as_str()) || is_among(DERIVES, name) || name == "test"
+    };
+    !is_standard && names.iter().any(is_common)
 }
 
 /// What each `path = "..."` among the tokens of attributes names.

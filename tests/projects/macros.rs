@@ -345,3 +345,19 @@ fn main() { let timer = Timer(1, 1); timer.half(); timer.all(); }";
     let operations: Vec<_> = divisions.map(|check| &check["operation"]).collect();
     assert_eq!(operations, ["what `derive(Share)` calls"]);
 }
+
+#[test]
+fn a_macro_that_is_imported_under_a_standard_name_is_measured() {
+    let library =
+        "#[macro_export] macro_rules! ensure { ($holds:expr) => { if !$holds { return 0; } } }";
+    let code = "use dep::ensure as assert;
+fn limit(x: u8) -> u8 { assert!(x < 9); if x > 1 { 1 } else { x } }
+fn main() {}
+#[test] fn run() { limit(1); limit(2); }";
+    let folder = crate::dependencies::with_dependency(2021, library, code);
+    let cover =
+        || crate::support::gca(folder.path(), &["cover", "src", "--fail-under", "branch=100"]);
+    assert_says(&cover(), 1, "no test takes the outcome \"true\"");
+    rewrite(&folder, "src/main.rs", &code.replace("limit(2);", "limit(2); limit(9);"));
+    assert_says(&cover(), 0, "100.0%");
+}
