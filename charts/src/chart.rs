@@ -437,6 +437,12 @@ impl Chart {
         })
     }
 
+    pub fn has_edge_triggers(&self) -> bool {
+        self.events.iter().any(
+            |event| matches!(event.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call),
+        )
+    }
+
     /// Whether it can execute for anything but a tick from outside.
     pub fn has_own_events(&self) -> bool {
         let is_port =

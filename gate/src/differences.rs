@@ -164,8 +164,9 @@ impl Map<'_> {
     fn of_decision(&self, index: usize, findings: &mut Findings) {
         let decision = &self.objectives.decisions[index];
         let links = self.links.iter().filter(|link| link.model.0 == index).collect::<Vec<&Link>>();
-        // With one outcome there is nothing to branch on.
-        if decision.outcomes.len() < 2 {
+        // With one outcome there is nothing to branch on. Dead logic is a gap, and needs no code.
+        let live = decision.outcomes.iter().filter(|outcome| !outcome.is_dead).count();
+        if decision.outcomes.len() < 2 || live < 2 && links.is_empty() {
             return;
         }
         if links.is_empty() {
@@ -189,7 +190,7 @@ impl Map<'_> {
                 && !in_code(Basis::Comment).is_empty();
             let agrees =
                 || [Basis::Comment, Basis::Ambiguous].map(in_code).contains(&outcome.signature);
-            if its_links().next().is_none() {
+            if its_links().next().is_none() && !outcome.is_dead {
                 self.in_model(
                     findings,
                     Kind::NoCode,

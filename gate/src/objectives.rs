@@ -187,6 +187,7 @@ impl Objectives {
         };
         for (sum, part) in known.outcomes.iter_mut().zip(decision.outcomes) {
             sum.count += part.count;
+            sum.is_dead &= part.is_dead;
             sum.counters.extend(part.counters);
             sum.signature = diff::sum([&sum.signature, &part.signature]);
         }

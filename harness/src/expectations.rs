@@ -47,7 +47,7 @@ fn is_near(heading: &str, output: &str) -> bool {
 impl Expectations {
     /// The values in those columns that name outputs. A blank cell, or `-`, is none.
     pub fn read(signals: &Signals, vector: &Vector, inputs: &Names) -> Result<Self, InputError> {
-        let binding = Binding::new(&signals.names, inputs, vector, &mut Vec::new())?;
+        let binding = Binding::of_outputs(&signals.names, inputs, vector)?;
         for Doubt { name, row, message } in &vector.doubts {
             let outputs = signals.names.named_by(name).unwrap_or_default();
             if outputs.iter().any(|&output| binding.columns[output].is_none()) {
@@ -58,9 +58,7 @@ impl Expectations {
         let mut unseen = Vec::new();
         let unseen_inputs = UnseenInputs::of(vector, inputs);
         for ((column, signal), series) in binding.columns.iter().zip(&signals.all).zip(&mut trace) {
-            let Some(column) = column.filter(|column| !inputs.may_name_signal(&column.name)) else {
-                continue;
-            };
+            let Some(column) = *column else { continue };
             for sample in &column.samples {
                 let is_blank = ["", "-"].contains(&sample.cell.text.as_str());
                 let read =

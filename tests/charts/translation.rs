@@ -117,3 +117,63 @@ fn only_a_translation_is_overwritten() {
     assert_says(&write("mine.rs"), 2, "is no translation by gca");
     assert_eq!(std::fs::read_to_string(folder.path().join("mine.rs")).unwrap(), "fn main() {}");
 }
+
+#[test]
+fn the_way_that_a_chart_is_woken_or_written_makes_no_finding() {
+    let states = "
+ output level: uint8
+ default -> Off
+ state Off
+  entry: level = 0;
+  -> On [is_on]
+ state On
+  entry: level = 1;
+  -> Off [[is_on && ~Level]]";
+    // The last two signals differ only in case.
+    let inputs = "\n input is_on: boolean\n input Level: boolean";
+    for waking in [
+        "",
+        "\n input event Clock: call",
+        "\n execute-at-initialization on\n input event Clock: rising",
+    ] {
+        crate::assert_passes_the_gate(&format!("{waking}{inputs}{states}"));
+    }
+}
+
+#[test]
+fn dead_logic_needs_no_code() {
+    let body = "
+ input is_on: boolean
+ output level: uint8
+ default -> Off
+ state Off
+  -> On
+  -> On [is_on]
+ state On
+  entry: level = 1;";
+    let folder = project(&[("test.chart", &chart(body))]);
+    for line in ["init .", "model translate . --out lib.rs", "testgen ."] {
+        assert_says(&gca(folder.path(), &line.split(' ').collect::<Vec<_>>()), 0, "");
+    }
+    let run = gca(folder.path(), &["gate", "."]);
+    assert_says(&run, 1, "it is dead logic");
+    assert_eq!(run.stdout.matches("open[").count(), run.stdout.matches("open[model-gap]").count());
+}
+
+#[test]
+fn random_runs_reach_the_end_of_a_timer_in_floats() {
+    let body = "
+ input speed: double
+ output level: uint8
+ local waited: double
+ default -> Waiting
+ state Waiting
+  during: waited = waited + 0.01;
+  -> Done [waited > 1.2 && speed == 40]
+ state Done
+  entry: level = 1;";
+    let folder = project(&[("test.chart", &chart(body))]);
+    for line in ["init .", "model translate . --out lib.rs", "testgen . --conflicts 5000"] {
+        assert_says(&gca(folder.path(), &line.split(' ').collect::<Vec<_>>()), 0, "");
+    }
+}

@@ -137,9 +137,6 @@ impl Judge<'_> {
                 .collect()
         };
         let has_choice = !node.is_parallel && node.substates.len() > 1;
-        let has_edges = chart.events.iter().any(
-            |event| matches!(event.kind, EventKind::Input(trigger, _) if trigger != Trigger::Call),
-        );
         let triggered = || {
             vec![
                 outcome("true", &|run| run.triggered[0]),
@@ -147,7 +144,8 @@ impl Judge<'_> {
             ]
         };
         let all = [
-            (index == TOP && has_edges).then(|| ("trigger", "chart triggered", triggered())),
+            (index == TOP && chart.has_edge_triggers())
+                .then(|| ("trigger", "chart triggered", triggered())),
             has_choice.then(|| {
                 ("substate-executed", "substate executed", by_substate(Counted::Executed))
             }),

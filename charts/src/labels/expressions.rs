@@ -203,7 +203,12 @@ impl Parser<'_> {
                 if self.cursor.context != Context::Brackets
                     || self.language == Language::Matlab =>
             {
-                Kind::Matrix(self.rows(["[", "]"], Self::expression)?)
+                let rows = self.rows(["[", "]"], Self::expression)?;
+                match &rows[..] {
+                    // A guard in two pairs of brackets keeps its conditions.
+                    [row] if row.len() == 1 && row[0].is_compound() => return Ok(row[0].clone()),
+                    _ => Kind::Matrix(rows),
+                }
             }
             _ => return Err(self.cursor.expected("a value")),
         };

@@ -197,10 +197,13 @@ impl Unit<'_> {
             wakings.push(quote!(self.#current = #variant; #wake));
             raised.push(is_raised);
         }
+        let one_by_one = quote!(#(#raised.then(|| { #wakings });)*);
         let each = match &wakings[..] {
             [] => return None,
+            // Whether the chart is called is no decision of its own, and so no branch.
+            _ if !self.chart.has_edge_triggers() => return Some(quote!(#detections #one_by_one)),
             [only] => only.clone(),
-            _ => quote!(#(#raised.then(|| { #wakings });)*),
+            _ => one_by_one,
         };
         let is_any = self.any_of(raised.iter().map(|name| quote!(#name)).collect());
         Some(quote!(#detections if #is_any { #each }))

@@ -68,7 +68,11 @@ impl Unit<'_> {
         if chart.executes_at_initialization {
             let is_active = self.flag(TOP);
             let entry = self.first_entry()?;
-            code.extend(quote!(if !#is_active { #entry }));
+            // A test could not tell this branch from "no edge", which also holds in the first step.
+            code.extend(match chart.has_edge_triggers() {
+                true => quote!((!#is_active).then(|| { #entry });),
+                false => quote!(if !#is_active { #entry }),
+            });
         }
         code.extend(self.waking_by_events().map_or_else(|| self.waking(), Ok)?);
         code.extend(self.output_events());

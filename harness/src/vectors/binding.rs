@@ -133,9 +133,29 @@ impl<'a> Binding<'a> {
         vector: &'a Vector,
         warnings: &mut Vec<String>,
     ) -> Result<Self, InputError> {
+        Binding::among(vector.columns.iter(), names, outputs, vector, warnings)
+    }
+
+    /// The column of the input `KP` is none of the output `Kp`.
+    pub fn of_outputs(
+        outputs: &'a Names,
+        inputs: &Names,
+        vector: &'a Vector,
+    ) -> Result<Self, InputError> {
+        let columns = vector.columns.iter().filter(|column| !inputs.may_name_signal(&column.name));
+        Binding::among(columns, outputs, inputs, vector, &mut Vec::new())
+    }
+
+    fn among(
+        candidates: impl Iterator<Item = &'a Column>,
+        names: &'a Names,
+        outputs: &Names,
+        vector: &'a Vector,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self, InputError> {
         let mut columns = vec![None; names.signals.len()];
         let mut unused: Vec<&str> = Vec::new();
-        for column in &vector.columns {
+        for column in candidates {
             let signals = names
                 .named_by(&column.name)
                 .map_err(|message| column.origin.error(column.named_at, message))?;

@@ -3,6 +3,7 @@
 
 use super::FloatOp;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct Term {
@@ -147,6 +148,17 @@ impl Terms {
 
     pub fn variables(&self) -> impl Iterator<Item = Term> {
         self.each().filter(|(_, node)| matches!(node.0, Op::Variable(_))).map(|(term, _)| term)
+    }
+
+    /// The constants that words of this width are compared with. A signed comparison has flipped
+    /// the top bit, so each comes both ways.
+    pub fn thresholds(&self, width: u8) -> Vec<Term> {
+        let comparisons = self.nodes.iter().filter(|node| matches!(node.0, Op::Eq | Op::Lt));
+        let operands = comparisons.flat_map(|node| &node.2[..2]).filter(|term| term.width == width);
+        let both_ways = |value: u128| [value, value ^ 1 << (width - 1)];
+        let values: BTreeSet<u128> =
+            operands.filter_map(|term| term.value()).flat_map(both_ways).collect();
+        values.into_iter().map(|value| Term::constant(value, width)).collect()
     }
 
     pub fn len(&self) -> usize {

@@ -62,7 +62,14 @@ impl Decider<'_> {
     fn check(&mut self, signal: Term) -> Answer {
         let (answer, effort) = self.system.check(signal, self.rest());
         self.note(effort);
-        answer
+        match answer {
+            // A random run may go deeper than the solver has.
+            Answer::Unknown(_) => {
+                let found = self.system.explore(&[signal], self.subject.variables).pop();
+                found.map_or(answer, Answer::Reached)
+            }
+            _ => answer,
+        }
     }
 
     fn falsified(&self, trace: &Trace, loop_start: Option<usize>) -> Decision {

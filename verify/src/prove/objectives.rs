@@ -23,6 +23,8 @@ use std::collections::{BTreeMap, BTreeSet};
 const SHARE: u64 = 5;
 /// With more objectives than this, random runs come first. The solver's vectors are shorter.
 const MOST_FOR_THE_SOLVER_ALONE: usize = 150;
+/// They also come once an objective has cost this many conflicts in vain.
+const CONFLICTS_BEFORE_EXPLORING: u64 = 40_000;
 /// Tables are handed on once the search has spent this many conflicts since the first of them.
 const CONFLICTS_BEFORE_SAVING: u64 = 20_000;
 
@@ -169,28 +171,32 @@ impl WitnessSearch<'_> {
         let mut system = System::new(&terms, &memory, watched.collect::<Vec<Term>>());
         let activity = gca_base::progress::Activity::start();
         let budget = Budget { conflicts: self.budget.conflicts.div_ceil(SHARE), ..self.budget };
+        let first_budget =
+            Budget { conflicts: budget.conflicts.min(CONFLICTS_BEFORE_EXPLORING), ..budget };
         let table_of = |system: &System, trace: &Trace| {
             super::wires::table_of(&columns, &system.values(trace, &recorded(&columns)))
         };
         let mut tables = Vec::new();
-        if waiting.len() > MOST_FOR_THE_SOLVER_ALONE {
+        let explore = |system: &System, waiting: &mut Vec<Aim>| {
             activity.set_message("trying random inputs");
             let signals: Vec<Term> = waiting.iter().map(|aim| aim.passes).collect();
-            for trace in system.explore(&signals, &variables) {
-                tables.extend(
-                    remove_met(&mut waiting, |aim| aim.passes, &system, &trace)
-                        .then(|| table_of(&system, &trace)),
-                );
-            }
-            save(std::mem::take(&mut tables))?;
+            let mut traces = system.explore(&signals, &variables);
+            traces.retain(|trace| remove_met(waiting, |aim| aim.passes, system, trace));
+            Vec::from_iter(traces.iter().map(|trace| table_of(system, trace)))
+        };
+        let mut has_explored = waiting.len() > MOST_FOR_THE_SOLVER_ALONE;
+        if has_explored {
+            save(explore(&system, &mut waiting))?;
         }
         let mut unsaved_conflicts = 0;
-        while let Some(Aim { objective, passes, may_pass, is_refutable }) = waiting.pop() {
+        while let Some(aim) = waiting.pop() {
+            let Aim { passes, may_pass, is_refutable, .. } = aim;
             activity.set_message(&format!("objectives left: {}", waiting.len() + 1));
             if unsaved_conflicts > CONFLICTS_BEFORE_SAVING {
                 save(std::mem::take(&mut tables))?;
             }
-            let (answer, effort) = system.check(passes, budget);
+            let (answer, effort) =
+                system.check(passes, if has_explored { budget } else { first_budget });
             unsaved_conflicts =
                 effort.conflicts + if tables.is_empty() { 0 } else { unsaved_conflicts };
             let cause = match answer {
@@ -198,6 +204,13 @@ impl WitnessSearch<'_> {
                     let trace = system.tidy(trace, passes, &variables);
                     remove_met(&mut waiting, |aim| aim.passes, &system, &trace);
                     tables.push(table_of(&system, &trace));
+                    continue;
+                }
+                Answer::Unknown(_) if !has_explored => {
+                    has_explored = true;
+                    waiting.push(aim);
+                    tables.extend(explore(&system, &mut waiting));
+                    save(std::mem::take(&mut tables))?;
                     continue;
                 }
                 Answer::Never(_) if !is_refutable => {
@@ -212,7 +225,7 @@ impl WitnessSearch<'_> {
                 Answer::Never(_) => {
                     match (may_pass != passes).then(|| system.check(may_pass, budget).0) {
                         None | Some(Answer::Never(_)) => {
-                            judge.refute(&objective);
+                            judge.refute(&aim.objective);
                             found.assumptions = encoded_step::assumptions(&code);
                             continue;
                         }
@@ -227,7 +240,7 @@ impl WitnessSearch<'_> {
                 }
                 Answer::Unknown(limit) => format!("the search has reached {limit}"),
             };
-            found.open.push(format!("{}: {cause}", objective.place));
+            found.open.push(format!("{}: {cause}", aim.objective.place));
         }
         save(tables)?;
         found.open.reverse();
