@@ -11,7 +11,33 @@ impl Inline { const fn new() -> Self { Inline(0) } fn first(&self) -> Option<u8>
 ";
 
 /// A body with `FAULT` in it, what makes it invalid, and what makes it valid.
-const CASES: [(&str, &str, &str); 28] = [
+const CASES: [(&str, &str, &str); 34] = [
+    ("[1u8; 4].align_to_mut::<FAULT>();", "MaybeUninit<u8>", "u16"),
+    (
+        "let mut r = &1u8; *(&raw mut r).cast::<FAULT>() = zeroed(); let _x = *r;",
+        "MaybeUninit<&u8>",
+        "[u8; 0]",
+    ),
+    (
+        "let mut a = [0u8; 2]; let r: &mut [FAULT; 2] = transmute(&mut a); r[0] = zeroed(); let _x = a[0];",
+        "MaybeUninit<u8>",
+        "i8",
+    ),
+    (
+        "let mut a = MaybeUninit::<u8>::uninit(); copy_nonoverlapping(&FAULT, a.as_mut_ptr().cast(), 1); a.assume_init();",
+        "MaybeUninit::<u8>::uninit()",
+        "1u8",
+    ),
+    (
+        "let mut a = 1u8; (*(&raw mut a).cast::<core::cell::Cell<_>>()).set(FAULT); let _x = a;",
+        "MaybeUninit::<u8>::uninit()",
+        "2u8",
+    ),
+    (
+        "union Byte { whole: u8, other: FAULT } let _x = Byte { other: zeroed() }.whole;",
+        "MaybeUninit<u8>",
+        "i8",
+    ),
     (
         "let a = [0u32; 2]; core::slice::from_raw_parts(a.as_ptr().wrapping_byte_add(FAULT), 0);",
         "1",

@@ -86,6 +86,7 @@ extern "intrinsic" {
     /// of it, that a pointer to it is just an address, and that dropping it does nothing.
     pub fn is_frozen<T>() -> bool;
     pub fn is_plain<T>() -> bool;
+    pub fn holds_uninit<T>() -> bool;
     pub fn is_thin<T>() -> bool;
     pub fn is_inert<T>() -> bool;
     pub fn is_scalar<T>() -> bool;

@@ -48,7 +48,7 @@ macro_rules! shared_and_mutable {
             }
             pub fn $range(&$($access)? self) -> Range<*$kind T> { let start = self.$pointer(); start..start.add(self.len()) }
             pub unsafe fn $align_to<U>(&$($access)? self) -> (&$($access)? [T], &$($access)? [U], &$($access)? [T]) {
-                require_valid(is_plain::<T>() && is_plain::<U>());
+                require_valid(is_plain::<T>() && is_plain::<U>() && !holds_uninit::<(T, U)>());
                 ($lend(any_part(self)), vouched(self.$pointer() as *$kind U), $lend(any_part(self)))
             }
         }

@@ -54,7 +54,8 @@ pub mod atomic {
         }
         pub fn get_mut(&mut self) -> &mut T { self.0.get_mut() }
         pub fn into_inner(self) -> T { self.0.into_inner() }
-        pub fn as_ptr(&self) -> *mut T { self.0.as_ptr() }
+        /// Others may still write it, so its address is given away.
+        pub fn as_ptr(&self) -> *mut T { self.0.as_ptr().expose_provenance(); self.0.as_ptr() }
         fn change(&self, change: impl FnOnce(T) -> T) -> T {
             let old = self.load(SeqCst);
             self.store(change(old), SeqCst);

@@ -15,6 +15,8 @@ pub struct Environment {
     /// Functions without source that do not panic, and that behave as safe Rust.
     pub contracts: BTreeSet<DeclarationId>,
     pub interrupts: BTreeMap<GlobalId, Writers>,
+    /// Whether any function of the program may interrupt another.
+    pub has_handlers: bool,
     /// The optional kinds of check that are turned on.
     pub optional_checks: Vec<CheckKind>,
     /// Further kinds that only the coding rules ask for.

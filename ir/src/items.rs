@@ -107,6 +107,7 @@ impl<'p> Descriptions<'p> {
             trait_entries: _,
             handlers: _,
             addressed_handlers: _,
+            with_bare_cells: _,
             faulty_names: _,
             root_site: _,
             callbacks: _,
@@ -123,6 +124,7 @@ impl<'p> Descriptions<'p> {
             has_only_configured_entries,
             has_mission,
             skips_uncalled,
+            has_handlers,
         } = environment;
         let mut ranges: BTreeMap<Item, Vec<(Holder, &[RangeId])>> = BTreeMap::new();
         for (&holder, of_holder) in ranges_of {
@@ -139,7 +141,7 @@ impl<'p> Descriptions<'p> {
             .iter()
             .for_each(|&(family, function)| callable.entry(family).or_default().push(function));
         let whole = Detached::of(&(
-            (pointer_bits, has_only_configured_entries, has_mission, skips_uncalled),
+            (pointer_bits, has_only_configured_entries, has_mission, skips_uncalled, has_handlers),
             (optional_checks, rule_checks, pursued_checks),
             (entries.is_empty(), waypoints.is_empty(), all_ranges.is_empty()),
         ));
@@ -167,7 +169,9 @@ impl<'p> Descriptions<'p> {
                     .map(|all| all.contains(&id));
                 Detached::of(&(0u8, &program[id], ranges, roles))
             }
-            Item::Type(id) => Detached::of(&(1u8, &program[id], ranges)),
+            Item::Type(id) => {
+                Detached::of(&(1u8, &program[id], ranges, program.with_bare_cells.contains(&id)))
+            }
             Item::Global(id) => {
                 Detached::of(&(2u8, &program[id], ranges, environment.interrupts.get(&id)))
             }

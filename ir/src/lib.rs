@@ -123,6 +123,8 @@ pub struct Program {
     /// The functions that may run as handlers through a pointer. They are entry points only as far
     /// as that is handed out.
     pub addressed_handlers: Vec<FunctionId>,
+    /// The types in statics and behind them whose cells no lock is known to guard.
+    pub with_bare_cells: std::collections::BTreeSet<TypeId>,
     /// The instances that were asked for and that do not exist, each with the reason.
     pub faulty_names: std::collections::BTreeMap<String, &'static str>,
     /// The start of the first analysed crate, for a failure that no other place answers for.
@@ -162,6 +164,16 @@ impl Program {
     }
 
     /// `None` if a projection does not suit the type before it.
+    /// A literal has none.
+    pub fn operand_type(&self, function: &Function, operand: &Operand) -> Option<TypeId> {
+        match operand {
+            Operand::Copy(place) => self.place_type(function, place),
+            &Operand::Global(constant) => Some(self[constant].ty),
+            &Operand::Any(ty) => Some(ty),
+            Operand::Int(..) | Operand::Float(..) => None,
+        }
+    }
+
     pub fn place_type(&self, function: &Function, place: &Place) -> Option<TypeId> {
         let whole = *function.locals.get(place.local.index())?;
         place.projections.iter().try_fold(whole, |ty, &projection| self.projected(ty, projection))
@@ -178,8 +190,16 @@ impl Program {
 
     /// Whether a value of the first type is one of the second, holds one, or refers to one.
     pub fn leads_to(&self, outer: TypeId, inner: TypeId) -> bool {
+        self.types_behind([outer]).contains(&inner)
+    }
+
+    /// These, and all that their values hold or refer to.
+    pub fn types_behind(
+        &self,
+        types: impl IntoIterator<Item = TypeId>,
+    ) -> std::collections::BTreeSet<TypeId> {
         let mut seen = std::collections::BTreeSet::new();
-        let mut waiting = vec![outer];
+        let mut waiting: Vec<TypeId> = types.into_iter().collect();
         while let Some(ty) = waiting.pop() {
             if seen.insert(ty) {
                 waiting.extend(
@@ -187,7 +207,12 @@ impl Program {
                 );
             }
         }
-        seen.contains(&inner)
+        seen
+    }
+
+    /// Whether it can be written with no lock.
+    pub fn is_unlocked(&self, global: GlobalId) -> bool {
+        self[global].mutable || self.with_bare_cells.contains(&self[global].ty)
     }
 
     /// Whether the type, or one that its values hold directly or not, is wanted.
@@ -204,6 +229,12 @@ impl Program {
             next += 1;
         }
         false
+    }
+
+    pub fn holds_uninit(&self, ty: TypeId) -> bool {
+        self.holds(ty, |part| {
+            part.as_record().is_some_and(|record| record.form == Form::MaybeUninit)
+        })
     }
 
     pub fn owns_heap(&self, ty: TypeId) -> bool {
@@ -231,8 +262,6 @@ pub struct Global {
     pub getter: Option<FunctionId>,
     /// Whether an array's length or a discriminant depends on it.
     pub shapes_types: bool,
-    /// Whether only the user's `unsafe` code keeps two threads apart in its cells.
-    pub has_bare_cells: bool,
     /// Whether an interrupt handler may use it.
     pub is_in_handler: bool,
 }

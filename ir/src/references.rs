@@ -20,6 +20,20 @@ impl Program {
         self.functions.iter().flat_map(Function::addressed_functions).collect()
     }
 
+    /// What code without source can run with the arguments of this call, such as a future's body.
+    fn run_by_receiver(&self, caller: &Function, call: &Call) -> Vec<FunctionId> {
+        if !matches!(call.callee, Callee::Outside | Callee::Unseen(_) | Callee::Unbound(_)) {
+            return Vec::new();
+        }
+        let types =
+            call.arguments.iter().filter_map(|argument| self.operand_type(caller, argument));
+        let families: BTreeSet<FamilyId> = (self.types_behind(types).into_iter())
+            .filter_map(|ty| self[ty].as_record()?.family)
+            .collect();
+        let entries = self.entries_by_family.iter().filter(|(family, _)| families.contains(family));
+        entries.map(|&(_, function)| function).collect()
+    }
+
     /// The functions of the program that a call may run.
     pub fn targets_of(&self, call: &Call, addressed: &[FunctionId]) -> Vec<FunctionId> {
         let mut targets = match &call.callee {
@@ -78,14 +92,15 @@ impl References {
         references
     }
 
-    /// Also with each function that a call through a pointer or a `dyn` may run.
+    /// Also with each function that may run by a pointer or a `dyn`, or by code that is handed a value.
     pub fn with_indirect_calls(program: &Program) -> Self {
         let mut references = References::of(program);
         let addressed = program.addressed_functions();
         for caller in program.function_ids() {
             for statement in program[caller].statements() {
                 let Statement::Call(call) = statement else { continue };
-                for target in program.targets_of(call, &addressed) {
+                let handed_out = program.run_by_receiver(&program[caller], call);
+                for target in program.targets_of(call, &addressed).into_iter().chain(handed_out) {
                     references.graph.update_edge(node(caller), node(target), ());
                 }
             }

@@ -41,7 +41,14 @@ struct Bare(UnsafeCell<u8>); unsafe impl Sync for Bare {} static BARE: Bare = Ba
             "",
             "PERIOD",
         ),
-        ("", "dep::on_tick(clear);", "", "PERIOD"),
+        ("const CLEAR: fn() = clear;", "dep::on_tick(CLEAR);", "", "PERIOD"),
+        ("", "(0x2000_003c as *mut usize).write_volatile(clear as usize);", "", "PERIOD"),
+        (
+            "async fn task() { clear() }",
+            "",
+            "use core::{future::Future, task::*}; let _ = core::pin::pin!(task()).poll(&mut Context::from_waker(Waker::noop()));",
+            "PERIOD",
+        ),
         ("", "dep::on_edge(&|| clear());", "", "PERIOD"),
         ("", "", "*BARE.0.get() = NEW", "*BARE.0.get()"),
         ("static RACY: dep::Racy = dep::Racy::new(1);", "", "*RACY.get() = NEW", "*RACY.get()"),
@@ -63,6 +70,24 @@ struct Bare(UnsafeCell<u8>); unsafe impl Sync for Bare {} static BARE: Bare = Ba
             "*AT.load(Ordering::SeqCst) = NEW",
             "PERIOD",
         ),
+        (
+            "static mut AT: usize = 0;",
+            "let mut local = 1u8; AT = &raw mut local as usize;",
+            "*(AT as *mut u8) = NEW",
+            "local",
+        ),
+        (
+            "static COUNT: AtomicU8 = AtomicU8::new(1);",
+            "",
+            "COUNT.store(NEW, Ordering::SeqCst)",
+            "*COUNT.as_ptr()",
+        ),
+        (
+            "#[no_mangle] static mut LEVEL: u8 = 1; extern \"C\" { fn in_c(); }",
+            "",
+            "in_c()",
+            "LEVEL",
+        ),
     ];
     let folder = crate::dependencies::with_dependency(2021, &format!("#![no_std]\n{library}"), "");
     let target = ["--target", "thumbv7em-none-eabihf"];
@@ -79,7 +104,7 @@ struct Bare(UnsafeCell<u8>); unsafe impl Sync for Bare {} static BARE: Bare = Ba
     for way in ways {
         assert!(divides_by_zero(way, "0"), "{way:?}");
     }
-    for &way in &ways[..7] {
+    for &way in &ways[..9] {
         assert!(!divides_by_zero(way, "2"), "{way:?}");
     }
 }

@@ -10,15 +10,15 @@ use gca_ir::TypeId;
 impl Analysis<'_> {
     fn unsteady(&mut self, value: &Value) -> Value {
         let of_type = |ty: TypeId| Value::Unsteady(ty);
-        let number = |analysis: &Self, is_it: &dyn Fn(&gca_ir::Type) -> bool| {
+        let of_first_type = |analysis: &Self, is_it: &dyn Fn(&gca_ir::Type) -> bool| {
             analysis.program.types.iter().position(is_it).map(TypeId::new).map(of_type)
         };
         match value {
             Value::Int(_, int) => {
-                number(self, &|ty| matches!(ty, gca_ir::Type::Int(other) if other == int))
+                of_first_type(self, &|ty| matches!(ty, gca_ir::Type::Int(other) if other == int))
             }
             Value::Float(_, float) => {
-                number(self, &|ty| matches!(ty, gca_ir::Type::Float(other) if other == float))
+                of_first_type(self, &|ty| matches!(ty, gca_ir::Type::Float(other) if other == float))
             }
             Value::Unknown(ty, _) if let Some(element) = self.slice_element(*ty) => {
                 let length = crate::numeric::Symbol::int(self.possible_lengths(element));
@@ -35,7 +35,10 @@ impl Analysis<'_> {
                 Items::Summary(of_type(array.element)),
             )),
             Value::Absent => Some(Value::Absent),
-            Value::Pointer(_) | Value::Functions(_) => None,
+            Value::Pointer(pointer) => of_first_type(self, &|ty| {
+                matches!(*ty, gca_ir::Type::Reference { mutable, pointee } if (mutable, pointee) == (pointer.mutable, pointer.pointee))
+            }),
+            Value::Functions(_) => of_first_type(self, &|ty| matches!(ty, gca_ir::Type::FunctionPointer)),
         }
         .or_else(|| self.lose_track())
         .unwrap_or_else(|| value.clone())

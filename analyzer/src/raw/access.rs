@@ -140,6 +140,9 @@ impl Analysis<'_> {
             || self.is_aligned_as(facts, pointer, held, wanted.element)?;
         let is_valid = is_same && has_stride
             || [held, wanted.element].iter().all(|&ty| program.is_plain_data(ty));
+        // A write of a `MaybeUninit` may leave bytes there that are no value of the real type.
+        let may_unset = (wanted.usage.writes || self.has_cells(wanted.element))
+            && self.holds_form(wanted.element, Form::MaybeUninit);
         let mut place = Target { vtable: None, ..region_of(target) };
         if may_miss && window_of(target).is_none() {
             // It may have moved on to another field.
@@ -150,7 +153,7 @@ impl Analysis<'_> {
             })?;
         }
         place.path.push(Step::View(wanted.ty));
-        Some((wanted.somewhere(place), may_miss || !is_aligned || !is_valid))
+        Some((wanted.somewhere(place), may_miss || !is_aligned || !is_valid || may_unset))
     }
 
     fn may_be_unset(&mut self, state: &State, place: &Target, length: Option<&Symbol>) -> bool {

@@ -10,7 +10,8 @@ use gca_ir::*;
 use std::rc::Rc;
 
 impl Analysis<'_> {
-    /// With `is_unsteady`, a writable object may change at any time from now on.
+    /// With `is_unsteady`, or where a handler may get hold of it, a writable object may change at
+    /// any time from now on.
     pub(super) fn expose_target(
         &mut self,
         state: &mut State,
@@ -22,7 +23,7 @@ impl Analysis<'_> {
         let targets = [region.clone()].into();
         let pointer = Pointer { mutable: is_writable, pointee: TypeId(0), targets, length: None };
         self.leak_pointer(state, &pointer, Maker::Unbound);
-        if is_writable && is_unsteady {
+        if is_writable && (is_unsteady || self.program.environment.has_handlers) {
             self.make_unsteady(state, &region);
         }
     }
@@ -61,9 +62,8 @@ impl Analysis<'_> {
                     found.extend(known.filter(|_| origin.mutable).cloned());
                 }
             }
-            Value::Pointer(pointer) => {
-                let is_bare = |target: &&Target| matches!(target.root, Root::Global(global) if self.program[global].has_bare_cells);
-                found.extend(pointer.targets.iter().filter(is_bare).cloned());
+            Value::Pointer(pointer) if self.program.with_bare_cells.contains(&pointer.pointee) => {
+                found.extend(pointer.targets.iter().cloned());
             }
             Value::Record(_, fields) => {
                 fields.iter().for_each(|field| self.unguarded_targets(field, found))
@@ -85,8 +85,7 @@ impl Analysis<'_> {
     pub(crate) fn share_with_handlers(&mut self, state: &mut State, global: GlobalId) {
         let mut targets = Vec::new();
         let Some(value) = state.memory.get(global_key(global)).cloned() else { return };
-        let is_unlocked = self.program[global].mutable || self.program[global].has_bare_cells;
-        let is_seen_now = is_unlocked && value.leads_to_followed_place();
+        let is_seen_now = self.program.is_unlocked(global) && value.leads_to_followed_place();
         self.unguarded_targets(&value, &mut targets);
         if std::mem::replace(&mut self.raw.is_sharing, true) {
             return;

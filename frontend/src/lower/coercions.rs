@@ -199,6 +199,11 @@ impl Builder<'_, '_> {
                 self.address_to_pointer(value, to)
             }
             Head::RawPointer(_) if to.is_scalar() => self.pointer_to_address(value, to),
+            // Its address may go into a vector table.
+            Head::Function(_) if to.head != Head::FunctionPointer => {
+                let pointer = self.coerce(value, Ty::new(Head::FunctionPointer, &[Ty::unit()]));
+                self.reinterpret(pointer, to)
+            }
             Head::Reference(_) => self.unsupported("this cast", vec![value], to),
             _ => self.reinterpret(value, to),
         }

@@ -1,75 +1,98 @@
-//! What the source tells of interrupts: the functions that may be handlers, and the statics that
+//! What the source tells of interrupts: the functions that may be handlers, and the cells that
 //! nothing guards against them.
 
 use super::Lowering;
-use crate::defs::{DefId, DefKind};
+use crate::defs::{DefId, DefKind, STDLIB};
 use crate::ty::{Head, Ty};
 use gca_ir::*;
 use rustc_hash::FxHashSet;
 
-/// The functions that it makes a pointer or a `dyn` of.
-fn callbacks_in(program: &Program, function: &Function) -> Vec<FunctionId> {
-    let vtables = function.statements().filter_map(|statement| match *statement {
-        Statement::Define(_, Rvalue::ToDyn(_, vtable)) => Some(&program[vtable]),
-        _ => None,
-    });
-    let methods = vtables.flat_map(|vtable| &vtable.methods).map(|&(_, method)| method);
-    methods.chain(function.addressed_functions()).collect()
-}
-
-/// Whether it gives such a thing to a dependency or to foreign code, which may keep it.
-fn registers_callback(program: &Program, function: &Function) -> bool {
-    let is_code = |argument: &Operand| {
-        let Operand::Copy(place) = argument else { return false };
-        let ty = program.place_type(function, place);
-        ty.is_some_and(|ty| {
-            program.holds(ty, |part| match *part {
-                Type::Reference { pointee, .. } => matches!(program[pointee], Type::Opaque),
-                _ => matches!(part, Type::FunctionPointer | Type::Opaque),
-            })
-        })
-    };
-    function.statements().any(|statement| {
-        let Statement::Call(call) = statement else { return false };
-        let is_elsewhere = match call.callee {
-            Callee::Function(callee) => program[callee].origin == Origin::Dependency,
-            ref callee => matches!(callee, Callee::Unseen(_) | Callee::Unbound(_)),
-        };
-        is_elsewhere && call.arguments.iter().any(is_code)
-    })
+/// The types of the values that the user's code lets out of its sight: to a dependency, to foreign
+/// code, or through a raw pointer.
+fn types_given_away(program: &Program) -> FxHashSet<TypeId> {
+    let mut given = FxHashSet::default();
+    for function in program.functions.iter().filter(|function| function.origin == Origin::Source) {
+        for statement in function.statements() {
+            let Statement::Call(call) = statement else { continue };
+            match call.callee {
+                Callee::Intrinsic(Intrinsic::Pointer(_, pointee)) => _ = given.insert(pointee),
+                Callee::Function(callee)
+                    if program[callee].origin == Origin::Source
+                        || program[callee].origin == Origin::Standard
+                            && !program[callee].is_unsafe => {}
+                Callee::Pointer(_) | Callee::Virtual(_) => {}
+                _ => given.extend(
+                    call.arguments
+                        .iter()
+                        .filter_map(|argument| program.operand_type(function, argument)),
+                ),
+            }
+        }
+    }
+    given
 }
 
 impl Lowering<'_> {
-    /// A firmware need not export a handler. It can put it in a vector table, or register it.
+    /// A firmware need not export a handler. It can put it in a vector table, or register it. So once
+    /// any function pointer or `dyn` leaves the user's code, each may be a handler.
     pub(super) fn add_addressed_handlers(&mut self) {
         let defs = self.context.defs;
         if !defs.crates.iter().any(|krate| krate.analysed && krate.is_firmware) {
             return;
         }
+        let mut given = types_given_away(&self.program);
+        for &(def, global) in &self.named_globals {
+            let global = &mut self.program.globals[global.index()];
+            // Dependencies and foreign code may have handlers too.
+            global.is_in_handler = defs.is_of_dependency(def) || defs[def].exposed;
+            if defs.is_users(def) && defs[def].exposed {
+                given.insert(global.ty);
+            }
+        }
         let program = &self.program;
-        let references = References::of(program);
-        let tables = (self.named_globals.iter())
-            .filter(|&&(def, _)| defs.is_users(def) && defs[def].exposed)
-            .filter_map(|&(_, global)| program[global].initializer);
-        let registered = (program.functions.iter())
-            .filter(|function| function.origin == Origin::Source)
-            .filter(|function| registers_callback(program, function))
-            .flat_map(|function| callbacks_in(program, function));
-        let mut handlers = references.written_behind(program, program.addressed_functions());
-        handlers.retain(|&id| program[id].foreign_arguments);
-        handlers.extend(references.written_behind(program, tables.chain(registered)));
+        let reached = program.types_behind(given);
+        let is_given =
+            |is_wanted: fn(&Type) -> bool| reached.iter().any(|&ty| is_wanted(&program[ty]));
+        let mut handlers = Vec::new();
+        if is_given(|ty| matches!(ty, Type::FunctionPointer)) {
+            handlers.extend(program.addressed_functions());
+        }
+        if is_given(|ty| matches!(ty, Type::Opaque)) {
+            let methods = program.vtables.iter().flat_map(|vtable| &vtable.methods);
+            handlers.extend(methods.map(|&(_, method)| method));
+        }
+        let mut handlers = References::of(program).written_behind(program, handlers);
         handlers.retain(|&id| program[id].origin == Origin::Source);
         self.program.addressed_handlers = handlers;
-        // Dependencies and foreign code may have handlers too.
-        for &(def, global) in &self.named_globals {
-            self.program.globals[global.index()].is_in_handler =
-                defs.is_of_dependency(def) || defs[def].exposed;
+    }
+
+    /// Whether it holds a cell that is neither atomic nor behind a dependency's lock.
+    fn has_bare_cell(
+        &mut self,
+        ty: Ty,
+        unguarded: &FxHashSet<Head>,
+        seen: &mut FxHashSet<Ty>,
+    ) -> bool {
+        let context = self.context;
+        if !seen.insert(ty) {
+            return false;
+        }
+        match ty.head {
+            head if unguarded.contains(&head) => self.may_hold_cell(ty),
+            Head::Data(def) if context.core_name(def) == "Cell" => true,
+            Head::Data(def) if context.core_name(def).starts_with("Atomic") => false,
+            // It may lend out what it holds with no lock.
+            Head::Data(def) if context.defs[def].krate != STDLIB && !context.defs.is_users(def) => {
+                let is_unguarded = |part: Ty| unguarded.contains(&part.head);
+                self.may_hold_cell(ty) && self.holds(ty, &is_unguarded, &mut FxHashSet::default())
+            }
+            _ => self.parts(ty).into_iter().any(|part| self.has_bare_cell(part, unguarded, seen)),
         }
     }
 
-    /// A cell gets into a static by an `unsafe impl Sync`. Where that is the user's, or a
-    /// dependency lets the user reach the cell by a raw pointer, no lock is known to guard it.
-    pub(super) fn mark_bare_cells(&mut self, entrusted_types: &[Head]) {
+    /// No lock is known to guard a type that the user's `unsafe impl` makes `Sync`, or one that a
+    /// dependency lets the user reach by a raw pointer.
+    pub(super) fn find_bare_cells(&mut self, entrusted_types: &[Head]) {
         let context = self.context;
         let defs = context.defs;
         let is_sync = |&id: &DefId| {
@@ -81,15 +104,15 @@ impl Lowering<'_> {
         };
         let of_user = defs.ids().filter(is_sync).map(|id| context.type_of(id).head);
         let unguarded: FxHashSet<Head> = of_user.chain(entrusted_types.iter().copied()).collect();
-        for (def, global) in self.named_globals.clone() {
-            if unguarded.is_empty() || !matches!(defs[def].kind, DefKind::Static { .. }) {
-                continue;
+        let in_statics =
+            self.program.types_behind(self.program.globals.iter().map(|global| global.ty));
+        let candidates = self.types.iter().filter(|(_, id)| in_statics.contains(id));
+        for (ty, id) in Vec::from_iter(candidates.map(|(&ty, &id)| (ty, id))) {
+            if self.program.holds_cell(id)
+                && self.has_bare_cell(ty, &unguarded, &mut FxHashSet::default())
+            {
+                self.program.with_bare_cells.insert(id);
             }
-            let ty = self.normalize(context.type_of(def));
-            let is_bare = |part: Ty| unguarded.contains(&part.head);
-            let whole = Ty::new(Head::Tuple, &[ty]);
-            self.program.globals[global.index()].has_bare_cells =
-                self.may_hold_cell(ty) && self.holds(whole, &is_bare, &mut FxHashSet::default());
         }
     }
 }

@@ -28,6 +28,7 @@ impl Builder<'_, '_> {
             "owns_heap" => program.owns_heap(id),
             "is_zero_sized" => program.layout(id).is_empty(),
             "is_scalar" => ty.is_scalar(),
+            "holds_uninit" => program.holds_uninit(id),
             "is_plain" => {
                 ty.is_scalar()
                     || program.is_plain_data(id)

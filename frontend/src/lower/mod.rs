@@ -194,7 +194,7 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
     if !lowering.is_given_up() {
         lowering.mark_spare_instances();
         let entrusted_types = lowering.mark_entrusted_functions();
-        lowering.mark_bare_cells(&entrusted_types);
+        lowering.find_bare_cells(&entrusted_types);
         lowering.add_addressed_handlers();
         lowering.separate_instances();
         lowering.find_trait_entries();

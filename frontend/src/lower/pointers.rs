@@ -165,6 +165,7 @@ impl Builder<'_, '_> {
         let fills_it = |&other: &TypeId| {
             other == wanted
                 || program.is_plain_data(other)
+                    && !program.holds_uninit(other)
                     && program.is_plain_data(wanted)
                     && program.layout(other).size.0 >= size
         };

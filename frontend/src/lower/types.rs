@@ -368,7 +368,6 @@ impl Lowering<'_> {
                 exposed: false,
                 getter: None,
                 shapes_types: false,
-                has_bare_cells: false,
                 is_in_handler: false,
             });
             GlobalId::new(self.program.globals.len() - 1)

@@ -41,7 +41,7 @@ impl Config {
         }
         if !analysis.valid_pointers.is_empty() {
             assumptions.push(format!(
-                "Each raw pointer that outside code passes to {} must lead to one initialised value, which no other code uses or frees during the call.",
+                "Each raw pointer that outside code passes to {} must lead to one initialised value. No two of those values may overlap, and no other code may use or free them during the call.",
                 listed(&analysis.valid_pointers)
             ));
         }

@@ -1,8 +1,26 @@
 //! Finds the statics that interrupt handlers share with other code.
 
 use gca_base::spelling::quoted;
-use gca_ir::{FunctionId, GlobalId, Origin, Program, References, Writers};
+use gca_ir::*;
 use std::collections::BTreeSet;
+
+/// Those that it names, and the exported ones if it runs foreign code.
+fn statics_of(
+    program: &Program,
+    references: &References,
+    handler: FunctionId,
+) -> BTreeSet<GlobalId> {
+    let mut reached = BTreeSet::new();
+    references.reach(&mut reached, [handler]);
+    let is_foreign = |statement: &Statement| {
+        matches!(statement, Statement::Call(Call { callee: Callee::Unbound(_), .. }))
+    };
+    let runs_foreign_code = reached.iter().flat_map(|&id| program[id].statements()).any(is_foreign);
+    let exported = (0..program.globals.len()).map(GlobalId::new).filter(|&global| {
+        runs_foreign_code && program[global].exposed && program[global].getter.is_some()
+    });
+    references.globals_behind(handler).into_iter().chain(exported).collect()
+}
 
 /// Makes entry points of these handlers. Any static that one of them shares with other code may
 /// change at any time, unless a lock guards it. Gives the assumption that says so.
@@ -10,6 +28,7 @@ pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) 
     let handlers: BTreeSet<FunctionId> =
         called.iter().chain(&program.addressed_handlers).copied().collect();
     handlers.first()?;
+    program.environment.has_handlers = true;
     let references = References::with_indirect_calls(program);
     let mut in_handlers = BTreeSet::new();
     references.reach(&mut in_handlers, handlers.iter().copied());
@@ -24,10 +43,10 @@ pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) 
         .collect();
     let mut names = Vec::new();
     for &handler in &handlers {
-        for global in references.globals_behind(handler) {
+        for global in statics_of(program, &references, handler) {
             program.globals[global.index()].is_in_handler = true;
             if !seen.insert(global)
-                && (program[global].mutable || program[global].has_bare_cells)
+                && program.is_unlocked(global)
                 && !program.environment.interrupts.contains_key(&global)
             {
                 program.environment.interrupts.insert(global, Writers::Analysed);

@@ -3,7 +3,7 @@ use super::prelude::*;
 pub const RULE: Rule = Rule {
     id: "raw-pointer",
     title: "There are no raw pointers.",
-    rationale: "They can dangle and alias, and the analysis does not follow them.",
+    rationale: "They can dangle and alias, and the compiler checks neither.",
     mandatory_from: Some(3),
     standards: Standards { railway: "limited pointers", power_of_ten: "9", ..CODING_STANDARD },
     bad: "pub fn is_set(register: *const u8) -> bool {
