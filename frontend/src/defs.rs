@@ -418,6 +418,10 @@ impl Definitions {
         self[item].parent.filter(|&parent| self[parent].is_trait())
     }
 
+    pub fn has_firmware(&self) -> bool {
+        self.crates.iter().any(|krate| krate.analysed && krate.is_firmware)
+    }
+
     pub fn is_exposed(&self, id: DefId) -> bool {
         let def = &self[id];
         let named = |name: Name| self.exposed_names.contains(&(def.krate, name));

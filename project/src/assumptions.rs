@@ -213,7 +213,7 @@ fn of_packages(loaded: &Loaded, options: &Options) -> Vec<String> {
     if loaded.files.iter().any(|file| file.path.is_absolute() && !file.is_users) {
         all.push(
             "Behind its safe functions, the `unsafe` code of a dependency must be sound. \
-            Each `unsafe impl` of its traits must keep that trait's promises. \
+            Each `unsafe impl` of its traits must keep that trait's promises, and no call of an `unsafe fn` may break one of its locks. \
             Dependencies are analysed only as far as this code reaches them."
                 .to_owned(),
         );

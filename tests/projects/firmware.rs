@@ -15,12 +15,32 @@ let _ = 100 / PERIOD; } } }
 }
 
 #[test]
+fn a_firmwares_library_can_have_the_handler() {
+    let program = "#![no_std]\n#![no_main]
+#[no_mangle] extern \"C\" fn main() -> ! { loop { app::rate(); } }
+#[panic_handler] fn stop(_: &core::panic::PanicInfo) -> ! { loop {} }";
+    let library = "#![no_std]\nstatic mut PERIOD: u8 = 1;
+#[no_mangle] extern \"C\" fn SysTick() { unsafe { PERIOD = 0 } }
+pub fn rate() -> u8 { unsafe { PERIOD = 4; 100 / PERIOD } }";
+    let settings = (".cargo/config.toml", "[build]\ntarget = 'thumbv7em-none-eabihf'");
+    let folder = crate::application("", program, &[settings, ("src/lib.rs", library)]);
+    assert_eq!(analyze(folder.path()).alarms(), ["src/lib.rs:4 division-by-zero"]);
+}
+
+#[test]
 fn a_handler_can_change_all_that_it_reaches_in_any_way() {
     let library = "static mut ON_TICK: Option<fn()> = None;
 pub fn on_tick(callback: fn()) { unsafe { ON_TICK = Some(callback) } }
 #[no_mangle] extern \"C\" fn TIM2() { if let Some(callback) = unsafe { ON_TICK } { callback() } }
 pub static mut ON_EDGE: Option<&dyn Fn()> = None;
 pub fn on_edge(callback: &'static dyn Fn()) { unsafe { ON_EDGE = Some(callback) } }
+pub struct Token(());
+impl Token { pub unsafe fn new() -> Token { Token(()) } }
+pub struct Lock(core::cell::Cell<u8>);
+unsafe impl Sync for Lock {}
+pub static LOCK: Lock = Lock(core::cell::Cell::new(1));
+impl Lock { pub fn open<'a>(&'a self, _: &'a Token) -> &'a core::cell::Cell<u8> { &self.0 } }
+pub fn locked<R>(section: impl FnOnce(&Token) -> R) -> R { section(&Token(())) }
 pub struct Racy(core::cell::UnsafeCell<u8>);
 unsafe impl Sync for Racy {}
 impl Racy {
@@ -70,6 +90,19 @@ struct Bare(UnsafeCell<u8>); unsafe impl Sync for Bare {} static BARE: Bare = Ba
             "*AT.load(Ordering::SeqCst) = NEW",
             "PERIOD",
         ),
+        (
+            "",
+            "let at = dep::locked(|token| dep::LOCK.open(token).as_ptr());",
+            "dep::locked(|token| dep::LOCK.open(token).set(NEW))",
+            "*at",
+        ),
+        (
+            "",
+            "let token = dep::Token::new(); let cell = dep::LOCK.open(&token); loop { cell.set(4); let _ = 100 / cell.get(); }",
+            "dep::locked(|token| dep::LOCK.open(token).set(NEW))",
+            "PERIOD",
+        ),
+        ("core::arch::global_asm!(\"PendSV: b {}\", sym clear);", "", "", "PERIOD"),
         (
             "static mut AT: usize = 0;",
             "let mut local = 1u8; AT = &raw mut local as usize;",

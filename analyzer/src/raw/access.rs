@@ -185,6 +185,7 @@ impl Analysis<'_> {
         let element = self.slice_element(pointee).unwrap_or(pointee);
         self.enter_array(state, &mut pointer, element);
         let wanted = self.wanted(&pointer, pointee, usage);
+        self.bypass_locks(state, &pointer, site);
         let zero = Symbol::constant(0);
         let is_empty =
             self.program.layout(pointee).is_empty() || is_zero(&state.facts, &wanted.count());

@@ -53,6 +53,26 @@ impl Analysis<'_> {
         }
     }
 
+    /// The user's raw pointer into a static may outlast the lock that keeps a handler out.
+    pub(super) fn bypass_locks(
+        &mut self,
+        state: &mut State,
+        pointer: &RawPointer,
+        site: Option<SiteId>,
+    ) {
+        let program = self.program;
+        for target in &pointer.origin.targets {
+            if let Root::Global(global) = target.root
+                && program[global].is_in_handler
+                && !program.is_unlocked(global)
+                && self.has_cells(program[global].ty)
+                && (site.is_some() || !self.is_vouched_for())
+            {
+                self.expose_target(state, target, true, true);
+            }
+        }
+    }
+
     /// The places that the holder of the value may change with no lock.
     fn unguarded_targets(&self, value: &Value, found: &mut Vec<Target>) {
         match value {

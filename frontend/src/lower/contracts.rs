@@ -21,10 +21,11 @@ impl Lowering<'_> {
         let promised = entrusted.promised_functions();
         let stated: Vec<Head> =
             promised.iter().flat_map(|&id| entrusted.stated_types(id)).collect();
+        let opened = entrusted.opened_by_tokens(&stated);
         for function in entrusted.functions(promised, &stated) {
             self.program.functions[function.index()].is_entrusted = true;
         }
-        stated
+        [stated, opened].concat()
     }
 }
 
@@ -178,6 +179,27 @@ impl<'l, 'a> Entrusted<'l, 'a> {
             }
         });
         stated
+    }
+
+    /// The dependencies' types that a function takes beside a token among these, as a lock takes the
+    /// proof of a critical section.
+    fn opened_by_tokens(&self, stated: &[Head]) -> Vec<Head> {
+        let Lowering { program, context, types, .. } = self.lowering;
+        let is_token = |ty: &Ty| {
+            stated.contains(&ty.head)
+                && types.get(ty).is_some_and(|&id| program.layout(id).is_empty())
+        };
+        let mut opened = Vec::new();
+        for function in self.libraries.keys().map(|&id| &program[id]) {
+            let parameters = self.types_of(&function.locals[1..=function.parameters]);
+            let taken: Vec<Ty> = parameters.map(|ty| ty.pointee().unwrap_or(ty)).collect();
+            if taken.iter().any(is_token) {
+                opened.extend(taken.iter().map(|ty| ty.head));
+            }
+        }
+        opened
+            .retain(|head| matches!(*head, Head::Data(def) if context.defs.is_of_dependency(def)));
+        opened
     }
 
     /// Adds all that these functions and their helpers can leave a value in.

@@ -37,7 +37,7 @@ impl Lowering<'_> {
     /// any function pointer or `dyn` leaves the user's code, each may be a handler.
     pub(super) fn add_addressed_handlers(&mut self) {
         let defs = self.context.defs;
-        if !defs.crates.iter().any(|krate| krate.analysed && krate.is_firmware) {
+        if !defs.has_firmware() {
             return;
         }
         let mut given = types_given_away(&self.program);

@@ -309,9 +309,10 @@ impl<'a> Lowering<'a> {
                 functions.extend(self.promised_methods(id, &arguments));
             }
         }
-        if context.defs.crates[def.krate].is_firmware
-            && def.symbol.is_some_and(|symbol| symbol != "main")
-        {
+        // Code that gca cannot see, such as `global_asm!`, may make a handler of what it names.
+        let is_named_unseen = def.function().is_some() && !def.exposed && context.is_exposed(id);
+        let symbol = def.symbol.or(is_named_unseen.then_some(def.name));
+        if context.defs.has_firmware() && symbol.is_some_and(|symbol| symbol != "main") {
             self.program.handlers.extend(functions.first());
         }
         if let Access::Holders(owner) = access {
