@@ -120,8 +120,8 @@ pub struct Program {
     pub trait_entries: Vec<(Option<FamilyId>, FunctionId)>,
     /// The entry points that the hardware may start at any moment.
     pub handlers: Vec<FunctionId>,
-    /// The functions that may run as handlers through a pointer. They are entry points only as far
-    /// as that is handed out.
+    /// The functions that may run as handlers through pointers, and so for several interrupts at
+    /// once. They are entry points only as far as those are handed out.
     pub addressed_handlers: Vec<FunctionId>,
     /// The types in statics and behind them whose cells no lock is known to guard.
     pub with_bare_cells: std::collections::BTreeSet<TypeId>,

@@ -15,6 +15,23 @@ let _ = 100 / PERIOD; } } }
 }
 
 #[test]
+fn a_static_of_one_handler_is_steady_unless_it_may_run_twice_at_once_or_too_early() {
+    let settings = [(".cargo/config.toml", "[build]\ntarget = 'thumbv7em-none-eabihf'")];
+    let alarms = |symbol: &str, body: &str| {
+        let code = format!(
+            "#![no_std]\n#![no_main]\nstatic mut PERIOD: u8 = 1;
+            #[no_mangle] unsafe extern \"C\" fn {symbol}() {{ {body} }}
+            #[panic_handler] fn stop(_: &core::panic::PanicInfo) -> ! {{ loop {{}} }}"
+        );
+        analyze(crate::application("", &code, &settings).path()).alarms().len()
+    };
+    let reset = "PERIOD = 4; let _ = 100 / PERIOD; PERIOD = 0;";
+    assert_eq!([alarms("SysTick", reset), alarms("DefaultHandler", reset)], [0, 1]);
+    let read = "let _ = 100 / PERIOD;";
+    assert_eq!([alarms("SysTick", read), alarms("__pre_init", read)], [0, 1]);
+}
+
+#[test]
 fn a_firmwares_library_can_have_the_handler() {
     let program = "#![no_std]\n#![no_main]
 #[no_mangle] extern \"C\" fn main() -> ! { loop { app::rate(); } }
@@ -57,6 +74,12 @@ struct Bare(UnsafeCell<u8>); unsafe impl Sync for Bare {} static BARE: Bare = Ba
         ("static mut RUN: &dyn Fn() = &idle;", "RUN = &clear;", "RUN()", "PERIOD"),
         (
             "#[link_section = \".vectors\"] static TABLE: [fn(); 2] = [idle, clear];",
+            "",
+            "",
+            "PERIOD",
+        ),
+        (
+            "struct Table { first: fn() } #[used] static TABLE: Table = Table { first: clear };",
             "",
             "",
             "PERIOD",
@@ -137,7 +160,7 @@ struct Bare(UnsafeCell<u8>); unsafe impl Sync for Bare {} static BARE: Bare = Ba
     for way in ways {
         assert!(divides_by_zero(way, "0"), "{way:?}");
     }
-    for &way in &ways[..9] {
+    for &way in &ways[..10] {
         assert!(!divides_by_zero(way, "2"), "{way:?}");
     }
 }

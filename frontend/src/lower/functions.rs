@@ -73,6 +73,8 @@ impl Lowering<'_> {
             }
             Instance::Getter(def) => Function {
                 written_for: self.site_of(*def).filter(|_| self.context.defs.is_users(*def)),
+                // Privacy does not bind the hardware, or foreign code that knows a symbol.
+                foreign_arguments: self.context.defs[*def].exposed,
                 ..self.getter(*def)
             },
         }

@@ -7,6 +7,10 @@ use crate::ty::{Head, Ty};
 use gca_ir::*;
 use rustc_hash::FxHashSet;
 
+/// By the convention of start-up code, every vector with no handler of its own leads to these.
+const SHARED_VECTORS: [&str; 3] = ["DefaultHandler", "Default_Handler", "ExceptionHandler"];
+const BEFORE_INITIALIZATION: &str = "__pre_init";
+
 /// The types of the values that the user's code lets out of its sight: to a dependency, to foreign
 /// code, or through a raw pointer.
 fn types_given_away(program: &Program) -> FxHashSet<TypeId> {
@@ -33,6 +37,36 @@ fn types_given_away(program: &Program) -> FxHashSet<TypeId> {
 }
 
 impl Lowering<'_> {
+    pub(super) fn note_exported_handler(&mut self, id: DefId, function: FunctionId) {
+        let context = self.context;
+        let def = &context.defs[id];
+        // Code that gca cannot see, such as `global_asm!`, may make a handler of what it names.
+        let is_named_unseen = def.function().is_some() && !def.exposed && context.is_exposed(id);
+        let symbol = def.symbol.or(is_named_unseen.then_some(def.name));
+        let Some(symbol) = symbol.filter(|&symbol| symbol != "main" && context.defs.has_firmware())
+        else {
+            return;
+        };
+        self.program.handlers.push(function);
+        if SHARED_VECTORS.contains(&symbol) {
+            self.program.addressed_handlers.push(function);
+        }
+        if symbol == BEFORE_INITIALIZATION {
+            self.before_initialization.push(function);
+        }
+    }
+
+    /// RAM holds anything until the start-up code has filled it.
+    pub(super) fn open_uninitialized(&mut self) {
+        for function in std::mem::take(&mut self.before_initialization) {
+            for global in References::with_indirect_calls(&self.program).globals_behind(function) {
+                let Global { mutable, ty, .. } = self.program[global];
+                self.program.globals[global.index()].exposed |=
+                    mutable || self.program.holds_cell(ty);
+            }
+        }
+    }
+
     /// A firmware need not export a handler. It can put it in a vector table, or register it. So once
     /// any function pointer or `dyn` leaves the user's code, each may be a handler.
     pub(super) fn add_addressed_handlers(&mut self) {
@@ -63,7 +97,7 @@ impl Lowering<'_> {
         }
         let mut handlers = References::of(program).written_behind(program, handlers);
         handlers.retain(|&id| program[id].origin == Origin::Source);
-        self.program.addressed_handlers = handlers;
+        self.program.addressed_handlers.extend(handlers);
     }
 
     /// Whether it holds a cell that is neither atomic nor behind a dependency's lock.

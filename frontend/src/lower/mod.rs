@@ -92,6 +92,8 @@ struct Lowering<'a> {
     sites: FxHashMap<(NodeId, Name), SiteId>,
     definition_sites: FxHashMap<DefId, SiteId>,
     derive_sites: FxHashMap<Span, SiteId>,
+    /// Those that a firmware runs before its statics have their first values.
+    before_initialization: Vec<FunctionId>,
     /// The functions that run a dependency's code.
     of_dependencies: FxHashSet<FunctionId>,
     vtables: FxHashMap<(Ty, Ty), VtableId>,
@@ -200,6 +202,7 @@ pub fn program(context: &Context, unread: impl Iterator<Item = Name>) -> Program
         lowering.find_trait_entries();
         lowering.mark_exposed();
         lowering.open_unguarded();
+        lowering.open_uninitialized();
         lowering.find_implementations();
     }
     lowering.program
@@ -266,6 +269,7 @@ impl<'a> Lowering<'a> {
             sites: FxHashMap::default(),
             definition_sites: FxHashMap::default(),
             derive_sites: FxHashMap::default(),
+            before_initialization: Vec::new(),
             of_dependencies: FxHashSet::default(),
             vtables: FxHashMap::default(),
             method_keys: FxHashMap::default(),
@@ -309,11 +313,8 @@ impl<'a> Lowering<'a> {
                 functions.extend(self.promised_methods(id, &arguments));
             }
         }
-        // Code that gca cannot see, such as `global_asm!`, may make a handler of what it names.
-        let is_named_unseen = def.function().is_some() && !def.exposed && context.is_exposed(id);
-        let symbol = def.symbol.or(is_named_unseen.then_some(def.name));
-        if context.defs.has_firmware() && symbol.is_some_and(|symbol| symbol != "main") {
-            self.program.handlers.extend(functions.first());
+        if let Some(&function) = functions.first() {
+            self.note_exported_handler(id, function);
         }
         if let Access::Holders(owner) = access {
             let family = self.family(context.type_of(owner));

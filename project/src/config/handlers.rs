@@ -4,6 +4,9 @@ use gca_base::spelling::quoted;
 use gca_ir::*;
 use std::collections::BTreeSet;
 
+const START_UP: &str = "The start-up code must give each static its first value before other code \
+    runs, and no two statics may overlap. A handler that serves one interrupt must not interrupt itself.";
+
 /// Those that it names, and the exported ones if it runs foreign code.
 fn statics_of(
     program: &Program,
@@ -23,11 +26,13 @@ fn statics_of(
 }
 
 /// Makes entry points of these handlers. Any static that one of them shares with other code may
-/// change at any time, unless a lock guards it. Gives the assumption that says so.
-pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) -> Option<String> {
+/// change at any time, unless a lock guards it. Gives the assumptions.
+pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) -> Vec<String> {
     let handlers: BTreeSet<FunctionId> =
         called.iter().chain(&program.addressed_handlers).copied().collect();
-    handlers.first()?;
+    if handlers.is_empty() {
+        return Vec::new();
+    }
     program.environment.has_handlers = true;
     let references = References::with_indirect_calls(program);
     let mut in_handlers = BTreeSet::new();
@@ -45,7 +50,8 @@ pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) 
     for &handler in &handlers {
         for global in statics_of(program, &references, handler) {
             program.globals[global.index()].is_in_handler = true;
-            if !seen.insert(global)
+            let may_interrupt_itself = program.addressed_handlers.contains(&handler);
+            if (!seen.insert(global) || may_interrupt_itself)
                 && program.is_unlocked(global)
                 && !program.environment.interrupts.contains_key(&global)
             {
@@ -57,11 +63,12 @@ pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) 
             program.entries.push(handler);
         }
     }
-    (!names.is_empty()).then(|| {
+    let sharing = (!names.is_empty()).then(|| {
         format!(
             "Interrupt handlers share {} with other code, and may change each between any two \
              accesses. No access of one number may be torn.",
             quoted(&names, ", ")
         )
-    })
+    });
+    sharing.into_iter().chain([START_UP.to_owned()]).collect()
 }
