@@ -244,6 +244,14 @@ pub fn assumptions(loaded: &Loaded, options: &Options, configured: Vec<String>) 
     }
     all.extend(of_packages(loaded, options));
     all.extend(loaded.crates.iter().map(of_crate));
+    if loaded.program.environment.has_handlers {
+        all.push(
+            "The start-up code must give each static its first value before other code runs, and \
+             no two statics may overlap. A handler that serves one interrupt must not interrupt \
+             itself."
+                .to_owned(),
+        );
+    }
     if loaded.files.iter().any(|file| file.is_users && !file.reported) {
         all.push(
             "The rest of the crate must be verified apart. It is analysed as the caller \

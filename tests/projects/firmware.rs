@@ -11,7 +11,11 @@ let _ = 100 / PERIOD; } } }
 #[panic_handler] fn stop(_: &core::panic::PanicInfo) -> ! { loop {} }";
     let settings = [(".cargo/config.toml", "[build]\ntarget = 'thumbv7em-none-eabihf'")];
     let folder = crate::application("", code, &settings);
-    assert_eq!(analyze(folder.path()).alarms(), ["src/main.rs:6 division-by-zero"]);
+    let run = analyze(folder.path());
+    assert_eq!(run.alarms(), ["src/main.rs:6 division-by-zero"]);
+    // Reviews go stale with the configured assumptions, and this is none of them.
+    let (general, _) = run.stdout.split_once("The configuration narrows").unwrap();
+    assert!(general.contains("The start-up code must give each static"), "{general}");
 }
 
 #[test]

@@ -57,11 +57,11 @@ fn a_panic_breaks_every_requirement_and_a_budget_leaves_it_undecided() {
     let code = DELAY.replace("self.held.saturating_add(1)", "self.held + 1");
     let run = assert_results(&code, COMPONENT, &[("falsified", "Then twice is level * 2")]);
     assert_says(&run, 1, "step 256 (row 257) panics at lib.rs:8");
-    let run = assert_results(
-        &code,
-        &format!("{COMPONENT}[prove]\nconflicts = 20"),
-        &[("undecided", "Then twice is level * 2")],
-    );
+    // Random runs still find that panic, but not one that needs a single value 256 times.
+    let small_budget = format!("{COMPONENT}[prove]\nconflicts = 20");
+    assert_results(&code, &small_budget, &[("falsified", "Then twice is level * 2")]);
+    let rare = code.replace("self.held + 1", "self.held + u8::from(level == 77)");
+    let run = assert_results(&rare, &small_budget, &[("undecided", "Then twice is level * 2")]);
     assert_says(&run, 1, "its budget of conflicts; nothing breaks it in the first");
     assert_results(
         &code,

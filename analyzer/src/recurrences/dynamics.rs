@@ -42,18 +42,27 @@ pub enum Splitting {
 }
 
 /// Whether the term is a stored number, or a choice between such and what owes nothing to the
-/// state.
-fn is_kept_or_reset(term: &Term) -> bool {
+/// state. Choices share their parts, so the answers are `known` by atom.
+fn is_kept_or_reset(term: &Term, known: &mut BTreeMap<u64, bool>) -> bool {
+    if let Some(&answer) = known.get(&term.atom.id) {
+        return answer;
+    }
     let is_plain = |case: &Case| match &case.form.terms[..] {
-        [only] if only.factor == 1.0 && case.form.rest == Reals::ZERO && is_kept_or_reset(only) => {
+        [only]
+            if only.factor == 1.0
+                && case.form.rest == Reals::ZERO
+                && is_kept_or_reset(only, known) =>
+        {
             true
         }
         terms => terms.iter().all(|term| term.slots().next().is_none()),
     };
-    term.stored().is_some()
+    let answer = term.stored().is_some()
         || term.either().is_some_and(|either| {
             matches!(either.choice, Choice::Join(_)) && either.cases.iter().all(is_plain)
-        })
+        });
+    known.insert(term.atom.id, answer);
+    answer
 }
 
 /// The rows in each case. A choice that decides a whole row is always split.
@@ -65,6 +74,7 @@ pub fn cases(
     let mut found = Vec::new();
     let mut waiting = vec![rows];
     let mut seen = BTreeSet::new();
+    let mut known = BTreeMap::new();
     while let Some(rows) = waiting.pop() {
         let describe = |row: &Affine| {
             let terms = row.terms.iter().flat_map(|term| {
@@ -81,12 +91,13 @@ pub fn cases(
             continue;
         }
         (seen.len() <= MOST_CASES && rows.iter().all(Affine::is_finite)).then_some(())?;
-        let terms = rows.iter().flat_map(|row| {
-            row.terms.iter().filter(|term| {
-                row.terms.len() == 1 || splitting == Splitting::Resets && is_kept_or_reset(term)
-            })
-        });
+        let terms =
+            rows.iter().flat_map(|row| row.terms.iter().map(|term| (term, row.terms.len() == 1)));
         let newest = terms
+            .filter(|&(term, is_whole_row)| {
+                is_whole_row || splitting == Splitting::Resets && is_kept_or_reset(term, &mut known)
+            })
+            .map(|(term, _)| term)
             .filter(|term| term.either().is_some() && term.slots().any(&is_wanted))
             .max_by_key(|term| term.atom.id);
         match newest.and_then(Term::either).map(|either| either.choice) {

@@ -87,7 +87,7 @@ impl Config {
         let mut assumptions = Vec::new();
         let mut must_start = Vec::new();
         if self.path().is_none() {
-            assumptions.extend(share_with_handlers(program, &program.handlers.clone()));
+            assumptions.extend(share_with_handlers(program, &program.handlers.clone(), false));
             return Ok(Applied { assumptions, schedules: Vec::new(), must_start });
         }
         let names = Names::of(program);
@@ -226,7 +226,8 @@ impl Config {
                 &interrupt.reason,
             ));
         }
-        assumptions.extend(share_with_handlers(program, &all_handlers));
+        let are_configured = !assumptions.is_empty();
+        assumptions.extend(share_with_handlers(program, &all_handlers, are_configured));
         Ok(assumptions)
     }
 }

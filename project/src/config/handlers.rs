@@ -4,9 +4,6 @@ use gca_base::spelling::quoted;
 use gca_ir::*;
 use std::collections::BTreeSet;
 
-const START_UP: &str = "The start-up code must give each static its first value before other code \
-    runs, and no two statics may overlap. A handler that serves one interrupt must not interrupt itself.";
-
 /// Those that it names, and the exported ones if it runs foreign code.
 fn statics_of(
     program: &Program,
@@ -26,13 +23,16 @@ fn statics_of(
 }
 
 /// Makes entry points of these handlers. Any static that one of them shares with other code may
-/// change at any time, unless a lock guards it. Gives the assumptions.
-pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) -> Vec<String> {
+/// change at any time, unless a lock guards it. Gives the assumption that says so, which follows
+/// those of any handlers that `are_configured`.
+pub(super) fn share_with_handlers(
+    program: &mut Program,
+    called: &[FunctionId],
+    are_configured: bool,
+) -> Option<String> {
     let handlers: BTreeSet<FunctionId> =
         called.iter().chain(&program.addressed_handlers).copied().collect();
-    if handlers.is_empty() {
-        return Vec::new();
-    }
+    handlers.first()?;
     program.environment.has_handlers = true;
     let references = References::with_indirect_calls(program);
     let mut in_handlers = BTreeSet::new();
@@ -63,12 +63,13 @@ pub(super) fn share_with_handlers(program: &mut Program, called: &[FunctionId]) 
             program.entries.push(handler);
         }
     }
-    let sharing = (!names.is_empty()).then(|| {
-        format!(
-            "Interrupt handlers share {} with other code, and may change each between any two \
-             accesses. No access of one number may be torn.",
-            quoted(&names, ", ")
-        )
-    });
-    sharing.into_iter().chain([START_UP.to_owned()]).collect()
+    names.first()?;
+    let names = quoted(&names, ", ");
+    Some(match are_configured {
+        true => format!("The handlers also share {names}, which may change in the same way."),
+        false => format!(
+            "Interrupt handlers share {names} with other code, and may change each between any two \
+             accesses. No access of one number may be torn."
+        ),
+    })
 }
