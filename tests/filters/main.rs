@@ -105,3 +105,26 @@ fn no_output_leaves_its_bound_which_is_within_twice_the_peak() {
     }
     assert!(faults.is_empty(), "{} faults:\n{}", faults.len(), faults.join("\n"));
 }
+
+/// Each reset doubles the ways through the step, so they cannot be followed one by one.
+#[test]
+fn a_filter_with_many_resets_is_bounded() {
+    let reset = |index| {
+        format!("if levels[{index}] > 3 {{ if levels[{index}] > 9 {{ self.fed_back = 0.0; }} }}\n")
+    };
+    let resets: String = (0..48).map(reset).collect();
+    let code = format!(
+        "pub struct Filter {{ fed_back: f64, output: f64 }}
+        impl Filter {{
+            pub fn new() -> Self {{ Filter {{ fed_back: 0.0, output: 0.0 }} }}
+            pub fn step(&mut self, input: i8, levels: &[u8; 48]) -> u8 {{
+                {resets}
+                self.output = 0.5 * self.output + self.fed_back + f64::from(input);
+                self.fed_back = self.output * 0.1;
+                [1; 9][self.output as usize / 100]
+            }}
+        }}"
+    );
+    let run = support::analyze(support::project(&[("lib.rs", &code)]).path());
+    assert_eq!(run.alarms(), [""; 0]);
+}
