@@ -163,7 +163,6 @@ impl Program {
         matches!(self[ty], Type::Int(_) | Type::Float(_)).then(|| self[ty].clone())
     }
 
-    /// `None` if a projection does not suit the type before it.
     /// A literal has none.
     pub fn operand_type(&self, function: &Function, operand: &Operand) -> Option<TypeId> {
         match operand {
@@ -174,6 +173,7 @@ impl Program {
         }
     }
 
+    /// `None` if a projection does not suit the type before it.
     pub fn place_type(&self, function: &Function, place: &Place) -> Option<TypeId> {
         let whole = *function.locals.get(place.local.index())?;
         place.projections.iter().try_fold(whole, |ty, &projection| self.projected(ty, projection))

@@ -94,8 +94,13 @@ impl Analysis<'_> {
             };
             // Of a static, an element or an exposed object, the state may just have forgotten the
             // variant.
-            let is_exposed = |(exposed, _): &(Target, Maker)| matches!(exposed.root, Root::Object(other) if other == key);
-            let is_remembered = is_local && !state.escaped.iter().any(is_exposed) && !outer.iter().any(|step| matches!(step, Step::Index(_)));
+            let is_exposed = |(exposed, _): &(Target, Maker)| {
+                let root = &exposed.root;
+                matches!(*root, Root::Object(other) if other == key)
+            };
+            let is_remembered = is_local
+                && !state.escaped.iter().any(is_exposed)
+                && !outer.iter().any(|step| matches!(step, Step::Index(_)));
             let tags = current(&state.facts, &choice.tag);
             !tags.contains(variant.into()) || is_remembered && tags.as_constant().is_none()
         })
